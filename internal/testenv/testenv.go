@@ -1,0 +1,68 @@
+// Package testenv gives tests what lies outside their package: market data,
+// reference values and a Redis server of their own.
+package testenv
+
+import (
+	"embed"
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// Missing skips a test that lacks something, or fails it where
+// VOLSWEEP_TEST_STRICT is set, as it is in CI.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("VOLSWEEP_TEST_STRICT") != "" {
+		t.Fatalf("this test needs %s", what)
+	}
+	t.Skipf("skipped: this test needs %s", what)
+}
+
+// MarketData returns the path of a file in the folder VOLSWEEP_TEST_DATA.
+func MarketData(t testing.TB, name string) string {
+	t.Helper()
+	folder := os.Getenv("VOLSWEEP_TEST_DATA")
+	path := filepath.Join(folder, name)
+	if _, err := os.Stat(path); folder == "" || err != nil {
+		Missing(t, "market data: "+name+" in the folder that VOLSWEEP_TEST_DATA names")
+	}
+	return path
+}
+
+//go:embed testdata
+var references embed.FS
+
+// ReferenceFile returns a file of expected values from an independent implementation.
+func ReferenceFile(t testing.TB, name string) []byte {
+	t.Helper()
+	data, err := references.ReadFile("testdata/" + name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+// Reference decodes a JSON file of expected values.
+func Reference(t testing.TB, name string, into any) {
+	t.Helper()
+	if err := json.Unmarshal(ReferenceFile(t, name), into); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Close fails the test unless got is within a relative tolerance of want.
+func Close(t testing.TB, what string, got, want, relative float64) {
+	t.Helper()
+	Within(t, what, got, want, relative*math.Abs(want))
+}
+
+// Within fails the test unless got is within an absolute tolerance of want.
+func Within(t testing.TB, what string, got, want, absolute float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= absolute) {
+		t.Errorf("%s = %.12g, want %.12g within %.3g", what, got, want, absolute)
+	}
+}
