@@ -1,0 +1,249 @@
+package garch
+
+import (
+	"compress/gzip"
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+var (
+	plain = Model{Mu: 0.05, Omega: 0.05, Alpha: []float64{0.1}, Gamma: []float64{0}, Beta: []float64{0.85}, Dof: math.Inf(1)}
+	gjr   = Model{Mu: 0.03, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}, Dof: 7}
+	long  = Model{Omega: 0.1, Alpha: []float64{0.08, 0.12}, Gamma: []float64{0, 0}, Beta: []float64{0.2, 0.5}, Dof: math.Inf(1)}
+
+	firstOrder = Spec{P: 1, Q: 1}
+)
+
+func simulate(m Model, n, seed int) []float64 {
+	rng, f, y := random.New(1, "test", seed), m.Filter(m.Omega/(1-m.Persistence())), make([]float64, n)
+	for t := range y {
+		y[t] = m.Mu + math.Sqrt(f.Variance())*m.Draw(rng)
+		f.Observe(y[t])
+	}
+	return y
+}
+
+func mustFit(t testing.TB, spec Spec, y []float64) Estimate {
+	t.Helper()
+	fit, err := spec.Fit(t.Context(), y)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fit
+}
+
+func flatten(m Model) []float64 {
+	return slices.Concat([]float64{m.Mu, m.Omega, m.Dof}, m.Alpha, m.Gamma, m.Beta)
+}
+
+func scaled(y []float64, factor float64) []float64 {
+	out := slices.Clone(y)
+	for i := range out {
+		out[i] *= factor
+	}
+	return out
+}
+
+func demGBP(t testing.TB) []float64 {
+	t.Helper()
+	file, err := os.Open(testenv.MarketData(t, "dem2gbp.csv.gz"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	z, _ := gzip.NewReader(file)
+	rows, _ := csv.NewReader(z).ReadAll()
+	var y []float64
+	for _, r := range rows[1:] {
+		v, _ := strconv.ParseFloat(strings.TrimSpace(r[0]), 64)
+		y = append(y, v)
+	}
+	return y
+}
+
+func TestFitMatchesThePublishedBenchmark(t *testing.T) {
+	var reference struct {
+		Dem2gbp struct {
+			Mu, Omega, Alpha, Beta, Loglik float64
+			Hessian                        []float64 `json:"se_hessian"`
+			Sandwich                       []float64 `json:"se_sandwich"`
+		}
+	}
+	testenv.Reference(t, "garch.json", &reference)
+	want := reference.Dem2gbp
+	fit := mustFit(t, firstOrder, demGBP(t))
+	hessian, sandwich := fit.StandardErrors()
+	compare := func(what string, got Model, want []float64) {
+		for i, v := range []float64{got.Mu, got.Omega, got.Alpha[0], got.Beta[0]} {
+			testenv.Close(t, fmt.Sprint(what, i), v, want[i], 1e-5)
+		}
+	}
+	compare("estimate ", fit.Model, []float64{want.Mu, want.Omega, want.Alpha, want.Beta})
+	compare("Hessian error ", hessian, want.Hessian)
+	compare("sandwich error ", sandwich, want.Sandwich)
+	testenv.Within(t, "log-likelihood", fit.LogLik, want.Loglik, 1e-6)
+}
+
+// checkGradient compares an objective's gradient with central differences.
+func checkGradient(t *testing.T, what string, f solve.Objective, x []float64, box solve.Smooth) {
+	t.Helper()
+	const step = 1e-6
+	gradient, spare := make([]float64, len(x)), make([]float64, len(x))
+	f(x, gradient)
+	for i, v := range x {
+		if !box.Inside(x, i) {
+			continue
+		}
+		x[i] = v + step
+		above := f(x, spare)
+		x[i] = v - step
+		below := f(x, spare)
+		x[i] = v
+		testenv.Within(t, fmt.Sprintf("%s: slope %d", what, i), gradient[i], (above-below)/(2*step), 1e-6*(1+math.Abs(gradient[i])))
+	}
+}
+
+func TestLikelihoodAndGradientOfAnyModel(t *testing.T) {
+	for seed := range 60 {
+		rng := random.New(2, "test", seed)
+		spec := Spec{P: rng.IntN(3), Q: 1 + rng.IntN(2), GJR: seed%2 == 0, Student: seed%3 == 0, ZeroMean: seed%5 == 0}
+		data, _ := standardise(simulate(gjr, 100+seed, seed), 0)
+		s := newSearch(spec, data)
+		x := s.start(0.2, 0.6)
+		for i := range x {
+			x[i] = min(max(x[i]*(0.5+0.6*rng.Float64()), s.box.Low[i]), s.box.High[i])
+		}
+		what := fmt.Sprintf("%+v", spec)
+		checkGradient(t, what, s.cost, x, s.box)
+
+		m, want, square := s.decode(x), 0.0, 0.0
+		for _, y := range data.y {
+			square += (y - m.Mu) * (y - m.Mu) / float64(len(data.y))
+		}
+		f := m.Filter(square)
+		for _, y := range data.y {
+			if sd := math.Sqrt(f.Variance()); spec.Student {
+				want += distuv.StudentsT{Mu: m.Mu, Sigma: sd * math.Sqrt(1-2/m.Dof), Nu: m.Dof}.LogProb(y)
+			} else {
+				want += distuv.Normal{Mu: m.Mu, Sigma: sd}.LogProb(y)
+			}
+			f.Observe(y)
+		}
+		testenv.Close(t, what+": fast", s.logLik(m, s.vector()), want, 1e-12)
+		testenv.Close(t, what+": plain", s.scores(m, func(vector) {}), want, 1e-12)
+	}
+}
+
+func TestStepAgreesWithTheFilter(t *testing.T) {
+	f := gjr.Filter(1)
+	for _, y := range []float64{1, -2, 0.5} {
+		want := gjr.Step(f.Variance(), y-gjr.Mu)
+		f.Observe(y)
+		testenv.Close(t, "variance", f.Variance(), want, 1e-14)
+	}
+	testenv.Close(t, "after a fall", gjr.Step(2, -3), 0.04+0.16*9+0.86*2, 1e-14)
+}
+
+func TestEstimatesScatterAsTheirStandardErrorsSay(t *testing.T) {
+	const histories = 60
+	for _, c := range []struct {
+		truth Model
+		spec  Spec
+	}{{plain, firstOrder}, {gjr, Spec{P: 1, Q: 1, GJR: true, Student: true}}} {
+		truth := flatten(c.truth)
+		z := make([]stats.Moments, 2*len(truth))
+		for seed := range histories {
+			fit := mustFit(t, c.spec, simulate(c.truth, 6000, seed))
+			hessian, sandwich := fit.StandardErrors()
+			for i, se := range append(flatten(hessian), flatten(sandwich)...) {
+				if k := i % len(truth); !math.IsNaN(se) {
+					z[i].Add((flatten(fit.Model)[k] - truth[k]) / se)
+				}
+			}
+		}
+		fitted := 0
+		for i, m := range z {
+			if m.N() == histories {
+				fitted++
+				testenv.Within(t, fmt.Sprint("mean z of ", i), m.Mean(), 0, 0.5)
+				testenv.Within(t, fmt.Sprint("sd of z of ", i), m.SD(), 1, 0.3)
+			}
+		}
+		if fitted != 2*c.spec.Parameters() {
+			t.Errorf("%+v: %d standard errors", c.spec, fitted)
+		}
+	}
+}
+
+func TestHigherOrdersAreRecovered(t *testing.T) {
+	fit := mustFit(t, Spec{P: 2, Q: 2, ZeroMean: true}, simulate(long, 20000, 0))
+	hessian, _ := fit.StandardErrors()
+	for i := range 2 {
+		testenv.Within(t, "α", fit.Alpha[i], long.Alpha[i], 3*hessian.Alpha[i])
+		testenv.Within(t, "β", fit.Beta[i], long.Beta[i], 3*hessian.Beta[i])
+	}
+	if fit.Mu != 0 || !math.IsNaN(hessian.Mu) || fit.Status != solve.OK {
+		t.Errorf("μ = %g ± %g, status %s", fit.Mu, hessian.Mu, fit.Status)
+	}
+}
+
+func TestALargerModelNeverFitsWorse(t *testing.T) {
+	for seed := range 40 {
+		y := simulate(gjr, 150+20*seed, seed)
+		small := mustFit(t, firstOrder, y)
+		for _, spec := range []Spec{{P: 1, Q: 1, GJR: true}, {P: 2, Q: 1}, {P: 1, Q: 2}} {
+			if large := mustFit(t, spec, y); large.LogLik < small.LogLik-1e-6 || large.Status == solve.NotConverged {
+				t.Errorf("seed %d, %+v: %s at %g, below %g", seed, spec, large.Status, large.LogLik, small.LogLik)
+			}
+		}
+	}
+}
+
+func TestUnitsDoNotMatter(t *testing.T) {
+	y, spec := simulate(gjr, 2000, 0), Spec{P: 1, Q: 1, GJR: true, Student: true}
+	want := mustFit(t, spec, y)
+	for _, factor := range []float64{1e-8, 0.01, 1e6} {
+		got := mustFit(t, spec, scaled(y, factor))
+		got.Mu, got.Omega = got.Mu/factor, got.Omega/factor/factor
+		for i, v := range flatten(got.Model) {
+			testenv.Close(t, fmt.Sprint("parameter ", i), v, flatten(want.Model)[i], 1e-6)
+		}
+	}
+}
+
+func TestUnfitDataIsAStatus(t *testing.T) {
+	for want, y := range map[solve.Status][]float64{solve.TooShort: simulate(plain, 13, 0), solve.Degenerate: newLags(200, 0.1)} {
+		fit := mustFit(t, firstOrder, y)
+		if se, _ := fit.StandardErrors(); fit.Status != want || !math.IsNaN(fit.Omega) || !math.IsNaN(se.Omega) {
+			t.Errorf("got %+v, want %s", fit, want)
+		}
+	}
+}
+
+// BenchmarkDEMGBP is a GARCH(1,1) fit with both kinds of standard errors.
+func BenchmarkDEMGBP(b *testing.B) {
+	y := demGBP(b)
+	for b.Loop() {
+		mustFit(b, firstOrder, y).StandardErrors()
+	}
+}
+
+func BenchmarkLongGJR(b *testing.B) {
+	y := simulate(gjr, 150_000, 0)
+	for b.Loop() {
+		mustFit(b, Spec{P: 1, Q: 1, GJR: true, ZeroMean: true}, y)
+	}
+}
