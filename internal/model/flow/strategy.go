@@ -1,0 +1,123 @@
+package flow
+
+import (
+	"math"
+
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+// Strategy is one of the three of the paper's Section 5.1.
+type Strategy string
+
+// The strategies.
+const (
+	LongShort Strategy = "long_short" // (i) buy above the threshold, otherwise sell
+	Long      Strategy = "long"       // (ii) only buy
+	Short     Strategy = "short"      // (iii) only sell
+)
+
+// Thresholds says when a signal buys and when it sells. The paper has them equal.
+type Thresholds struct {
+	BuyAbove, SellUpTo float64
+}
+
+// Percentile returns the thresholds at the p-quantile of the known signals.
+// If symmetric, selling takes a signal as far into the lower tail.
+func Percentile(signals []float64, p float64, symmetric bool) Thresholds {
+	var known []float64
+	for _, s := range signals {
+		if !math.IsNaN(s) {
+			known = append(known, s)
+		}
+	}
+	known = stats.Sorted(known)
+	upper := stats.Quantile(known, p)
+	if symmetric {
+		return Thresholds{upper, stats.Quantile(known, 1-p)}
+	}
+	return Thresholds{upper, upper}
+}
+
+func (s Strategy) side(signal float64, t Thresholds) market.Side {
+	switch {
+	case signal > t.BuyAbove && s != Short:
+		return market.Buy
+	case signal <= t.SellUpTo && s != Long:
+		return market.Sell
+	}
+	return market.Unsigned
+}
+
+// Trader trades one contract on each signal.
+type Trader struct {
+	Strategy   Strategy
+	Thresholds Thresholds
+	Horizon    int     // a signal at bar i enters at the end of bar i+1 and leaves at the end of bar i+Horizon
+	AtQuotes   bool    // buy at the ask and sell at the bid, instead of at the last price
+	Multiplier float64 // money for each point of price
+	Cost       float64 // share of the value traded, paid on entry and on exit
+}
+
+// RoundTrip is one position from entry to exit.
+type RoundTrip struct {
+	Origin      int // the bar of the day whose signal opened it
+	Side        market.Side
+	Entry, Exit float64
+	Gross, Net  float64 // profit before and after Cost
+}
+
+// Day trades one day, given the signal known at the end of each bar, or NaN.
+// No position is held overnight, and none is opened before the day's first price.
+func (t Trader) Day(bars []Bar, signals []float64) []RoundTrip {
+	var trips []RoundTrip
+	for i := 0; i+t.Horizon < len(bars); i++ {
+		side := t.Strategy.side(signals[i], t.Thresholds)
+		entry, exit := t.price(bars[i+1], side), t.price(bars[i+t.Horizon], -side)
+		if side == market.Unsigned || math.IsNaN(entry) {
+			continue
+		}
+		gross := float64(side) * (exit - entry) * t.Multiplier
+		trips = append(trips, RoundTrip{i, side, entry, exit, gross, gross - t.Cost*(entry+exit)*t.Multiplier})
+	}
+	return trips
+}
+
+func (t Trader) price(b Bar, side market.Side) float64 {
+	switch {
+	case !t.AtQuotes:
+		return b.Price
+	case math.IsNaN(b.Bid + b.Ask):
+		return math.NaN()
+	case side == market.Buy:
+		return b.Ask
+	}
+	return b.Bid
+}
+
+// Account sums the round trips of consecutive days. Its zero value is empty.
+type Account struct {
+	Trades, Long int
+	Gross, Net   float64
+	Drawdown     float64       // deepest fall of Net from an earlier peak
+	Returns      stats.Moments // of each round trip, before costs, as a share of its entry price
+	Daily        stats.Moments // of each day's net profit; round trips overlap, days do not
+	peak         float64
+}
+
+// AddDay books one day.
+func (a *Account) AddDay(trips []RoundTrip) {
+	before := a.Net
+	for _, trip := range trips {
+		a.Trades++
+		if trip.Side == market.Buy {
+			a.Long++
+		}
+		a.Gross += trip.Gross
+		a.Net += trip.Net
+		a.peak = max(a.peak, a.Net)
+		a.Drawdown = max(a.Drawdown, a.peak-a.Net)
+		a.Returns.Add(float64(trip.Side) * (trip.Exit/trip.Entry - 1))
+	}
+	a.Daily.Add(a.Net - before)
+}

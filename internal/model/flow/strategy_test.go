@@ -1,0 +1,77 @@
+package flow
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+func TestRoundTripsByHand(t *testing.T) {
+	var bars []Bar
+	for _, price := range []float64{nan, nan, 100, 104, 101, 99, 102} {
+		bars = append(bars, Bar{Price: price, Bid: price - 1, Ask: price + 1})
+	}
+	// The first signal meets no price, and the last three come too late in the day.
+	signals := []float64{1, 1, nan, 0, 1, 1, 1}
+	bought, sold := RoundTrip{1, market.Buy, 100, 101, 10, 10}, RoundTrip{3, market.Sell, 101, 102, -10, -10}
+	for _, c := range []struct {
+		trader Trader
+		want   []RoundTrip
+	}{
+		{Trader{Strategy: LongShort}, []RoundTrip{bought, sold}},
+		{Trader{Strategy: Long}, []RoundTrip{bought}},
+		{Trader{Strategy: Short}, []RoundTrip{sold}},
+		{Trader{Strategy: LongShort, Thresholds: Thresholds{1, -1}}, nil},
+		{Trader{Strategy: Long, Cost: 0.125}, []RoundTrip{{1, market.Buy, 100, 101, 10, 10 - 2010.0/8}}},
+		{Trader{Strategy: LongShort, AtQuotes: true}, []RoundTrip{{1, market.Buy, 101, 100, -10, -10}, {3, market.Sell, 100, 103, -30, -30}}},
+	} {
+		c.trader.Horizon, c.trader.Multiplier = 3, 10
+		if got := c.trader.Day(bars, signals); !slices.Equal(got, c.want) {
+			t.Errorf("%+v\n got %v\nwant %v", c.trader, got, c.want)
+		}
+	}
+}
+
+func TestPercentile(t *testing.T) {
+	signals := []float64{4, nan, 0, 2, 1, 3}
+	if got := Percentile(signals, 0.75, false); got != (Thresholds{3, 3}) {
+		t.Errorf("got %v", got)
+	}
+	if got := Percentile(signals, 0.75, true); got != (Thresholds{3, 1}) {
+		t.Errorf("symmetric: got %v", got)
+	}
+}
+
+func TestAccount(t *testing.T) {
+	var a Account
+	a.AddDay([]RoundTrip{{0, market.Buy, 100, 106, 6, 5}, {1, market.Sell, 100, 102, -2, -3}})
+	a.AddDay(nil)
+	a.AddDay([]RoundTrip{{0, market.Buy, 100, 99, -1, -2}})
+	if a.Trades != 3 || a.Long != 2 || a.Gross != 3 || a.Net != 0 || a.Drawdown != 5 {
+		t.Errorf("got %+v", a)
+	}
+	testenv.Close(t, "mean return", a.Returns.Mean(), 0.01, 1e-12)
+	testenv.Close(t, "daily deviation", a.Daily.SD(), 2, 1e-12)
+}
+
+// Past flow can pay only where flow moves the price; a profit without impact would be look-ahead.
+func TestFlowPaysOnlyWithImpact(t *testing.T) {
+	score := func(impact float64) float64 {
+		days, _ := simulate(t, Market{Days: 60, Minutes: 200, Alpha: 0.2, Beta: 0.7, Volatility: 3e-4, Impact: impact, Spread: 1e-6})
+		var account Account
+		for _, day := range days {
+			var signals []float64
+			for _, bar := range day {
+				signals = append(signals, bar.Buy-bar.Sell)
+			}
+			account.AddDay(Trader{Strategy: LongShort, Horizon: 5, Multiplier: 1}.Day(day, signals))
+		}
+		return account.Daily.Mean() / account.Daily.SE()
+	}
+	if with, without := score(5e-4), score(0); with < 5 || math.Abs(without) > 3 {
+		t.Errorf("t = %.1f with impact and %.1f without", with, without)
+	}
+}
