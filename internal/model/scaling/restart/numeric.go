@@ -1,0 +1,52 @@
+package restart
+
+import (
+	"math"
+
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/vec"
+)
+
+// inverseFactors remembers 1/a(i) for the ages met so far.
+type inverseFactors struct {
+	model scaling.Model
+	table []float64
+}
+
+// oldestTabled bounds the table at 16 MB; older ages are computed each time.
+const oldestTabled = 1 << 21
+
+func (f *inverseFactors) at(age int) float64 {
+	if age < len(f.table) {
+		return f.table[age]
+	}
+	return f.extend(age)
+}
+
+func (f *inverseFactors) extend(age int) float64 {
+	for age <= oldestTabled && len(f.table) <= age {
+		f.table = append(f.table, 1/f.model.Factor(max(len(f.table), 1)))
+	}
+	return 1 / f.model.Factor(age)
+}
+
+// exponentiate replaces logarithms by their exponentials over the largest
+// one's, so that they cannot all underflow, and returns that largest logarithm.
+func exponentiate(logs []float64) float64 {
+	top := logs[0]
+	for _, v := range logs {
+		if v > top {
+			top = v
+		}
+	}
+	for i := range logs {
+		logs[i] -= top
+	}
+	vec.Exp(logs, logs)
+	return top
+}
+
+func logGamma(x float64) float64 {
+	value, _ := math.Lgamma(x)
+	return value
+}
