@@ -1,0 +1,81 @@
+package scaling
+
+import (
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+// ageRule replaces a sum over millions of ages by one over about forty. Its
+// nodes are the whole numbers 1, 2, 3... at first, where the sum is exact, and
+// bend smoothly into a geometric progression, where it is the trapezoid rule
+// for the integral. The relative error is about 1e-7. The nodes do not depend
+// on ν, so what is computed at them serves every ν.
+type ageRule struct {
+	ages   []float64
+	widths []float64 // how many whole ages each node stands for
+}
+
+// oldest is the age, in units of 1/ν, beyond which no probability is left.
+const oldest = 32
+
+// newAgeRule returns the rule for restart probabilities down to leastNu.
+func newAgeRule(leastNu float64) ageRule {
+	const growth, bend = 0.4, 10
+	var r ageRule
+	for u := 1.0; ; u++ {
+		z := growth * (u - bend)
+		extra := math.Exp(z - math.Exp(-z))
+		if u+extra > oldest/leastNu {
+			return r
+		}
+		r.ages = append(r.ages, u+extra)
+		r.widths = append(r.widths, 1+extra*growth*(1+math.Exp(-z)))
+	}
+}
+
+// weights returns the stationary probability of each node (Eq. 16), leaving
+// out the nodes too old to matter.
+func (r ageRule) weights(nu float64) []float64 {
+	n, _ := slices.BinarySearch(r.ages, oldest/nu)
+	w := make([]float64, n)
+	w[0] = nu
+	for i := 1; i < n; i++ {
+		w[i] = r.widths[i] * nu * math.Exp((r.ages[i]-1)*math.Log1p(-nu))
+	}
+	return w
+}
+
+// squares returns a(i+k)² at every node i, for k = 0..steps−1.
+func (r ageRule) squares(d float64, steps int) [][]float64 {
+	rows := matrix(steps, len(r.ages))
+	for i, age := range r.ages {
+		rows[0][i] = factorSquared(d, age)
+		total := math.Pow(age, 2*d)
+		for k := 1; k < steps; k++ {
+			rows[k][i] = total * math.Expm1(2*d*math.Log1p(1/(age+float64(k-1))))
+			total += rows[k][i]
+		}
+	}
+	return rows
+}
+
+// raised returns a copy of rows with every value to the power p.
+func raised(rows [][]float64, p float64) [][]float64 {
+	out := matrix(len(rows), len(rows[0]))
+	for k, row := range rows {
+		copy(out[k], row)
+		stats.Raise(out[k], p)
+	}
+	return out
+}
+
+func matrix(rows, columns int) [][]float64 {
+	flat := make([]float64, rows*columns)
+	out := make([][]float64, rows)
+	for i := range out {
+		out[i] = flat[i*columns : (i+1)*columns]
+	}
+	return out
+}
