@@ -95,7 +95,7 @@ func standardise(y []float64, least int) (sample, solve.Status) {
 	if !(sd > 1e-9*math.Abs(mean)) || math.IsInf(sd, 0) {
 		return sample{}, solve.Degenerate
 	}
-	s := sample{y: make([]float64, len(y)), mean: mean / sd, sd: sd}
+	s := sample{y: make([]float64, len(y)), mean: mean / sd, sd: sd, scratch: make([]float64, len(y))}
 	for i, v := range y {
 		s.y[i] = v / sd
 	}

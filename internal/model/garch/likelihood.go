@@ -28,7 +28,8 @@ func (v vector) model(q int) Model {
 // sample is a series divided by its standard deviation.
 type sample struct {
 	y        []float64
-	mean, sd float64 // the mean of y, and the divisor
+	mean, sd float64   // the mean of y, and the divisor
+	scratch  []float64 // as long as y
 }
 
 // presample returns the mean of (y - μ)² and its derivative in μ.
@@ -105,7 +106,7 @@ func (s sample) scores(m Model, visit func(score vector)) float64 {
 		past[j] = make(vector, size)
 		past[j][atMu] = slope
 	}
-	logLik := 0.0
+	logLik, variances := 0.0, noFactors
 	for _, y := range s.y {
 		dh := past[p]
 		dh[atMu], dh[atOmega] = squareSlopes.weigh(m.Alpha)+fallSlopes.weigh(m.Gamma), 1
@@ -129,58 +130,78 @@ func (s sample) scores(m Model, visit func(score vector)) float64 {
 			score[i] = inVariance * v
 		}
 		score[atMu] += weight * e
-		term, dofSlope := law.total(1, math.Log(h), math.Log1p(law.k*e*e/h), weight*e*e)
-		logLik, score[atDof] = logLik+term, dofSlope
+		term, dofSlope := law.total(1, 0, math.Log1p(law.k*e*e/h), weight*e*e)
+		logLik, variances, score[atDof] = logLik+term, variances.times(h), dofSlope
 		visit(score)
 
 		squareSlopes.push(-2 * e)
 		fallSlopes.push(-2 * fall(e))
 		f.Observe(y)
 	}
-	return logLik
+	return logLik - variances.log()/2
 }
 
-// run is the number of factors that share one logarithm. Standardised
-// variances are too near 1 for so short a product to overflow.
-const run = 16
-
-// firstOrder is logLik for order (1,1), with the whole state in registers.
+// firstOrder is logLik for order (1,1). It runs the variances forward and then
+// their effect on the likelihood backward, which takes one recursion where
+// scores takes one for each parameter.
 func (s sample) firstOrder(m Model, gradient vector) float64 {
-	law := newDensity(m.Dof)
-	alpha, gamma, beta := m.Alpha[0], m.Gamma[0], m.Beta[0]
-	square, slope := s.presample(m.Mu)
-	h := m.Omega + m.Persistence()*square
-	hMu, hOmega, hAlpha, hGamma, hBeta := m.Persistence()*slope, 1.0, square, square/2, square
-	var gMu, gOmega, gAlpha, gGamma, gBeta, logs, tails, squares float64
-	for from := 0; from < len(s.y); from += run {
-		product, tail := 1.0, 1.0
-		for _, y := range s.y[from:min(from+run, len(s.y))] {
-			e, inverse := y-m.Mu, 1/h
-			e2, weight := e*e, inverse
-			if law.k != 0 {
-				ratio := 1 + law.k*e2*inverse
-				tail *= ratio
-				weight *= law.gain / ratio
-			}
-			product *= h
-			squares += weight * e2
-			inVariance := (weight*e2 - 1) * inverse / 2
-			gMu += inVariance*hMu + weight*e
-			gOmega += inVariance * hOmega
-			gAlpha += inVariance * hAlpha
-			gGamma += inVariance * hGamma
-			gBeta += inVariance * hBeta
-
-			down := fall(e)
-			response := alpha*e + gamma*down
-			hMu, hOmega = beta*hMu-2*response, 1+beta*hOmega
-			hAlpha, hGamma, hBeta = e2+beta*hAlpha, down*e+beta*hGamma, h+beta*hBeta
-			h = m.Omega + response*e + beta*h
-		}
-		logs += math.Log(product)
-		tails += math.Log(tail)
+	mu, omega, alpha, gamma, beta := m.Mu, m.Omega, m.Alpha[0], m.Gamma[0], m.Beta[0]
+	square, slope := s.presample(mu)
+	variances, next := s.scratch[:len(s.y)], omega+m.Persistence()*square
+	for t, y := range s.y {
+		e := y - mu
+		variances[t], next = next, omega+(alpha*e+gamma*fall(e))*e+beta*next
 	}
-	logLik, gDof := law.total(float64(len(s.y)), logs, tails, squares)
-	copy(gradient, vector{gMu, gOmega, gDof, gAlpha, gGamma, gBeta})
+
+	law, logs, tails := newDensity(m.Dof), noFactors, noFactors
+	var gMu, gOmega, gAlpha, gGamma, gBeta, squares float64
+	effect := 0.0 // twice the slope of the log-likelihood in the following variance
+	for t := len(s.y) - 1; t >= 0; t-- {
+		e, h := s.y[t]-mu, variances[t]
+		rise, down := effect*e, effect*fall(e)
+		gOmega += effect
+		gAlpha += rise * e
+		gGamma += down * e
+		gBeta += effect * h
+
+		inverse := 1 / h
+		pull := e * inverse
+		if law.k != 0 {
+			ratio := 1 + law.k*e*pull
+			tails = tails.times(ratio)
+			pull *= law.gain / ratio
+		}
+		logs = logs.times(h)
+		squares += pull * e
+		gMu += pull - alpha*rise - gamma*down
+		effect = (pull*e-1)*inverse + beta*effect
+	}
+	logLik, gDof := law.total(float64(len(s.y)), logs.log(), tails.log(), squares)
+	first := effect * square // h_1 is made of the presample
+	copy(gradient, vector{
+		gMu + effect*m.Persistence()*slope/2, (gOmega + effect) / 2, gDof,
+		(gAlpha + first) / 2, (gGamma + first/2) / 2, (gBeta + first) / 2,
+	})
 	return logLik
 }
+
+// product sums the logarithms of moderate factors by multiplying them, with an
+// exponent of its own so that it cannot overflow.
+type product struct {
+	value    float64
+	exponent int
+}
+
+var noFactors = product{value: 1}
+
+func (p product) times(factor float64) product {
+	switch p.value *= factor; {
+	case p.value < 0x1p-500:
+		return product{p.value * 0x1p500, p.exponent - 500}
+	case p.value > 0x1p500:
+		return product{p.value * 0x1p-500, p.exponent + 500}
+	}
+	return p
+}
+
+func (p product) log() float64 { return math.Log(p.value) + float64(p.exponent)*math.Ln2 }
