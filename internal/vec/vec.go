@@ -1,19 +1,39 @@
-// Package vec applies elementary functions to whole slices, with the same bits
-// at every vector level. Results are within three units in the last place.
-//
-// Each function writes f(x[i]) to dst[i]. dst must be at least as long as x,
-// and may be x itself.
+// Package vec computes elementary functions and random variates over whole
+// slices, with the same bits at every vector level. Its kernels are described
+// in tools/kernelgen/vec.go.
 package vec
 
-// Log takes natural logarithms. Every value must be positive, finite and not
+import "github.com/volsweep/volsweep/internal/simd"
+
+const (
+	lanes = 8
+	// Group is the number of values that a kernel takes at a time.
+	Group = 4 * lanes
+)
+
+// Log writes the natural logarithm of x[i] to dst[i], within three units in
+// the last place. dst may be x. Every value must be positive, finite and not
 // subnormal: nothing checks it.
-func Log(dst, x []float64) { apply(dst, x, log) }
+func Log(dst, x []float64) {
+	whole := len(x) / Group * Group
+	logGroups(simd.Current(), dst, x, whole/Group)
+	if whole < len(x) {
+		var rest [Group]float64
+		copy(rest[:], x[whole:])
+		logGroups(simd.Current(), rest[:], rest[:], 1)
+		copy(dst[whole:len(x)], rest[:])
+	}
+}
 
-// Exp takes exponentials. It gives 0 below -708.8 and +Inf above 709.4.
-func Exp(dst, x []float64) { apply(dst, x, exp) }
-
-func apply(dst, x []float64, f func(float64) float64) {
-	for i, v := range x {
-		dst[i] = f(v)
+// Exp writes the exponential of x[i] to dst[i], within two units in the last
+// place. dst may be x. It gives 0 below -708.8 and +Inf above 709.5.
+func Exp(dst, x []float64) {
+	whole := len(x) / Group * Group
+	expGroups(simd.Current(), dst, x, whole/Group)
+	if whole < len(x) {
+		var rest [Group]float64
+		copy(rest[:], x[whole:])
+		expGroups(simd.Current(), rest[:], rest[:], 1)
+		copy(dst[whole:len(x)], rest[:])
 	}
 }

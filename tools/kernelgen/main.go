@@ -19,7 +19,8 @@ func main() {
 	root := flag.String("root", "../..", "the root of the volsweep module")
 	flag.Parse()
 	for _, file := range []*lanes.File{
-		// One entry for each file of kernels.
+		vecKernels(),
+		historyKernels(),
 	} {
 		if err := file.Write(*root); err != nil {
 			log.Fatal(err)

@@ -1,0 +1,120 @@
+package history
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/vec"
+)
+
+// A run is a stretch of a block with no restart after its first step.
+type run struct {
+	from, to int
+	age      int // at from
+}
+
+// A clock is the chain of ages (Eq. 16 and 17). It jumps from one candidate
+// restart to the next instead of tossing a coin at each step. Candidates come at
+// the higher of the two restart probabilities, and leverage thins them.
+type clock struct {
+	model   scaling.Model
+	factors []float64 // a(i) at i−1, for young ages
+	chance  float64   // of a candidate at a step
+	meanGap float64   // −1/ln(1−chance)
+
+	rng       *rand.Rand
+	age       int     // at the first step of the next block, unless that restarts
+	candidate int     // counted from that step
+	previous  float64 // the residual before that step; 0 at the start
+	runs      []run   // of the present block
+}
+
+const youngAges = 4096
+
+func newClock(m scaling.Model) clock {
+	c := clock{model: m, factors: make([]float64, youngAges), chance: max(m.RestartAfter(-1), m.RestartAfter(1))}
+	c.meanGap = -1 / math.Log1p(-c.chance)
+	for i := range c.factors {
+		c.factors[i] = m.Factor(i + 1)
+	}
+	return c
+}
+
+func (c *clock) start(rng *rand.Rand) {
+	c.rng, c.previous, c.runs = rng, 0, c.runs[:0]
+	c.age = c.model.AgeQuantile(rng.Float64()) + 1
+	c.candidate = c.gap() - 1
+}
+
+// gap draws the geometric number of steps to the next candidate.
+func (c *clock) gap() int { return 1 + int(min(c.rng.ExpFloat64()*c.meanGap, 1<<52)) }
+
+// advance finds the runs of the block whose residuals are z, and writes a(I_t).
+func (c *clock) advance(z, factors *[block]float64) {
+	c.runs = c.runs[:0]
+	current := run{age: c.age}
+	for ; c.candidate < block; c.candidate += c.gap() {
+		t, before := c.candidate, c.previous
+		if t > 0 {
+			before = z[t-1]
+		}
+		if c.model.Leverage != 0 && c.rng.Float64()*c.chance >= c.model.RestartAfter(before) {
+			continue
+		}
+		if current.to = t; t > 0 {
+			c.runs = append(c.runs, current)
+		}
+		current = run{from: t, age: 1}
+	}
+	current.to = block
+	c.runs = append(c.runs, current)
+	c.age, c.candidate, c.previous = current.age+block-current.from, c.candidate-block, z[block-1]
+	for _, r := range c.runs {
+		c.fill(factors[r.from:r.to], r.age)
+	}
+}
+
+// fill writes the factors of consecutive ages.
+func (c *clock) fill(dst []float64, age int) {
+	if age <= youngAges {
+		n := copy(dst, c.factors[age-1:])
+		dst, age = dst[n:], age+n
+	}
+	if len(dst) == 0 {
+		return
+	}
+	// Expanded about u = i − 1/2, Eq. 19 is a² = 2D u^(2D−1) (1 + (2D−1)(2D−2)/(24u²)),
+	// and at these ages the next term is below the rounding error.
+	d, first := c.model.D, float64(age)-0.5
+	for i := range dst {
+		dst[i] = first + float64(i)
+	}
+	vec.Log(dst, dst)
+	offset, correction := math.Log(2*d)/2, (2*d-1)*(2*d-2)/48
+	for i, logU := range dst {
+		u := first + float64(i)
+		dst[i] = offset + (d-0.5)*logU + correction/(u*u)
+	}
+	vec.Exp(dst, dst)
+}
+
+// ages writes the ages of the present block from a step on.
+func (c *clock) ages(dst []int, from int) {
+	for _, r := range c.runs {
+		for t := max(r.from, from); t < min(r.to, from+len(dst)); t++ {
+			dst[t-from] = r.age + t - r.from
+		}
+	}
+}
+
+// restartsBefore counts the restarts of the present block before a step.
+func (c *clock) restartsBefore(step int) int {
+	n := 0
+	for _, r := range c.runs {
+		if r.age == 1 && r.from < step {
+			n++
+		}
+	}
+	return n
+}

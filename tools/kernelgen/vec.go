@@ -1,0 +1,159 @@
+package main
+
+import (
+	"math"
+
+	"github.com/volsweep/volsweep/tools/kernelgen/lanes"
+)
+
+// groupRows is the number of rows that the kernels of package vec take at a
+// time. A polynomial is one long chain of dependent operations, and the
+// processor keeps busy only if several such chains are interleaved.
+const groupRows = 4
+
+// A group is a value in each of groupRows rows.
+type group [groupRows]lanes.Float
+
+func each(f func(r int) lanes.Float) (g group) {
+	for r := range g {
+		g[r] = f(r)
+	}
+	return g
+}
+
+func loadGroup(x lanes.Rows[lanes.Float], i lanes.Index) group {
+	return each(func(r int) lanes.Float { return x.Load(i.Times(groupRows).Plus(r)) })
+}
+
+func (g group) store(dst lanes.Rows[lanes.Float], i lanes.Index) {
+	for r, v := range g {
+		dst.Store(i.Times(groupRows).Plus(r), v)
+	}
+}
+
+func (g group) times(h group) group {
+	return each(func(r int) lanes.Float { return g[r].Mul(h[r]) })
+}
+
+// series sums coefficient(j)·g^j over j < terms by Horner's rule.
+func (g group) series(k *lanes.Kernel, terms int, coefficient func(j float64) float64) group {
+	sum := each(func(int) lanes.Float { return k.Const(coefficient(float64(terms - 1))) })
+	for j := terms - 2; j >= 0; j-- {
+		sum = each(func(r int) lanes.Float { return sum[r].MulAdd(g[r], k.Const(coefficient(float64(j)))) })
+	}
+	return sum
+}
+
+func factorial(n float64) float64 {
+	if n == 0 {
+		return 1
+	}
+	return n * factorial(n-1)
+}
+
+// log writes g as 2^e m with m near 1, and ln m as 2 artanh((m−1)/(m+1)).
+func (g group) log(k *lanes.Kernel) group {
+	one, rootHalf := k.Const(1), math.Float64bits(math.Sqrt2/2)
+	var e group
+	s := each(func(r int) lanes.Float {
+		bits := g[r].Bits().Add(k.ConstUint(math.Float64bits(1) - rootHalf))
+		e[r] = bits.Shr(52).Or(k.ConstUint(math.Float64bits(1 << 52))).AsFloat().Sub(k.Const(1<<52 + 1023))
+		m := bits.And(k.ConstUint(1<<52 - 1)).Add(k.ConstUint(rootHalf)).AsFloat()
+		return m.Sub(one).Div(m.Add(one))
+	})
+	logM := s.times(s.times(s).series(k, 10, func(j float64) float64 { return 2 / (2*j + 1) }))
+	return each(func(r int) lanes.Float { return e[r].MulAdd(k.Const(math.Ln2), logM[r]) })
+}
+
+// exp writes e^g as scale·(1+rest), where scale is a power of two, 0 or +Inf.
+func (g group) exp(k *lanes.Kernel) (scale, rest group) {
+	const ln2High = 0x1.62e42fefa39efp-1
+	// Adding this rounds to a whole number, and leaves it, biased, in the low bits.
+	rounder := k.Const(0x1.8p52 + 1023)
+	reduced := each(func(r int) lanes.Float {
+		x := k.Const(710).Min(k.Const(-709).Max(g[r]))
+		biased := x.MulAdd(k.Const(math.Log2E), rounder)
+		scale[r] = biased.Bits().Shl(52).AsFloat()
+		e := biased.Sub(rounder)
+		return x.SubMul(e, k.Const(ln2High)).SubMul(e, k.Const(math.Ln2-ln2High))
+	})
+	return scale, reduced.times(reduced.series(k, 13, func(j float64) float64 { return 1 / factorial(j+1) }))
+}
+
+// sinPi is sin(πg) for |g| ≤ 1/2.
+func (g group) sinPi(k *lanes.Kernel) group {
+	return g.times(g.times(g).series(k, 10, func(j float64) float64 {
+		return math.Pi * math.Pow(-math.Pi*math.Pi, j) / factorial(2*j+1)
+	}))
+}
+
+// elementwise declares a kernel that applies f to n groups of x.
+func elementwise(file *lanes.File, name, doc string, f func(k *lanes.Kernel, x group) group) {
+	k := file.Kernel(name, doc)
+	dst, x, n := k.Floats("dst"), k.Floats("x"), k.Int("n")
+	k.For(lanes.At(0), n, func(i lanes.Index) { f(k, loadGroup(x, i)).store(dst, i) })
+}
+
+func vecKernels() *lanes.File {
+	file := lanes.NewFile("internal/vec", "kernels")
+	elementwise(file, "logGroups", "takes the logarithms of n groups.", func(k *lanes.Kernel, x group) group {
+		return x.log(k)
+	})
+	elementwise(file, "expGroups", "takes the exponentials of n groups.", func(k *lanes.Kernel, x group) group {
+		scale, rest := x.exp(k)
+		return scale.times(each(func(r int) lanes.Float { return rest[r].Add(k.Const(1)) }))
+	})
+	uniformKernel(file)
+	studentKernel(file)
+	normalKernel(file)
+	return file
+}
+
+// uniformKernel is Blackman and Vigna's xoshiro256++, one generator a lane.
+func uniformKernel(file *lanes.File) {
+	k := file.Kernel("uniformRows", "draws n rows of odd multiples of 2^-53 in (0, 1).")
+	dst, state, n := k.Floats("dst"), k.Uints("state"), k.Int("n")
+	var s [4]lanes.UintVar
+	for j := range s {
+		s[j] = state.Load(lanes.At(j)).Var()
+	}
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		bits := s[0].Add(s[3].Uint).RotateLeft(23).Add(s[0].Uint)
+		shifted := s[1].Shl(17)
+		s[2].Set(s[2].Xor(s[0].Uint))
+		s[3].Set(s[3].Xor(s[1].Uint))
+		s[1].Set(s[1].Xor(s[2].Uint))
+		s[0].Set(s[0].Xor(s[3].Uint))
+		s[2].Set(s[2].Xor(shifted))
+		s[3].Set(s[3].RotateLeft(45))
+		dst.Store(i, bits.Shr(12).Or(k.ConstUint(math.Float64bits(1))).AsFloat().Sub(k.Const(1-0x1p-53)))
+	})
+	for j := range s {
+		state.Store(lanes.At(j), s[j].Uint)
+	}
+}
+
+// polar is one coordinate of a point at a squared radius and the angle π(v − 1/2).
+func polar(k *lanes.Kernel, squared, v group) group {
+	radius := each(func(r int) lanes.Float { return squared[r].Sqrt() })
+	return radius.times(each(func(r int) lanes.Float { return v[r].Sub(k.Const(0.5)) }).sinPi(k))
+}
+
+func studentKernel(file *lanes.File) {
+	k := file.Kernel("studentGroups", "sets n groups of dst to sqrt(u^power − 1)·sin(π(v − 1/2)).")
+	dst, logU, v, power, n := k.Floats("dst"), k.Floats("logU"), k.Floats("v"), k.Floats("power"), k.Int("n")
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		scale, rest := loadGroup(logU, i).times(loadGroup(power, i)).exp(k)
+		squared := each(func(r int) lanes.Float { return scale[r].MulAdd(rest[r], scale[r].Sub(k.Const(1))) })
+		polar(k, squared, loadGroup(v, i)).store(dst, i)
+	})
+}
+
+func normalKernel(file *lanes.File) {
+	k := file.Kernel("normalGroups", "sets n groups of dst to sqrt(−2 ln u)·sin(π(v − 1/2)).")
+	dst, logU, v, n := k.Floats("dst"), k.Floats("logU"), k.Floats("v"), k.Int("n")
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		squared := loadGroup(logU, i).times(each(func(int) lanes.Float { return k.Const(-2) }))
+		polar(k, squared, loadGroup(v, i)).store(dst, i)
+	})
+}
