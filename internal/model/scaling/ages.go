@@ -47,35 +47,36 @@ func (r ageRule) weights(nu float64) []float64 {
 	return w
 }
 
-// squares returns a(i+k)² at every node i, for k = 0..steps−1.
-func (r ageRule) squares(d float64, steps int) [][]float64 {
-	rows := matrix(steps, len(r.ages))
+// squares returns a(i+k)² at every node i, in row k = 0..steps−1.
+func (r ageRule) squares(d float64, steps int) matrix {
+	m := newMatrix(steps, len(r.ages))
 	for i, age := range r.ages {
-		rows[0][i] = factorSquared(d, age)
+		m.row(0)[i] = factorSquared(d, age)
 		total := math.Pow(age, 2*d)
 		for k := 1; k < steps; k++ {
-			rows[k][i] = total * math.Expm1(2*d*math.Log1p(1/(age+float64(k-1))))
-			total += rows[k][i]
+			next := total * math.Expm1(2*d*math.Log1p(1/(age+float64(k-1))))
+			m.row(k)[i] = next
+			total += next
 		}
 	}
-	return rows
+	return m
 }
 
-// raised returns a copy of rows with every value to the power p.
-func raised(rows [][]float64, p float64) [][]float64 {
-	out := matrix(len(rows), len(rows[0]))
-	for k, row := range rows {
-		copy(out[k], row)
-		stats.Raise(out[k], p)
-	}
-	return out
+// matrix stores its rows end to end.
+type matrix struct {
+	values        []float64
+	rows, columns int
 }
 
-func matrix(rows, columns int) [][]float64 {
-	flat := make([]float64, rows*columns)
-	out := make([][]float64, rows)
-	for i := range out {
-		out[i] = flat[i*columns : (i+1)*columns]
-	}
-	return out
+func newMatrix(rows, columns int) matrix {
+	return matrix{make([]float64, rows*columns), rows, columns}
+}
+
+func (m matrix) row(k int) []float64 { return m.values[k*m.columns : (k+1)*m.columns] }
+
+// raised returns a copy with every value to the power p.
+func (m matrix) raised(p float64) matrix {
+	m.values = slices.Clone(m.values)
+	stats.Raise(m.values, p)
+	return m
 }

@@ -59,10 +59,10 @@ func (s Search) Calibrate(ctx context.Context, x []float64) ([]Fit, error) {
 }
 
 func (s Search) match(ctx context.Context, target []facts.Curves) ([]Fit, error) {
-	surface := make([]Row, s.Rows)
+	loss, surface := s.objective(target), make([]Row, s.Rows)
 	for i := range surface {
 		var err error
-		if surface[i], err = s.Row(ctx, target, i); err != nil {
+		if surface[i], err = loss.row(ctx, i); err != nil {
 			return nil, err
 		}
 	}
@@ -94,7 +94,12 @@ type Row struct {
 // Row maps row i of the surface. Its valleys are much narrower than any
 // affordable grid, so their floors are located too.
 func (s Search) Row(ctx context.Context, target []facts.Curves, i int) (Row, error) {
-	at := s.lossAt(target, s.D.at(i, s.Rows), s.Nu.Low)
+	return s.objective(target).row(ctx, i)
+}
+
+func (o objective) row(ctx context.Context, i int) (Row, error) {
+	s := o.Search
+	at := o.along(s.D.at(i, s.Rows), s.Nu.Low)
 	logNu := s.Nu.log()
 	row := Row{Points: make([]Point, s.Columns)}
 	for j := range row.Points {
@@ -171,8 +176,8 @@ func (f Fit) same(g Fit) bool {
 }
 
 func (s Search) refine(ctx context.Context, target []facts.Curves, start Point) (Fit, error) {
-	logNu := s.Nu.log()
-	at := func(x []float64) Point { return s.lossAt(target, x[0], math.Exp(x[1]))(x[1]) }
+	loss, logNu := s.objective(target), s.Nu.log()
+	at := func(x []float64) Point { return loss.along(x[0], math.Exp(x[1]))(x[1]) }
 	box := solve.Box{
 		Low: []float64{s.D.Low, logNu.Low}, High: []float64{s.D.High, logNu.High},
 		Tolerance: 1e-8 * start.Loss, Step: 0.01,

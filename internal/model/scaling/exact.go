@@ -15,8 +15,9 @@ import (
 // Leverage leaves e_q, r_q and m_2 unchanged. Any other m_q is that of the
 // model without it.
 func (m Model) Curves(q float64, steps int) facts.Curves {
-	ages := newAgeRule(m.Nu)
-	e := newFactorTable(ages, m.D, q, steps).at(m.Nu)
+	var table factorTable
+	table.set(newAgeRule(m.Nu), m.D, q, steps)
+	e := table.at(m.Nu)
 	c := facts.Curves{Q: q, AbsMoment: m.AbsMoment(q), M: e.m, R: make([]float64, steps)}
 	e.autocorrelation(c.R, m)
 	return c
@@ -25,14 +26,14 @@ func (m Model) Curves(q float64, steps int) facts.Curves {
 // AbsMoment returns e_q = E|X|^q, or NaN when it is infinite.
 func (m Model) AbsMoment(q float64) float64 {
 	ages := newAgeRule(m.Nu)
-	factors := raised(ages.squares(m.D, 1), q/2)[0]
+	factors := ages.squares(m.D, 1).raised(q / 2).row(0)
 	return stats.Dot(ages.weights(m.Nu), factors) * normalMoment(q) * m.sigmaMoment(q)
 }
 
 // Density returns the density of one return (Eq. 25) at each x.
 func (m Model) Density(x []float64) []float64 {
 	ages := newAgeRule(m.Nu)
-	factors := raised(ages.squares(m.D, 1), 0.5)[0]
+	factors := ages.squares(m.D, 1).raised(0.5).row(0)
 	out := make([]float64, len(x))
 	for i, weight := range ages.weights(m.Nu) {
 		scale := factors[i] * m.Beta
@@ -60,13 +61,13 @@ func (m Model) LeverageCurve(lags int) []float64 {
 	ages := newAgeRule(m.Nu)
 	squares, weights := ages.squares(m.D, lags+1), ages.weights(m.Nu)
 	for i := range weights {
-		weights[i] *= math.Sqrt(squares[0][i])
+		weights[i] *= math.Sqrt(squares.row(0)[i])
 	}
 	variance := m.AbsMoment(2)
 	scale := m.Nu * m.Leverage * normalMoment(1) * m.sigmaMoment(3) / (variance * variance)
 	curve := make([]float64, lags)
 	for k := range curve {
-		curve[k] = scale * (stats.Dot(weights, squares[k+1]) - stats.Sum(weights)*squares[k][0])
+		curve[k] = scale * (stats.Dot(weights, squares.row(k+1)) - stats.Sum(weights)*squares.row(k)[0])
 		scale *= 1 - m.Nu
 	}
 	return curve
@@ -99,31 +100,35 @@ func gammaRatio(a, b float64) float64 {
 type factorTable struct {
 	q       float64
 	ages    ageRule
-	factors [][]float64 // [k][node]: a(i+k)^q
+	factors matrix // a(i+k)^q in row k
 	sums    sumMoments
 }
 
-func newFactorTable(ages ageRule, d, q float64, steps int) factorTable {
+func (t *factorTable) set(ages ageRule, d, q float64, steps int) {
 	squares := ages.squares(d, steps)
-	return factorTable{q: q, ages: ages, factors: raised(squares, q/2), sums: newSumMoments(squares, q/2)}
+	t.q, t.ages, t.factors = q, ages, squares.raised(q/2)
+	t.sums.set(squares, q/2)
 }
 
 // exogenous is the part of the curves of one order that depends on D and ν alone.
 type exogenous struct {
 	q        float64
+	noise    float64 // E|N|^2q / (E|N|^q)² of a normal variable
 	m        []float64
 	products []float64 // [k]: E[a(I_1)^q a(I_(1+k))^q] / E[a^q]²
 }
 
-func (t factorTable) at(nu float64) exogenous {
+func (t *factorTable) at(nu float64) exogenous {
 	weights := t.ages.weights(nu)
-	e := exogenous{q: t.q, m: t.sums.at(nu, weights), products: make([]float64, len(t.factors))}
+	e := exogenous{q: t.q, m: t.sums.at(nu, weights), products: make([]float64, t.factors.rows)}
+	e.noise = normalMoment(2*t.q) / math.Pow(normalMoment(t.q), 2)
 	mean := e.m[0]
 	for i := range weights {
-		weights[i] *= t.factors[0][i] / mean
+		weights[i] *= t.factors.row(0)[i] / mean
 	}
 	alive, restarted := 1.0, 0.0
-	for k, factors := range t.factors {
+	for k := range t.factors.rows {
+		factors := t.factors.row(k)
 		e.m[k] /= mean
 		e.products[k] = (alive*stats.Dot(weights, factors) + restarted) / mean
 		restarted += nu * alive * factors[0]
@@ -135,9 +140,9 @@ func (t factorTable) at(nu float64) exogenous {
 // autocorrelation fills r with r_q(t) for the σ of a model (Eq. 28).
 func (e exogenous) autocorrelation(r []float64, m Model) {
 	m.Beta = 1
-	sigma, normal := m.sigmaMoment(e.q), normalMoment(e.q)
+	sigma := m.sigmaMoment(e.q)
 	spread := m.sigmaMoment(2*e.q) / (sigma * sigma)
-	variance := spread*e.products[0]*normalMoment(2*e.q)/(normal*normal) - 1
+	variance := spread*e.products[0]*e.noise - 1
 	for k, product := range e.products {
 		r[k] = (spread*product - 1) / variance
 	}

@@ -8,31 +8,41 @@ import (
 	"github.com/volsweep/volsweep/internal/solve"
 )
 
-// lossAt returns the loss of Eq. 30 at one D, as a function of ln ν for
-// ν ≥ leastNu. Only r depends on α, and cheaply, so α is profiled out. An
-// undefined loss is +Inf.
-func (s Search) lossAt(target []facts.Curves, d, leastNu float64) func(logNu float64) Point {
+// objective is the loss of Eq. 30, with room for its work.
+type objective struct {
+	Search
+	target []facts.Curves
+	tables []factorTable
+}
+
+func (s Search) objective(target []facts.Curves) objective {
+	return objective{s, target, make([]factorTable, len(target))}
+}
+
+// along returns the loss at one D as a function of ln ν, for ν ≥ leastNu. The
+// function is valid until the next call. Only r depends on α, and cheaply, so α
+// is profiled out. An undefined loss is +Inf.
+func (o objective) along(d, leastNu float64) func(logNu float64) Point {
 	ages := newAgeRule(leastNu)
-	tables := make([]factorTable, len(target))
-	for i, c := range target {
-		tables[i] = newFactorTable(ages, d, c.Q, s.Memory)
+	for i, c := range o.target {
+		o.tables[i].set(ages, d, c.Q, o.Memory)
 	}
-	parts, r := make([]exogenous, len(target)), make([]float64, s.Memory)
+	parts, r := make([]exogenous, len(o.target)), make([]float64, o.Memory)
 	correlationLoss := func(alpha float64) (loss float64) {
 		for i, part := range parts {
-			part.autocorrelation(r, Model{Alpha: alpha, Constant: s.Constant})
-			loss += distance(r, target[i].R)
+			part.autocorrelation(r, Model{Alpha: alpha, Constant: o.Constant})
+			loss += distance(r, o.target[i].R)
 		}
 		return loss
 	}
 	return func(logNu float64) Point {
-		p := Point{D: d, Nu: min(max(math.Exp(logNu), s.Nu.Low), s.Nu.High)}
-		for i, table := range tables {
-			parts[i] = table.at(p.Nu)
+		p := Point{D: d, Nu: min(max(math.Exp(logNu), o.Nu.Low), o.Nu.High)}
+		for i := range parts {
+			parts[i] = o.tables[i].at(p.Nu)
 		}
-		p.Alpha, p.Loss = s.bestAlpha(correlationLoss)
+		p.Alpha, p.Loss = o.bestAlpha(correlationLoss)
 		for i, part := range parts {
-			p.Loss += distance(part.m, target[i].M)
+			p.Loss += distance(part.m, o.target[i].M)
 		}
 		return p
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/vec"
 )
 
 // sumMoments computes E[S_t^s], where S_t adds a² over t steps (Eq. 27). It
@@ -15,76 +16,74 @@ import (
 // exponentials. Each E[S^n e^(−λS)] then obeys a renewal equation, because the
 // stretches between restarts are independent.
 type sumMoments struct {
-	unbroken [][]float64 // [t−1][node]: S_t^s without a restart
-	terms    []sumTerm
+	terms  []exponential
+	powers int // n + 1
+
+	// Both hold windows without a restart: a row for each t, a column for each first age.
+	unbroken matrix // S^s
+	// stretches has S^p e^(−λS) / p! for each term and each p ≤ n. With the
+	// factorial, joining two stretches is a convolution over p.
+	stretches matrix
 }
 
-// sumTerm is one exponential, weight·e^(−λS).
-type sumTerm struct {
-	weight float64
-	// stretch[p][t−1][node] is S_t^p e^(−λS_t) / p! without a restart. With
-	// the factorial, joining two stretches is a convolution over p.
-	stretch [][][]float64
-}
-
-// newSumMoments takes the table of a(i+k)² from ageRule.squares.
-func newSumMoments(squares [][]float64, s float64) sumMoments {
-	steps, nodes := len(squares), len(squares[0])
-	sums := raised(squares, 1)
-	for k := 1; k < steps; k++ {
-		for i, before := range sums[k-1] {
-			sums[k][i] += before
-		}
+// set prepares for the a(i+k)² of ageRule.squares. It reuses the largest table,
+// since a search calls it hundreds of times.
+func (m *sumMoments) set(squares matrix, s float64) {
+	sums := squares.raised(1)
+	for i := sums.columns; i < len(sums.values); i++ {
+		sums.values[i] += sums.values[i-sums.columns]
 	}
 	whole, fraction := math.Modf(s)
-	largest := max(float64(steps), slices.Max(sums[steps-1]))
-	m := sumMoments{unbroken: raised(sums, s)}
-	for _, e := range powerAsExponentials(fraction, largest) {
-		term := sumTerm{weight: e.weight * math.Gamma(whole+1)}
-		for p := range int(whole) + 1 {
-			table := matrix(steps, nodes)
-			for k, row := range table {
-				for i, sum := range sums[k] {
-					if p == 0 {
-						row[i] = math.Exp(-e.rate * sum)
-					} else {
-						row[i] = term.stretch[p-1][k][i] * sum / float64(p)
-					}
-				}
+	m.terms = powerAsExponentials(fraction, max(float64(sums.rows), slices.Max(sums.row(sums.rows-1))))
+	m.powers, m.unbroken = int(whole)+1, sums.raised(s)
+
+	blocks, size := len(m.terms)*m.powers, len(sums.values)
+	values := slices.Grow(m.stretches.values[:0], blocks*size)[:blocks*size]
+	m.stretches = matrix{values, blocks * sums.rows, sums.columns}
+	for b := range blocks {
+		block := values[b*size:][:size]
+		if p := b % m.powers; p > 0 {
+			for i, lower := range values[(b-1)*size:][:size] {
+				block[i] = lower * sums.values[i] / float64(p)
 			}
-			term.stretch = append(term.stretch, table)
+			continue
 		}
-		m.terms = append(m.terms, term)
+		rate := m.terms[b/m.powers].rate
+		for i, sum := range sums.values {
+			block[i] = -rate * sum
+		}
+		vec.Exp(block, block)
 	}
-	return m
 }
 
 // at returns E[S_t^s] for every t, given ν and its ageRule.weights.
-func (m sumMoments) at(nu float64, weights []float64) []float64 {
-	steps, powers := len(m.unbroken), len(m.terms[0].stretch)
+func (m *sumMoments) at(nu float64, weights []float64) []float64 {
+	steps := m.unbroken.rows
 	survival, moments := make([]float64, steps), make([]float64, steps)
 	for k, alive := 0, 1.0; k < steps; k, alive = k+1, alive*(1-nu) {
 		survival[k] = alive
-		moments[k] = alive * stats.Dot(weights, m.unbroken[k])
+		moments[k] = alive * stats.Dot(weights, m.unbroken.row(k))
 	}
-	// By length, with the chance of lasting that long: an unbroken stretch from
-	// the stationary age, one from age 1, and any history from age 1. The last
-	// is stored backwards, which turns a convolution into a dot product.
-	first, fresh, renewed := matrix(powers, steps), matrix(powers, steps), matrix(powers, steps)
-	restarting := func(before [][]float64, p, k int) (sum float64) {
+	// By power and length, with the chance of lasting that long: an unbroken
+	// stretch from the stationary age, one from age 1, and any history from age 1.
+	// The last is stored backwards, which turns a convolution into a dot product.
+	first, fresh, renewed := newMatrix(m.powers, steps), newMatrix(m.powers, steps), newMatrix(m.powers, steps)
+	restarting := func(before matrix, p, k int) (sum float64) {
 		for j := range p + 1 {
-			sum += stats.Dot(before[j][:k], renewed[p-j][steps-k:])
+			sum += stats.Dot(before.row(j)[:k], renewed.row(p - j)[steps-k:])
 		}
 		return nu * sum
 	}
-	for _, term := range m.terms {
+	factorial := math.Gamma(float64(m.powers))
+	for j, term := range m.terms {
 		for k, alive := range survival {
-			for p, table := range term.stretch {
-				first[p][k] = alive * stats.Dot(weights, table[k])
-				fresh[p][k] = alive * table[k][0]
-				renewed[p][steps-1-k] = fresh[p][k] + restarting(fresh, p, k)
+			for p := range m.powers {
+				stretch := m.stretches.row((j*m.powers+p)*steps + k)
+				first.row(p)[k] = alive * stats.Dot(weights, stretch)
+				fresh.row(p)[k] = alive * stretch[0]
+				renewed.row(p)[steps-1-k] = fresh.row(p)[k] + restarting(fresh, p, k)
 			}
-			moments[k] += term.weight * restarting(first, powers-1, k)
+			moments[k] += factorial * term.weight * restarting(first, m.powers-1, k)
 		}
 	}
 	return moments

@@ -1,0 +1,51 @@
+package facts
+
+import (
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+// Density returns the bins of a histogram that hold any value. They have the
+// given positive width and one of them is centred on zero, so histograms of
+// equal width can be laid over each other.
+func Density(x []float64, width float64) []stats.Bin {
+	if len(x) == 0 {
+		return nil
+	}
+	first, last := math.Round(slices.Min(x)/width)-1, math.Round(slices.Max(x)/width)+1
+	bins := stats.Histogram(x, (first-0.5)*width, (last+0.5)*width, int(last-first)+1)
+	for i := range bins {
+		bins[i].Centre = (first + float64(i)) * width
+	}
+	return slices.DeleteFunc(bins, func(b stats.Bin) bool { return b.Count == 0 })
+}
+
+// Rescaled returns every sum of t consecutive returns, divided by t^exponent.
+// Under simple scaling their density is the same for all t (Eq. 1).
+func Rescaled(x []float64, t int, exponent float64) []float64 {
+	sums := windowSums(x, t)
+	scale := math.Pow(float64(t), -exponent)
+	for i := range sums {
+		sums[i] *= scale
+	}
+	return sums
+}
+
+// windowSums returns the sum of each run of t values. It takes differences of
+// a running total, which are never negative when no value is.
+func windowSums(x []float64, t int) []float64 {
+	if t > len(x) {
+		return nil
+	}
+	totals := make([]float64, len(x)+1)
+	for i, v := range x {
+		totals[i+1] = totals[i] + v
+	}
+	sums := totals[:len(totals)-t]
+	for i := range sums {
+		sums[i] = totals[i+t] - totals[i]
+	}
+	return sums
+}
