@@ -1,0 +1,92 @@
+// Package atomicfile writes files that appear whole or not at all.
+package atomicfile
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+)
+
+// File is a file in the making. Nothing touches the disk before the first
+// write, so a process killed while it computes leaves no litter.
+type File struct {
+	path      string
+	temporary *os.File
+}
+
+// New starts a file that Commit will put at path.
+func New(path string) *File { return &File{path: path} }
+
+func (f *File) open() (err error) {
+	if f.temporary != nil {
+		return nil
+	}
+	// Not os.CreateTemp: its files are private, and workers may be other users.
+	name := fmt.Sprintf("%s.%016x.tmp", f.path, rand.Uint64())
+	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	f.temporary, err = os.OpenFile(name, flags, 0o666)
+	if errors.Is(err, fs.ErrNotExist) {
+		if err = os.MkdirAll(filepath.Dir(name), 0o777); err == nil {
+			f.temporary, err = os.OpenFile(name, flags, 0o666)
+		}
+	}
+	return err
+}
+
+func (f *File) Write(p []byte) (int, error) {
+	if err := f.open(); err != nil {
+		return 0, err
+	}
+	return f.temporary.Write(p)
+}
+
+// Commit moves the file into place; with sync it first reaches the disk.
+func (f *File) Commit(sync bool) error {
+	err := f.open()
+	if err == nil && sync {
+		err = f.temporary.Sync()
+	}
+	if err == nil {
+		err = f.temporary.Close()
+	}
+	if err == nil {
+		err = os.Rename(f.temporary.Name(), f.path)
+	}
+	if err != nil {
+		return err
+	}
+	f.temporary = nil
+	if sync {
+		syncFolder(filepath.Dir(f.path))
+	}
+	return nil
+}
+
+// syncFolder makes a rename last, on the systems that can sync a folder.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}
+
+// Discard removes the file unless it was committed.
+func (f *File) Discard() {
+	if f.temporary != nil {
+		_ = f.temporary.Close()
+		_ = os.Remove(f.temporary.Name())
+	}
+}
+
+// Write puts data at path.
+func Write(path string, data []byte) error {
+	f := New(path)
+	defer f.Discard()
+	if _, err := f.Write(data); err != nil {
+		return err
+	}
+	return f.Commit(true)
+}

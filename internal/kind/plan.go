@@ -1,0 +1,145 @@
+package kind
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"iter"
+
+	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// MaxJobs is the most jobs that a sweep may have.
+const MaxJobs = 5_000_000
+
+// ErrTooManyJobs refuses a plan beyond MaxJobs.
+var ErrTooManyJobs = fmt.Errorf("the sweep has more than %d jobs, which is the limit; split it into several", MaxJobs)
+
+// Cell is one point of a stage's grid, ready to be planned.
+type Cell struct {
+	Params Params
+	Seed   uint64
+	Data   *Source
+}
+
+// Handle is a planned job, for later jobs to wait on.
+type Handle int
+
+// Plan is a cell's jobs. Each comes after those it waits for; the last one
+// runs Finish and waits for all.
+type Plan struct {
+	kind *Kind
+	seed uint64
+	data json.RawMessage
+	jobs []plannedJob
+}
+
+type plannedJob struct {
+	step  *stepInfo
+	args  json.RawMessage
+	after []Handle
+}
+
+// Planner collects the jobs of one cell.
+type Planner struct {
+	Inputs
+	plan *Plan
+	err  error
+}
+
+// Plan splits a cell into jobs.
+func (c Cell) Plan(ctx context.Context, store storage.Store) (plan *Plan, err error) {
+	defer recoverInto(&err)
+	k := c.Params.kind
+	planner := &Planner{Inputs: Inputs{ctx, store, c.Seed, c.Data}, plan: &Plan{kind: k, seed: c.Seed}}
+	if c.Data != nil {
+		if planner.plan.data, err = json.Marshal(c.Data); err != nil {
+			return nil, err
+		}
+	}
+	if err := k.plan(planner, c.Params); err != nil {
+		return nil, err
+	}
+	all := make([]Handle, len(planner.plan.jobs))
+	for i := range all {
+		all[i] = Handle(i)
+	}
+	planner.add(k.steps[finishStep], c.Params.pointer, all)
+	return planner.plan, planner.err
+}
+
+func (c *Planner) add(step *stepInfo, args any, after []Handle) Handle {
+	if c.plan.kind.steps[step.name] != step {
+		panic(fmt.Sprintf("kind: %s does not list its step %s", c.plan.kind.Name, step.name))
+	}
+	if len(c.plan.jobs) >= MaxJobs {
+		c.err = ErrTooManyJobs
+	}
+	if c.err == nil {
+		var encoded []byte
+		encoded, c.err = json.Marshal(args)
+		c.plan.jobs = append(c.plan.jobs, plannedJob{step, encoded, after})
+	}
+	return Handle(len(c.plan.jobs) - 1)
+}
+
+// Ranges cuts [0, total) into half-open ranges of a size, the last one
+// shorter. Keep the size independent of the total, so that a larger total
+// keeps the earlier jobs.
+func (c *Planner) Ranges(total, size int) iter.Seq2[int, int] {
+	size = max(size, 1)
+	if total/size > MaxJobs {
+		c.err = ErrTooManyJobs
+	}
+	return func(yield func(from, to int) bool) {
+		for from := 0; from < total && c.err == nil; from += size {
+			if !yield(from, min(from+size, total)) {
+				return
+			}
+		}
+	}
+}
+
+// Len returns the number of jobs.
+func (p *Plan) Len() int { return len(p.jobs) }
+
+// Step returns the name of a job's step.
+func (p *Plan) Step(job int) string { return p.jobs[job].step.name }
+
+// After returns the jobs that a job waits for.
+func (p *Plan) After(job int) []Handle { return p.jobs[job].after }
+
+// Task describes a job, given the keys of the jobs before it.
+func (p *Plan) Task(job int, keys []result.Key) Task {
+	j := p.jobs[job]
+	return Task{p.kind.Name, p.kind.Method, j.step.name, j.args, p.seed, p.data, p.runs(j.after, keys)}
+}
+
+// Keys returns the key of every job.
+func (p *Plan) Keys() []result.Key {
+	keys := make([]result.Key, len(p.jobs))
+	for i := range keys {
+		keys[i] = result.KeyOf(p.Task(i, keys).Encode())
+	}
+	return keys
+}
+
+// Runs lists all the jobs by step, which is enough to find the cell's rows.
+func (p *Plan) Runs(keys []result.Key) []Run {
+	last := len(p.jobs) - 1
+	return append(p.runs(p.After(last), keys), p.runs([]Handle{Handle(last)}, keys)...)
+}
+
+func (p *Plan) runs(jobs []Handle, keys []result.Key) []Run {
+	var runs []Run
+	for _, job := range jobs {
+		step := p.jobs[job].step
+		if len(runs) == 0 || runs[len(runs)-1].Step != step.name {
+			runs = append(runs, Run{Step: step.name, Tables: names(step.tables)})
+		}
+		run := &runs[len(runs)-1]
+		run.Keys = append(run.Keys, keys[job])
+	}
+	return runs
+}

@@ -1,0 +1,117 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/bitutil"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+)
+
+var arrowTypes = map[Type]arrow.DataType{
+	Int:   arrow.PrimitiveTypes.Int64,
+	Float: arrow.PrimitiveTypes.Float64,
+	Bool:  arrow.FixedWidthTypes.Boolean,
+	Text:  arrow.BinaryTypes.String,
+	Time:  &arrow.TimestampType{Unit: arrow.Microsecond},
+}
+
+var typesByID = map[arrow.Type]Type{
+	arrow.INT64: Int, arrow.FLOAT64: Float, arrow.BOOL: Bool, arrow.STRING: Text, arrow.TIMESTAMP: Time,
+}
+
+// Arrow returns the schema in Arrow's terms.
+func (s Schema) Arrow() *arrow.Schema {
+	fields := make([]arrow.Field, len(s))
+	for i, c := range s {
+		fields[i] = arrow.Field{Name: c.Name, Type: arrowTypes[c.Type], Nullable: true}
+	}
+	return arrow.NewSchema(fields, nil)
+}
+
+// Arrow returns the batch as a record that shares its numbers' memory.
+func (b *Batch) Arrow() arrow.Record {
+	columns := make([]arrow.Array, len(b.Schema))
+	for i := range columns {
+		columns[i] = b.array(i)
+	}
+	return array.NewRecord(b.Schema.Arrow(), columns, int64(b.Len))
+}
+
+func (b *Batch) array(column int) arrow.Array {
+	v, kind := b.Columns[column], b.Schema[column].Type
+	values, isValid := arrow.Int64Traits.CastToBytes(v.Ints), func(row int) bool { return v.Ints[row] != Null }
+	switch kind {
+	case Text:
+		builder := array.NewStringBuilder(memory.DefaultAllocator)
+		builder.AppendValues(v.Texts, nil)
+		return builder.NewArray()
+	case Float:
+		values = arrow.Float64Traits.CastToBytes(v.Floats)
+		isValid = func(row int) bool { return math.Abs(v.Floats[row]) <= math.MaxFloat64 }
+	case Bool:
+		values, _ = bitmap(b.Len, func(row int) bool { return v.Ints[row] == 1 })
+	}
+	valid, present := bitmap(b.Len, isValid)
+	buffers := []*memory.Buffer{memory.NewBufferBytes(valid), memory.NewBufferBytes(values)}
+	return array.MakeFromData(array.NewData(arrowTypes[kind], b.Len, buffers, nil, b.Len-present, 0))
+}
+
+func bitmap(n int, isSet func(row int) bool) (bits []byte, count int) {
+	bits = make([]byte, bitutil.BytesForBits(int64(n)))
+	for row := range n {
+		if isSet(row) {
+			bits[row>>3] |= 1 << (row & 7)
+			count++
+		}
+	}
+	return bits, count
+}
+
+// FromArrow copies a record that holds this package's types.
+func FromArrow(record arrow.Record) (*Batch, error) {
+	b := &Batch{Len: int(record.NumRows())}
+	for i, column := range record.Columns() {
+		kind, ok := typesByID[column.DataType().ID()]
+		if !ok {
+			return nil, fmt.Errorf("column %q has the unexpected type %s", record.ColumnName(i), column.DataType())
+		}
+		b.Schema = append(b.Schema, Column{Name: record.ColumnName(i), Type: kind})
+		b.Columns = append(b.Columns, vector(column))
+	}
+	return b, nil
+}
+
+func vector(column arrow.Array) Vector {
+	switch column := column.(type) {
+	case *array.Float64:
+		return Vector{Floats: values(column, math.NaN(), column.Value)}
+	case *array.Int64:
+		return Vector{Ints: values(column, Null, column.Value)}
+	case *array.Timestamp:
+		return Vector{Ints: values(column, Null, func(i int) int64 { return int64(column.Value(i)) })}
+	case *array.Boolean:
+		return Vector{Ints: values(column, Null, func(i int) int64 {
+			if column.Value(i) {
+				return 1
+			}
+			return 0
+		})}
+	}
+	return Vector{Texts: values(column, "", func(i int) string { return strings.Clone(column.ValueStr(i)) })}
+}
+
+func values[T any](column arrow.Array, null T, value func(int) T) []T {
+	out, hasNulls := make([]T, column.Len()), column.NullN() > 0
+	for i := range out {
+		if hasNulls && column.IsNull(i) {
+			out[i] = null
+		} else {
+			out[i] = value(i)
+		}
+	}
+	return out
+}
