@@ -1,0 +1,165 @@
+package mixture
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+// Method names a way to fit the mixture at a given D.
+type Method string
+
+// The methods.
+const (
+	Collapse Method = "collapse" // likelihood of the pooled (x_1 + … + x_t)/t^D
+	Chi2     Method = "chi2"     // Pearson's χ² of their histogram
+	Joint    Method = "joint"    // likelihood of whole histories (Eq. 4.2)
+)
+
+// The smallest ensemble that can be fitted.
+const (
+	MinHistories = 5
+	MinSteps     = 2
+)
+
+// Spec chooses what to fit, and how.
+type Spec struct {
+	Form   Form
+	Skew   bool
+	Method Method
+	D      float64 // 0 takes the ensemble's Exponent
+}
+
+// Estimate is a fitted process. What could not be estimated is NaN.
+type Estimate struct {
+	Process
+	Loss   float64 // minus the log-likelihood per value, or χ² per value
+	Status solve.Status
+}
+
+// Fit estimates D and then the mixture, from the returns as they are given.
+// The only error is the context's.
+func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
+	if len(e) < MinHistories || e.Steps() < MinSteps {
+		return s.failed(solve.TooShort), nil
+	}
+	d := s.D
+	if d == 0 {
+		d, _ = e.Exponent()
+	}
+	pooled := slices.Concat(e.Collapsed(d)...)
+	unit := typicalSize(pooled)
+	// Below this D the later returns of a history have no variance left.
+	if !(d > 1e-3 && unit > 0) {
+		return s.failed(solve.Degenerate), nil
+	}
+	var loss func(Mixture) float64
+	switch s.Method {
+	case Chi2:
+		loss = chiSquareLoss(pooled)
+	case Joint:
+		loss = jointLoss(e, d, unit)
+	default:
+		loss = collapseLoss(pooled, unit, s.Skew)
+	}
+	estimate, err := search{s.Form, unit, loss}.run(ctx, s.Skew)
+	if estimate.Status == solve.Degenerate {
+		return s.failed(solve.Degenerate), err
+	}
+	estimate.D = d
+	return estimate, err
+}
+
+func (s Spec) failed(status solve.Status) Estimate {
+	nan := math.NaN()
+	m := Mixture{Rho: Rho{s.Form, nan, nan, nan}}
+	if s.Skew {
+		m.Skew = Skew{nan, nan, nan, nan}
+	}
+	return Estimate{Process{nan, m}, nan, status}
+}
+
+// typicalSize returns the σ of a Gaussian with the same median of |x|.
+func typicalSize(x []float64) float64 {
+	return stats.Quantile(sortedSizes(x), 0.5) / 0.6745
+}
+
+func sortedSizes(x []float64) []float64 {
+	sizes := make([]float64, len(x))
+	for i, v := range x {
+		sizes[i] = math.Abs(v)
+	}
+	slices.Sort(sizes)
+	return sizes
+}
+
+// search minimises a loss over ln α and the logarithm of the likeliest σ in
+// units of the data. Those two are nearly independent, as α and the scale are not.
+type search struct {
+	form Form
+	unit float64
+	loss func(Mixture) float64
+}
+
+// A coordinate of the search has a start and limits.
+type coordinate struct{ start, low, high float64 }
+
+func logarithmic(start, low, high float64) coordinate {
+	return coordinate{math.Log(start), math.Log(low), math.Log(high)}
+}
+
+// coordinates lists those of α, of the likeliest σ and, for a power law, of λ.
+func (s search) coordinates() []coordinate {
+	size := logarithmic(1, 0.02, 20)
+	switch s.form {
+	case Lognormal:
+		return []coordinate{logarithmic(0.5, 0.02, 3), size}
+	case PowerLaw:
+		return []coordinate{logarithmic(3, 0.5, 50), size, logarithmic(3, 0.1, 50)}
+	}
+	return []coordinate{logarithmic(4, 0.5, 200), size}
+}
+
+// decode reads the coordinates, and after them those of a skew: α and the
+// likeliest σ of the falling side, the weight and the shift.
+func (s search) decode(x []float64) Mixture {
+	rho := func(logAlpha, logSize float64) Rho {
+		r := Rho{Form: s.form, Alpha: math.Exp(logAlpha)}
+		if s.form == PowerLaw {
+			r.Lambda = math.Exp(x[2])
+		}
+		r.Scale = s.unit * math.Exp(logSize-r.shape().mode())
+		return r
+	}
+	m := Mixture{Rho: rho(x[0], x[1])}
+	if skew := x[len(s.coordinates()):]; len(skew) > 0 {
+		down := rho(skew[0], skew[1])
+		m.Skew = Skew{skew[2], skew[3] * s.unit, down.Alpha, down.Scale}
+	}
+	return m
+}
+
+func (s search) run(ctx context.Context, skew bool) (Estimate, error) {
+	coordinates := s.coordinates()
+	best, err := s.minimize(ctx, coordinates)
+	if skew && err == nil {
+		// The symmetric fit is the special case without a shift, so start next to it.
+		for i := range coordinates {
+			coordinates[i].start = best.X[i]
+		}
+		best, err = s.minimize(ctx, append(coordinates, coordinates[0], coordinates[1], coordinate{0.5, 0.05, 0.95}, coordinate{0.05, 0, 1.5}))
+	}
+	return Estimate{Process{Mixture: s.decode(best.X)}, best.F, best.Status}, err
+}
+
+func (s search) minimize(ctx context.Context, coordinates []coordinate) (solve.Minimum, error) {
+	box := solve.Box{Tolerance: 1e-11, Step: 0.03, Evaluations: 1000 * len(coordinates)}
+	var start []float64
+	for _, c := range coordinates {
+		start, box.Low, box.High = append(start, c.start), append(box.Low, c.low), append(box.High, c.high)
+	}
+	return box.Minimize(ctx, func(x []float64) float64 { return s.loss(s.decode(x)) }, start)
+}
