@@ -30,7 +30,8 @@ type Spec struct {
 	Form   Form
 	Skew   bool
 	Method Method
-	D      float64 // 0 takes the ensemble's Exponent
+	D      float64  // 0 takes the ensemble's Exponent
+	Known  *Mixture // if set, only D is estimated
 }
 
 // Estimate is a fitted process. What could not be estimated is NaN.
@@ -39,6 +40,9 @@ type Estimate struct {
 	Loss   float64 // minus the log-likelihood per value, or χ² per value
 	Status solve.Status
 }
+
+// Usable reports whether the estimate has numbers.
+func (e Estimate) Usable() bool { return !math.IsNaN(e.D) }
 
 // Fit estimates D and then the mixture, from the returns as they are given.
 // The only error is the context's.
@@ -55,6 +59,9 @@ func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
 	// Below this D the later returns of a history have no variance left.
 	if !(d > 1e-3 && unit > 0) {
 		return s.failed(solve.Degenerate), nil
+	}
+	if s.Known != nil {
+		return Estimate{Process{d, *s.Known}, math.NaN(), solve.OK}, nil
 	}
 	var loss func(Mixture) float64
 	switch s.Method {
