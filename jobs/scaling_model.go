@@ -1,0 +1,114 @@
+package jobs
+
+import (
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/model/scaling"
+)
+
+// The variants of the daily scaling model.
+const (
+	completeVariant = "complete"
+	constantVariant = "constant"
+)
+
+// scalingModel is embedded in the parameters of every kind that takes the
+// daily scaling model. It holds no NaN, so a step may have it as an argument.
+type scalingModel struct {
+	D     float64 `key:"d" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales the return i steps after a restart. Below 0.5, volatility decays with age."`
+	Nu    float64 `key:"nu" min:"1e-9" max:"1" doc:"Probability of a restart at each step."`
+	Alpha float64 `key:"alpha" above:"0" max:"10000" only:"variant=complete" doc:"Tail index of the returns: moments of this order and above are infinite."`
+	Beta  float64 `key:"beta" above:"0" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
+	scalingForm
+	Leverage float64 `key:"leverage" default:"0" min:"-1" max:"1" doc:"Makes the restart probability nu·(1+leverage) after a fall and nu·(1−leverage) after a rise."`
+}
+
+// scalingForm is the part of the model that is chosen, not calibrated.
+type scalingForm struct {
+	Memory  int    `key:"memory" default:"21" min:"1" max:"100000" doc:"M, the number of past steps that feed the volatility. It is also the span of the curves that are computed or matched."`
+	Variant string `key:"variant" default:"complete" enum:"complete,constant" doc:"The complete model, or the paper's null model, whose volatility has no feedback."`
+}
+
+func (p scalingForm) constant() bool { return p.Variant == constantVariant }
+
+func (p scalingModel) model() scaling.Model {
+	return scaling.Model{
+		D: p.D, Nu: p.Nu, Alpha: p.Alpha, Beta: p.Beta,
+		Memory: p.Memory, Constant: p.constant(), Leverage: p.Leverage,
+	}
+}
+
+func (p scalingModel) check() error {
+	if p.Nu*(1+math.Abs(p.Leverage)) > 1+1e-12 {
+		return kind.Invalid("leverage", "makes a restart probability exceed 1; with nu %g keep it within ±%.4g", p.Nu, 1/p.Nu-1)
+	}
+	return nil
+}
+
+// scalingRow is a fitted model in a table. Its columns are named like the
+// parameters, so that `each` hands it to a later stage.
+type scalingRow struct {
+	D        float64 `col:"d" doc:"Exponent of the age factor."`
+	Nu       float64 `col:"nu" doc:"Probability of a restart at each step."`
+	Alpha    float64 `col:"alpha" doc:"Tail index; null in the constant variant."`
+	Beta     float64 `col:"beta" doc:"Scale."`
+	Memory   int     `col:"memory,param" doc:"Memory M."`
+	Variant  string  `col:"variant,param" doc:"Variant of the model."`
+	Leverage float64 `col:"leverage" doc:"Leverage; 0 unless it was fitted."`
+}
+
+func newScalingRow(m scaling.Model) scalingRow {
+	row := scalingRow{m.D, m.Nu, m.Alpha, m.Beta, m.Memory, completeVariant, m.Leverage}
+	if m.Constant {
+		row.Alpha, row.Variant = math.NaN(), constantVariant
+	}
+	return row
+}
+
+// maxExactSteps limits the exact curves, whose cost grows with its square.
+const maxExactSteps = 1000
+
+// scalingRanges limits a calibration. Equal limits fix a parameter.
+type scalingRanges struct {
+	DMin     float64 `key:"d_min" default:"0.01" min:"0.001" max:"1" doc:"Least d to try. Equal limits fix a parameter."`
+	DMax     float64 `key:"d_max" default:"0.5" min:"0.001" max:"1" doc:"Greatest d to try."`
+	NuMin    float64 `key:"nu_min" default:"1e-5" min:"1e-9" max:"1" doc:"Least nu to try."`
+	NuMax    float64 `key:"nu_max" default:"1" min:"1e-9" max:"1" doc:"Greatest nu to try."`
+	AlphaMin float64 `key:"alpha_min" default:"3" above:"0" max:"10000" only:"variant=complete" doc:"Least alpha to try. Matching moments also keeps it above twice the highest order."`
+	AlphaMax float64 `key:"alpha_max" default:"50" above:"0" max:"10000" only:"variant=complete" doc:"Greatest alpha to try."`
+}
+
+func (p scalingRanges) check() error {
+	switch {
+	case p.DMin > p.DMax:
+		return kind.Invalid("d_min", "must not exceed d_max, which is %g", p.DMax)
+	case p.NuMin > p.NuMax:
+		return kind.Invalid("nu_min", "must not exceed nu_max, which is %g", p.NuMax)
+	case p.AlphaMin > p.AlphaMax:
+		return kind.Invalid("alpha_min", "must not exceed alpha_max, which is %g", p.AlphaMax)
+	}
+	return nil
+}
+
+// search returns the calibration by moments within the ranges.
+func (p scalingRanges) search(form scalingForm, orders []float64) scaling.Search {
+	s := scaling.NewSearch(form.Memory, form.constant())
+	s.Orders = orders
+	s.D = scaling.Range{Low: p.DMin, High: p.DMax}
+	s.Nu = scaling.Range{Low: p.NuMin, High: p.NuMax}
+	s.Alpha = scaling.Range{Low: p.AlphaMin, High: p.AlphaMax}
+	return s
+}
+
+// checkSearch refuses a calibration by moments that cannot work.
+func checkSearch(s scaling.Search) error {
+	switch highest := slices.Max(s.Orders); {
+	case s.Memory < 3 || s.Memory > maxExactSteps:
+		return kind.Invalid("memory", "must be from 3 to %d to match moments", maxExactSteps)
+	case !s.Constant && s.Alpha.High <= 2*highest:
+		return kind.Invalid("alpha_max", "must be above %g, since the autocorrelation of order %g exists only then", 2*highest, highest)
+	}
+	return nil
+}
