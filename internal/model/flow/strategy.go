@@ -2,6 +2,7 @@ package flow
 
 import (
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/stats"
@@ -22,16 +23,14 @@ type Thresholds struct {
 	BuyAbove, SellUpTo float64
 }
 
-// Percentile returns the thresholds at the p-quantile of the known signals.
+// Percentile returns the thresholds at the p-quantile of the days' signals.
 // If symmetric, selling takes a signal as far into the lower tail.
-func Percentile(signals []float64, p float64, symmetric bool) Thresholds {
+func Percentile(days []Day, p float64, symmetric bool) Thresholds {
 	var known []float64
-	for _, s := range signals {
-		if !math.IsNaN(s) {
-			known = append(known, s)
-		}
+	for _, day := range days {
+		known = append(known, day.Signals...)
 	}
-	known = stats.Sorted(known)
+	known = stats.Sorted(slices.DeleteFunc(known, math.IsNaN))
 	upper := stats.Quantile(known, p)
 	if symmetric {
 		return Thresholds{upper, stats.Quantile(known, 1-p)}
@@ -67,13 +66,13 @@ type RoundTrip struct {
 	Gross, Net  float64 // profit before and after Cost
 }
 
-// Day trades one day, given the signal known at the end of each bar, or NaN.
-// No position is held overnight, and none is opened before the day's first price.
-func (t Trader) Day(bars []Bar, signals []float64) []RoundTrip {
+// Trade returns a day's round trips. No position is held overnight, and none
+// is opened before the day's first price.
+func (t Trader) Trade(day Day) []RoundTrip {
 	var trips []RoundTrip
-	for i := 0; i+t.Horizon < len(bars); i++ {
-		side := t.Strategy.side(signals[i], t.Thresholds)
-		entry, exit := t.price(bars[i+1], side), t.price(bars[i+t.Horizon], -side)
+	for i := 0; i+t.Horizon < len(day.Bars); i++ {
+		side := t.Strategy.side(day.Signals[i], t.Thresholds)
+		entry, exit := t.price(day.Bars[i+1], side), t.price(day.Bars[i+t.Horizon], -side)
 		if side == market.Unsigned || math.IsNaN(entry) {
 			continue
 		}

@@ -3,6 +3,7 @@ package flow
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/market"
@@ -29,18 +30,18 @@ func TestRoundTripsByHand(t *testing.T) {
 		{Trader{Strategy: LongShort, AtQuotes: true}, []RoundTrip{{1, market.Buy, 101, 100, -10, -10}, {3, market.Sell, 100, 103, -30, -30}}},
 	} {
 		c.trader.Horizon, c.trader.Multiplier = 3, 10
-		if got := c.trader.Day(bars, signals); !slices.Equal(got, c.want) {
+		if got := c.trader.Trade(Day{bars, signals}); !slices.Equal(got, c.want) {
 			t.Errorf("%+v\n got %v\nwant %v", c.trader, got, c.want)
 		}
 	}
 }
 
 func TestPercentile(t *testing.T) {
-	signals := []float64{4, nan, 0, 2, 1, 3}
-	if got := Percentile(signals, 0.75, false); got != (Thresholds{3, 3}) {
+	days := []Day{{Signals: []float64{4, nan, 0}}, {Signals: []float64{2, 1, 3}}}
+	if got := Percentile(days, 0.75, false); got != (Thresholds{3, 3}) {
 		t.Errorf("got %v", got)
 	}
-	if got := Percentile(signals, 0.75, true); got != (Thresholds{3, 1}) {
+	if got := Percentile(days, 0.75, true); got != (Thresholds{3, 1}) {
 		t.Errorf("symmetric: got %v", got)
 	}
 }
@@ -67,11 +68,35 @@ func TestFlowPaysOnlyWithImpact(t *testing.T) {
 			for _, bar := range day {
 				signals = append(signals, bar.Buy-bar.Sell)
 			}
-			account.AddDay(Trader{Strategy: LongShort, Horizon: 5, Multiplier: 1}.Day(day, signals))
+			account.AddDay(Trader{Strategy: LongShort, Horizon: 5, Multiplier: 1}.Trade(Day{day, signals}))
 		}
 		return account.Daily.Mean() / account.Daily.SE()
 	}
 	if with, without := score(5e-4), score(0); with < 5 || math.Abs(without) > 3 {
 		t.Errorf("t = %.1f with impact and %.1f without", with, without)
+	}
+}
+
+func TestPhases(t *testing.T) {
+	var bars []Bar
+	for _, when := range []string{"06 09:00", "07 09:00", "07 09:01", "08 09:00", "09 09:00", "10 09:00"} {
+		bars = append(bars, Bar{Time: at(t, "2020-01-"+when)})
+	}
+	signals := []float64{nan, nan, 1, 1, 1, 1}
+	for text, want := range map[string]int{"0.5": 2, "0.7": 3, "2020-01-08": 1, "0.01": 0, "2020-01-07": 0, "2021-01-01": 0} {
+		var split Split
+		if err := split.UnmarshalText([]byte(text)); err != nil || split.String() != text {
+			t.Fatalf("%s reads as %v, %v", text, split, err)
+		}
+		calibration, evaluation, err := split.Phases(bars, signals)
+		if want == 0 && (err == nil || !strings.Contains(err.Error(), "4 days, from 2020-01-07")) ||
+			want > 0 && (len(calibration) != want || len(evaluation) != 4-want || len(calibration[0].Bars) != 2) {
+			t.Errorf("split %s gives %v and %v, %v", text, calibration, evaluation, err)
+		}
+	}
+	for _, text := range []string{"", "0", "1", "50", "half"} {
+		if new(Split).UnmarshalText([]byte(text)) == nil {
+			t.Errorf("%q was accepted", text)
+		}
 	}
 }
