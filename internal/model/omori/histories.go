@@ -1,0 +1,73 @@
+package omori
+
+import (
+	"context"
+	"math"
+
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+// Tally is the aftershocks of one history.
+type Tally struct {
+	Shocks int
+	Totals []int // N(t) added over the shocks
+}
+
+// Mean returns N(t) averaged over the shocks, or NaN when there is none.
+func (h Tally) Mean(t int) float64 { return float64(h.Totals[t-1]) / float64(h.Shocks) }
+
+// Tally counts the aftershocks in a history of the given length, which read
+// supplies piece by piece. The only error is the context's.
+func (r Rule) Tally(ctx context.Context, length int, read func(x []float64)) (Tally, error) {
+	tally, s := Tally{Totals: make([]int, r.Window)}, scanner{Rule: r}
+	piece := make([]float64, min(length, 1024))
+	for left := length; left > 0; left -= len(piece) {
+		if err := ctx.Err(); err != nil {
+			return Tally{}, err
+		}
+		piece = piece[:min(left, len(piece))]
+		read(piece)
+		s.feed(piece, func(_ int, period []float64) {
+			tally.Shocks++
+			r.addCounts(tally.Totals, period)
+		})
+	}
+	return tally, nil
+}
+
+// Spread describes N(t) at one t across histories.
+type Spread struct {
+	// Of the histories' own means, over those that have a shock.
+	Mean, SE, Q05, Q95 float64
+	// Pooled weighs every shock alike, so it tends to the mean of one endless
+	// history. Mean does not: the histories with few shocks weigh too much in it.
+	Pooled, PooledSE float64
+}
+
+// Summarise takes each history's number of shocks and its total of N(t).
+func Summarise(shocks, totals []int) Spread {
+	var (
+		means            []float64
+		allShocks, total int
+	)
+	for i, n := range shocks {
+		allShocks, total = allShocks+n, total+totals[i]
+		if n > 0 {
+			means = append(means, float64(totals[i])/float64(n))
+		}
+	}
+	moments, sorted := stats.Of(means), stats.Sorted(means)
+	s := Spread{
+		Mean: moments.Mean(), SE: moments.SE(), Q05: stats.Quantile(sorted, 0.05), Q95: stats.Quantile(sorted, 0.95),
+		Pooled: float64(total) / float64(allShocks), PooledSE: math.NaN(),
+	}
+	if len(means) > 1 {
+		// The delta method for a ratio of sums over independent histories.
+		var residuals stats.Moments
+		for i, n := range shocks {
+			residuals.Add(float64(totals[i]) - s.Pooled*float64(n))
+		}
+		s.PooledSE = residuals.SE() * float64(len(shocks)) / float64(allShocks)
+	}
+	return s
+}
