@@ -10,7 +10,7 @@ import (
 // of its laws come from two uniform numbers without rejection, so all lanes
 // keep in step. A slice to fill must hold a multiple of Group values.
 type Source struct {
-	state    [4 * lanes]uint64
+	state    [4 * Lanes]uint64
 	uniforms []float64
 }
 
@@ -46,7 +46,7 @@ func (s *Source) pairs(n int) (logU, v []float64) {
 	if len(s.uniforms) < 2*n {
 		s.uniforms = make([]float64, 2*n)
 	}
-	uniformRows(simd.Current(), s.uniforms, s.state[:], 2*n/lanes)
+	uniformRows(simd.Current(), s.uniforms, s.state[:], 2*n/Lanes)
 	logU, v = s.uniforms[:n], s.uniforms[n:2*n]
 	Log(logU, logU)
 	return logU, v

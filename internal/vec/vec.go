@@ -6,9 +6,10 @@ package vec
 import "github.com/volsweep/volsweep/internal/simd"
 
 const (
-	lanes = 8
+	// Lanes is the number of values in a row of any generated kernel.
+	Lanes = 8
 	// Group is the number of values that a kernel takes at a time.
-	Group = 4 * lanes
+	Group = 4 * Lanes
 )
 
 // Log writes the natural logarithm of x[i] to dst[i], within three units in

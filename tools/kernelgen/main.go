@@ -21,6 +21,7 @@ func main() {
 	for _, file := range []*lanes.File{
 		vecKernels(),
 		historyKernels(),
+		restartKernels(),
 	} {
 		if err := file.Write(*root); err != nil {
 			log.Fatal(err)

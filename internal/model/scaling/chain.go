@@ -18,3 +18,14 @@ func (m Model) RestartAfter(x float64) float64 {
 func (m Model) AgeQuantile(p float64) int {
 	return 1 + int(min(math.Log1p(-p)/math.Log1p(-m.Nu), 1<<52))
 }
+
+// Ages returns a few dozen nodes that stand for the stationary age: their
+// probabilities, and in squares[k] their a(age+k)², for k below steps.
+func (m Model) Ages(steps int) (weights []float64, squares [][]float64) {
+	rule := newAgeRule(m.Nu)
+	table := rule.squares(m.D, steps)
+	for k := range steps {
+		squares = append(squares, table.row(k))
+	}
+	return rule.weights(m.Nu), squares
+}

@@ -96,7 +96,7 @@ func (s *Simulator) advance() {
 	s.clock.advance(&s.z, &s.factors)
 	if !s.model.Constant {
 		spreads := s.arch.advance(&s.z)
-		compose(simd.Current(), s.x[:], s.factors[:], spreads[:], s.z[:], s.model.Beta*s.model.Beta, block/8)
+		compose(simd.Current(), s.x[:], s.factors[:], spreads[:], s.z[:], s.model.Beta*s.model.Beta, block/vec.Lanes)
 		return
 	}
 	for _, r := range s.clock.runs {

@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/stats"
 	"github.com/volsweep/volsweep/internal/vec"
 )
 
@@ -144,7 +145,24 @@ func (f *Filter) branch(x float64) (weights []float64, total, logDensity float64
 		continued[i] *= w * (1 - chance) * gains[i]
 		total += restarted[i] + continued[i]
 	}
+	if f.model.Constant {
+		merge(restarted, f.rng.Float64())
+	}
 	return weights, total, offset + math.Log(total)
+}
+
+// merge gives all the weights to one of them, chosen in proportion by the
+// uniform number u. Without a memory, restarted particles have the same future.
+func merge(weights []float64, u float64) {
+	total := stats.Sum(weights)
+	chosen, left := 0, u*total
+	for i := 0; i < len(weights) && left >= 0; i++ {
+		if weights[i] > 0 {
+			chosen, left = i, left-weights[i]
+		}
+	}
+	clear(weights)
+	weights[chosen] = total
 }
 
 // studentExponents writes the log density of Y in each branch, less the

@@ -2,8 +2,10 @@ package restart
 
 import (
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/simd"
 	"github.com/volsweep/volsweep/internal/vec"
 )
 
@@ -30,17 +32,22 @@ func (f *inverseFactors) extend(age int) float64 {
 	return 1 / f.model.Factor(age)
 }
 
-// exponentiate replaces logarithms by their exponentials over the largest
-// one's, so that they cannot all underflow, and returns that largest logarithm.
+// exponentiate replaces logarithms by their exponentials. If all are far from 0
+// it first subtracts the largest, and returns what it subtracted.
 func exponentiate(logs []float64) float64 {
-	top := logs[0]
-	for _, v := range logs {
-		if v > top {
-			top = v
-		}
+	var tops [vec.Lanes]float64
+	rows := len(logs) / vec.Lanes
+	largestRows(simd.Current(), tops[:], logs, logs[0], rows)
+	top := slices.Max(tops[:])
+	for _, v := range logs[rows*vec.Lanes:] {
+		top = max(top, v)
 	}
-	for i := range logs {
-		logs[i] -= top
+	if math.Abs(top) < 50 {
+		top = 0
+	} else {
+		for i := range logs {
+			logs[i] -= top
+		}
 	}
 	vec.Exp(logs, logs)
 	return top

@@ -1,5 +1,11 @@
 package restart
 
+import (
+	"github.com/volsweep/volsweep/internal/simd"
+	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/vec"
+)
+
 // A resampler is the optimal scheme of Fearnhead and Clifford (2003). Weights
 // above a floor all survive unchanged. Each of the rest survives with
 // probability weight/floor and then takes the floor as its weight. The floor is
@@ -52,7 +58,11 @@ func (r *resampler) floor(weights []float64, total float64) float64 {
 
 // split returns the sum of the weights up to c, and the number above it.
 func split(weights []float64, c float64) (below float64, above int) {
-	for _, w := range weights {
+	var sums, counts [vec.Lanes]float64
+	rows := len(weights) / vec.Lanes
+	splitRows(simd.Current(), sums[:], counts[:], weights, c, rows)
+	below, above = stats.Sum(sums[:]), int(stats.Sum(counts[:]))
+	for _, w := range weights[rows*vec.Lanes:] {
 		if w > c {
 			above++
 		} else {
