@@ -21,7 +21,7 @@ type Search struct {
 	Low, High scaling.Model
 	// Leverage fits λ as well, instead of keeping that of Start.
 	Leverage  bool
-	Particles int // during the search; default 200
+	Particles int // during the search; default 128
 	Seed      uint64
 }
 
@@ -43,7 +43,7 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 	if short := len(x) < MinLength(s.Start.Memory); short || !(size > 0 && stats.Of(x).SD() > 0) {
 		return s.failure(short), nil
 	}
-	particles, passes := cmp.Or(s.Particles, 200), 0
+	particles, passes := cmp.Or(s.Particles, 128), 0
 	pass := func(m scaling.Model, particles int) (float64, error) {
 		passes++
 		return LogLikelihood(ctx, m, x, particles, random.New(s.Seed, "likelihood", passes))
@@ -58,7 +58,7 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 	m := s.model(best)
 	var logLik stats.Moments
 	for range 4 {
-		value, err := pass(m, 5*particles)
+		value, err := pass(m, 4*particles)
 		if err != nil {
 			return Estimate{}, err
 		}

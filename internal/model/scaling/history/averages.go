@@ -1,0 +1,108 @@
+package history
+
+import (
+	"context"
+	"math"
+)
+
+// chunk is the number of returns that the statistics take at a time. Each is
+// summed on its own, which keeps the totals of a long history accurate.
+const chunk = 1024
+
+// Summary describes one history.
+type Summary struct {
+	MeanAbs  float64
+	Variance float64 // about the sample mean, over length − 1
+	Restarts int
+}
+
+// Summarize reads length returns of a history just started.
+func (s *Simulator) Summarize(ctx context.Context, length int) (Summary, error) {
+	var buffer [chunk]float64
+	var sum, abs, squares float64
+	for done := 0; done < length; done += chunk {
+		if done%(64*chunk) == 0 && ctx.Err() != nil {
+			return Summary{}, ctx.Err()
+		}
+		x := buffer[:min(chunk, length-done)]
+		s.Read(x)
+		var chunkSum, chunkAbs, chunkSquares float64
+		for _, v := range x {
+			chunkSum += v
+			chunkAbs += math.Abs(v)
+			chunkSquares += v * v
+		}
+		sum, abs, squares = sum+chunkSum, abs+chunkAbs, squares+chunkSquares
+	}
+	n := float64(length)
+	return Summary{MeanAbs: abs / n, Variance: (squares - sum*sum/n) / (n - 1), Restarts: s.Restarts()}, nil
+}
+
+// Averages are time averages over the start of one history, estimated as
+// calibration estimates them. The mean, known to be zero, is not removed.
+type Averages struct {
+	AbsMoment   float64 // e_1
+	M           float64 // m_1(t), Eq. 29
+	R           float64 // r_1(t), Eq. 28
+	RestartRate float64
+}
+
+// Average reads a history just started, and returns its averages over each of
+// the lengths, which must rise from at least t.
+func (s *Simulator) Average(ctx context.Context, lengths []int, t int) ([]Averages, error) {
+	lag := t - 1
+	buffer := make([]float64, lag+max(chunk, 8*lag)) // the last lag returns, then new ones
+	s.Read(buffer[:lag])
+	var total sums
+	for _, v := range buffer[:lag] {
+		total.abs, total.squares = total.abs+math.Abs(v), total.squares+v*v
+	}
+	var out []Averages
+	done := lag
+	for _, length := range lengths {
+		for done < length {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			n := min(len(buffer)-lag, length-done)
+			s.Read(buffer[lag : lag+n])
+			total.add(buffer[:lag+n], lag)
+			copy(buffer, buffer[n:lag+n])
+			done += n
+		}
+		n, windows := float64(length), float64(length-lag)
+		e := total.abs / n
+		out = append(out, Averages{
+			AbsMoment:   e,
+			M:           total.windows / windows / e,
+			R:           (total.products/windows - e*e) / (total.squares/n - e*e),
+			RestartRate: float64(s.Restarts()) / n,
+		})
+	}
+	return out, nil
+}
+
+type sums struct {
+	abs, squares float64
+	windows      float64 // of |x_(n−lag) + … + x_n|
+	products     float64 // of |x_(n−lag) x_n|
+}
+
+// add includes x[lag:], whose windows reach back into x[:lag].
+func (s *sums) add(x []float64, lag int) {
+	var part sums
+	window := 0.0
+	for _, v := range x[:lag] {
+		window += v
+	}
+	leaving := 0.0
+	for i, v := range x[lag:] {
+		window += v - leaving
+		leaving = x[i]
+		part.abs += math.Abs(v)
+		part.squares += v * v
+		part.windows += math.Abs(window)
+		part.products += math.Abs(v * leaving)
+	}
+	*s = sums{s.abs + part.abs, s.squares + part.squares, s.windows + part.windows, s.products + part.products}
+}
