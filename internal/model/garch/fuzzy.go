@@ -83,12 +83,18 @@ func (f *FuzzyFilter) Moments() (mean, variance float64) {
 	return mean, variance
 }
 
-// Draw returns a value from the mixture.
-func (f *FuzzyFilter) Draw(rng *rand.Rand) float64 {
+// DrawRule picks a rule by its weight.
+func (f *FuzzyFilter) DrawRule(rng *rand.Rand) int {
 	l := 0
 	for u := rng.Float64(); l < len(f.Weights)-1 && u >= f.Weights[l]; l++ {
 		u -= f.Weights[l]
 	}
+	return l
+}
+
+// Draw returns a value from the mixture.
+func (f *FuzzyFilter) Draw(rng *rand.Rand) float64 {
+	l := f.DrawRule(rng)
 	return f.model.Rules[l].Mu + math.Sqrt(f.Variances[l])*rng.NormFloat64()
 }
 

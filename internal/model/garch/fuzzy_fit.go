@@ -19,7 +19,6 @@ type FuzzySpec struct {
 	Blend   bool
 	Horizon int // the mixture describes the return this many steps ahead (Eq. 34); default 1
 	Starts  int // random ones, besides the nested GARCH
-	Seed    uint64
 }
 
 // FuzzyEstimate is a fitted fuzzy GARCH, with its rules in order of centre
@@ -55,7 +54,7 @@ func (s FuzzySpec) ruleSize() int { return ruleShares + s.Q + s.P }
 
 // Fit returns the highest peak of the likelihood that it finds. The only error
 // is the context's.
-func (s FuzzySpec) Fit(ctx context.Context, y []float64) (FuzzyEstimate, error) {
+func (s FuzzySpec) Fit(ctx context.Context, y []float64, seed uint64) (FuzzyEstimate, error) {
 	data, status := standardise(y, s.MinLength())
 	if status != solve.OK {
 		return FuzzyEstimate{Presample: math.NaN(), LogLik: math.NaN(), Nested: math.NaN(), Status: status}, nil
@@ -67,7 +66,7 @@ func (s FuzzySpec) Fit(ctx context.Context, y []float64) (FuzzyEstimate, error) 
 	})
 	best := nested
 	if s.Rules > 1 {
-		best = s.climb(ctx, data, s.starts(data, nested.X))
+		best = s.climb(ctx, data, s.starts(data, nested.X, seed))
 	}
 	logLik := func(m solve.Minimum) float64 { return -float64(len(y)-s.lead()) * (m.F + math.Log(data.sd)) }
 	return FuzzyEstimate{
@@ -105,13 +104,13 @@ func (s FuzzySpec) climb(ctx context.Context, data sample, starts [][]float64) s
 
 // starts returns copies of the nested rule around different centres, whose
 // likelihood is the nested one, and then the random starts.
-func (s FuzzySpec) starts(data sample, nested []float64) [][]float64 {
+func (s FuzzySpec) starts(data sample, nested []float64, seed uint64) [][]float64 {
 	starts := [][]float64{slices.Repeat(nested, s.Rules)}
 	for l := range s.Rules {
 		starts[0][l*s.ruleSize()+ruleOffset] = float64(l) - float64(s.Rules-1)/2
 	}
 	for i := range s.Starts {
-		rng := random.New(s.Seed, "fuzzy start", i)
+		rng := random.New(seed, "fuzzy start", i)
 		var x []float64
 		for range s.Rules {
 			x = append(x, s.randomRule(data.mean, rng)...)
