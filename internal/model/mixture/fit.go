@@ -22,7 +22,7 @@ const (
 // The smallest ensemble that can be fitted.
 const (
 	MinHistories = 5
-	MinSteps     = 2
+	MinSteps     = 2 // to estimate D
 )
 
 // Spec chooses what to fit, and how.
@@ -47,7 +47,7 @@ func (e Estimate) Usable() bool { return !math.IsNaN(e.D) }
 // Fit estimates D and then the mixture, from the returns as they are given.
 // The only error is the context's.
 func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
-	if len(e) < MinHistories || e.Steps() < MinSteps {
+	if len(e) < MinHistories || s.D == 0 && e.Steps() < MinSteps {
 		return s.failed(solve.TooShort), nil
 	}
 	d := s.D
