@@ -17,11 +17,16 @@ const (
 // scalingModel is embedded in the parameters of every kind that takes the
 // daily scaling model. It holds no NaN, so a step may have it as an argument.
 type scalingModel struct {
-	D     float64 `key:"d" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales the return i steps after a restart. Below 0.5, volatility decays with age."`
-	Nu    float64 `key:"nu" min:"1e-9" max:"1" doc:"Probability of a restart at each step."`
+	scalingChain
 	Alpha float64 `key:"alpha" above:"0" max:"10000" only:"variant=complete" doc:"Tail index of the returns: moments of this order and above are infinite."`
 	Beta  float64 `key:"beta" above:"0" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
 	scalingForm
+}
+
+// scalingChain is the exogenous part of the model.
+type scalingChain struct {
+	D        float64 `key:"d" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales the return i steps after a restart. Below 0.5, volatility decays with age."`
+	Nu       float64 `key:"nu" min:"1e-9" max:"1" doc:"Probability of a restart at each step."`
 	Leverage float64 `key:"leverage" default:"0" min:"-1" max:"1" doc:"Makes the restart probability nu·(1+leverage) after a fall and nu·(1−leverage) after a rise."`
 }
 
@@ -40,7 +45,7 @@ func (p scalingModel) model() scaling.Model {
 	}
 }
 
-func (p scalingModel) check() error {
+func (p scalingChain) check() error {
 	if p.Nu*(1+math.Abs(p.Leverage)) > 1+1e-12 {
 		return kind.Invalid("leverage", "makes a restart probability exceed 1; with nu %g keep it within ±%.4g", p.Nu, 1/p.Nu-1)
 	}

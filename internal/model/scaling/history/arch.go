@@ -17,12 +17,15 @@ type arch struct {
 	next    int
 	spread  float64
 
-	spreads, exponents [block]float64
+	spreads, exponents *[block]float64
 }
 
-func newARCH(m scaling.Model) arch {
+func newARCH(m scaling.Model) *arch {
 	// Room for sixteen memories makes the fresh sum on each rewind negligible.
-	return arch{model: m, squares: make([]float64, m.Memory+(16*m.Memory/block+1)*block)}
+	return &arch{
+		model: m, squares: make([]float64, m.Memory+(16*m.Memory/block+1)*block),
+		spreads: new([block]float64), exponents: new([block]float64),
+	}
 }
 
 func (a *arch) start() {
@@ -51,15 +54,15 @@ func (a *arch) advance(z *[block]float64) *[block]float64 {
 	}
 	leaving := (*[block]float64)(a.squares[a.next-a.model.Memory:])
 	entering := (*[block]float64)(a.squares[a.next:])
-	s := a.spread
+	s, spreads := a.spread, a.spreads
 	for t := range block {
-		a.spreads[t] = s
+		spreads[t] = s
 		square := s * (z[t] * z[t])
 		entering[t] = square
 		s = (s - leaving[t]) + square
 	}
 	a.spread, a.next, a.steps = s, a.next+block, a.steps+block
-	return &a.spreads
+	return spreads
 }
 
 // rewind moves the memory to the front of its buffer and sums it afresh, so the

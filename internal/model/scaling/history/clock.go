@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/vec"
 )
 
 // A run is a stretch of a block with no restart after its first step.
@@ -19,9 +18,8 @@ type run struct {
 // the higher of the two restart probabilities, and leverage thins them.
 type clock struct {
 	model   scaling.Model
-	factors []float64 // a(i) at i−1, for young ages
-	chance  float64   // of a candidate at a step
-	meanGap float64   // −1/ln(1−chance)
+	chance  float64 // of a candidate at a step
+	meanGap float64 // −1/ln(1−chance)
 
 	rng       *rand.Rand
 	age       int     // at the first step of the next block, unless that restarts
@@ -30,14 +28,9 @@ type clock struct {
 	runs      []run   // of the present block
 }
 
-const youngAges = 4096
-
 func newClock(m scaling.Model) clock {
-	c := clock{model: m, factors: make([]float64, youngAges), chance: max(m.RestartAfter(-1), m.RestartAfter(1))}
+	c := clock{model: m, chance: max(m.RestartAfter(-1), m.RestartAfter(1))}
 	c.meanGap = -1 / math.Log1p(-c.chance)
-	for i := range c.factors {
-		c.factors[i] = m.Factor(i + 1)
-	}
 	return c
 }
 
@@ -50,8 +43,8 @@ func (c *clock) start(rng *rand.Rand) {
 // gap draws the geometric number of steps to the next candidate.
 func (c *clock) gap() int { return 1 + int(min(c.rng.ExpFloat64()*c.meanGap, 1<<52)) }
 
-// advance finds the runs of the block whose residuals are z, and writes a(I_t).
-func (c *clock) advance(z, factors *[block]float64) {
+// advance finds the runs of the block whose residuals are z.
+func (c *clock) advance(z *[block]float64) {
 	c.runs = c.runs[:0]
 	current := run{age: c.age}
 	for ; c.candidate < block; c.candidate += c.gap() {
@@ -70,33 +63,6 @@ func (c *clock) advance(z, factors *[block]float64) {
 	current.to = block
 	c.runs = append(c.runs, current)
 	c.age, c.candidate, c.previous = current.age+block-current.from, c.candidate-block, z[block-1]
-	for _, r := range c.runs {
-		c.fill(factors[r.from:r.to], r.age)
-	}
-}
-
-// fill writes the factors of consecutive ages.
-func (c *clock) fill(dst []float64, age int) {
-	if age <= youngAges {
-		n := copy(dst, c.factors[age-1:])
-		dst, age = dst[n:], age+n
-	}
-	if len(dst) == 0 {
-		return
-	}
-	// Expanded about u = i − 1/2, Eq. 19 is a² = 2D u^(2D−1) (1 + (2D−1)(2D−2)/(24u²)),
-	// and at these ages the next term is below the rounding error.
-	d, first := c.model.D, float64(age)-0.5
-	for i := range dst {
-		dst[i] = first + float64(i)
-	}
-	vec.Log(dst, dst)
-	offset, correction := math.Log(2*d)/2, (2*d-1)*(2*d-2)/48
-	for i, logU := range dst {
-		u := first + float64(i)
-		dst[i] = offset + (d-0.5)*logU + correction/(u*u)
-	}
-	vec.Exp(dst, dst)
 }
 
 // ages writes the ages of the present block from a step on.

@@ -4,8 +4,6 @@
 package history
 
 import (
-	"math/rand/v2"
-
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/random"
 	"github.com/volsweep/volsweep/internal/simd"
@@ -19,35 +17,28 @@ const block = 8 * vec.Group
 // Simulator makes the histories of one model, one after another. Making it
 // costs far more than starting a history, so keep it for all of them.
 type Simulator struct {
-	model  scaling.Model
-	sigma  func(*rand.Rand) float64 // of the thesis's generator; otherwise nil
-	source vec.Source
-	clock  clock
-	arch   arch
+	model   scaling.Model
+	source  vec.Source
+	clock   clock
+	table   factorTable
+	arch    *arch    // of the complete model
+	redrawn *redrawn // of the thesis's generator
 
-	level float64 // σ since the last restart, where Y is Gaussian
-
-	x, z, factors [block]float64
+	// Allocated one by one, the blocks start on cache lines.
+	x, z, factors *[block]float64
 	used          int // how much of x has been read
 	restarts      int // in the blocks before this one
 }
 
 // New returns a simulator of the paper's model. Call Start before Read.
 func New(m scaling.Model) *Simulator {
-	s := &Simulator{model: m, clock: newClock(m), level: m.Beta}
+	s := &Simulator{
+		model: m, clock: newClock(m), table: newFactorTable(m.D),
+		x: new([block]float64), z: new([block]float64), factors: new([block]float64),
+	}
 	if !m.Constant {
 		s.arch = newARCH(m)
 	}
-	return s
-}
-
-// NewRedrawn returns the generator of section 3.2 of Camana's thesis: returns
-// are Gaussian with deviation a(i)·σ, and every restart draws a new σ. It uses
-// D, Nu and Leverage of the model.
-func NewRedrawn(m scaling.Model, sigma func(*rand.Rand) float64) *Simulator {
-	m.Constant = true
-	s := New(m)
-	s.sigma = sigma
 	return s
 }
 
@@ -57,9 +48,11 @@ func (s *Simulator) Start(seed uint64, purpose string, index int) {
 	rng := random.New(seed, purpose, index)
 	s.source.Seed(rng)
 	s.clock.start(rng)
-	s.arch.start()
-	if s.sigma != nil {
-		s.level = s.sigma(rng)
+	if s.arch != nil {
+		s.arch.start()
+	}
+	if s.redrawn != nil {
+		s.redrawn.draw(rng)
 	}
 	s.used, s.restarts = block, 0
 }
@@ -93,18 +86,14 @@ func (s *Simulator) advance() {
 	} else {
 		s.source.Student(s.z[:], s.arch.powers())
 	}
-	s.clock.advance(&s.z, &s.factors)
-	if !s.model.Constant {
-		spreads := s.arch.advance(&s.z)
-		compose(simd.Current(), s.x[:], s.factors[:], spreads[:], s.z[:], s.model.Beta*s.model.Beta, block/vec.Lanes)
-		return
-	}
-	for _, r := range s.clock.runs {
-		if r.age == 1 && s.sigma != nil {
-			s.level = s.sigma(s.clock.rng)
-		}
-		for t, level := r.from, s.level; t < r.to; t++ {
-			s.x[t] = s.factors[t] * level * s.z[t]
-		}
+	s.clock.advance(s.z)
+	s.table.along(s.clock.runs, s.factors)
+	switch beta := s.model.Beta; {
+	case s.redrawn != nil:
+		s.redrawn.compose(s.x, s.factors, s.z, &s.clock)
+	case s.model.Constant:
+		scaleRows(simd.Current(), s.x[:], s.factors[:], s.z[:], beta, block/vec.Lanes)
+	default:
+		composeRows(simd.Current(), s.x[:], s.factors[:], s.arch.advance(s.z)[:], s.z[:], beta*beta, block/vec.Lanes)
 	}
 }

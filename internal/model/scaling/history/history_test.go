@@ -162,19 +162,21 @@ func TestLeverageTiltsRestartsBySign(t *testing.T) {
 	}
 }
 
-func TestRedrawnKeepsEachSigmaUntilTheNextRestart(t *testing.T) {
+func TestRedrawnKeepsEachDrawUntilTheNextRestart(t *testing.T) {
 	m := scaling.Model{D: 0.2, Nu: 0.02}
 	var sigmas []float64
-	x, ages := read(NewRedrawn(m, func(rng *rand.Rand) float64 {
-		sigmas = append(sigmas, math.Exp(2*rng.NormFloat64()))
-		return sigmas[len(sigmas)-1]
+	x, ages := read(NewRedrawn(m, func(rng *rand.Rand) (mu, sigma float64) {
+		sigma = math.Exp(2 * rng.NormFloat64())
+		sigmas = append(sigmas, sigma)
+		return 5 * sigma, sigma
 	}), 0, 200_000)
 	var uniform stats.Moments
 	for step, age := range ages {
 		if age == 1 {
 			sigmas = sigmas[1:]
 		}
-		uniform.Add(distuv.UnitNormal.CDF(x[step] / m.Factor(age) / sigmas[0]))
+		drift := 5 * (math.Pow(float64(age), m.D) - math.Pow(float64(age-1), m.D))
+		uniform.Add(distuv.UnitNormal.CDF((x[step]/sigmas[0] - drift) / m.Factor(age)))
 	}
 	testenv.Close(t, "variance of the transformed returns", uniform.Variance(), 1./12, 0.008)
 }
@@ -210,6 +212,6 @@ func TestALongHistoryNeitherDriftsNorAllocates(t *testing.T) {
 	if n := testing.AllocsPerRun(1, func() { _, _ = s.Summarize(t.Context(), 20_000_000) }); n > 1 {
 		t.Errorf("%v allocations", n)
 	}
-	a := &s.arch
+	a := s.arch
 	testenv.Close(t, "running sum", a.spread, 1+stats.Sum(a.squares[a.next-m.Memory:a.next]), 1e-11)
 }

@@ -4,7 +4,7 @@ package history
 
 import "math"
 
-func composePortable(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
+func composeRowsPortable(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
 	v1 := least
 	for i1 := 0; i1 < n; i1++ {
 		v2 := spread[(i1)*8+lane]
@@ -18,5 +18,16 @@ func composePortable(lane int, x []float64, factor []float64, spread []float64, 
 		v7 := float64(v5 * v6)
 		v8 := float64(v4 * v7)
 		x[(i1)*8+lane] = v8
+	}
+}
+
+func scaleRowsPortable(lane int, x []float64, factor []float64, z []float64, sigma float64, n int) {
+	v1 := sigma
+	for i1 := 0; i1 < n; i1++ {
+		v2 := z[(i1)*8+lane]
+		v3 := factor[(i1)*8+lane]
+		v4 := float64(v2 * v3)
+		v5 := float64(v1 * v4)
+		x[(i1)*8+lane] = v5
 	}
 }

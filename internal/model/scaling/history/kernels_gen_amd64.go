@@ -4,8 +4,8 @@ package history
 
 import "github.com/volsweep/volsweep/internal/simd"
 
-// compose sets n rows of x to factor·sqrt(max(spread, least))·z.
-func compose(level simd.Level, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
+// composeRows sets n rows of x to factor·sqrt(max(spread, least))·z.
+func composeRows(level simd.Level, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
 	if 0 < n {
 		_, _ = spread[(0)*8], spread[(n-1)*8+7]
 	}
@@ -20,23 +20,57 @@ func compose(level simd.Level, x []float64, factor []float64, spread []float64, 
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
-			composeAVX512(lane, x, factor, spread, z, least, n)
+			composeRowsAVX512(lane, x, factor, spread, z, least, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < 8; lane += 4 {
-			composeAVX2(lane, x, factor, spread, z, least, n)
+			composeRowsAVX2(lane, x, factor, spread, z, least, n)
 		}
 		return
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		composePortable(lane, x, factor, spread, z, least, n)
+		composeRowsPortable(lane, x, factor, spread, z, least, n)
 	}
 }
 
 //go:noescape
-func composeAVX512(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int)
+func composeRowsAVX512(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int)
 
 //go:noescape
-func composeAVX2(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int)
+func composeRowsAVX2(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int)
+
+// scaleRows sets n rows of x to factor·sigma·z.
+func scaleRows(level simd.Level, x []float64, factor []float64, z []float64, sigma float64, n int) {
+	if 0 < n {
+		_, _ = z[(0)*8], z[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = factor[(0)*8], factor[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			scaleRowsAVX512(lane, x, factor, z, sigma, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			scaleRowsAVX2(lane, x, factor, z, sigma, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		scaleRowsPortable(lane, x, factor, z, sigma, n)
+	}
+}
+
+//go:noescape
+func scaleRowsAVX512(lane int, x []float64, factor []float64, z []float64, sigma float64, n int)
+
+//go:noescape
+func scaleRowsAVX2(lane int, x []float64, factor []float64, z []float64, sigma float64, n int)

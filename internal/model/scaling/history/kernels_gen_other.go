@@ -6,8 +6,8 @@ package history
 
 import "github.com/volsweep/volsweep/internal/simd"
 
-// compose sets n rows of x to factor·sqrt(max(spread, least))·z.
-func compose(level simd.Level, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
+// composeRows sets n rows of x to factor·sqrt(max(spread, least))·z.
+func composeRows(level simd.Level, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
 	if 0 < n {
 		_, _ = spread[(0)*8], spread[(n-1)*8+7]
 	}
@@ -21,6 +21,22 @@ func compose(level simd.Level, x []float64, factor []float64, spread []float64, 
 		_, _ = x[(0)*8], x[(n-1)*8+7]
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		composePortable(lane, x, factor, spread, z, least, n)
+		composeRowsPortable(lane, x, factor, spread, z, least, n)
+	}
+}
+
+// scaleRows sets n rows of x to factor·sigma·z.
+func scaleRows(level simd.Level, x []float64, factor []float64, z []float64, sigma float64, n int) {
+	if 0 < n {
+		_, _ = z[(0)*8], z[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = factor[(0)*8], factor[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		scaleRowsPortable(lane, x, factor, z, sigma, n)
 	}
 }

@@ -194,9 +194,12 @@ func TestDrawsFollowTheForecasts(t *testing.T) {
 		}
 		origin, rng, path := filtered(), random.New(2, "test", i), make([]float64, horizon)
 		var distance [horizon]stats.Moments
+		var last stats.Moments
 		var forecast Forecast
 		for range draws {
-			origin.Draw(rng, path)
+			scale := origin.Draw(rng, path)
+			_, below := Forecast{origin.degrees(len(past) + horizon - 1), []float64{1}, []float64{scale}}.at(path[horizon-1])
+			last.Add(math.Abs(below - 0.5))
 			f := filtered()
 			for h, v := range path {
 				f.Forecast(&forecast)
@@ -205,6 +208,7 @@ func TestDrawsFollowTheForecasts(t *testing.T) {
 				f.Observe(v)
 			}
 		}
+		testenv.Within(t, fmt.Sprint("last value of model ", i, " at its scale"), last.Mean(), 0.25, 4*last.SE())
 		for h, d := range distance {
 			testenv.Within(t, fmt.Sprint("model ", i, " at horizon ", h+1), d.Mean(), 0.25, 4*d.SE())
 		}

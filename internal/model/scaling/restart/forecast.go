@@ -18,10 +18,7 @@ type Forecast struct {
 func (f *Filter) Forecast(into *Forecast) {
 	into.Degrees = f.degrees(f.steps)
 	into.Weights, into.Scales = into.Weights[:0], into.Scales[:0]
-	total, divisor := 0.0, into.Degrees // Z of Eq. 22 is t over the root of its degrees
-	if f.model.Constant {
-		divisor = 1
-	}
+	total := 0.0
 	for _, p := range f.particles {
 		total += p.weight
 	}
@@ -31,7 +28,7 @@ func (f *Filter) Forecast(into *Forecast) {
 		}
 	}
 	for _, p := range f.particles {
-		scale := math.Sqrt(p.spread / divisor)
+		scale := studentScale(p.spread, into.Degrees)
 		add(p.weight*f.chance, scale)
 		add(p.weight*(1-f.chance), scale/f.inverse.at(p.age+1))
 	}
@@ -39,7 +36,9 @@ func (f *Filter) Forecast(into *Forecast) {
 
 // Draw fills path with one continuation of the series, drawn from the posterior.
 // It takes its random numbers from rng alone, so it does not disturb the filter.
-func (f *Filter) Draw(rng *rand.Rand, path []float64) {
+// It returns the scale of the last value given all else that was drawn, as in
+// [Forecast].
+func (f *Filter) Draw(rng *rand.Rand, path []float64) (scale float64) {
 	i := f.drawParticle(rng)
 	p, chance := f.particles[i], f.chance
 	var short [64]float64
@@ -50,8 +49,9 @@ func (f *Filter) Draw(rng *rand.Rand, path []float64) {
 		if rng.Float64() < chance {
 			p.age = 1
 		}
-		y := math.Sqrt(p.spread) * residual(rng, f.degrees(step))
-		path[h] = y / f.inverse.at(p.age)
+		degrees, factor := f.degrees(step), 1/f.inverse.at(p.age)
+		y := math.Sqrt(p.spread) * residual(rng, degrees)
+		path[h], scale = factor*y, factor*studentScale(p.spread, degrees)
 		chance = f.model.RestartAfter(y)
 		if f.memory == 0 {
 			continue
@@ -71,6 +71,16 @@ func (f *Filter) Draw(rng *rand.Rand, path []float64) {
 		}
 		p.spread = max(p.spread, f.model.Beta*f.model.Beta)
 	}
+	return scale
+}
+
+// studentScale returns the factor of a standard t variate in Y: Z of Eq. 22 is
+// such a variate over the root of its degrees of freedom.
+func studentScale(spread, degrees float64) float64 {
+	if math.IsInf(degrees, 1) {
+		return math.Sqrt(spread)
+	}
+	return math.Sqrt(spread / degrees)
 }
 
 func (f *Filter) drawParticle(rng *rand.Rand) int {
