@@ -20,17 +20,22 @@ func Dot(x, y []float64) float64 {
 	return (a + b) + (c + d)
 }
 
-// Raise replaces each value, none negative, by its power q > 0.
+// Raise replaces each value, none negative, by its power q > 0. Small whole and
+// half orders, which are the usual ones, need no logarithm.
 func Raise(x []float64, q float64) {
-	switch q {
-	case 0.5:
+	whole, fraction := math.Modf(q)
+	switch {
+	case q == 1:
+	case q <= 10 && (fraction == 0 || fraction == 0.5):
 		for i, v := range x {
-			x[i] = math.Sqrt(v)
-		}
-	case 1:
-	case 2:
-		for i, v := range x {
-			x[i] = v * v
+			power := 1.0
+			if fraction != 0 {
+				power = math.Sqrt(v)
+			}
+			for range int(whole) {
+				power *= v
+			}
+			x[i] = power
 		}
 	default:
 		for i, v := range x {

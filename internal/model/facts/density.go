@@ -8,10 +8,11 @@ import (
 )
 
 // Density returns the bins of a histogram that hold any value. They have the
-// given positive width and one of them is centred on zero, so histograms of
-// equal width can be laid over each other.
+// given width and are centred on its multiples, so histograms of equal width can
+// be laid over each other. There are none if the width is not positive, or is
+// less than a millionth of the values' range.
 func Density(x []float64, width float64) []stats.Bin {
-	if len(x) == 0 {
+	if len(x) == 0 || !(slices.Max(x)-slices.Min(x) < 1e6*width) {
 		return nil
 	}
 	first, last := math.Round(slices.Min(x)/width)-1, math.Round(slices.Max(x)/width)+1
@@ -20,6 +21,17 @@ func Density(x []float64, width float64) []stats.Bin {
 		bins[i].Centre = (first + float64(i)) * width
 	}
 	return slices.DeleteFunc(bins, func(b stats.Bin) bool { return b.Count == 0 })
+}
+
+// Shape returns the third and fourth standardised moments.
+func Shape(x []float64) (skewness, kurtosis float64) {
+	var second, third, fourth float64
+	mean, n := stats.Mean(x), float64(len(x))
+	for _, v := range x {
+		square := (v - mean) * (v - mean)
+		second, third, fourth = second+square, third+square*(v-mean), fourth+square*square
+	}
+	return third / second / math.Sqrt(second/n), n * fourth / (second * second)
 }
 
 // Rescaled returns every sum of t consecutive returns, divided by t^exponent.

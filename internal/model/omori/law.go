@@ -31,8 +31,8 @@ type LawFit struct {
 }
 
 // FitLaw fits N(t) by least squares, with p from 0 to 5 and τ from 0.01 to 1000,
-// or at the given τ if that is positive. The only error is the context's.
-func FitLaw(ctx context.Context, counts []float64, tau float64) (LawFit, error) {
+// or at τ if that is given. The only error is the context's.
+func FitLaw(ctx context.Context, counts []float64, tau *float64) (LawFit, error) {
 	nan := math.NaN()
 	switch {
 	case len(counts) < 5:
@@ -41,15 +41,15 @@ func FitLaw(ctx context.Context, counts []float64, tau float64) (LawFit, error) 
 		return LawFit{Law{nan, nan, nan}, nan, solve.Degenerate}, nil
 	}
 	box := solve.Box{Low: []float64{math.Log(0.01), 0}, High: []float64{math.Log(1000), 5}, Tolerance: 1e-14, Evaluations: 5000}
-	if tau > 0 {
-		box.Low[0], box.High[0] = math.Log(tau), math.Log(tau)
+	if tau != nil {
+		box.Low[0], box.High[0] = math.Log(*tau), math.Log(*tau)
 	}
 	// The count is linear in K, which therefore needs no search.
 	shape := make([]float64, len(counts))
 	at := func(x []float64) LawFit {
 		law := Law{1, math.Exp(x[0]), x[1]}
-		if tau > 0 {
-			law.Tau = tau
+		if tau != nil {
+			law.Tau = *tau
 		}
 		for i := range shape {
 			shape[i] = law.Count(i + 1)

@@ -9,19 +9,19 @@ import (
 	"github.com/volsweep/volsweep/internal/model/mixture"
 )
 
-// Predict returns the expected N(t) after main shocks of the given signed
-// sizes, if each was a restart of the process (Eq. 3.7 and 3.8). The only error
-// is the context's.
-func (r Rule) Predict(ctx context.Context, p mixture.Process, shocks []float64) ([]float64, error) {
+// Predict returns the expected N(t) given only the main shock of each period, if
+// each was a restart of the process (Eq. 3.7 and 3.8). The only error is the
+// context's.
+func (r Rule) Predict(ctx context.Context, p mixture.Process, periods mixture.Ensemble) ([]float64, error) {
 	counts := make([]float64, r.Window)
-	for _, shock := range shocks {
+	for _, period := range periods {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		posterior, expected := p.Given(shock), 0.0
+		posterior, expected := p.Given(period[0]), 0.0
 		for t := 2; t <= r.Window; t++ {
 			expected += p.Sum(posterior, t-1, t).Outside(r.Aftershock)
-			counts[t-1] += expected / float64(len(shocks))
+			counts[t-1] += expected / float64(len(periods))
 		}
 	}
 	return counts, nil

@@ -1,0 +1,28 @@
+package jobs
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/kind"
+)
+
+// needReturns refuses data whose returns never vary, or are fewer than the
+// least that a purpose such as "a calibration with memory 63" needs.
+func needReturns(c *kind.Planner, least int, purpose string) error {
+	returns, err := c.Returns()
+	if err != nil {
+		return err
+	}
+	return checkReturns(returns.Values, least, purpose)
+}
+
+func checkReturns(x []float64, least int, purpose string) error {
+	switch {
+	case len(x) < least:
+		return fmt.Errorf("the data has %d returns, and %s needs at least %d", len(x), purpose, least)
+	case slices.Min(x) == slices.Max(x):
+		return fmt.Errorf("the series is constant: all %d returns are %g; check that the right column is read", len(x), x[0])
+	}
+	return nil
+}
