@@ -1,0 +1,343 @@
+package marketdata
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/marketdata/number"
+	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+)
+
+// purpose is what a table is read for.
+type purpose int
+
+const (
+	forSeries purpose = iota
+	forTrades
+	forQuotes
+)
+
+// plan says which column of a table serves for what; nil where none does.
+type plan struct {
+	*layout
+	date, month, day, clock *column // date holds the year alone when month is set
+	dateFormat              stamp.Format
+	clockWidth              int // of a time of day written in bare digits
+
+	value, size, takerBuy, bid, ask *column
+	side, event, symbol             *column
+	sides                           map[string]market.Side
+
+	bars, ticks bool // what the columns prove the rows to be; neither may be known
+	symbolUsed  bool // the symbol option chose among columns
+}
+
+func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
+	p := &plan{layout: l}
+	if err := p.findTime(s); err != nil {
+		return nil, err
+	}
+	if l.header == nil && s.Header == "" {
+		p.guessRoles()
+	}
+	p.symbol, p.bid, p.ask = p.best(roleSymbol), p.best(roleBid), p.best(roleAsk)
+	p.findEventAndSide()
+	p.bars = p.best(roleRange) != nil || p.best(roleClose) != nil || p.best(roleTakerBuy) != nil
+	p.ticks = !p.bars && (p.side != nil || p.event != nil || p.bid != nil && p.ask != nil)
+	if want != forSeries && p.date == nil {
+		return nil, fmt.Errorf("%s has no column of dates, which trades and quotes need; it has %s", l.Name, describe(l.columns))
+	}
+	if want == forQuotes && p.event == nil {
+		if p.side = nil; p.bid == nil || p.ask == nil {
+			return nil, optionErrorf("quotes", "%s has no bid and ask columns; it has %s", l.Name, describe(l.columns))
+		}
+		return p, nil
+	}
+	if err := p.findValue(s, want); err != nil {
+		return nil, err
+	}
+	if want == forTrades {
+		return p, p.findVolumes()
+	}
+	if p.side = nil; p.value != nil && want == forSeries {
+		p.bid, p.ask = nil, nil
+	}
+	return p, nil
+}
+
+func (p *plan) isTime(c *column) bool {
+	return c == p.date || c == p.month || c == p.day || c == p.clock
+}
+
+// ranked lists the columns of a role, the best named first and empty ones last.
+func (p *plan) ranked(r role) []*column {
+	found := p.where(func(c *column) bool { return c.role == r && !p.isTime(c) })
+	slices.SortStableFunc(found, func(a, b *column) int {
+		if empty := a.content == holdsNothing; empty != (b.content == holdsNothing) {
+			return int(b.content) - int(a.content)
+		}
+		return cmp.Compare(a.rank, b.rank)
+	})
+	return found
+}
+
+func (p *plan) best(r role) *column {
+	if found := p.ranked(r); len(found) > 0 {
+		return found[0]
+	}
+	return nil
+}
+
+func (p *plan) findTime(s *settings) (err error) {
+	switch {
+	case s.TimeColumn == "none":
+		return nil
+	case s.TimeColumn != "":
+		if p.date, err = p.find("time_column", s.TimeColumn, ""); err != nil {
+			return err
+		}
+	default:
+		p.date = p.findDate(s.format)
+	}
+	if p.date == nil {
+		if year, month := p.best(roleYear), p.best(roleMonth); year != nil && month != nil {
+			p.date, p.month, p.day = year, month, p.best(roleDay)
+			p.findClock()
+		}
+		return nil
+	}
+	p.dateFormat = s.format
+	if p.date.content == holdsNumber && s.DateFormat == "" {
+		var ok bool
+		if p.dateFormat, ok = stamp.NumericFormat(p.cells(p.date)); !ok {
+			return fmt.Errorf("%s: the numbers in %v are not dates; set date_format, or time_column: none to read the rows undated", p.Name, p.date)
+		}
+	}
+	if !p.hasClock(p.date) {
+		p.findClock()
+	}
+	return nil
+}
+
+// findDate prefers a column named as a time, and of those one that has the time of day.
+func (p *plan) findDate(given stamp.Format) *column {
+	named := filter(p.ranked(roleTime), func(c *column) bool {
+		return c.content != holdsClock && c.content != holdsNothing && (given.Unit != 0 || !p.counts(c.index, p.body))
+	})
+	readable := filter(named, func(c *column) bool {
+		_, ok := stamp.NumericFormat(p.cells(c))
+		return c.content == holdsDate || c.content == holdsNumber && ok
+	})
+	written := p.where(func(c *column) bool { return c.content == holdsDate })
+	for _, candidates := range [][]*column{filter(readable, p.hasClock), readable, written} {
+		if len(candidates) > 0 {
+			return candidates[0]
+		}
+	}
+	if len(named) > 0 && named[0].rank < worseRank { // reading it will say what is wrong with it
+		return named[0]
+	}
+	if len(p.columns) == 1 {
+		return nil
+	}
+	return p.unnamedDate(given)
+}
+
+// unnamedDate finds numbers that are times by their size and order. A trade's
+// id can pass for Unix seconds, so a finer epoch wins over an earlier column.
+func (p *plan) unnamedDate(given stamp.Format) *column {
+	var found *column
+	for _, c := range p.where(func(c *column) bool { return c.content == holdsNumber && (c.name == "" || c.index == 0) }) {
+		format, ok := stamp.NumericFormat(p.cells(c))
+		switch {
+		case c.role != noRole && c.role != roleDay && c.role != roleIndex:
+		case c.index == 0 && given != stamp.Format{}:
+			return c
+		case !ok || !p.ordered(c):
+		case format.Unit != 0 && format.Unit < time.Second:
+			return c
+		case c.index == 0 && c.role != roleIndex && (format.Unit != market.Day || c.name == "" || c.role == roleDay):
+			found = c
+		}
+	}
+	return found
+}
+
+// ordered reports whether nine steps in ten of a column go the same way.
+func (p *plan) ordered(c *column) bool {
+	values := p.numbers(c)
+	var steps [3]int
+	for i := 1; i < len(values); i++ {
+		steps[1+cmp.Compare(values[i], values[i-1])]++
+	}
+	return 10*min(steps[0], steps[2]) <= len(values)
+}
+
+// numbers reads a column's sample well enough to compare its cells; NaN where it cannot.
+func (p *plan) numbers(c *column) []float64 {
+	var values []float64
+	for _, r := range p.body {
+		if !p.fits(r) {
+			continue
+		}
+		text := cell(r.cells, c.index)
+		x, _, err := number.Parse(text, number.Point)
+		if err != nil || p.format.Separator == ';' && bytes.ContainsRune(text, ',') {
+			if x, _, err = number.Parse(text, number.Comma); err != nil {
+				x = nan
+			}
+		}
+		values = append(values, x)
+	}
+	return values
+}
+
+// hasClock reports whether a column of dates has times of day too.
+func (p *plan) hasClock(c *column) bool {
+	cells := p.cells(c)
+	var format stamp.Format
+	if c.content == holdsNumber {
+		format, _ = stamp.NumericFormat(cells)
+	}
+	for _, format.Order = range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
+		parser := stamp.NewParser(format)
+		for _, text := range cells {
+			if s, err := parser.Parse(text); err == nil && s.Wall.OfDay() != 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+var bareDigits = regexp.MustCompile(`^\d{1,9}$`)
+
+// findClock finds the time of day in a column of its own.
+func (p *plan) findClock() {
+	named := filter(p.ranked(roleTime), func(c *column) bool {
+		return c.content == holdsClock || c.content == holdsText || c.content == holdsNumber && c.rank < worseRank
+	})
+	if next := p.date.index + 1; p.header == nil && next < len(p.columns) && p.looksLikeClock(p.columns[next]) {
+		named = append(named, p.columns[next])
+	}
+	for _, c := range slices.Concat(named, p.where(func(c *column) bool { return c.content == holdsClock })) {
+		digits, cells := 0, p.cells(c)
+		for _, text := range cells {
+			if bareDigits.Match(text) {
+				digits = max(digits, len(text))
+			}
+		}
+		switch {
+		case c.content == holdsText && !slices.ContainsFunc(cells, func(text []byte) bool { return bytes.ContainsAny(text, "0123456789") }):
+			continue
+		case c.content == holdsNumber && slices.ContainsFunc(p.numbers(c), func(x float64) bool { return x > 235959999 }):
+			continue // an epoch beside the date
+		case digits > 6:
+			p.clockWidth = 9
+		case digits > 4:
+			p.clockWidth = 6
+		case digits > 2:
+			p.clockWidth = 4
+		}
+		p.clock = c
+		return
+	}
+}
+
+var paddedClock = regexp.MustCompile(`^([01]\d|2[0-3])[0-5]\d([0-5]\d)?$`)
+
+// looksLikeClock knows 093000 in a file without a header by its repeated date.
+func (p *plan) looksLikeClock(c *column) bool {
+	dates := p.cells(p.date)
+	return len(p.columns) > 2 && len(slices.CompactFunc(dates, bytes.Equal))*2 <= len(dates) &&
+		!slices.ContainsFunc(p.cells(c), func(text []byte) bool { return !paddedClock.Match(text) })
+}
+
+// findEventAndSide looks at the cells, since "type" names both a row's kind and a trade's side.
+func (p *plan) findEventAndSide() {
+	for _, c := range slices.Concat(p.ranked(roleSide), p.ranked(roleEvent)) {
+		var quotes, trades, sells bool
+		for _, text := range p.cells(c) {
+			e, isEvent := lookUp(events, text)
+			side, _ := lookUp(sides, text)
+			quotes = quotes || isEvent && e != eventTrade && side == market.Unsigned
+			trades = trades || isEvent && e == eventTrade
+			sells = sells || side != market.Unsigned && len(text) > 2 || side == market.Sell
+		}
+		switch {
+		case quotes && (trades || c.role == roleEvent):
+			p.event = c
+		case p.side == nil && (c.role == roleSide || sells):
+			p.side, p.sides = c, sides
+		case trades && c.role == roleEvent:
+			p.event = c
+		}
+	}
+	if c := p.best(roleBuyerMaker); c != nil {
+		p.side, p.sides = c, makerSides
+	}
+}
+
+var valueRoles = map[market.Values][]role{
+	market.Prices:  {roleClose, rolePrice},
+	market.Returns: {roleReturn, roleClose, rolePrice},
+	market.Levels:  {roleSize},
+}
+
+// findValue leaves the value nil for a file of quotes alone, whose price is the midpoint.
+func (p *plan) findValue(s *settings, want purpose) (err error) {
+	if s.Column != "" && want != forQuotes {
+		if p.value, err = p.find("column", s.Column, s.Symbol); err == nil {
+			p.symbolUsed = p.value.isOf(s.Symbol)
+		}
+		return err
+	}
+	numeric := p.where(func(c *column) bool {
+		return c.content == holdsNumber && !p.isTime(c) && c.role != roleTime && c.role != roleIndex && c != p.symbol &&
+			(len(p.columns) == 1 || !p.counts(c.index, p.body) || p.date != nil && c.index > p.date.index)
+	})
+	usable := func(c *column) bool { return c.content < holdsDate }
+	if p.symbol == nil && s.Symbol != "" {
+		usable = func(c *column) bool { return c.isOf(s.Symbol) }
+		if numeric, p.symbolUsed = filter(numeric, usable), true; len(numeric) == 0 {
+			return optionErrorf("symbol", "%s has no column of tickers, and no column of %q; it has %s", p.Name, s.Symbol, describe(p.columns))
+		}
+	}
+	for _, r := range valueRoles[s.meaning.Type] {
+		found := filter(p.ranked(r), usable)
+		if len(found) == 0 || found[0].rank >= worseRank && found[0].content != holdsNumber {
+			continue
+		}
+		if tied := filter(found, func(c *column) bool { return c.rank == found[0].rank && c.content == found[0].content }); len(tied) > 1 {
+			return fmt.Errorf("%s has several such columns: %s; pick one with symbol or column", p.Name, describe(tied))
+		}
+		p.value = found[0]
+		return nil
+	}
+	switch {
+	case p.bid != nil && p.ask != nil && want == forSeries && s.meaning.Type == market.Prices:
+		return nil
+	case len(numeric) == 1 && (numeric[0].role != roleSize || numeric[0].rank >= worseRank):
+		p.value = numeric[0]
+		return nil
+	case len(numeric) == 0:
+		return fmt.Errorf("%s has no column of numbers to read; it has %s", p.Name, describe(p.columns))
+	}
+	return fmt.Errorf("%s: no column is named like %s; set column to one of %s", p.Name, s.meaning.Type, describe(numeric))
+}
+
+func (p *plan) findVolumes() error {
+	p.size, p.takerBuy = p.best(roleSize), p.best(roleTakerBuy)
+	switch {
+	case p.size == nil:
+		return fmt.Errorf("%s has no column of sizes, which trades need; it has %s; name the columns with the header option", p.Name, describe(p.columns))
+	case p.takerBuy == nil && p.best(roleRange) != nil:
+		return fmt.Errorf("%s holds bars without a taker-buy volume, so buys and sells cannot be told apart; order flow needs trades, or bars with that column", p.Name)
+	}
+	return nil
+}

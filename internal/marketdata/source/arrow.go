@@ -1,0 +1,248 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	"github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/compress"
+	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/pqarrow"
+
+	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/internal/marketdata/words"
+)
+
+// survive turns a library's panic on a damaged file into an error.
+func survive(what string, err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("the %s is damaged or cannot be read: %v", what, cause)
+	}
+}
+
+// cappedAllocator refuses the absurd sizes that a damaged file asks for, which
+// would otherwise end the process.
+type cappedAllocator struct {
+	memory.Allocator
+	limit int64
+}
+
+func (s *scan) allocator() cappedAllocator {
+	return cappedAllocator{memory.NewGoAllocator(), min(s.allowance, maxInMemory)}
+}
+
+func (a cappedAllocator) Allocate(size int) []byte { return a.Reallocate(size, nil) }
+
+func (a cappedAllocator) Reallocate(size int, b []byte) []byte {
+	if int64(size) > a.limit {
+		panic(tooLarge(a.limit))
+	}
+	return a.Allocator.Reallocate(size, b)
+}
+
+func (s *scan) arrowFile(r *io.SectionReader) error {
+	// The file format is the stream format between a magic number and a footer.
+	// Some writers pad the magic number to 64 bytes rather than 8.
+	var head [72]byte
+	n, _ := r.ReadAt(head[:], 0)
+	start := strings.Index(string(head[:n]), "\xff\xff\xff\xff")
+	var tail [6]byte
+	if _, err := r.ReadAt(tail[:], r.Size()-int64(len(tail))); err != nil || string(tail[:]) != "ARROW1" || start < 0 {
+		return io.ErrUnexpectedEOF
+	}
+	return s.arrowStream(io.NewSectionReader(r, int64(start), r.Size()-int64(start)))
+}
+
+func (s *scan) arrowStream(r io.Reader) (err error) {
+	defer survive("Arrow file", &err)
+	s.layer("Arrow")
+	reader, err := ipc.NewReader(r, ipc.WithAllocator(s.allocator()))
+	if err != nil {
+		return fmt.Errorf("the Arrow file is damaged: %w", err)
+	}
+	defer reader.Release()
+	var names []string
+	for _, field := range reader.Schema().Fields() {
+		names = append(names, field.Name)
+	}
+	rows, err := s.typedRows(names)
+	for err == nil && reader.Next() {
+		err = rows.add(reader.Record().Columns())
+	}
+	return errors.Join(err, reader.Err())
+}
+
+// parquet reads column by column: pqarrow's table reader works in goroutines
+// whose panics cannot be caught.
+func (s *scan) parquet(r *io.SectionReader) (err error) {
+	defer survive("Parquet file", &err)
+	s.layer("Parquet")
+	properties := parquet.NewReaderProperties(s.allocator())
+	properties.BufferedStreamEnabled = true
+	stored, err := file.NewParquetReader(r, file.WithReadProps(properties))
+	if err != nil {
+		return fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
+	}
+	if err := checkEncodings(stored); err != nil {
+		return err
+	}
+	const batch = 4096
+	reader, err := pqarrow.NewFileReader(stored, pqarrow.ArrowReadProperties{BatchSize: batch}, s.allocator())
+	if err != nil {
+		return err
+	}
+	var names []string
+	var columns []*pqarrow.ColumnReader
+	for i, field := range reader.Manifest.Fields {
+		if !field.IsLeaf() {
+			continue
+		}
+		column, err := reader.GetColumn(context.Background(), i)
+		if err != nil {
+			return err
+		}
+		names, columns = append(names, field.Field.Name), append(columns, column)
+	}
+	rows, err := s.typedRows(names)
+	for left := stored.NumRows(); left > 0 && err == nil && columns != nil; left -= batch {
+		arrays := make([]arrow.Array, len(columns))
+		for i, column := range columns {
+			if arrays[i], err = nextBatch(column, min(left, batch)); err != nil {
+				return fmt.Errorf("the Parquet column %s cannot be read: %w", words.Quote(names[i]), err)
+			}
+		}
+		err = rows.add(arrays)
+	}
+	return err
+}
+
+func nextBatch(column *pqarrow.ColumnReader, n int64) (arrow.Array, error) {
+	chunks, err := column.NextBatch(n)
+	switch {
+	case err != nil:
+		return nil, err
+	case int64(chunks.Len()) != n:
+		return nil, errors.New("it has fewer rows than the file declares")
+	case len(chunks.Chunks()) == 1:
+		return chunks.Chunk(0), nil
+	}
+	return array.Concatenate(chunks.Chunks(), memory.DefaultAllocator)
+}
+
+// checkEncodings refuses what Arrow v15 would read as no rows at all.
+func checkEncodings(stored *file.Reader) error {
+	const byteStreamSplit = parquet.Encoding(9)
+	for g := range stored.NumRowGroups() {
+		group := stored.MetaData().RowGroup(g)
+		for c := range group.NumColumns() {
+			chunk, err := group.ColumnChunk(c)
+			if err != nil {
+				return err
+			}
+			name := words.Quote(chunk.PathInSchema().String())
+			if slices.Contains(chunk.Encodings(), byteStreamSplit) {
+				return fmt.Errorf("the Parquet column %s has the encoding BYTE_STREAM_SPLIT, which cannot be read; write the file without it", name)
+			}
+			if _, err := compress.GetCodec(chunk.Compression()); err != nil {
+				return fmt.Errorf("the Parquet column %s has the compression %v, which cannot be read; write the file with Snappy, gzip or zstd", name, chunk.Compression())
+			}
+		}
+	}
+	return nil
+}
+
+// typedRows spells out batches of columns as rows, numbered from 1.
+type typedRows struct {
+	visit Visit
+	cells [][]byte
+	line  int
+}
+
+func (s *scan) typedRows(names []string) (*typedRows, error) {
+	s.format.Typed = true
+	rows := &typedRows{visit: s.visit}
+	for _, name := range names {
+		rows.cells = append(rows.cells, []byte(strings.TrimSpace(name)))
+	}
+	return rows, s.visit(0, rows.cells)
+}
+
+func (t *typedRows) add(columns []arrow.Array) error {
+	if len(columns) == 0 {
+		return nil
+	}
+	spellers := make([]speller, len(columns))
+	for c, column := range columns {
+		var err error
+		if spellers[c], err = spell(column); err != nil {
+			return err
+		}
+	}
+	for row := range columns[0].Len() {
+		for c, column := range columns {
+			if t.cells[c] = t.cells[c][:0]; column.IsValid(row) {
+				t.cells[c] = spellers[c](t.cells[c], row)
+			}
+		}
+		t.line++
+		if err := t.visit(t.line, t.cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// speller appends the text of a column's value.
+type speller func(text []byte, row int) []byte
+
+// spell writes floats in their shortest exact form, so that a price stored in
+// 32 bits reads as the decimal that it was made from.
+func spell(column arrow.Array) (speller, error) {
+	switch a := column.(type) {
+	case *array.Float64:
+		return func(text []byte, i int) []byte { return strconv.AppendFloat(text, a.Value(i), 'f', -1, 64) }, nil
+	case *array.Float32:
+		return func(text []byte, i int) []byte { return strconv.AppendFloat(text, float64(a.Value(i)), 'f', -1, 32) }, nil
+	case *array.Int64:
+		return func(text []byte, i int) []byte { return strconv.AppendInt(text, a.Value(i), 10) }, nil
+	case *array.Decimal128:
+		scale := a.DataType().(*arrow.Decimal128Type).Scale
+		return func(text []byte, i int) []byte { return fmt.Appendf(text, "%ve%d", a.Value(i).BigInt(), -scale) }, nil
+	case *array.Binary:
+		return func(text []byte, i int) []byte { return append(text, a.Value(i)...) }, nil
+	case *array.Dictionary:
+		value, err := spell(a.Dictionary())
+		return func(text []byte, i int) []byte { return value(text, a.GetValueIndex(i)) }, err
+	case *array.Timestamp:
+		return spellTimes(a)
+	}
+	if _, nested := column.DataType().(arrow.NestedType); nested {
+		return func(text []byte, _ int) []byte { return text }, nil
+	}
+	return func(text []byte, i int) []byte { return append(text, strings.TrimSpace(column.ValueStr(i))...) }, nil
+}
+
+func spellTimes(a *array.Timestamp) (speller, error) {
+	kind := a.DataType().(*arrow.TimestampType)
+	layout, location := "2006-01-02T15:04:05.999999999", time.UTC
+	if kind.TimeZone != "" {
+		zone, err := stamp.LoadZone(kind.TimeZone)
+		if err != nil {
+			return nil, err
+		}
+		layout, location = time.RFC3339Nano, zone.Location()
+	}
+	return func(text []byte, i int) []byte {
+		return a.Value(i).ToTime(kind.Unit).In(location).AppendFormat(text, layout)
+	}, nil
+}

@@ -1,0 +1,226 @@
+// Package source turns files into rows of text cells, whatever holds them:
+// delimited text, compressed or not, archives, workbooks, Parquet and Arrow. A
+// file is known by its first bytes, never by its name.
+package source
+
+import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+)
+
+// Limits, beyond which a file is refused.
+const (
+	MaxLine    = 1 << 20 // bytes
+	MaxColumns = 16384
+	// A file may unpack to maxRatio times its size, or to freeUnpacked if that is more.
+	maxRatio     = 200
+	freeUnpacked = 64 << 20
+	maxInMemory  = 1 << 30 // of a workbook, or of a compressed file that cannot be read as a stream
+	maxNesting   = 3
+)
+
+// Options settle what a file does not say.
+type Options struct {
+	Sheet        string
+	Encoding     string
+	DecimalComma bool
+}
+
+// Format says how a table was stored.
+type Format struct {
+	Layers    []string // from the outside in, such as "gzip", "UTF-16", "tab-separated"
+	Separator byte     // 0 unless the table is text with several columns
+	Typed     bool     // numbers were stored as numbers, so their decimal mark is a point
+	Workbook  bool
+}
+
+// Table is one file, or one member of an archive.
+type Table struct {
+	Name    string // for messages
+	path    string
+	member  string
+	options Options
+}
+
+// Visit receives a row that is not blank and its line number. The cells are
+// trimmed, and valid only during the call.
+type Visit func(line int, cells [][]byte) error
+
+// Stop is returned by a Visit to end a scan early, without an error.
+var Stop = errors.New("stop") //nolint:revive,staticcheck // a signal like fs.SkipAll, not a failure
+
+// Scan reads the table from its start. An error of visit is returned as it is.
+func (t Table) Scan(visit Visit) (Format, error) {
+	file, err := os.Open(t.path)
+	if err != nil {
+		return Format{}, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	info, err := file.Stat()
+	if err != nil {
+		return Format{}, err
+	}
+	var visitErr error
+	s := scan{Options: t.options, member: t.member, allowance: max(freeUnpacked, maxRatio*info.Size())}
+	s.visit = func(line int, cells [][]byte) error {
+		if len(cells) > MaxColumns {
+			return fmt.Errorf("line %d has more than %d columns, which is the limit", line, MaxColumns)
+		}
+		for _, cell := range cells {
+			if len(cell) > 0 {
+				visitErr = visit(line, cells)
+				return visitErr
+			}
+		}
+		return nil
+	}
+	switch err := s.open(io.NewSectionReader(file, 0, info.Size())); {
+	case errors.Is(visitErr, Stop):
+		return s.format, nil
+	case visitErr != nil || err == nil:
+		return s.format, visitErr
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return s.format, fmt.Errorf("%s: the file is cut short; fetch or export it again", t.Name)
+	default:
+		return s.format, fmt.Errorf("%s: %w", t.Name, err)
+	}
+}
+
+// scan is one pass over a table.
+type scan struct {
+	Options
+	member    string
+	visit     Visit
+	format    Format
+	allowance int64 // bytes that may be unpacked
+}
+
+func (s *scan) layer(name string) { s.format.Layers = append(s.format.Layers, name) }
+
+var refused = []struct{ magic, what string }{
+	{"\xd0\xcf\x11\xe0", "an .xls or password-protected workbook"},
+	{"\xfd7zXZ", "xz-compressed"}, {"7z\xbc\xaf", "a 7z archive"}, {"Rar!", "a RAR archive"},
+	{"%PDF", "a PDF document"}, {"\x89HDF", "an HDF5 file"}, {"SQLite format", "an SQLite database"},
+	{"FEA1", "a Feather version 1 file"}, {"RDX", "an R data file"},
+}
+
+// open peels one layer.
+func (s *scan) open(r io.Reader) error {
+	if len(s.format.Layers) > maxNesting {
+		return fmt.Errorf("it is packed more than %d times over, which is the limit", maxNesting)
+	}
+	buffered := bufio.NewReaderSize(r, sniffSize)
+	head, err := buffered.Peek(512)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	begins := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+	var whole func(*io.SectionReader) error
+	switch {
+	case begins("\x1f\x8b"):
+		unpacked, err := gzip.NewReader(buffered)
+		return s.unpack("gzip", unpacked, err)
+	case begins("\x28\xb5\x2f\xfd"):
+		unpacked, err := zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
+		if err == nil {
+			defer unpacked.Close()
+		}
+		return s.unpack("zstd", unpacked, err)
+	case begins("BZh") && bytes.Contains(head, []byte("1AY&SY")):
+		return s.unpack("bzip2", bzip2.NewReader(buffered), nil)
+	case begins("PK\x03\x04") || begins("PK\x05\x06"):
+		whole = s.zip
+	case begins("PAR1"):
+		whole = s.parquet
+	case begins("ARROW1"):
+		whole = s.arrowFile
+	case begins("\xff\xff\xff\xff"):
+		return s.arrowStream(buffered)
+	case len(head) > 262 && string(head[257:262]) == "ustar":
+		return errors.New("it is a tar archive; unpack it, and join its files with a glob")
+	default:
+		for _, kind := range refused {
+			if begins(kind.magic) {
+				return fmt.Errorf("it is %s, which cannot be read; save it as CSV, xlsx or Parquet", kind.what)
+			}
+		}
+		return s.text(buffered)
+	}
+	if section, ok := r.(*io.SectionReader); ok {
+		return whole(io.NewSectionReader(section, 0, section.Size()))
+	}
+	data, err := io.ReadAll(&limited{buffered, maxInMemory, maxInMemory})
+	if err != nil {
+		return err
+	}
+	return whole(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+}
+
+func (s *scan) unpack(name string, r io.Reader, err error) error {
+	if err != nil {
+		return fmt.Errorf("damaged %s: %w", name, err)
+	}
+	s.layer(name)
+	return s.open(&limited{r, s.allowance, s.allowance})
+}
+
+func (s *scan) zip(r *io.SectionReader) error {
+	archive, err := zip.NewReader(r, r.Size())
+	if err != nil {
+		return fmt.Errorf("the archive is damaged or cut short: %w", err)
+	}
+	if isWorkbook(archive) {
+		return s.workbook(r, archive)
+	}
+	name := s.member
+	if s.member = ""; name == "" {
+		members := dataMembers(archive)
+		if len(members) != 1 {
+			return fmt.Errorf("the archive holds %d tables where one was expected; unpack it", len(members))
+		}
+		name = members[0]
+	}
+	for _, f := range archive.File {
+		switch {
+		case f.Name == "mimetype" || f.Name == "xl/workbook.bin":
+			return errors.New("it is an .ods or .xlsb workbook, which cannot be read; save it as CSV or xlsx")
+		case f.Name != name:
+		case f.Flags&1 != 0:
+			return errors.New("the archive has a password; unpack it")
+		case f.UncompressedSize64 > uint64(s.allowance):
+			return tooLarge(s.allowance)
+		default:
+			member, err := f.Open()
+			return s.unpack("zip", member, err)
+		}
+	}
+	return fs.ErrNotExist
+}
+
+// limited fails, rather than ends, at its limit.
+type limited struct {
+	io.Reader
+	left, limit int64
+}
+
+func (l *limited) Read(p []byte) (int, error) {
+	n, err := l.Reader.Read(p)
+	if l.left -= int64(n); l.left < 0 {
+		return n, tooLarge(l.limit)
+	}
+	return n, err
+}
+
+func tooLarge(limit int64) error {
+	return fmt.Errorf("it unpacks to more than %d MiB, the limit for this file; if it is sound, unpack it or save it as CSV", limit>>20)
+}

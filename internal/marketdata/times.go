@@ -1,0 +1,181 @@
+package marketdata
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"time"
+
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/marketdata/source"
+	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+)
+
+const (
+	minute = int64(time.Minute / time.Microsecond)
+	day    = int64(market.Day / time.Microsecond)
+)
+
+// timeReader reads the times of one table and places them on the market's clock.
+type timeReader struct {
+	*plan
+	data      *dataset
+	parser    *stamp.Parser
+	zone      *stamp.Zone // of stamps that name none; nil if unknown
+	direction int64       // 1, or -1 in a file with the newest row first
+	joined    []byte
+
+	stamp    stamp.Stamp // the last one parsed
+	previous int64       // the last instant placed
+	step     int64       // the last move between instants, in the file's direction
+	started  bool
+}
+
+var namesUTC = regexp.MustCompile(`(?i)(^|[^a-z])(gmt|utc)($|[^-+a-z]|time)`)
+
+func (t *timeReader) start(ctx context.Context, d *dataset, p *plan) error {
+	*t = timeReader{plan: p, data: d, parser: stamp.NewParser(p.dateFormat), zone: cmp.Or(d.fileZone, d.zone), direction: 1}
+	if d.fileZone == nil && (namesUTC.MatchString(p.date.name) || p.clock != nil && namesUTC.MatchString(p.clock.name)) {
+		t.zone = stamp.UTC()
+	}
+	trend, previous := 0, market.NoTime
+	for _, r := range p.body {
+		if bad, err := t.parse(ctx, r.cells); err != nil && bad == nil {
+			return err
+		} else if err != nil {
+			continue
+		}
+		if previous != market.NoTime {
+			trend += cmp.Compare(t.stamp.Wall, previous)
+		}
+		previous = t.stamp.Wall
+	}
+	if trend < 0 {
+		t.direction = -1
+		d.summary.note("the newest row comes first, so the rows were reversed")
+	}
+	p.dateFormat.Order = t.parser.Order
+	t.parser = stamp.NewParser(p.dateFormat)
+	return nil
+}
+
+func (t *timeReader) finish() {
+	if t.parser.ShortYears {
+		t.data.summary.note("years have two digits, and were taken to lie between 1940 and 2039")
+	}
+}
+
+// dateText returns a row's date, put together if year, month and day stand apart.
+func (t *timeReader) dateText(cells [][]byte) []byte {
+	if t.month == nil {
+		return cell(cells, t.date.index)
+	}
+	t.joined = append(append(append(t.joined[:0], cell(cells, t.date.index)...), '-'), cell(cells, t.month.index)...)
+	if t.day != nil {
+		t.joined = append(append(t.joined, '-'), cell(cells, t.day.index)...)
+	}
+	return t.joined
+}
+
+// parse reads a row's stamp. With an error it returns the column at fault, or
+// nil if the fault is the whole file's.
+func (t *timeReader) parse(ctx context.Context, cells [][]byte) (bad *column, err error) {
+	text := t.dateText(cells)
+	if t.stamp, err = t.parser.Parse(text); err != nil && errors.Is(err, stamp.ErrAmbiguous) {
+		if t.parser.Order, err = t.data.surveyOrder(ctx); err != nil {
+			return nil, err
+		}
+		t.stamp, err = t.parser.Parse(text)
+	}
+	if err != nil {
+		if errors.Is(err, stamp.ErrOrder) {
+			err = fmt.Errorf("does not read as %v, as the file was being read; mend it, or set date_format", t.parser.Order)
+		}
+		return t.date, err
+	}
+	if t.clock != nil {
+		t.stamp, err = t.parser.WithClock(t.stamp, cell(cells, t.clock.index), t.clockWidth)
+	}
+	return t.clock, err
+}
+
+// surveyOrder reads on, through all the tables, until a date shows which number is the day.
+func (d *dataset) surveyOrder(ctx context.Context) (stamp.Order, error) {
+	if d.order != stamp.AnyOrder {
+		return d.order, nil
+	}
+	var survey stamp.Survey
+	settled := false
+	for i := 0; i < len(d.tables) && !settled; i++ {
+		p, err := d.plan(d.tables[i])
+		if err != nil || p.date == nil {
+			continue // reading that table will report it
+		}
+		t := timeReader{plan: p}
+		err = p.scanBody(ctx, func(_ int, cells [][]byte) error {
+			if settled = survey.Add(t.dateText(cells)); settled {
+				return source.Stop
+			}
+			return nil
+		})
+		if err != nil {
+			return stamp.AnyOrder, err
+		}
+	}
+	order, byCustom, err := survey.Order()
+	if err != nil {
+		return order, fmt.Errorf("%s: %w", d.first.Name, err)
+	}
+	if d.order = order; byCustom {
+		d.summary.note("the dates read both ways, and were taken day first, as dates with points are written; date_format changes that")
+	}
+	return order, nil
+}
+
+// place gives a record the instant and the wall time of the last stamp parsed.
+func (t *timeReader) place(r *record) error {
+	d, written := t.data, t.stamp.Wall
+	r.instant, r.wall, r.place = int64(written), written, r.place*t.direction
+	if r.atMidnight = r.instant%day == 0; r.atMidnight {
+		r.writtenDay = int32(r.instant / day)
+	} else {
+		d.offMidnight = true
+		d.offMinute = d.offMinute || r.instant%minute != 0
+	}
+	if zone := cmp.Or(t.stamp.Zone, t.zone); zone != nil {
+		early, late, exists := zone.Instants(written)
+		if !exists && !r.atMidnight {
+			return fmt.Errorf("is a time that the clocks of %v skipped; if the file is in another zone, name it with file_timezone", zone.Location())
+		}
+		if r.instant = t.choose(early, late); d.zone != nil && d.zone != zone && exists {
+			r.wall = d.zone.Wall(r.instant)
+		}
+		d.epochOrUTC = d.zone == nil && r.instant == int64(r.wall) && (d.epochOrUTC || !t.started)
+	}
+	if move := (r.instant - t.previous) * t.direction; t.started && move < 0 {
+		d.disordered++
+	} else if t.started && move > 0 {
+		t.step = move
+	}
+	t.previous, t.started = r.instant, true
+	return nil
+}
+
+// choose picks between the two passes of an hour that a clock change repeats:
+// the first that the file meets, unless that would be a step back.
+func (t *timeReader) choose(first, second int64) int64 {
+	if t.direction < 0 {
+		first, second = second, first
+	}
+	if first == second || !t.started {
+		return first
+	}
+	move := (first - t.previous) * t.direction
+	hourly := !t.ticks && !t.data.offMinute && (t.step == 0 || t.step >= (second-first)*t.direction)
+	if move <= -minute || move == 0 && hourly {
+		return second
+	}
+	return first
+}
