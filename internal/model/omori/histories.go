@@ -38,9 +38,9 @@ func (r Rule) Tally(ctx context.Context, length int, read func(x []float64)) (Ta
 // Spread describes N(t) at one t across histories.
 type Spread struct {
 	// Of the histories' own means, over those that have a shock.
-	Mean, SE, Q05, Q95 float64
+	Mean, SE, Q05, Q95, Q05SE, Q95SE float64
 	// Pooled weighs every shock alike, so it tends to the mean of one endless
-	// history. Mean does not: the histories with few shocks weigh too much in it.
+	// history, however short the histories are.
 	Pooled, PooledSE float64
 }
 
@@ -59,6 +59,7 @@ func Summarise(shocks, totals []int) Spread {
 	moments, sorted := stats.Of(means), stats.Sorted(means)
 	s := Spread{
 		Mean: moments.Mean(), SE: moments.SE(), Q05: stats.Quantile(sorted, 0.05), Q95: stats.Quantile(sorted, 0.95),
+		Q05SE: stats.QuantileSE(sorted, 0.05), Q95SE: stats.QuantileSE(sorted, 0.95),
 		Pooled: float64(total) / float64(allShocks), PooledSE: math.NaN(),
 	}
 	if len(means) > 1 {
