@@ -23,10 +23,6 @@ func (p scalingErgodicityParams) t() int {
 	return *cmp.Or(p.T, new(min(max(p.Memory, 2), maxExactSteps)))
 }
 
-func (p scalingErgodicityParams) lengths() []int {
-	return slices.Compact(slices.Sorted(slices.Values(p.Lengths)))
-}
-
 type convergenceRow struct {
 	Length int `col:"length,key" doc:"Number of returns averaged."`
 	acrossPaths
@@ -75,7 +71,7 @@ func init() {
 		},
 		Plan: func(c *kind.Planner, p scalingErgodicityParams) error {
 			for from, to := range c.Ranges(p.Paths, historiesPerJob(slices.Max(p.Lengths))) {
-				averageHistories.Add(c, averageRange{p.scalingModel, p.lengths(), p.t(), from, to})
+				averageHistories.Add(c, averageRange{p.scalingModel, distinct(p.Lengths), p.t(), from, to})
 			}
 			return nil
 		},
@@ -97,7 +93,7 @@ func init() {
 }
 
 func finishScalingErgodicity(c *kind.Job, p scalingErgodicityParams) error {
-	lengths := p.lengths()
+	lengths := distinct(p.Lengths)
 	measured := make([][4]stats.Moments, len(lengths))
 	err := averageHistories.Scan(c, func(paths [][]history.Averages) error {
 		for _, path := range paths {

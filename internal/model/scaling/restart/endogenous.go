@@ -10,6 +10,9 @@ import (
 	"github.com/volsweep/volsweep/internal/model/scaling"
 )
 
+// Expected returns νT, the number of restarts in a series, rounded.
+func Expected(m scaling.Model, length int) int { return int(math.Round(m.Nu * float64(length))) }
+
 // Mark returns which steps are taken to be restarts: the νT most probable, the
 // earlier of equals first.
 func Mark(m scaling.Model, probability []float64) []bool {
@@ -19,7 +22,7 @@ func Mark(m scaling.Model, probability []float64) []bool {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(probability[b], probability[a]) })
 	marked := make([]bool, len(order))
-	for _, t := range order[:int(math.Round(m.Nu*float64(len(order))))] {
+	for _, t := range order[:Expected(m, len(order))] {
 		marked[t] = true
 	}
 	return marked
@@ -72,11 +75,11 @@ func VolatilityDensity(m scaling.Model, horizon int, s float64) float64 {
 	return 2 / s * math.Exp(half*math.Log(ratio)-(m.Alpha/2+half)*math.Log1p(ratio)-mathext.Lbeta(m.Alpha/2, half))
 }
 
-// Found counts the true restarts, those of age 1, and how many of them have a
-// marked step within tolerance.
-func Found(ages []int, marked []bool, tolerance int) (found, restarts int) {
-	for t, age := range ages {
-		if age != 1 {
+// Found counts the true restarts, and how many of them have a marked step
+// within tolerance.
+func Found(truth, marked []bool, tolerance int) (found, restarts int) {
+	for t, restarted := range truth {
+		if !restarted {
 			continue
 		}
 		restarts++

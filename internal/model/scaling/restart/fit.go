@@ -39,7 +39,7 @@ func MinLength(memory int) int { return max(250, 2*memory) }
 // Fit maximises the filter's likelihood of returns whose mean is zero. It takes
 // a few hundred passes. The only error is the context's.
 func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
-	size := typicalSize(x)
+	size := stats.MeanAbs(x)
 	if short := len(x) < MinLength(s.Start.Memory); short || !(size > 0 && stats.Of(x).SD() > 0) {
 		return s.failure(short), nil
 	}
@@ -58,7 +58,7 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 	m := s.model(best)
 	var logLik stats.Moments
 	for range 4 {
-		value, err := pass(m, 4*particles)
+		value, err := pass(m, 5*particles)
 		if err != nil {
 			return Estimate{}, err
 		}
@@ -75,16 +75,6 @@ func (s Search) failure(short bool) Estimate {
 		e.Status = solve.TooShort
 	}
 	return e
-}
-
-// typicalSize estimates the standard deviation of a usual day from the mean
-// absolute return.
-func typicalSize(x []float64) float64 {
-	total := 0.0
-	for _, v := range x {
-		total += math.Abs(v)
-	}
-	return total / float64(len(x))
 }
 
 // axes lays out the search over D, ln ν, ln α, the log size of a usual return,

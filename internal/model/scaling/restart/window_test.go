@@ -29,15 +29,23 @@ func TestWindowAgainstEnumeration(t *testing.T) {
 	}
 }
 
+func restartsOf(ages []int) []bool {
+	restarts := make([]bool, len(ages))
+	for step, age := range ages {
+		restarts[step] = age == 1
+	}
+	return restarts
+}
+
 func TestDetectionRates(t *testing.T) {
 	var byWindow, byFilter, restarts int
 	for path := range 12 {
 		x, ages := simulate(threeMonths, 12_000, path)
 		window, _ := Window(t.Context(), threeMonths, x, 2)
 		filter, _, _ := Smooth(t.Context(), threeMonths, x, 200, 40, random.New(1, "test", path))
-		found, n := Found(ages, Mark(threeMonths, window), 0)
+		found, n := Found(restartsOf(ages), Mark(threeMonths, window), 0)
 		byWindow, restarts = byWindow+found, restarts+n
-		found, _ = Found(ages, Mark(threeMonths, filter), 0)
+		found, _ = Found(restartsOf(ages), Mark(threeMonths, filter), 0)
 		byFilter += found
 	}
 	testenv.Within(t, "share found by the window", float64(byWindow)/float64(restarts), 0.57, 0.05)
@@ -52,7 +60,7 @@ func TestMarkAndFound(t *testing.T) {
 		t.Fatalf("marked %v, want %v", marked, want)
 	}
 	for tolerance, want := range []int{1, 1, 2, 2, 3} {
-		if found, restarts := Found([]int{7, 1, 2, 1, 2, 1}, marked, tolerance); found != want || restarts != 3 {
+		if found, restarts := Found(restartsOf([]int{7, 1, 2, 1, 2, 1}), marked, tolerance); found != want || restarts != 3 {
 			t.Errorf("within %d: found %d of %d, want %d of 3", tolerance, found, restarts, want)
 		}
 	}
@@ -63,11 +71,7 @@ func TestEndogenousVolatilityFollowsItsDensity(t *testing.T) {
 	const horizon = 10
 	for _, m := range []scaling.Model{oneMonth, {D: 0.1, Nu: 0.05, Beta: 0.02, Constant: true}} {
 		x, ages := simulate(m, 300_000, 0)
-		marked := make([]bool, len(x))
-		for step, age := range ages {
-			marked[step] = age == 1
-		}
-		y := Endogenous(m, x, marked)
+		y := Endogenous(m, x, restartsOf(ages))
 		if first := slices.Index(ages, 1); math.IsNaN(y[first]) || first > 0 && !math.IsNaN(y[first-1]) {
 			t.Error("the endogenous path must start at the first restart")
 		}

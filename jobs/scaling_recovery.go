@@ -1,0 +1,193 @@
+package jobs
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/model/scaling/history"
+	"github.com/volsweep/volsweep/internal/model/scaling/restart"
+	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+type scalingRecoveryParams struct {
+	recoveryTrial
+	Paths      int     `key:"paths" default:"100" min:"2" doc:"Number of histories."`
+	Confidence float64 `key:"confidence" default:"0.9" above:"0" below:"1" doc:"Share of the estimates that an interval holds."`
+	kind.Precision
+}
+
+// recoveryTrial is what happens to each history.
+type recoveryTrial struct {
+	scalingModel
+	Length int       `key:"length" default:"15000" min:"1" max:"100000000" doc:"Returns in each history. Give the length of the series that was calibrated."`
+	Method string    `key:"method" default:"moments" enum:"moments,likelihood" doc:"How each history is calibrated, as in scaling.calibrate. The likelihood fits leverage too, unless that is 0."`
+	Orders []float64 `key:"orders" default:"[1]" min:"0.01" max:"10" only:"method=moments" doc:"Orders q of the curves to match."`
+	scalingRanges
+}
+
+func (p recoveryTrial) byMoments() bool    { return p.Method == "moments" }
+func (p recoveryTrial) fitsLeverage() bool { return !p.byMoments() && p.Leverage != 0 }
+
+func (p recoveryTrial) moments() scaling.Search { return p.search(p.scalingForm, distinct(p.Orders)) }
+
+type recoveredRow struct {
+	Path int `col:"path,key" doc:"Number of the history, from 1."`
+	scalingRow
+	Loss   float64      `col:"loss" doc:"As in scaling.calibrate."`
+	Status solve.Status `col:"status" doc:"How the fit ended."`
+}
+
+type recoveryIntervalRow struct {
+	Parameter string  `col:"parameter,key" doc:"Name of the parameter."`
+	Truth     float64 `col:"truth" doc:"The value that was simulated."`
+	Low       float64 `col:"low" doc:"Lower end of the central interval of the estimates."`
+	Median    float64 `col:"median" doc:"Their median."`
+	High      float64 `col:"high" doc:"Upper end of the interval."`
+	Mean      float64 `col:"mean" doc:"Their mean."`
+	SD        float64 `col:"sd" doc:"Their standard deviation: the standard error of one calibration."`
+	SE        float64 `col:"se" doc:"Standard error of mean."`
+	LowSE     float64 `col:"low_se" doc:"Standard error of low."`
+	MedianSE  float64 `col:"median_se" doc:"Standard error of median."`
+	HighSE    float64 `col:"high_se" doc:"Standard error of high."`
+	N         int     `col:"n" doc:"Number of histories that gave an estimate."`
+}
+
+type recoveryRange struct {
+	Trial    recoveryTrial
+	From, To int
+}
+
+var (
+	recoveryIntervals = kind.NewTable[recoveryIntervalRow]("intervals", "The spread of the estimates of each parameter.").AsHeadline()
+	recoveryEstimates = kind.NewTable[recoveredRow]("estimates", "The best fit to each history.")
+
+	recalibrateHistories = kind.NewStep("recalibrate", func(c *kind.Job, r recoveryRange) (kind.Nothing, error) {
+		s, x := history.New(r.Trial.model()), make([]float64, r.Trial.Length)
+		for path := r.From; path < r.To; path++ {
+			s.Start(c.Seed(), historyPurpose, path)
+			s.Read(x)
+			fit, err := r.Trial.calibrate(c, x, path)
+			if err != nil {
+				return kind.Nothing{}, err
+			}
+			recoveryEstimates.Emit(c, recoveredRow{path + 1, newScalingRow(fit.Model), fit.Loss, fit.Status})
+		}
+		return kind.Nothing{}, nil
+	}, recoveryEstimates)
+)
+
+func init() {
+	register(kind.Definition[scalingRecoveryParams]{
+		Name: "scaling.recovery", Method: 1,
+		Doc: "Calibrates simulated histories, to show how closely a series of a given length settles each parameter. " +
+			"At a fitted model this is a parametric bootstrap. target_se applies to the mean estimate of d.",
+		Tables: kind.Tables{recoveryIntervals, recoveryEstimates}, Steps: kind.Steps{recalibrateHistories},
+		Check: checkRecovery,
+		Plan: func(c *kind.Planner, p scalingRecoveryParams) error {
+			size := 1
+			if p.byMoments() && p.Memory <= 100 && p.Length <= 100_000 {
+				size = 5
+			}
+			for from, to := range c.Ranges(p.Paths, size) {
+				recalibrateHistories.Add(c, recoveryRange{p.recoveryTrial, from, to})
+			}
+			return nil
+		},
+		Finish: finishRecovery,
+		Figures: []figure.Figure{
+			recoveryFigure("d_nu", figure.Axis{Column: "nu", Label: "restart probability nu", Log: true}),
+			recoveryFigure("d_alpha", figure.Axis{Column: "alpha", Label: "tail index alpha", Log: true}),
+		},
+	})
+}
+
+func recoveryFigure(name string, y figure.Axis) figure.Figure {
+	return figure.Figure{
+		Name: name, Title: fmt.Sprintf("Estimates of d and %s from simulated histories", y.Column), Table: "estimates",
+		X: figure.Axis{Column: "d", Label: "exponent d"}, Y: y,
+		Layers: []figure.Layer{{Mark: figure.Points, By: []string{"status"}}},
+	}
+}
+
+func checkRecovery(p scalingRecoveryParams) error {
+	least, err := restart.MinLength(p.Memory), cmp.Or(p.scalingModel.check(), p.scalingRanges.check())
+	if p.byMoments() {
+		least, err = p.moments().MinLength(), cmp.Or(err, checkSearch(p.moments()))
+	}
+	if err == nil && p.Length < least {
+		return kind.Invalid("length", "must be at least %d to calibrate with memory %d", least, p.Memory)
+	}
+	return err
+}
+
+func (p recoveryTrial) calibrate(c *kind.Job, x []float64, path int) (scaling.Fit, error) {
+	if p.byMoments() {
+		fits, err := p.moments().Calibrate(c.Context(), x)
+		if err != nil {
+			return scaling.Fit{}, err
+		}
+		return fits[0], nil
+	}
+	search := p.likelihood(p.scalingForm)
+	search.Leverage, search.Seed = p.fitsLeverage(), random.State(c.Seed(), "recovery", path)[0]
+	e, err := restart.Fit(c.Context(), stats.Demean(x), search)
+	return scaling.Fit{Model: e.Model, Loss: -e.LogLik, Status: e.Status}, err
+}
+
+// likelihood returns the calibration by likelihood within the ranges.
+func (p scalingRanges) likelihood(form scalingForm) restart.Search {
+	return restart.Search{
+		Start: scaling.Model{Memory: form.Memory, Constant: form.constant()},
+		Low:   scaling.Model{D: p.DMin, Nu: p.NuMin, Alpha: p.AlphaMin},
+		High:  scaling.Model{D: p.DMax, Nu: p.NuMax, Alpha: p.AlphaMax},
+	}
+}
+
+func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {
+	var d, nu, alpha, beta, leverage []float64
+	atLimit := 0
+	err := recoveryEstimates.Scan(c, func(e recoveredRow) error {
+		if !math.IsNaN(e.D) {
+			d, nu, alpha = append(d, e.D), append(nu, e.Nu), append(alpha, e.Alpha)
+			beta, leverage = append(beta, e.Beta), append(leverage, e.Leverage)
+		}
+		if e.Status == solve.Boundary {
+			atLimit++
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	c.Refine(p.Precision, p.Paths, stats.Of(d).SE())
+	if failed := p.Paths - len(d); failed > 0 {
+		c.Warn("%d of %d histories gave no estimate and are not in the intervals", failed, p.Paths)
+	}
+	if float64(atLimit) > (1-p.Confidence)/2*float64(p.Paths) {
+		c.Warn("%d of %d estimates have a parameter at the limit of its range, which may cut an interval short", atLimit, p.Paths)
+	}
+	emit := func(name string, truth float64, estimates []float64) {
+		sorted, m, tail := stats.Sorted(estimates), stats.Of(estimates), (1-p.Confidence)/2
+		recoveryIntervals.Emit(c, recoveryIntervalRow{
+			name, truth, stats.Quantile(sorted, tail), stats.Quantile(sorted, 0.5), stats.Quantile(sorted, 1-tail),
+			m.Mean(), m.SD(), m.SE(),
+			stats.QuantileSE(sorted, tail), stats.QuantileSE(sorted, 0.5), stats.QuantileSE(sorted, 1-tail), m.N(),
+		})
+	}
+	emit("d", p.D, d)
+	emit("nu", p.Nu, nu)
+	if !p.constant() {
+		emit("alpha", p.Alpha, alpha)
+	}
+	emit("beta", p.Beta, beta)
+	if p.fitsLeverage() {
+		emit("leverage", p.Leverage, leverage)
+	}
+	return nil
+}
