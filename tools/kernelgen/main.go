@@ -22,6 +22,7 @@ func main() {
 		vecKernels(),
 		historyKernels(),
 		restartKernels(),
+		eacd(),
 	} {
 		if err := file.Write(*root); err != nil {
 			log.Fatal(err)

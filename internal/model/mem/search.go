@@ -1,0 +1,69 @@
+package mem
+
+import "math"
+
+// A search says where a window's climbers start and when one is given up.
+//
+// The two searches were tuned against 100 starts, on simulated windows and on
+// those of traded volumes: starts were added greedily for the peaks they find,
+// and the limits tightened until peaks began to be lost.
+type search struct {
+	starts []EACD // in units of the window's mean
+
+	// A climber is dropped when optimism times the gain that its step promises
+	// would still leave it more than the margin below the leader.
+	optimism, margin, firstMargin float64
+
+	// It is also dropped when it steps within this relative reach of another.
+	reach float64
+}
+
+var (
+	ordinary = search{
+		starts:   []EACD{{.2, .2, .6}, {.02, 0, .98}, {.1, .899, 0}, {.01, .09, .9}, {.005, 0, .995}},
+		optimism: 4, margin: 0.1, firstMargin: 0.5, reach: 0.4,
+	}
+	// Outliers and zeros make more peaks, and a step's promise worth less.
+	thorough = search{
+		starts: []EACD{
+			{.2, .2, .6}, {.02, 0, .98}, {.03, .899, 0}, {.003, .09, .9},
+			{.001, .001, .995}, {.56, .14, .3}, {.005, 0, .995}, {.1, 0, .9},
+		},
+		optimism: 8, margin: 4, firstMargin: math.Inf(1), reach: 0.3,
+	}
+)
+
+// maxOrdinaryDispersion is a limit on variance/mean², which is 1 for exponential noise.
+const maxOrdinaryDispersion = 1.6
+
+// survey returns the mean of a window and the search that suits it, or nil if
+// the window is constant.
+func survey(y []float64) (mean float64, s *search) {
+	var even, odd, evenSquares, oddSquares float64 // two chains of additions run side by side
+	least := uint64(math.MaxUint64)                // positive floats are ordered as their bits are
+	rest := y
+	for ; len(rest) >= 2; rest = rest[2:] {
+		a, b := rest[0], rest[1]
+		even, odd, evenSquares, oddSquares = even+a, odd+b, evenSquares+a*a, oddSquares+b*b
+		least = min(least, math.Float64bits(a), math.Float64bits(b))
+	}
+	for _, a := range rest {
+		even, evenSquares, least = even+a, evenSquares+a*a, min(least, math.Float64bits(a))
+	}
+	n := float64(len(y))
+	mean = (even + odd) / n
+	switch {
+	case mean <= math.Float64frombits(least)*(1+1e-12):
+		return y[0], nil
+	case least > 0 && (evenSquares+oddSquares)/n <= (1+maxOrdinaryDispersion)*mean*mean:
+		return mean, &ordinary
+	}
+	return mean, &thorough
+}
+
+// near reports whether a and b are on the same slope. Peaks crowd together as β nears 1.
+func (s *search) near(a, b EACD) bool {
+	omega := math.Abs(a.Omega - b.Omega)
+	return omega+math.Abs(a.Alpha-b.Alpha)+math.Abs(a.Beta-b.Beta) < s.reach*(1.005-b.Beta) &&
+		omega < s.reach*(a.Omega+b.Omega)
+}
