@@ -3,7 +3,10 @@ package scaling
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/volsweep/volsweep/internal/model/facts"
+	"github.com/volsweep/volsweep/internal/model/mixture"
 	"github.com/volsweep/volsweep/internal/stats"
 )
 
@@ -47,9 +50,9 @@ func (m Model) Density(x []float64) []float64 {
 // unitDensity is the density of Y/β: normal, or that of Z_1 in Eq. 22.
 func (m Model) unitDensity(z float64) float64 {
 	if m.Constant {
-		return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
+		return distuv.UnitNormal.Prob(z)
 	}
-	return gammaRatio((m.Alpha+1)/2, m.Alpha/2) / math.SqrtPi * math.Pow(1+z*z, -(m.Alpha+1)/2)
+	return distuv.StudentsT{Sigma: 1 / math.Sqrt(m.Alpha), Nu: m.Alpha}.Prob(z)
 }
 
 // LeverageCurve returns E[X_1 X_(1+k)²] / E[X²]² for the lags k = 1..lags, at
@@ -81,20 +84,11 @@ func (m Model) sigmaMoment(q float64) float64 {
 	case m.Alpha <= q:
 		return math.NaN()
 	}
-	return math.Pow(m.Beta/math.Sqrt2, q) * gammaRatio((m.Alpha-q)/2, m.Alpha/2)
+	return mixture.Rho{Form: mixture.Student, Alpha: m.Alpha, Scale: m.Beta}.Moment(q)
 }
 
 // normalMoment returns E|N(0,1)|^q.
-func normalMoment(q float64) float64 {
-	return math.Pow(2, q/2) * math.Gamma((q+1)/2) / math.SqrtPi
-}
-
-// gammaRatio returns Γ(a)/Γ(b) for positive arguments.
-func gammaRatio(a, b float64) float64 {
-	logA, _ := math.Lgamma(a)
-	logB, _ := math.Lgamma(b)
-	return math.Exp(logA - logB)
-}
+func normalMoment(q float64) float64 { return mixture.NormalAbsMoment(q, 0) }
 
 // factorTable is the part of the curves of one order that depends on D alone.
 type factorTable struct {

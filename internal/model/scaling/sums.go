@@ -64,26 +64,26 @@ func (m *sumMoments) at(nu float64, weights []float64) []float64 {
 		survival[k] = alive
 		moments[k] = alive * stats.Dot(weights, m.unbroken.row(k))
 	}
-	// By power and length, with the chance of lasting that long: an unbroken
-	// stretch from the stationary age, one from age 1, and any history from age 1.
-	// The last is stored backwards, which turns a convolution into a dot product.
-	first, fresh, renewed := newMatrix(m.powers, steps), newMatrix(m.powers, steps), newMatrix(m.powers, steps)
-	restarting := func(before matrix, p, k int) (sum float64) {
-		for j := range p + 1 {
-			sum += stats.Dot(before.row(j)[:k], renewed.row(p - j)[steps-k:])
-		}
-		return nu * sum
-	}
+	// A window with a restart is any shorter window, its last restart, and an
+	// unbroken stretch from age 1. Those stretches are stored backwards, which
+	// turns the convolution over their length into a dot product.
+	windows, fresh := newMatrix(m.powers, steps), newMatrix(m.powers, steps)
 	factorial := math.Gamma(float64(m.powers))
 	for j, term := range m.terms {
-		for k, alive := range survival {
-			for p := range m.powers {
-				stretch := m.stretches.row((j*m.powers+p)*steps + k)
-				first.row(p)[k] = alive * stats.Dot(weights, stretch)
-				fresh.row(p)[k] = alive * stretch[0]
-				renewed.row(p)[steps-1-k] = fresh.row(p)[k] + restarting(fresh, p, k)
+		for p := range m.powers {
+			window, first := windows.row(p), (j*m.powers+p)*steps
+			for k, alive := range survival {
+				stretch := m.stretches.row(first + k)
+				fresh.row(p)[steps-1-k] = nu * alive * stretch[0]
+				broken := 0.0
+				for i := range p + 1 {
+					broken += stats.Dot(windows.row(i)[:k], fresh.row(p - i)[steps-k:])
+				}
+				window[k] = broken + alive*stats.Dot(weights, stretch)
+				if p == m.powers-1 {
+					moments[k] += factorial * term.weight * broken
+				}
 			}
-			moments[k] += factorial * term.weight * restarting(first, m.powers-1, k)
 		}
 	}
 	return moments
