@@ -77,15 +77,15 @@ func TestWeibullCannotFitAZero(t *testing.T) {
 }
 
 func TestQuartilesAreStationary(t *testing.T) {
-	estimates := []Estimate{Spec{P: 1, Q: 1}.undefined(solve.Degenerate)}
+	var s Sample
 	for _, alpha := range []float64{0, 0.2, 0.4, 0.6, 0.8} {
-		estimates = append(estimates, Estimate{Omega: 1, Alpha: []float64{alpha}, Beta: []float64{0.9 - alpha}, ErrorVariance: 1 + alpha})
+		s.Add(EACD{1, alpha, 0.9 - alpha}, 1+alpha)
 	}
-	q, used := Quartiles(estimates)
+	q := s.Quartiles()
 	testenv.Close(t, "low persistence", q[0].Persistence(), 0.5, 1e-12)
 	testenv.Close(t, "high persistence", q[2].Persistence(), 0.99, 1e-12)
 	testenv.Close(t, "error variance", q[0].ErrorVariance, 1.4, 1e-12)
-	if used != 5 || q[1].Capped || !q[2].Capped {
-		t.Errorf("%d fits gave %+v", used, q)
+	if q[1].Capped || !q[2].Capped {
+		t.Errorf("%+v", q)
 	}
 }

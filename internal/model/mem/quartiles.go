@@ -1,37 +1,42 @@
 package mem
 
-import (
-	"math"
+import "github.com/volsweep/volsweep/internal/stats"
 
-	"github.com/volsweep/volsweep/internal/stats"
-)
+// A Sample is the fits of many windows. The zero value is empty.
+type Sample struct{ omega, alpha, beta, errorVariance []float64 }
 
-// Quartiles summarise many fits as the paper's Table 2 does, each parameter by
-// itself; with more lags, α and β are their sums. The result is low, mid, high.
-func Quartiles(estimates []Estimate) (quartiles [3]Quartile, used int) {
-	var omega, alpha, beta, variance []float64
-	for _, e := range estimates {
-		if !math.IsNaN(e.LogLik) {
-			omega, variance = append(omega, e.Omega), append(variance, e.ErrorVariance)
-			alpha, beta = append(alpha, stats.Sum(e.Alpha)), append(beta, stats.Sum(e.Beta))
-		}
-	}
-	for i, p := range []float64{0.25, 0.5, 0.75} {
-		at := func(x []float64, p float64) float64 { return stats.Quantile(stats.Sorted(x), p) }
-		q := Quartile{EACD: EACD{at(omega, p), at(alpha, p), at(beta, p)}, ErrorVariance: min(at(variance, 0.5), MaxErrorVariance)}
-		if excess := q.Persistence() / maxQuartilePersistence; excess > 1 {
-			q.Alpha, q.Beta, q.Capped = q.Alpha/excess, q.Beta/excess, true
-		}
-		quartiles[i] = q
-	}
-	return quartiles, len(omega)
+// Add includes one fit.
+func (s *Sample) Add(m EACD, errorVariance float64) {
+	s.omega, s.alpha, s.beta = append(s.omega, m.Omega), append(s.alpha, m.Alpha), append(s.beta, m.Beta)
+	s.errorVariance = append(s.errorVariance, errorVariance)
 }
+
+// Len is the number of fits.
+func (s *Sample) Len() int { return len(s.omega) }
 
 // A Quartile is a model that can be simulated.
 type Quartile struct {
 	EACD
-	ErrorVariance float64 // the median for all three, up to MaxErrorVariance
+	ErrorVariance float64 // the median, within the limits of Simulate
 	Capped        bool    // α and β, which come from different fits, were scaled down to be stationary
 }
 
 const maxQuartilePersistence = 0.99
+
+// Quartiles are the low, mid and high models of the paper's Table 2, which takes
+// the quartiles of each parameter by itself. An empty sample has none.
+func (s *Sample) Quartiles() (quartiles []Quartile) {
+	if s.Len() == 0 {
+		return nil
+	}
+	omega, alpha, beta := stats.Sorted(s.omega), stats.Sorted(s.alpha), stats.Sorted(s.beta)
+	variance := min(max(stats.Quantile(stats.Sorted(s.errorVariance), 0.5), MinErrorVariance), MaxErrorVariance)
+	for _, p := range []float64{0.25, 0.5, 0.75} {
+		q := Quartile{EACD: EACD{stats.Quantile(omega, p), stats.Quantile(alpha, p), stats.Quantile(beta, p)}, ErrorVariance: variance}
+		if excess := q.Persistence() / maxQuartilePersistence; excess > 1 {
+			q.Alpha, q.Beta, q.Capped = q.Alpha/excess, q.Beta/excess, true
+		}
+		quartiles = append(quartiles, q)
+	}
+	return quartiles
+}
