@@ -282,9 +282,9 @@ func expGroupsPortable(lane int, dst []float64, x []float64, n int) {
 	}
 }
 
-func uniformRowsPortable(lane int, dst []float64, state []uint64, n int) {
-	v20 := uint64(0x3ff0000000000000)
-	v23 := float64(0.9999999999999999)
+func uniformRowsPortable(lane int, u []float64, v []float64, state []uint64, n int) {
+	v28 := uint64(0x3ff0000000000000)
+	v31 := float64(0.9999999999999999)
 	v1 := state[(0)*8+lane]
 	v2 := v1
 	v3 := state[(1)*8+lane]
@@ -293,33 +293,66 @@ func uniformRowsPortable(lane int, dst []float64, state []uint64, n int) {
 	v6 := v5
 	v7 := state[(3)*8+lane]
 	v8 := v7
+	v9 := state[(4)*8+lane]
+	v10 := v9
+	v11 := state[(5)*8+lane]
+	v12 := v11
+	v13 := state[(6)*8+lane]
+	v14 := v13
+	v15 := state[(7)*8+lane]
+	v16 := v15
 	for i1 := 0; i1 < n; i1++ {
-		v9 := v2 + v8
-		v10 := v9<<23 | v9>>(64-23)
-		v11 := v10 + v2
-		v12 := v4 << 17
-		v13 := v6 ^ v2
-		v6 = v13
-		v14 := v8 ^ v4
-		v8 = v14
-		v15 := v4 ^ v6
-		v4 = v15
-		v16 := v2 ^ v8
-		v2 = v16
-		v17 := v6 ^ v12
-		v6 = v17
-		v18 := v8<<45 | v8>>(64-45)
-		v8 = v18
-		v19 := v11 >> 12
-		v21 := v19 | v20
-		v22 := math.Float64frombits(v21)
-		v24 := v22 - v23
-		dst[(i1)*8+lane] = v24
+		v17 := v2 + v8
+		v18 := v17<<23 | v17>>(64-23)
+		v19 := v18 + v2
+		v20 := v4 << 17
+		v21 := v6 ^ v2
+		v6 = v21
+		v22 := v8 ^ v4
+		v8 = v22
+		v23 := v4 ^ v6
+		v4 = v23
+		v24 := v2 ^ v8
+		v2 = v24
+		v25 := v6 ^ v20
+		v6 = v25
+		v26 := v8<<45 | v8>>(64-45)
+		v8 = v26
+		v27 := v19 >> 12
+		v29 := v27 | v28
+		v30 := math.Float64frombits(v29)
+		v32 := v30 - v31
+		u[(i1)*8+lane] = v32
+		v33 := v10 + v16
+		v34 := v33<<23 | v33>>(64-23)
+		v35 := v34 + v10
+		v36 := v12 << 17
+		v37 := v14 ^ v10
+		v14 = v37
+		v38 := v16 ^ v12
+		v16 = v38
+		v39 := v12 ^ v14
+		v12 = v39
+		v40 := v10 ^ v16
+		v10 = v40
+		v41 := v14 ^ v36
+		v14 = v41
+		v42 := v16<<45 | v16>>(64-45)
+		v16 = v42
+		v43 := v35 >> 12
+		v44 := v43 | v28
+		v45 := math.Float64frombits(v44)
+		v46 := v45 - v31
+		v[(i1)*8+lane] = v46
 	}
 	state[(0)*8+lane] = v2
 	state[(1)*8+lane] = v4
 	state[(2)*8+lane] = v6
 	state[(3)*8+lane] = v8
+	state[(4)*8+lane] = v10
+	state[(5)*8+lane] = v12
+	state[(6)*8+lane] = v14
+	state[(7)*8+lane] = v16
 }
 
 func studentGroupsPortable(lane int, dst []float64, logU []float64, v []float64, power []float64, n int) {

@@ -102,39 +102,46 @@ func expGroupsAVX512(lane int, dst []float64, x []float64, n int)
 //go:noescape
 func expGroupsAVX2(lane int, dst []float64, x []float64, n int)
 
-// uniformRows draws n rows of odd multiples of 2^-53 in (0, 1).
-func uniformRows(level simd.Level, dst []float64, state []uint64, n int) {
+// uniformRows draws n rows of u from the first four rows of state, and n of v from the next four.
+func uniformRows(level simd.Level, u []float64, v []float64, state []uint64, n int) {
 	_, _ = state[(0)*8], state[(0)*8+7]
 	_, _ = state[(1)*8], state[(1)*8+7]
 	_, _ = state[(2)*8], state[(2)*8+7]
 	_, _ = state[(3)*8], state[(3)*8+7]
+	_, _ = state[(4)*8], state[(4)*8+7]
+	_, _ = state[(5)*8], state[(5)*8+7]
+	_, _ = state[(6)*8], state[(6)*8+7]
+	_, _ = state[(7)*8], state[(7)*8+7]
 	if 0 < n {
-		_, _ = dst[(0)*8], dst[(n-1)*8+7]
+		_, _ = u[(0)*8], u[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = v[(0)*8], v[(n-1)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
-			uniformRowsAVX512(lane, dst, state, n)
+			uniformRowsAVX512(lane, u, v, state, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < 8; lane += 4 {
-			uniformRowsAVX2(lane, dst, state, n)
+			uniformRowsAVX2(lane, u, v, state, n)
 		}
 		return
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		uniformRowsPortable(lane, dst, state, n)
+		uniformRowsPortable(lane, u, v, state, n)
 	}
 }
 
 //go:noescape
-func uniformRowsAVX512(lane int, dst []float64, state []uint64, n int)
+func uniformRowsAVX512(lane int, u []float64, v []float64, state []uint64, n int)
 
 //go:noescape
-func uniformRowsAVX2(lane int, dst []float64, state []uint64, n int)
+func uniformRowsAVX2(lane int, u []float64, v []float64, state []uint64, n int)
 
-// studentGroups sets n groups of dst to sqrt(u^power − 1)·sin(π(v − 1/2)).
+// studentGroups sets n groups of dst to sqrt(exp(power·logU) − 1)·sin(π(v − 1/2)).
 func studentGroups(level simd.Level, dst []float64, logU []float64, v []float64, power []float64, n int) {
 	if 0 < n {
 		_, _ = logU[((0)*4)*8], logU[((n-1)*4)*8+7]
@@ -207,7 +214,7 @@ func studentGroupsAVX512(lane int, dst []float64, logU []float64, v []float64, p
 //go:noescape
 func studentGroupsAVX2(lane int, dst []float64, logU []float64, v []float64, power []float64, n int)
 
-// normalGroups sets n groups of dst to sqrt(−2 ln u)·sin(π(v − 1/2)).
+// normalGroups sets n groups of dst to sqrt(−2·logU)·sin(π(v − 1/2)).
 func normalGroups(level simd.Level, dst []float64, logU []float64, v []float64, n int) {
 	if 0 < n {
 		_, _ = logU[((0)*4)*8], logU[((n-1)*4)*8+7]

@@ -768,105 +768,159 @@ end1:
 	VZEROUPPER
 	RET
 
-// func uniformRowsAVX512(lane int, dst []float64, state []uint64, n int)
+// func uniformRowsAVX512(lane int, u []float64, v []float64, state []uint64, n int)
 // Requires: AVX, AVX512F
-TEXT ·uniformRowsAVX512(SB), $0-64
+TEXT ·uniformRowsAVX512(SB), $0-88
 	MOVQ         lane+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         state_base+32(FP), DX
-	MOVQ         n+56(FP), BX
-	VBROADCASTSD constants<>+0(SB), Z9
-	VBROADCASTSD constants<>+272(SB), Z8
-	VMOVUPD      (DX)(AX*8), Z6
-	VMOVUPD      64(DX)(AX*8), Z7
-	VMOVUPD      128(DX)(AX*8), Z5
-	VMOVUPD      192(DX)(AX*8), Z3
-	MOVQ         $+0, SI
-	IMUL3Q       $0x00000001, BX, BX
-	CMPQ         SI, BX
+	MOVQ         u_base+8(FP), CX
+	MOVQ         v_base+32(FP), DX
+	MOVQ         state_base+56(FP), BX
+	MOVQ         n+80(FP), SI
+	VBROADCASTSD constants<>+0(SB), Z13
+	VBROADCASTSD constants<>+272(SB), Z12
+	VMOVUPD      (BX)(AX*8), Z9
+	VMOVUPD      64(BX)(AX*8), Z11
+	VMOVUPD      128(BX)(AX*8), Z8
+	VMOVUPD      192(BX)(AX*8), Z5
+	VMOVUPD      256(BX)(AX*8), Z7
+	VMOVUPD      320(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(AX*8), Z6
+	VMOVUPD      448(BX)(AX*8), Z4
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
 	JGE          end1
 
 loop1:
 	NOP
-	VPADDQ  Z3, Z6, Z2
+	VPADDQ  Z5, Z9, Z2
 	VPROLQ  $0x17, Z2, Z2
-	VPADDQ  Z6, Z2, Z4
-	VPSLLQ  $0x11, Z7, Z2
-	VPXORQ  Z6, Z5, Z5
-	VPXORQ  Z7, Z3, Z3
-	VPXORQ  Z5, Z7, Z7
-	VPXORQ  Z3, Z6, Z6
-	VPXORQ  Z2, Z5, Z5
-	VPROLQ  $0x2d, Z3, Z3
-	VPSRLQ  $0x0c, Z4, Z2
-	VPORQ   Z9, Z2, Z2
-	VSUBPD  Z8, Z2, Z2
-	IMUL3Q  $0x00000040, SI, DI
-	ADDQ    CX, DI
-	VMOVUPD Z2, (DI)(AX*8)
-	INCQ    SI
-	CMPQ    SI, BX
+	VPADDQ  Z9, Z2, Z3
+	VPSLLQ  $0x11, Z11, Z2
+	VPXORQ  Z9, Z8, Z8
+	VPXORQ  Z11, Z5, Z5
+	VPXORQ  Z8, Z11, Z11
+	VPXORQ  Z5, Z9, Z9
+	VPXORQ  Z2, Z8, Z8
+	VPROLQ  $0x2d, Z5, Z5
+	VPSRLQ  $0x0c, Z3, Z2
+	VPORQ   Z13, Z2, Z2
+	VSUBPD  Z12, Z2, Z2
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    CX, R8
+	VMOVUPD Z2, (R8)(AX*8)
+	VPADDQ  Z4, Z7, Z2
+	VPROLQ  $0x17, Z2, Z2
+	VPADDQ  Z7, Z2, Z3
+	VPSLLQ  $0x11, Z10, Z2
+	VPXORQ  Z7, Z6, Z6
+	VPXORQ  Z10, Z4, Z4
+	VPXORQ  Z6, Z10, Z10
+	VPXORQ  Z4, Z7, Z7
+	VPXORQ  Z2, Z6, Z6
+	VPROLQ  $0x2d, Z4, Z4
+	VPSRLQ  $0x0c, Z3, Z2
+	VPORQ   Z13, Z2, Z2
+	VSUBPD  Z12, Z2, Z2
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    DX, R8
+	VMOVUPD Z2, (R8)(AX*8)
+	INCQ    DI
+	CMPQ    DI, SI
 	JL      loop1
 
 end1:
 	NOP
-	VMOVUPD Z6, (DX)(AX*8)
-	VMOVUPD Z7, 64(DX)(AX*8)
-	VMOVUPD Z5, 128(DX)(AX*8)
-	VMOVUPD Z3, 192(DX)(AX*8)
+	VMOVUPD Z9, (BX)(AX*8)
+	VMOVUPD Z11, 64(BX)(AX*8)
+	VMOVUPD Z8, 128(BX)(AX*8)
+	VMOVUPD Z5, 192(BX)(AX*8)
+	VMOVUPD Z7, 256(BX)(AX*8)
+	VMOVUPD Z10, 320(BX)(AX*8)
+	VMOVUPD Z6, 384(BX)(AX*8)
+	VMOVUPD Z4, 448(BX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func uniformRowsAVX2(lane int, dst []float64, state []uint64, n int)
+// func uniformRowsAVX2(lane int, u []float64, v []float64, state []uint64, n int)
 // Requires: AVX, AVX2
-TEXT ·uniformRowsAVX2(SB), $0-64
+TEXT ·uniformRowsAVX2(SB), $0-88
 	MOVQ         lane+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         state_base+32(FP), DX
-	MOVQ         n+56(FP), BX
-	VBROADCASTSD constants<>+0(SB), Y9
-	VBROADCASTSD constants<>+272(SB), Y8
-	VMOVUPD      (DX)(AX*8), Y6
-	VMOVUPD      64(DX)(AX*8), Y7
-	VMOVUPD      128(DX)(AX*8), Y5
-	VMOVUPD      192(DX)(AX*8), Y3
-	MOVQ         $+0, SI
-	IMUL3Q       $0x00000001, BX, BX
-	CMPQ         SI, BX
+	MOVQ         u_base+8(FP), CX
+	MOVQ         v_base+32(FP), DX
+	MOVQ         state_base+56(FP), BX
+	MOVQ         n+80(FP), SI
+	VBROADCASTSD constants<>+0(SB), Y13
+	VBROADCASTSD constants<>+272(SB), Y12
+	VMOVUPD      (BX)(AX*8), Y9
+	VMOVUPD      64(BX)(AX*8), Y11
+	VMOVUPD      128(BX)(AX*8), Y8
+	VMOVUPD      192(BX)(AX*8), Y5
+	VMOVUPD      256(BX)(AX*8), Y7
+	VMOVUPD      320(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(AX*8), Y6
+	VMOVUPD      448(BX)(AX*8), Y4
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
 	JGE          end1
 
 loop1:
 	NOP
-	VPADDQ  Y3, Y6, Y2
+	VPADDQ  Y5, Y9, Y2
 	VPSLLQ  $0x17, Y2, Y1
 	VPSRLQ  $0x29, Y2, Y2
 	VPOR    Y1, Y2, Y2
-	VPADDQ  Y6, Y2, Y4
-	VPSLLQ  $0x11, Y7, Y2
-	VPXOR   Y6, Y5, Y5
-	VPXOR   Y7, Y3, Y3
-	VPXOR   Y5, Y7, Y7
-	VPXOR   Y3, Y6, Y6
-	VPXOR   Y2, Y5, Y5
-	VPSLLQ  $0x2d, Y3, Y1
-	VPSRLQ  $0x13, Y3, Y3
-	VPOR    Y1, Y3, Y3
-	VPSRLQ  $0x0c, Y4, Y2
-	VPOR    Y9, Y2, Y2
-	VSUBPD  Y8, Y2, Y2
-	IMUL3Q  $0x00000040, SI, DI
-	ADDQ    CX, DI
-	VMOVUPD Y2, (DI)(AX*8)
-	INCQ    SI
-	CMPQ    SI, BX
+	VPADDQ  Y9, Y2, Y3
+	VPSLLQ  $0x11, Y11, Y2
+	VPXOR   Y9, Y8, Y8
+	VPXOR   Y11, Y5, Y5
+	VPXOR   Y8, Y11, Y11
+	VPXOR   Y5, Y9, Y9
+	VPXOR   Y2, Y8, Y8
+	VPSLLQ  $0x2d, Y5, Y1
+	VPSRLQ  $0x13, Y5, Y5
+	VPOR    Y1, Y5, Y5
+	VPSRLQ  $0x0c, Y3, Y2
+	VPOR    Y13, Y2, Y2
+	VSUBPD  Y12, Y2, Y2
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    CX, R8
+	VMOVUPD Y2, (R8)(AX*8)
+	VPADDQ  Y4, Y7, Y2
+	VPSLLQ  $0x17, Y2, Y1
+	VPSRLQ  $0x29, Y2, Y2
+	VPOR    Y1, Y2, Y2
+	VPADDQ  Y7, Y2, Y3
+	VPSLLQ  $0x11, Y10, Y2
+	VPXOR   Y7, Y6, Y6
+	VPXOR   Y10, Y4, Y4
+	VPXOR   Y6, Y10, Y10
+	VPXOR   Y4, Y7, Y7
+	VPXOR   Y2, Y6, Y6
+	VPSLLQ  $0x2d, Y4, Y1
+	VPSRLQ  $0x13, Y4, Y4
+	VPOR    Y1, Y4, Y4
+	VPSRLQ  $0x0c, Y3, Y2
+	VPOR    Y13, Y2, Y2
+	VSUBPD  Y12, Y2, Y2
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    DX, R8
+	VMOVUPD Y2, (R8)(AX*8)
+	INCQ    DI
+	CMPQ    DI, SI
 	JL      loop1
 
 end1:
 	NOP
-	VMOVUPD Y6, (DX)(AX*8)
-	VMOVUPD Y7, 64(DX)(AX*8)
-	VMOVUPD Y5, 128(DX)(AX*8)
-	VMOVUPD Y3, 192(DX)(AX*8)
+	VMOVUPD Y9, (BX)(AX*8)
+	VMOVUPD Y11, 64(BX)(AX*8)
+	VMOVUPD Y8, 128(BX)(AX*8)
+	VMOVUPD Y5, 192(BX)(AX*8)
+	VMOVUPD Y7, 256(BX)(AX*8)
+	VMOVUPD Y10, 320(BX)(AX*8)
+	VMOVUPD Y6, 384(BX)(AX*8)
+	VMOVUPD Y4, 448(BX)(AX*8)
 	VZEROUPPER
 	RET
 

@@ -6,11 +6,11 @@ import (
 	"github.com/volsweep/volsweep/internal/simd"
 )
 
-// Source draws variates from eight interleaved xoshiro256++ generators. Both
+// Source draws variates from sixteen interleaved xoshiro256++ generators. Both
 // of its laws come from two uniform numbers without rejection, so all lanes
 // keep in step. A slice to fill must hold a multiple of Group values.
 type Source struct {
-	state    [4 * Lanes]uint64
+	state    [8 * Lanes]uint64
 	uniforms []float64
 }
 
@@ -46,8 +46,8 @@ func (s *Source) pairs(n int) (logU, v []float64) {
 	if len(s.uniforms) < 2*n {
 		s.uniforms = make([]float64, 2*n)
 	}
-	uniformRows(simd.Current(), s.uniforms, s.state[:], 2*n/Lanes)
 	logU, v = s.uniforms[:n], s.uniforms[n:2*n]
+	uniformRows(simd.Current(), logU, v, s.state[:], n/Lanes)
 	Log(logU, logU)
 	return logU, v
 }

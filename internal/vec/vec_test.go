@@ -71,15 +71,15 @@ func TestExpAtItsLimits(t *testing.T) {
 func TestGeneratorKnownAnswers(t *testing.T) {
 	want := []uint64{41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205, 9973669472204895162}
 	got := atEveryLevel(t, func() []float64 {
-		state, u := make([]uint64, 4*Lanes), make([]float64, len(want)*Lanes)
+		state, u := make([]uint64, 8*Lanes), make([]float64, 2*len(want)*Lanes)
 		for i := range state {
-			state[i] = uint64(1 + i/Lanes)
+			state[i] = uint64(1 + i/Lanes%4)
 		}
-		uniformRows(simd.Current(), u, state, len(want))
+		uniformRows(simd.Current(), u, u[len(u)/2:], state, len(want))
 		return u
 	})
 	for i, u := range got {
-		testenv.Within(t, "uniform number", u, (float64(want[i/Lanes]>>12)+0.5)*0x1p-52, 0)
+		testenv.Within(t, "uniform number", u, (float64(want[i/Lanes%len(want)]>>12)+0.5)*0x1p-52, 0)
 	}
 }
 

@@ -109,27 +109,35 @@ func vecKernels() *lanes.File {
 	return file
 }
 
-// uniformKernel is Blackman and Vigna's xoshiro256++, one generator a lane.
+// xoshiro is Blackman and Vigna's xoshiro256++, one generator a lane.
+type xoshiro [4]lanes.UintVar
+
+// next returns an odd multiple of 2^-53 in (0, 1).
+func (s *xoshiro) next(k *lanes.Kernel) lanes.Float {
+	bits := s[0].Add(s[3].Uint).RotateLeft(23).Add(s[0].Uint)
+	shifted := s[1].Shl(17)
+	s[2].Set(s[2].Xor(s[0].Uint))
+	s[3].Set(s[3].Xor(s[1].Uint))
+	s[1].Set(s[1].Xor(s[2].Uint))
+	s[0].Set(s[0].Xor(s[3].Uint))
+	s[2].Set(s[2].Xor(shifted))
+	s[3].Set(s[3].RotateLeft(45))
+	return bits.Shr(12).Or(k.ConstUint(math.Float64bits(1))).AsFloat().Sub(k.Const(1 - 0x1p-53))
+}
+
 func uniformKernel(file *lanes.File) {
-	k := file.Kernel("uniformRows", "draws n rows of odd multiples of 2^-53 in (0, 1).")
-	dst, state, n := k.Floats("dst"), k.Uints("state"), k.Int("n")
-	var s [4]lanes.UintVar
-	for j := range s {
-		s[j] = state.Load(lanes.At(j)).Var()
+	k := file.Kernel("uniformRows", "draws n rows of u from the first four rows of state, and n of v from the next four.")
+	u, v, state, n := k.Floats("u"), k.Floats("v"), k.Uints("state"), k.Int("n")
+	var generators [2]xoshiro
+	for j := range 8 {
+		generators[j/4][j%4] = state.Load(lanes.At(j)).Var()
 	}
 	k.For(lanes.At(0), n, func(i lanes.Index) {
-		bits := s[0].Add(s[3].Uint).RotateLeft(23).Add(s[0].Uint)
-		shifted := s[1].Shl(17)
-		s[2].Set(s[2].Xor(s[0].Uint))
-		s[3].Set(s[3].Xor(s[1].Uint))
-		s[1].Set(s[1].Xor(s[2].Uint))
-		s[0].Set(s[0].Xor(s[3].Uint))
-		s[2].Set(s[2].Xor(shifted))
-		s[3].Set(s[3].RotateLeft(45))
-		dst.Store(i, bits.Shr(12).Or(k.ConstUint(math.Float64bits(1))).AsFloat().Sub(k.Const(1-0x1p-53)))
+		u.Store(i, generators[0].next(k))
+		v.Store(i, generators[1].next(k))
 	})
-	for j := range s {
-		state.Store(lanes.At(j), s[j].Uint)
+	for j := range 8 {
+		state.Store(lanes.At(j), generators[j/4][j%4].Uint)
 	}
 }
 
@@ -140,7 +148,7 @@ func polar(k *lanes.Kernel, squared, v group) group {
 }
 
 func studentKernel(file *lanes.File) {
-	k := file.Kernel("studentGroups", "sets n groups of dst to sqrt(u^power − 1)·sin(π(v − 1/2)).")
+	k := file.Kernel("studentGroups", "sets n groups of dst to sqrt(exp(power·logU) − 1)·sin(π(v − 1/2)).")
 	dst, logU, v, power, n := k.Floats("dst"), k.Floats("logU"), k.Floats("v"), k.Floats("power"), k.Int("n")
 	k.For(lanes.At(0), n, func(i lanes.Index) {
 		scale, rest := loadGroup(logU, i).times(loadGroup(power, i)).exp(k)
@@ -150,7 +158,7 @@ func studentKernel(file *lanes.File) {
 }
 
 func normalKernel(file *lanes.File) {
-	k := file.Kernel("normalGroups", "sets n groups of dst to sqrt(−2 ln u)·sin(π(v − 1/2)).")
+	k := file.Kernel("normalGroups", "sets n groups of dst to sqrt(−2·logU)·sin(π(v − 1/2)).")
 	dst, logU, v, n := k.Floats("dst"), k.Floats("logU"), k.Floats("v"), k.Int("n")
 	k.For(lanes.At(0), n, func(i lanes.Index) {
 		squared := loadGroup(logU, i).times(each(func(int) lanes.Float { return k.Const(-2) }))

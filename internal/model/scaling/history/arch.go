@@ -54,15 +54,42 @@ func (a *arch) advance(z *[block]float64) *[block]float64 {
 	}
 	leaving := (*[block]float64)(a.squares[a.next-a.model.Memory:])
 	entering := (*[block]float64)(a.squares[a.next:])
-	s, spreads := a.spread, a.spreads
-	for t := range block {
-		spreads[t] = s
-		square := s * (z[t] * z[t])
-		entering[t] = square
-		s = (s - leaving[t]) + square
+	if a.model.Memory < 4 {
+		a.spread = singly(a.spread, z, leaving, entering, a.spreads)
+	} else {
+		a.spread = byFours(a.spread, z, leaving, entering, a.spreads)
 	}
-	a.spread, a.next, a.steps = s, a.next+block, a.steps+block
-	return spreads
+	a.next, a.steps = a.next+block, a.steps+block
+	return a.spreads
+}
+
+// singly runs S' = S + Y² − (the Y² that leaves the memory) over a block, and
+// returns the last S'. leaving trails entering in the same buffer.
+func singly(s float64, z, leaving, entering, spreads *[block]float64) float64 {
+	for t := range block {
+		spreads[t], entering[t] = s, s*z[t]*z[t]
+		s += entering[t] - leaving[t]
+	}
+	return s
+}
+
+// byFours is singly for a memory of at least four. A step is the affine map
+// S' = S(1+Z²) − leaving, so four of them compose into one without S, and the
+// processor need not finish each step before it starts the next.
+func byFours(s float64, z, leaving, entering, spreads *[block]float64) float64 {
+	for t := 0; t < block-3; t += 4 {
+		q0, q1, q2, q3 := z[t]*z[t], z[t+1]*z[t+1], z[t+2]*z[t+2], z[t+3]*z[t+3]
+		l0, l1, l2, l3 := leaving[t], leaving[t+1], leaving[t+2], leaving[t+3]
+		g0, g1, g2, g3 := 1+q0, 1+q1, 1+q2, 1+q3
+		gain, loss := g0*g1, l0*g1+l1
+		s1, s2 := s*g0-l0, s*gain-loss
+		s3 := s2*g2 - l2
+		spreads[t], spreads[t+1], spreads[t+2], spreads[t+3] = s, s1, s2, s3
+		entering[t], entering[t+1], entering[t+2], entering[t+3] = s*q0, s1*q1, s2*q2, s3*q3
+		later := g2 * g3
+		s = s*(gain*later) - (loss*later + (l2*g3 + l3))
+	}
+	return s
 }
 
 // rewind moves the memory to the front of its buffer and sums it afresh, so the
