@@ -14,11 +14,11 @@ import (
 func (e Estimate) StandardErrors() (hessian, sandwich Model) {
 	spec := Spec{P: len(e.Beta), Q: len(e.Alpha)}
 	if e.search == nil {
-		return spec.undefined(), spec.undefined()
+		return spec.Undefined(), spec.Undefined()
 	}
 	covariance, ok := e.search.covariance(e.at)
 	if !ok {
-		return spec.undefined(), spec.undefined()
+		return spec.Undefined(), spec.Undefined()
 	}
 	plain, robust := e.search.vector(), e.search.vector()
 	e.search.scores(e.search.decode(e.at), func(score vector) {

@@ -28,6 +28,9 @@ type Estimate struct {
 	at     []float64
 }
 
+// stationary bounds the persistence of every fit.
+const stationary = solve.Shares(0.99999)
+
 // Limits of the search, for returns of unit variance.
 const (
 	minOmega, maxOmega = 1e-8, 100
@@ -62,7 +65,7 @@ func (s Spec) shares() int {
 func (s Spec) Fit(ctx context.Context, y []float64) (Estimate, error) {
 	data, status := standardise(y, s.MinLength())
 	if status != solve.OK {
-		return Estimate{Model: s.undefined(), Presample: math.NaN(), LogLik: math.NaN(), Status: status}, nil
+		return Estimate{Model: s.Undefined(), Presample: math.NaN(), LogLik: math.NaN(), Status: status}, nil
 	}
 	search := newSearch(s, data)
 	best, err := search.climb(ctx)
@@ -78,7 +81,8 @@ func (s Spec) Fit(ctx context.Context, y []float64) (Estimate, error) {
 	}, err
 }
 
-func (s Spec) undefined() Model {
+// Undefined returns a model of these orders whose every number is NaN.
+func (s Spec) Undefined() Model {
 	return vector(newLags(atAlpha+2*s.Q+s.P, math.NaN())).model(s.Q)
 }
 
@@ -139,7 +143,7 @@ func (s *search) decode(x []float64) Model {
 	v := s.vector()
 	v[atMu], v[atOmega], v[atDof] = x[atMu], math.Exp(x[atOmega]), 1/x[atDof]
 	m := v.model(s.Q)
-	fromShares(v[atAlpha:], x[atAlpha:])
+	stationary.Coefficients(v[atAlpha:], x[atAlpha:])
 	if !s.GJR {
 		copy(m.Beta, v[atAlpha+s.Q:])
 		clear(m.Gamma)
@@ -166,7 +170,7 @@ func (s *search) chain(inX, x []float64, inModel vector) {
 			shares[i], shares[s.Q+i] = 2*(g.Alpha[i]-g.Gamma[i]), 2*g.Gamma[i]
 		}
 	}
-	chainShares(shares, x[atAlpha:])
+	stationary.Chain(shares, x[atAlpha:])
 }
 
 // cost is minus the log-likelihood per observation.
@@ -187,7 +191,7 @@ func (s *search) start(alpha, beta float64) []float64 {
 	copy(x[atAlpha:], newLags(shocks, alpha/float64(shocks)))
 	copy(x[atAlpha+shocks:], newLags(s.P, beta/float64(s.P)))
 	x[atMu], x[atOmega], x[atDof] = s.mean, math.Log(1-stats.Sum(x[atAlpha:])), 1./8
-	toShares(x[atAlpha:], x[atAlpha:])
+	stationary.Of(x[atAlpha:], x[atAlpha:])
 	return x
 }
 

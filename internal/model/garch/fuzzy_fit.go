@@ -134,7 +134,7 @@ func (s FuzzySpec) randomRule(mean float64, rng *rand.Rand) []float64 {
 func (s FuzzySpec) ruleStart(mu, level, alpha, beta float64) []float64 {
 	shares := slices.Concat(newLags(s.Q, alpha/float64(s.Q)), newLags(s.P, beta/float64(s.P)))
 	omega := level * (1 - stats.Sum(shares))
-	toShares(shares, shares)
+	stationary.Of(shares, shares)
 	return append([]float64{1, 0, mu, math.Log(omega)}, shares...)
 }
 
@@ -143,7 +143,7 @@ func (s FuzzySpec) decode(x []float64, sd float64) Fuzzy {
 	m := Fuzzy{Blend: s.Blend}
 	for x := range slices.Chunk(x, s.ruleSize()) {
 		width, coefficients := sd/x[ruleSharpness], make([]float64, s.Q+s.P)
-		fromShares(coefficients, x[ruleShares:])
+		stationary.Coefficients(coefficients, x[ruleShares:])
 		m.Rules = append(m.Rules, Rule{
 			Centre: x[ruleOffset] * width, Width: width, Mu: x[ruleMu] * sd, Omega: math.Exp(x[ruleLogOmega]) * sd * sd,
 			Alpha: coefficients[:s.Q:s.Q], Beta: coefficients[s.Q:],

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/random"
 	"github.com/volsweep/volsweep/internal/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
@@ -128,4 +129,14 @@ func TestWeightsSurviveAReturnFarFromEveryCentre(t *testing.T) {
 	if f.Weights[0] != 0 || f.Weights[1] != 1 {
 		t.Errorf("weights %v; the wider rule should take all", f.Weights)
 	}
+}
+
+// BenchmarkFuzzy is the paper's fit, two rules on 5,500 returns, with the default number of starts.
+func BenchmarkFuzzy(b *testing.B) {
+	y := marketReturns(b, marketdata.Options{Path: "jpm_5min.csv.gz", Hours: "09:30-16:00", Multiply: 100})[:5500]
+	var fit FuzzyEstimate
+	for b.Loop() {
+		fit = mustFitFuzzy(b, FuzzySpec{Rules: 2, P: 1, Q: 1, Starts: 32}, y)
+	}
+	b.ReportMetric(fit.LogLik, "loglik")
 }

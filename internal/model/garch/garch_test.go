@@ -1,18 +1,14 @@
 package garch
 
 import (
-	"compress/gzip"
-	"encoding/csv"
 	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/random"
 	"github.com/volsweep/volsweep/internal/solve"
 	"github.com/volsweep/volsweep/internal/stats"
@@ -57,21 +53,18 @@ func scaled(y []float64, factor float64) []float64 {
 	return out
 }
 
-func demGBP(t testing.TB) []float64 {
+func marketReturns(t testing.TB, o marketdata.Options) []float64 {
 	t.Helper()
-	file, err := os.Open(testenv.MarketData(t, "dem2gbp.csv.gz"))
+	o.Path = testenv.MarketData(t, o.Path)
+	series, _, err := marketdata.ReadSeries(t.Context(), o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
-	z, _ := gzip.NewReader(file)
-	rows, _ := csv.NewReader(z).ReadAll()
-	var y []float64
-	for _, r := range rows[1:] {
-		v, _ := strconv.ParseFloat(strings.TrimSpace(r[0]), 64)
-		y = append(y, v)
-	}
-	return y
+	return series.Returns().Values
+}
+
+func demGBP(t testing.TB) []float64 {
+	return marketReturns(t, marketdata.Options{Path: "dem2gbp.csv.gz", Values: "returns"})
 }
 
 func TestFitMatchesThePublishedBenchmark(t *testing.T) {

@@ -1,0 +1,181 @@
+package risk
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/model/scaling/history"
+	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+var (
+	levels = []float64{0.01, 0.1, 0.95}
+	truths = map[string]Fitted{
+		"garch": {Presample: 1, GARCH: &garch.Model{
+			Mu: 0.1, Omega: 0.05, Alpha: []float64{0.1}, Gamma: []float64{0}, Beta: []float64{0.85}, Dof: math.Inf(1),
+		}},
+		"gjr": {Presample: 1, GARCH: &garch.Model{
+			Mu: 0.1, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}, Dof: 5,
+		}},
+		"fuzzy": {Presample: 1, Fuzzy: &garch.Fuzzy{Rules: []garch.Rule{
+			{Centre: -1, Width: 1, Mu: -0.3, Omega: 0.3, Alpha: []float64{0.2}, Beta: []float64{0.7}},
+			{Centre: 0.5, Width: 1.5, Mu: 0.2, Omega: 0.02, Alpha: []float64{0.05}, Beta: []float64{0.8}},
+		}}},
+		"scaling": {Mean: 0.1, Particles: 50, Scaling: &scaling.Model{D: 0.2, Nu: 0.02, Alpha: 5, Beta: 5, Memory: 21, Leverage: 0.5}},
+	}
+)
+
+func simulate(f Fitted, n, seed int) []float64 {
+	rng, y := random.New(1, "test", seed), make([]float64, n)
+	switch {
+	case f.GARCH != nil:
+		filter := f.GARCH.Filter(f.Presample)
+		for t := range y {
+			y[t] = f.GARCH.Mu + math.Sqrt(filter.Variance())*f.GARCH.Draw(rng)
+			filter.Observe(y[t])
+		}
+	case f.Fuzzy != nil:
+		filter := f.Fuzzy.Filter(f.Presample)
+		for t := range y {
+			y[t] = filter.Draw(rng)
+			filter.Observe(y[t])
+		}
+	default:
+		generator := history.New(*f.Scaling)
+		generator.Start(1, "test", seed)
+		generator.Read(y)
+		for t := range y {
+			y[t] += f.Mean
+		}
+	}
+	return y
+}
+
+func mustForecast(t *testing.T, f Fitted, y []float64, from, every int, q Question, seed uint64) []Forecast {
+	t.Helper()
+	forecasts, err := f.Forecasts(t.Context(), y, 0, Origins(from, len(y)-q.Horizon, every), q, seed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return forecasts
+}
+
+func TestMixturesAgreeWithQuadrature(t *testing.T) {
+	for seed, dof := range []float64{2.5, 4, 7.3, 68.5, math.Inf(1), math.Inf(1)} {
+		rng := random.New(2, "test", seed)
+		parts := make([]part, 1+seed)
+		for i := range parts {
+			parts[i] = part{1 / float64(len(parts)), rng.NormFloat64(), math.Exp(rng.NormFloat64())}
+		}
+		density := func(x float64) (total float64) {
+			for _, p := range parts {
+				var law interface{ Prob(float64) float64 } = distuv.StudentsT{Mu: p.mean, Sigma: p.scale, Nu: dof}
+				if math.IsInf(dof, 1) {
+					law = distuv.Normal{Mu: p.mean, Sigma: p.scale}
+				}
+				total += p.weight * law.Prob(x)
+			}
+			return total
+		}
+		g := newGauge(dof, []float64{1e-5, 0.05, 0.5, 0.99})
+		for i, level := range g.levels {
+			tail, mass, side := g.tail(parts, i), min(level, 1-level), math.Copysign(1, level-0.51)
+			moment := func(power float64) float64 {
+				return quad.Fixed(func(u float64) float64 {
+					x := tail.VaR + side*math.Expm1(u)
+					return math.Pow(x, power) * density(x) * math.Exp(u)
+				}, 0, 30, 1000, nil, 0)
+			}
+			what := fmt.Sprint("dof ", dof, ", level ", level)
+			testenv.Close(t, what+": mass", moment(0), mass, 1e-7)
+			testenv.Close(t, what+": shortfall", tail.ES, moment(1)/mass, 1e-7)
+		}
+		testenv.Close(t, "log score", g.logScore(parts, 0.7), math.Log(density(0.7)), 1e-12)
+		if far := g.logScore(parts, 1e6); math.IsInf(far, 0) || math.IsNaN(far) {
+			t.Errorf("log score far out: %g", far)
+		}
+	}
+}
+
+func TestEachModelCoversItsOwnData(t *testing.T) {
+	for name, truth := range truths {
+		y := simulate(truth, 20_000, 0)
+		for _, q := range []Question{{levels, 1, false, 0}, {levels, 5, false, 100}, {levels, 5, true, 100}} {
+			forecasts := mustForecast(t, truth, y, 100, q.Horizon, q, 1)
+			for i, level := range levels {
+				what := fmt.Sprintf("%s, %+v, level %g", name, q, level)
+				if c := Cover(Hits(forecasts, i), level); c.Conditional.P < 0.001 {
+					t.Errorf("%s: %+v", what, c)
+				}
+				if realized, expected := Beyond(forecasts, levels, i); level != 0.01 {
+					testenv.Close(t, what+": shortfall", realized, expected, 0.1)
+				}
+			}
+		}
+	}
+}
+
+func TestStandardErrorsMatchTheScatterOverSeeds(t *testing.T) {
+	y, q := simulate(truths["gjr"], 110, 0), Question{levels, 10, true, 1000}
+	var vars, shortfalls, varErrors, shortfallErrors stats.Moments
+	for seed := range uint64(200) {
+		tail := mustForecast(t, truths["gjr"], y, 99, 1, q, seed)[0].Tails[1]
+		vars.Add(tail.VaR)
+		shortfalls.Add(tail.ES)
+		varErrors.Add(tail.VaRSE)
+		shortfallErrors.Add(tail.ESSE)
+	}
+	testenv.Close(t, "error of the VaR", varErrors.Mean(), vars.SD(), 0.15)
+	testenv.Close(t, "error of the shortfall", shortfallErrors.Mean(), shortfalls.SD(), 0.15)
+}
+
+func TestLaterReturnsMoveNoForecast(t *testing.T) {
+	const cut = 150
+	for name, truth := range truths {
+		y := simulate(truth, 200, 0)
+		changed := slices.Concat(y[:cut], simulate(truth, 50, 1))
+		for _, q := range []Question{{levels, 1, false, 0}, {levels, 3, true, 20}} {
+			after := mustForecast(t, truth, changed, 100, 1, q, 1)
+			for k, f := range mustForecast(t, truth, y, 100, 1, q, 1) {
+				if same := fmt.Sprint(f.Tails) == fmt.Sprint(after[k].Tails); same != (f.Origin < cut) {
+					t.Fatalf("%s, %+v: at origin %d, unchanged is %v", name, q, f.Origin, same)
+				}
+			}
+		}
+	}
+}
+
+func TestLeverageIsFittedBesideTheMoments(t *testing.T) {
+	truth := truths["scaling"]
+	truth.Scaling = &scaling.Model{D: 0.15, Nu: 0.03, Alpha: 6, Beta: 5, Memory: 21, Leverage: 0.8}
+	fit, err := Spec{Scaling: &ScalingSpec{Memory: 21, Leverage: true, Particles: 100}}.Fit(t.Context(), simulate(truth, 10_000, 0), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	testenv.Within(t, "λ", fit.Scaling.Leverage, 0.8, 0.25)
+}
+
+func TestAFlatWindowIsAStatusWithoutForecasts(t *testing.T) {
+	flat := make([]float64, 1000)
+	for _, spec := range []Spec{
+		{GARCH: &garch.Spec{P: 1, Q: 1}}, {Fuzzy: &garch.FuzzySpec{Rules: 2, P: 1, Q: 1}},
+		{Scaling: &ScalingSpec{Memory: 21}}, {Scaling: &ScalingSpec{Memory: 21, Likelihood: true}},
+	} {
+		for status, y := range map[solve.Status][]float64{solve.Degenerate: flat, solve.TooShort: flat[:spec.MinLength()-1]} {
+			fit, err := spec.Fit(t.Context(), y, 1)
+			if err != nil || fit.Status != status || mustForecast(t, fit, flat, 0, 1, Question{levels, 1, false, 0}, 1) != nil {
+				t.Errorf("%+v, error %v; want %s", fit, err, status)
+			}
+		}
+	}
+}

@@ -1,0 +1,84 @@
+package risk
+
+import (
+	"math"
+
+	"github.com/volsweep/volsweep/internal/stats"
+)
+
+// A Loss judges one forecast. Lower is better.
+type Loss func(Forecast) float64
+
+// LogLoss is minus the log score.
+func LogLoss(f Forecast) float64 { return -f.LogScore }
+
+// QuantileLoss returns the pinball loss, which the true quantile minimises,
+// averaged over the levels from index from up to but not including to.
+func QuantileLoss(levels []float64, from, to int) Loss {
+	return func(f Forecast) float64 {
+		total := 0.0
+		for i := from; i < to; i++ {
+			miss := f.Realized - f.Tails[i].VaR
+			total += max(levels[i]*miss, (levels[i]-1)*miss)
+		}
+		return total / float64(to-from)
+	}
+}
+
+// Comparison sets a model's mean loss beside a rival's.
+type Comparison struct {
+	Mean, Rival float64
+	// Diebold and Mariano's statistic, positive when the model beats the rival,
+	// and its two-sided p-value. They use the origins that both have.
+	DM, P float64
+}
+
+// Compare takes forecasts in rising origin, of which overlap in a row may share a return.
+func Compare(model, rival []Forecast, loss Loss, overlap int) Comparison {
+	var own, other stats.Moments
+	var gains []float64
+	for _, f := range rival {
+		other.Add(loss(f))
+	}
+	for _, f := range model {
+		own.Add(loss(f))
+		for len(rival) > 0 && rival[0].Origin < f.Origin {
+			rival = rival[1:]
+		}
+		if len(rival) > 0 && rival[0].Origin == f.Origin {
+			gains = append(gains, loss(rival[0])-loss(f))
+		}
+	}
+	dm, p := stats.DieboldMariano(gains, overlap)
+	return Comparison{own.Mean(), other.Mean(), dm, p}
+}
+
+// Beyond returns the means of the realized return and of the expected
+// shortfall over the breaches of level i. They agree for a model that is right.
+func Beyond(forecasts []Forecast, levels []float64, i int) (realized, expected float64) {
+	var returns, shortfalls stats.Moments
+	for _, f := range forecasts {
+		if f.Breach(levels, i) {
+			returns.Add(f.Realized)
+			shortfalls.Add(f.Tails[i].ES)
+		}
+	}
+	return returns.Mean(), shortfalls.Mean()
+}
+
+// WorstSE returns the mean standard error of the VaR at the level where that is
+// largest, or NaN when nothing was simulated.
+func WorstSE(forecasts []Forecast) float64 {
+	if len(forecasts) == 0 {
+		return math.NaN()
+	}
+	worst := 0.0
+	for i := range forecasts[0].Tails {
+		var errors stats.Moments
+		for _, f := range forecasts {
+			errors.Add(f.Tails[i].VaRSE)
+		}
+		worst = max(worst, errors.Mean())
+	}
+	return worst
+}
