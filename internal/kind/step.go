@@ -1,8 +1,6 @@
 package kind
 
 import (
-	"bytes"
-	"encoding/gob"
 	"encoding/json"
 	"fmt"
 
@@ -21,6 +19,7 @@ type stepInfo struct {
 	name   string
 	tables []*TableInfo
 	run    func(c *Job, args []byte) error
+	recode func(value []byte) ([]byte, error)
 }
 
 // Steps lists steps of any types.
@@ -32,7 +31,7 @@ func (s *stepInfo) info() *stepInfo { return s }
 func NewStep[A, V any](name string, run func(c *Job, args A) (V, error), emits ...interface{ info() *TableInfo }) Step[A, V] {
 	mustSurvive[A](false)
 	mustSurvive[V](true)
-	return Step[A, V]{&stepInfo{name: name, tables: Tables(emits).infos(), run: func(c *Job, encoded []byte) error {
+	return Step[A, V]{&stepInfo{name: name, tables: Tables(emits).infos(), recode: recode[V], run: func(c *Job, encoded []byte) error {
 		var args A
 		if err := json.Unmarshal(encoded, &args); err != nil {
 			return err
@@ -41,16 +40,13 @@ func NewStep[A, V any](name string, run func(c *Job, args A) (V, error), emits .
 		if _, empty := any(value).(Nothing); err != nil || empty {
 			return err
 		}
-		var buffer bytes.Buffer
-		if err := gob.NewEncoder(&buffer).Encode(box[V]{value}); err != nil {
+		data, err := encode(value)
+		if err != nil {
 			return err
 		}
-		return c.out.Value(buffer.Bytes())
+		return c.out.Value(data)
 	}}}
 }
-
-// box lets a nil value through gob.
-type box[V any] struct{ Value V }
 
 // Add plans one job, which runs after the given ones and can read their values.
 func (s Step[A, V]) Add(c *Planner, args A, after ...Handle) Handle {
@@ -60,11 +56,11 @@ func (s Step[A, V]) Add(c *Planner, args A, after ...Handle) Handle {
 // Scan yields the values of this step's jobs that c waited for, in the order of the plan.
 func (s Step[A, V]) Scan(c *Job, yield func(V) error) error {
 	return c.visit(func(step *stepInfo) bool { return step == s.stepInfo }, result.Visitor{Value: func(data []byte) error {
-		var value box[V]
-		if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&value); err != nil {
+		value, err := decode[V](data)
+		if err != nil {
 			return err
 		}
-		return yield(value.Value)
+		return yield(value)
 	}})
 }
 

@@ -31,11 +31,11 @@ func (f *Field) Parse(node *yaml.Node) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
-	if len(items) == 0 && f.Default != "[]" {
+	if len(node.Content) == 0 && f.Default != "[]" {
 		return Value{}, errors.New("is an empty list; give at least one value")
 	}
-	list := reflect.MakeSlice(f.goType, 0, len(items))
-	for _, item := range items {
+	list := reflect.MakeSlice(f.goType, 0, len(node.Content))
+	for item := range items {
 		if item.Kind != yaml.ScalarNode {
 			return Value{}, errors.New("takes a list of plain values")
 		}
@@ -120,6 +120,9 @@ var decimalPattern = regexp.MustCompile(`^([-+]?(?:\d[\d_]*\.?\d*|\.\d+))(?:[eE]
 
 // number reads a finite decimal, where 5% means 0.05.
 func number(text string) (float64, error) {
+	if x, err := strconv.ParseFloat(text, 64); err == nil && strings.Trim(text, "0123456789.e-") == "" {
+		return x, nil
+	}
 	if parts := decimalPattern.FindStringSubmatch(text); parts != nil {
 		// Moving the exponent keeps 4.4% the very same number as 0.044.
 		exponent, _ := strconv.Atoi(parts[2])

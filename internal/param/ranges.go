@@ -3,6 +3,7 @@ package param
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -13,32 +14,32 @@ import (
 // MaxItems is the most values that one range may have.
 const MaxItems = 1_000_000
 
-// Items returns the members of a list, the points of a range
-// {from, to, count, log}, or a single value alone.
-func (f *Field) Items(node *yaml.Node) ([]*yaml.Node, error) {
-	switch {
-	case node.Kind == yaml.SequenceNode:
-		return node.Content, nil
-	case node.Kind == yaml.ScalarNode:
-		return []*yaml.Node{node}, nil
+// Items yields the members of a list, the points of a range
+// {from, to, count, log}, or a single value alone. A node is valid until the next.
+func (f *Field) Items(node *yaml.Node) (iter.Seq[*yaml.Node], error) {
+	switch node.Kind {
+	case yaml.SequenceNode:
+		return slices.Values(node.Content), nil
+	case yaml.ScalarNode:
+		return slices.Values([]*yaml.Node{node}), nil
 	}
 	r, err := f.span(node)
-	if err != nil {
-		return nil, err
-	}
-	var items []*yaml.Node
-	for i := range r.Count {
-		x := r.point(i)
-		// Twelve digits make 0.1 to 0.3 in three steps hit 0.2 itself.
-		text := strconv.FormatFloat(x, 'g', 12, 64)
-		if f.Type == Int {
-			text = strconv.FormatFloat(math.Round(x), 'f', 0, 64)
+	return func(yield func(*yaml.Node) bool) {
+		item := yaml.Node{Kind: yaml.ScalarNode, Line: node.Line}
+		for i := range r.Count {
+			// Twelve digits make 0.1 to 0.3 in three steps hit 0.2 itself.
+			text := strconv.FormatFloat(r.point(i), 'g', 12, 64)
+			if f.Type == Int {
+				text = strconv.Itoa(int(math.Round(r.point(i))))
+			}
+			if text == item.Value {
+				continue
+			}
+			if item.Value = text; !yield(&item) {
+				return
+			}
 		}
-		if len(items) == 0 || items[len(items)-1].Value != text {
-			items = append(items, &yaml.Node{Kind: yaml.ScalarNode, Value: text, Line: node.Line})
-		}
-	}
-	return items, nil
+	}, err
 }
 
 // Count returns at most how many items a node has, without making them.

@@ -14,6 +14,9 @@ type Label struct {
 	Name  string `json:"name"`
 	Type  Type   `json:"type"`
 	Value string `json:"value"` // as Batch.Text writes it
+	// Origin is the stage and name with which the label began. It stays the
+	// same when a later stage carries the label over under another name.
+	Origin string `json:"origin,omitempty"`
 }
 
 // Labels name a cell.
@@ -21,20 +24,12 @@ type Labels []Label
 
 // Label returns a cell of the batch as a label.
 func (b *Batch) Label(column, row int) Label {
-	return Label{b.Schema[column].Name, b.Schema[column].Type, b.Text(column, row)}
+	return Label{Name: b.Schema[column].Name, Type: b.Schema[column].Type, Value: b.Text(column, row)}
 }
 
 // Index returns the position of a label, or -1.
 func (ls Labels) Index(name string) int {
 	return slices.IndexFunc(ls, func(l Label) bool { return l.Name == name })
-}
-
-// Agree reports whether the labels that both lists have are equal.
-func (ls Labels) Agree(others Labels) bool {
-	return !slices.ContainsFunc(ls, func(l Label) bool {
-		i := others.Index(l.Name)
-		return i >= 0 && others[i].Value != l.Value
-	})
 }
 
 func (ls Labels) String() string {

@@ -1,10 +1,39 @@
 package kind
 
 import (
+	"bytes"
 	"encoding"
+	"encoding/gob"
 	"fmt"
 	"reflect"
 )
+
+// box lets a nil value through gob.
+type box[V any] struct{ Value V }
+
+func encode[V any](value V) ([]byte, error) {
+	var buffer bytes.Buffer
+	err := gob.NewEncoder(&buffer).Encode(box[V]{value})
+	return buffer.Bytes(), err
+}
+
+func decode[V any](data []byte) (V, error) {
+	var boxed box[V]
+	err := gob.NewDecoder(bytes.NewReader(data)).Decode(&boxed)
+	return boxed.Value, err
+}
+
+func recode[V any](data []byte) ([]byte, error) {
+	value, err := decode[V](data)
+	if err != nil {
+		return nil, err
+	}
+	return encode(value)
+}
+
+// Recode returns a step's stored value as this process would encode it. Gob
+// numbers types in order of first use, so only recoded values can be compared.
+func (k *Kind) Recode(step string, value []byte) ([]byte, error) { return k.steps[step].recode(value) }
 
 // mustSurvive panics on a type of which JSON or gob would silently drop a part.
 func mustSurvive[T any](byGob bool) {
@@ -15,7 +44,9 @@ func mustSurvive[T any](byGob bool) {
 
 func lostField(t reflect.Type, byGob bool) string {
 	switch t.Kind() {
-	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
+	case reflect.Map:
+		return "of type " + t.String() // gob's order would differ from run to run
+	case reflect.Pointer, reflect.Slice, reflect.Array:
 		return lostField(t.Elem(), byGob)
 	case reflect.Struct:
 		if byGob && t.Implements(reflect.TypeFor[encoding.BinaryMarshaler]()) {

@@ -1,0 +1,80 @@
+package output
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"hash"
+	"io"
+
+	"github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/compress"
+	"github.com/apache/arrow/go/v15/parquet/pqarrow"
+
+	"github.com/volsweep/volsweep/internal/atomicfile"
+	"github.com/volsweep/volsweep/internal/table"
+)
+
+// groupRows is the least size of a row group, but for a file's last.
+const groupRows = 1 << 17
+
+// TableWriter streams one table into Parquet. The bytes follow from the rows alone.
+type TableWriter struct {
+	table   Table
+	group   *table.Batch
+	file    *atomicfile.File
+	hash    hash.Hash
+	sink    *bufio.Writer
+	parquet *pqarrow.FileWriter
+}
+
+// Create starts the file of a table whose Path and Columns are set.
+func (f *Folder) Create(t Table) (*TableWriter, error) {
+	w := &TableWriter{table: t, group: table.NewBatch(t.Columns), file: atomicfile.New(f.Path(t)), hash: sha256.New()}
+	// Arrow panics if its first write fails; the buffer takes that one.
+	w.sink = bufio.NewWriterSize(io.MultiWriter(w.file, w.hash), 1<<16)
+	properties := parquet.NewWriterProperties(
+		parquet.WithDictionaryDefault(false), // its bytes differ from run to run
+		parquet.WithCompression(compress.Codecs.Snappy),
+		parquet.WithCreatedBy("volsweep"),
+	)
+	var err error
+	w.parquet, err = pqarrow.NewFileWriter(t.Columns.Arrow(), w.sink, properties, pqarrow.DefaultWriterProps())
+	return w, err
+}
+
+// Append adds rows of a cell.
+func (w *TableWriter) Append(labels table.Labels, rows *table.Batch) error {
+	w.group.AppendLabelled(labels, rows)
+	if w.group.Len < groupRows {
+		return nil
+	}
+	return w.flush()
+}
+
+func (w *TableWriter) flush() error {
+	if w.group.Len == 0 {
+		return nil
+	}
+	err := w.parquet.Write(w.group.Arrow())
+	w.table.Rows += int64(w.group.Len)
+	w.group.Reset()
+	// The buffer keeps the first error of the disk, which Arrow may swallow.
+	return cmp.Or(w.sink.Flush(), err)
+}
+
+// Close puts the file in place, and returns the table with its rows and hash.
+func (w *TableWriter) Close() (Table, error) {
+	if err := w.flush(); err != nil {
+		return w.table, err
+	}
+	if err := cmp.Or(w.parquet.Close(), w.sink.Flush()); err != nil {
+		return w.table, err
+	}
+	w.table.SHA256 = hex.EncodeToString(w.hash.Sum(nil))
+	return w.table, w.file.Commit(true)
+}
+
+// Discard removes the file unless Close succeeded.
+func (w *TableWriter) Discard() { w.file.Discard() }
