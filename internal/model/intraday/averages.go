@@ -46,9 +46,9 @@ func (s sample) column(f term) column {
 	if f.summed {
 		days = s.sums
 	}
-	values := make([]float64, len(days))
-	for i, x := range days {
-		values[i] = math.Abs(x[f.t-1])
+	values := days.At(f.t)
+	for i, x := range values {
+		values[i] = math.Abs(x)
 	}
 	stats.Raise(values, f.order)
 	if f.signed {

@@ -16,6 +16,15 @@ var Orders = [...]float64{0.5, 1, 1.5, 2}
 // Steps returns the length of a history.
 func (e Ensemble) Steps() int { return len(e[0]) }
 
+// At returns every history's value at step t, counted from 1.
+func (e Ensemble) At(t int) []float64 {
+	values := make([]float64, len(e))
+	for i, x := range e {
+		values[i] = x[t-1]
+	}
+	return values
+}
+
 // Demeaned returns a copy with each step's mean over histories removed.
 func (e Ensemble) Demeaned() Ensemble {
 	means := e.average(func(x float64) float64 { return x })

@@ -27,6 +27,12 @@ func (p Process) Drift(s, t int) float64 {
 // of (μ, σ). Sum(law, t−1, t) is that of return t alone (Eq. 3.7).
 func (p Process) Sum(law Law, s, t int) Law { return law.scaled(p.Width(s, t), p.Drift(s, t)) }
 
+// MeanSquare returns that of return t (Eq. 2.69), or NaN when it diverges.
+func (p Process) MeanSquare(t int) float64 {
+	a, b := p.Width(t-1, t), p.Drift(t-1, t)
+	return p.Moment(2, func(drift float64) float64 { return a*a + b*b*drift*drift })
+}
+
 // Given returns the posterior of (μ, σ) after the first returns of a history
 // (Eq. 4.31), which is the prior when there are none.
 func (p Process) Given(seen ...float64) Law {
