@@ -111,7 +111,7 @@ func (s Spec) box() solve.Smooth {
 	return box
 }
 
-// starts are the nested fit, so that more lags never fit worse, and the ordinary
+// starts are the nested fit, so that more lags never fit worse, and the usual
 // starts with their weight on the first lags and on the last.
 func (s Spec) starts(nested EACD) [][]float64 {
 	place := func(m EACD, alphaLag, betaLag int) []float64 {
@@ -125,7 +125,7 @@ func (s Spec) starts(nested EACD) [][]float64 {
 		return x
 	}
 	starts := [][]float64{place(nested, 1, 1)}
-	for _, m := range ordinary.starts[:4] {
+	for _, m := range long.starts {
 		starts = append(starts, place(m, 1, 1))
 		if s.P > 1 || s.Q > 1 {
 			starts = append(starts, place(m, s.P, s.Q))

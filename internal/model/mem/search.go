@@ -4,7 +4,7 @@ import "math"
 
 // A search says where a window's climbers start and when one is given up.
 //
-// The two searches were tuned against 100 starts, on simulated windows and on
+// The searches were tuned against up to 100 starts, on simulated windows and on
 // those of traded volumes: starts were added greedily for the peaks they find,
 // and the limits tightened until peaks began to be lost.
 type search struct {
@@ -19,9 +19,13 @@ type search struct {
 }
 
 var (
-	ordinary = search{
-		starts:   []EACD{{.2, .2, .6}, {.02, 0, .98}, {.1, .899, 0}, {.01, .09, .9}, {.005, 0, .995}},
-		optimism: 4, margin: 0.1, firstMargin: 0.5, reach: 0.4,
+	short = search{
+		starts:   []EACD{{.2, .2, .6}, {.01, 0, .99}, {.1, .899, 0}, {.02, .08, .9}, {.8, .1, .1}},
+		optimism: 3, margin: 0.05, firstMargin: 0.2, reach: 0.7,
+	}
+	long = search{
+		starts:   []EACD{{.2, .15, .65}, {.01, 0, .99}, {.8, .2, 0}, {.04, .04, .92}},
+		optimism: 3, margin: 0.05, firstMargin: 0.2, reach: 0.7,
 	}
 	// Outliers and zeros make more peaks, and a step's promise worth less.
 	thorough = search{
@@ -33,8 +37,11 @@ var (
 	}
 )
 
-// maxOrdinaryDispersion is a limit on variance/mean², which is 1 for exponential noise.
-const maxOrdinaryDispersion = 1.6
+const (
+	longWindow = 90
+	// Above this variance/mean², which is 1 for exponential noise, a window has outliers.
+	maxDispersion = 1.6
+)
 
 // survey returns the mean of a window and the search that suits it, or nil if
 // the window is constant.
@@ -55,10 +62,12 @@ func survey(y []float64) (mean float64, s *search) {
 	switch {
 	case mean <= math.Float64frombits(least)*(1+1e-12):
 		return y[0], nil
-	case least > 0 && (evenSquares+oddSquares)/n <= (1+maxOrdinaryDispersion)*mean*mean:
-		return mean, &ordinary
+	case least == 0 || (evenSquares+oddSquares)/n > (1+maxDispersion)*mean*mean:
+		return mean, &thorough
+	case len(y) < longWindow:
+		return mean, &short
 	}
-	return mean, &thorough
+	return mean, &long
 }
 
 // near reports whether a and b are on the same slope. Peaks crowd together as β nears 1.
