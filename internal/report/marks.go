@@ -1,0 +1,197 @@
+package report
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/volsweep/volsweep/internal/figure"
+)
+
+// colours are told apart with any common colour vision; most are Okabe and Ito's.
+var colours = [maxCurves]color.NRGBA{
+	{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
+	{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x44, 0x44, 0x44, 0xff}, {0x88, 0x22, 0x55, 0xff},
+	{0x99, 0x99, 0x33, 0xff}, {0x33, 0x22, 0x88, 0xff},
+}
+
+var (
+	ink   = color.NRGBA{0x33, 0x33, 0x33, 0xff}
+	faint = color.NRGBA{0x88, 0x88, 0x88, 0xff}
+	ruled = color.NRGBA{0xec, 0xec, 0xec, 0xff}
+	alarm = color.NRGBA{0xc4, 0x1e, 0x3a, 0xff}
+)
+
+func translucent(c color.NRGBA, alpha uint8) color.NRGBA {
+	c.A = alpha
+	return c
+}
+
+// pen draws in the coordinates of one panel. Each call makes one SVG path, on
+// a grid of a tenth of a point, which keeps a figure several times smaller
+// than gonum's own plotters would.
+type pen struct {
+	draw.Canvas
+	x, y func(float64) vg.Length
+}
+
+func newPen(c draw.Canvas, p *plot.Plot) pen {
+	x, y := p.Transforms(&c)
+	return pen{c, x, y}
+}
+
+func (p pen) at(x, y float64) vg.Point {
+	round := func(v vg.Length) vg.Length { return vg.Length(math.Round(float64(v)*10) / 10) }
+	return vg.Point{X: round(p.x(x)), Y: round(min(max(p.y(y), p.Min.Y), p.Max.Y))}
+}
+
+func (p pen) stroke(path vg.Path, colour color.Color, width vg.Length, dashes ...vg.Length) {
+	if len(path) > 0 {
+		p.SetLineStyle(draw.LineStyle{Color: colour, Width: width, Dashes: dashes})
+		p.Stroke(path)
+	}
+}
+
+func (p pen) fill(path vg.Path, colour color.Color) {
+	p.SetColor(colour)
+	p.Fill(path)
+}
+
+func segment(path *vg.Path, from, to vg.Point) {
+	path.Move(from)
+	path.Line(to)
+}
+
+func extend(path *vg.Path, to vg.Point) {
+	if len(*path) == 0 {
+		path.Move(to)
+	}
+	path.Line(to)
+}
+
+// stroke is a curve with the place and colour in which it is drawn.
+type stroke struct {
+	*curve
+	colour color.NRGBA
+	// Curves that share a category or a bar's slot stand side by side.
+	shift, width float64
+}
+
+// Plot implements plot.Plotter.
+func (s stroke) Plot(c draw.Canvas, p *plot.Plot) { s.draw(newPen(c, p)) }
+
+func (s stroke) draw(p pen) {
+	switch s.mark {
+	case figure.Band:
+		s.band(p)
+		return
+	case figure.Bars:
+		s.bars(p)
+	case figure.Points, figure.Flags:
+		s.dots(p)
+	default:
+		s.line(p)
+	}
+	s.errorBars(p)
+}
+
+func (s stroke) line(p pen) {
+	if len(s.points) == 1 {
+		s.dots(p)
+		return
+	}
+	var path vg.Path
+	for _, q := range s.points {
+		extend(&path, p.at(q.x, q.y))
+	}
+	width := vg.Length(1.4)
+	if len(s.points) > 300 {
+		width = 0.6
+	}
+	if s.mark == figure.Dashed {
+		p.stroke(path, s.colour, width, 4, 4)
+		return
+	}
+	p.stroke(path, s.colour, width)
+}
+
+// dots are segments of no length, which the round caps of the SVG make circles.
+func (s stroke) dots(p pen) {
+	var path vg.Path
+	for _, q := range s.points {
+		at := p.at(q.x+s.shift, q.y)
+		segment(&path, at, at)
+	}
+	size, colour := vg.Length(4), s.colour
+	switch n := len(s.points); {
+	case s.mark == figure.Flags && n <= 100:
+		size = 5
+		p.stroke(path, color.White, size+2)
+	case s.mark == figure.Flags:
+		size = 3
+	case n > 500:
+		size, colour = 1.8, translucent(colour, 0xb0)
+	case n > 60:
+		size = 2.6
+	}
+	p.stroke(path, colour, size)
+}
+
+func (s stroke) errorBars(p pen) {
+	var path vg.Path
+	for _, q := range s.points {
+		if q.low != q.high {
+			segment(&path, p.at(q.x+s.shift, q.low), p.at(q.x+s.shift, q.high))
+		}
+	}
+	colour := translucent(s.colour, 0xa0)
+	if s.mark == figure.Bars {
+		colour = ink
+	}
+	p.stroke(path, colour, 0.8)
+}
+
+func (s stroke) band(p pen) {
+	var path vg.Path
+	for _, q := range s.points {
+		extend(&path, p.at(q.x, q.high))
+	}
+	for i := range s.points {
+		q := s.points[len(s.points)-1-i]
+		path.Line(p.at(q.x, q.low))
+	}
+	p.fill(path, translucent(s.colour, 0x33))
+}
+
+func (s stroke) bars(p pen) {
+	var path vg.Path
+	for _, q := range s.points {
+		left, right := q.x+s.shift-s.width/2, q.x+s.shift+s.width/2
+		from, to := p.at(left, 0), p.at(right, q.y)
+		to.X = max(to.X, from.X+0.4)
+		path = append(path, vg.Rectangle{Min: from, Max: to}.Path()...)
+	}
+	p.fill(path, translucent(s.colour, 0xd8))
+}
+
+// rules are lines across a panel.
+type rules struct {
+	xs, ys []float64
+	colour color.Color
+}
+
+// Plot implements plot.Plotter.
+func (r rules) Plot(c draw.Canvas, p *plot.Plot) {
+	pen := newPen(c, p)
+	var path vg.Path
+	for _, x := range r.xs {
+		segment(&path, pen.at(x, p.Y.Min), pen.at(x, p.Y.Max))
+	}
+	for _, y := range r.ys {
+		segment(&path, pen.at(p.X.Min, y), pen.at(p.X.Max, y))
+	}
+	pen.stroke(path, r.colour, 0.6)
+}

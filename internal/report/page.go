@@ -1,0 +1,145 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/table"
+)
+
+const (
+	maxRemarks  = 20
+	maxRows     = 40
+	largestRead = 1000 // rows of a table that is no headline; of a larger one only the columns are listed
+)
+
+// page is what page.html shows. The template escapes all of it but the figures.
+type page struct {
+	Name, Summary            string
+	Failures, Warnings, Data []string
+	Stages                   []section
+}
+
+type section struct {
+	Name, Summary, Doc, Settings string
+	Notes                        []string
+	Tables                       []excerpt
+	Figures                      []*picture
+}
+
+// excerpt is the first rows of a table.
+type excerpt struct {
+	Name, Doc, Size string
+	Headline        bool
+	Head            []cell
+	Rows            [][]cell
+}
+
+type cell struct {
+	Text, Doc string
+	IsText    bool
+}
+
+func count[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func newPage(f *output.Folder) page {
+	p := page{
+		Name:     f.Name,
+		Summary:  fmt.Sprintf("%s, %s. Sweep %s, made by volsweep %s.", count(len(f.Stages), "stage"), count(f.Jobs.Total, "job"), f.Sweep, f.Program),
+		Failures: listed(f.Failures),
+		Warnings: listed(f.Warnings),
+	}
+	for _, input := range f.Inputs {
+		p.Data = append(p.Data, input.Name+": "+input.Summary)
+	}
+	p.Data = append(p.Data, listed(slices.DeleteFunc(slices.Clone(f.Notes), func(r output.Remark) bool {
+		return slices.ContainsFunc(f.Stages, func(s output.Stage) bool { return s.Name == r.Stage })
+	}))...)
+	return p
+}
+
+func listed(remarks []output.Remark) []string {
+	var lines []string
+	for _, r := range remarks[:min(len(remarks), maxRemarks)] {
+		lines = append(lines, r.String())
+	}
+	if more := len(remarks) - len(lines); more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more, in %s", more, output.ManifestName))
+	}
+	return lines
+}
+
+// newSection describes a stage. If this program lacks its kind, k is nil and only the tables show.
+func newSection(s *stage, all []*stage, k *kind.Kind) (section, error) {
+	out := section{
+		Name: s.Name, Summary: s.Kind + ", " + count(s.Cells, "cell"),
+		Notes: listed(slices.DeleteFunc(slices.Clone(s.folder.Notes), func(r output.Remark) bool { return r.Stage != s.Name })),
+	}
+	if s.Failed > 0 {
+		out.Summary += fmt.Sprintf(", %d failed", s.Failed)
+	}
+	var settings []string
+	if s.Each != "" {
+		settings = append(settings, "each: "+s.Each)
+	}
+	for _, l := range s.fixed {
+		settings = append(settings, l.Name+": "+shorten(l.Value, 80))
+	}
+	out.Settings = strings.Join(settings, " · ")
+
+	for _, t := range s.Tables {
+		if rows := s.table(t.Name); rows != nil {
+			e, err := newExcerpt(rows)
+			if err != nil {
+				return out, err
+			}
+			out.Tables = append(out.Tables, e)
+		}
+	}
+	if k == nil {
+		return out, nil
+	}
+	out.Doc = k.Doc
+	for _, f := range k.Figures {
+		drawn, err := drawFigure(f, s, all)
+		if err != nil {
+			return out, err
+		}
+		if drawn != nil {
+			out.Figures = append(out.Figures, drawn)
+		}
+	}
+	return out, nil
+}
+
+func newExcerpt(t *stored) (excerpt, error) {
+	e := excerpt{Name: t.Name, Doc: t.Doc, Headline: t.Headline, Size: count(t.Rows, "row") + " in " + t.Path}
+	for _, c := range t.Columns {
+		e.Head = append(e.Head, cell{c.Name, c.Doc, c.Type == table.Text})
+	}
+	if !t.Headline && t.Rows > largestRead {
+		return e, nil
+	}
+	if t.Rows > maxRows {
+		e.Size = fmt.Sprintf("The first %d of %s", maxRows, e.Size)
+	}
+	err := t.scan(nil, func(b *table.Batch) error {
+		for row := range min(b.Len, maxRows) {
+			var cells []cell
+			for i, c := range b.Schema {
+				cells = append(cells, cell{Text: b.Short(i, row), IsText: c.Type == table.Text})
+			}
+			e.Rows = append(e.Rows, cells)
+		}
+		return errEnough
+	})
+	return e, err
+}

@@ -1,0 +1,117 @@
+// Package report turns an output folder into one HTML file that works offline.
+//
+// It knows no model: kinds declare their figures (see package figure). A figure's
+// tables are streamed into curves of bounded size (source.go, thin.go), sorted
+// into panels (gather.go, arrange.go) and drawn through gonum/plot (draw.go).
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/volsweep/volsweep/internal/atomicfile"
+	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/output"
+)
+
+// Name is the report's file in an output folder.
+const Name = "report.html"
+
+const figuresFolder = "figures"
+
+//go:embed page.html
+var pageTemplate string
+
+// Write makes the report of an output folder, and saves each figure as a file too.
+func Write(dir string, catalog kind.Catalog) error {
+	folder, err := output.Open(dir)
+	if err != nil {
+		return err
+	}
+	stages, err := stagesOf(folder)
+	if err != nil {
+		return err
+	}
+	p := newPage(folder)
+	for _, s := range stages {
+		section, err := newSection(s, stages, catalog.Find(s.Kind))
+		if err != nil {
+			return fmt.Errorf("report of stage %s: %w", s.Name, err)
+		}
+		p.Stages = append(p.Stages, section)
+	}
+
+	var html bytes.Buffer
+	if err := template.Must(template.New("page").Parse(pageTemplate)).Execute(&html, p); err != nil {
+		return err
+	}
+	removeStaleFigures(dir, html.Bytes())
+	return save(filepath.Join(dir, Name), html.Bytes())
+}
+
+// picture is a drawn figure.
+type picture struct {
+	Title, Caption, Path string
+	SVG                  template.HTML
+}
+
+var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]`)
+
+// drawFigure draws and saves a figure, or returns nil if there is nothing to draw.
+func drawFigure(f figure.Figure, s *stage, all []*stage) (*picture, error) {
+	chart, notes, err := gather(f, s, all)
+	if chart == nil {
+		return nil, err
+	}
+	svg, err := chart.svg()
+	if err != nil {
+		return nil, err
+	}
+	path := figuresFolder + "/" + unsafeInName.ReplaceAllString(s.Name, "_") + "." + f.Name + ".svg"
+	caption := strings.Join(append([]string{f.Caption}, notes...), " ")
+	// The SVG's text is escaped as it is drawn.
+	return &picture{f.Title, caption, path, template.HTML(svg)}, save(filepath.Join(s.folder.Dir, filepath.FromSlash(path)), svg)
+}
+
+// save does not wait for the disk, since a report can always be made again.
+func save(path string, data []byte) error {
+	file := atomicfile.New(path)
+	defer file.Discard()
+	if _, err := file.Write(data); err != nil {
+		return err
+	}
+	return file.Commit(false)
+}
+
+var figureLink = regexp.MustCompile(`<a href="` + figuresFolder + `/([^"]+\.svg)">`)
+
+// removeStaleFigures removes the files that only the previous report links to,
+// which would pass for this sweep's. Other files in the folder are the user's.
+func removeStaleFigures(dir string, report []byte) {
+	previous, _ := os.ReadFile(filepath.Join(dir, Name))
+	current := linkedFigures(report)
+	for _, name := range linkedFigures(previous) {
+		if !slices.ContainsFunc(current, func(kept string) bool { return strings.EqualFold(kept, name) }) {
+			_ = os.Remove(filepath.Join(dir, figuresFolder, name))
+		}
+	}
+}
+
+func linkedFigures(report []byte) []string {
+	var names []string
+	for _, link := range figureLink.FindAllSubmatch(report, -1) {
+		if name, err := url.PathUnescape(string(link[1])); err == nil {
+			names = append(names, filepath.Base(name))
+		}
+	}
+	return names
+}
