@@ -79,11 +79,9 @@ func NewFilter(m scaling.Model, particles, lag int, rng *rand.Rand) *Filter {
 		}
 		f.particles = append(f.particles, particle{weight: share, spread: m.Beta * m.Beta, age: age, oldAge: age})
 	}
+	f.inverse.at(f.particles[len(f.particles)-1].age) // grows the table once, not in many steps
 	return f
 }
-
-// LogLikelihood returns the log density of the returns seen so far.
-func (f *Filter) LogLikelihood() float64 { return f.logLik }
 
 // Observe takes the next return, which must be finite, and gives its log
 // density under the forecast that preceded it.

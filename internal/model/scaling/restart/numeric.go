@@ -26,10 +26,17 @@ func (f *inverseFactors) at(age int) float64 {
 }
 
 func (f *inverseFactors) extend(age int) float64 {
-	for age <= oldestTabled && len(f.table) <= age {
-		f.table = append(f.table, 1/f.model.Factor(max(len(f.table), 1)))
+	if age > oldestTabled {
+		return 1 / f.model.Factor(age)
 	}
-	return 1 / f.model.Factor(age)
+	first := max(len(f.table), 1)
+	f.table = append(f.table, make([]float64, age+256-len(f.table))...)
+	added := f.table[first:]
+	f.model.Factors(added, first)
+	for i, factor := range added {
+		added[i] = 1 / factor
+	}
+	return f.table[age]
 }
 
 // exponentiate replaces logarithms by their exponentials. If all are far from 0
