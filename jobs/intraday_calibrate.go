@@ -143,11 +143,7 @@ func emitCollapse(c *kind.Job, e mixture.Ensemble, p mixture.Process) {
 func emitDecay(c *kind.Job, e mixture.Ensemble, grid intraday.Grid, p mixture.Process, dVariance float64) {
 	first, second := e.AbsMoments(2)[0], mixture.Process{D: dVariance}
 	for t := 1; t <= e.Steps(); t++ {
-		var squares stats.Moments
-		for _, x := range e.At(t) {
-			squares.Add(x * x)
-		}
-		a := second.Width(t-1, t)
+		squares, a := stats.Of(e.Powers(t, 2)), second.Width(t-1, t)
 		intradayVolatility.Emit(c, intradayVolatilityRow{t, grid.Clock(t).String(), squares.Mean(), squares.SE(), first * a * a, p.MeanSquare(t)})
 	}
 }

@@ -46,11 +46,7 @@ func (s sample) column(f term) column {
 	if f.summed {
 		days = s.sums
 	}
-	values := days.At(f.t)
-	for i, x := range values {
-		values[i] = math.Abs(x)
-	}
-	stats.Raise(values, f.order)
+	values := days.Powers(f.t, f.order)
 	if f.signed {
 		for i, x := range days {
 			values[i] = math.Copysign(values[i], x[f.t-1])

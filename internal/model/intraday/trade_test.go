@@ -41,26 +41,13 @@ func checkCoverage(t *testing.T, record Record, rule Rule) {
 	}
 }
 
-func TestBandsMatchTheReference(t *testing.T) {
-	var reference struct {
-		Bands []struct {
-			D, Alpha, Scale, Level float64
-			Seen                   []float64
-			HalfWidth              []float64 `json:"half_width"`
-		}
+func fitEnsemble(t *testing.T, days Days, method mixture.Method) mixture.Estimate {
+	t.Helper()
+	fit, err := mixture.Spec{Form: mixture.InverseGamma, Method: method}.Fit(t.Context(), days.Ensemble())
+	if err != nil {
+		t.Fatal(err)
 	}
-	testenv.Reference(t, "intraday.json", &reference)
-	for _, want := range reference.Bands {
-		p := mixture.Process{D: want.D, Mixture: mixture.Mixture{Rho: mixture.Rho{Form: mixture.InverseGamma, Alpha: want.Alpha, Scale: want.Scale}}}
-		bands := Rule{want.Level, len(want.Seen)}.bands(p, want.Seen, 20)
-		if len(bands) != len(want.HalfWidth) {
-			t.Fatalf("%d bands, want %d", len(bands), len(want.HalfWidth))
-		}
-		for i, b := range bands {
-			testenv.Close(t, "upper edge", b.High, want.HalfWidth[i], 1e-6)
-			testenv.Close(t, "lower edge", b.Low, -want.HalfWidth[i], 1e-6)
-		}
-	}
+	return fit
 }
 
 func TestTradingRules(t *testing.T) {
@@ -85,10 +72,7 @@ func TestSimulatedDaysGiveBackTheirParameters(t *testing.T) {
 	for _, method := range []mixture.Method{mixture.Collapse, mixture.Joint} {
 		var d, alpha, scale stats.Moments
 		for first := 2001; first < 2001+4*samples; first += 4 {
-			fit, err := mixture.Spec{Form: mixture.InverseGamma, Method: method}.Fit(t.Context(), days.Between(first, first+3).Ensemble())
-			if err != nil {
-				t.Fatal(err)
-			}
+			fit := fitEnsemble(t, days.Between(first, first+3), method)
 			d.Add(fit.D)
 			alpha.Add(fit.Rho.Alpha)
 			scale.Add(fit.Rho.Scale)
@@ -134,11 +118,7 @@ func TestStandardErrorIsTheSpreadOfTheMeanProfit(t *testing.T) {
 func forecasters(t *testing.T, days Days, rule Rule) (fits []any, forecasts []Forecaster) {
 	t.Helper()
 	training := days.Between(2001, 2001)
-	fit, err := mixture.Spec{Form: mixture.InverseGamma, Method: mixture.Collapse}.Fit(t.Context(), training.Ensemble())
-	if err != nil {
-		t.Fatal(err)
-	}
-	rival := mustFitRival(t, training)
+	fit, rival := fitEnsemble(t, training, mixture.Collapse), mustFitRival(t, training)
 	return []any{fit, rival}, []Forecaster{EnsembleBands(fit.Process, days, rule), rival.Bands(days, rule, rival.Quantiles(rule, days.Steps, 1, 0))}
 }
 

@@ -25,9 +25,19 @@ func (e Ensemble) At(t int) []float64 {
 	return values
 }
 
+// Powers returns every history's |x_t|^q.
+func (e Ensemble) Powers(t int, q float64) []float64 {
+	values := e.At(t)
+	for i, x := range values {
+		values[i] = math.Abs(x)
+	}
+	stats.Raise(values, q)
+	return values
+}
+
 // Demeaned returns a copy with each step's mean over histories removed.
 func (e Ensemble) Demeaned() Ensemble {
-	means := e.average(func(x float64) float64 { return x })
+	means := e.means(e.At)
 	return e.mapped(func(out, x []float64) {
 		for t := range x {
 			out[t] = x[t] - means[t]
@@ -61,7 +71,7 @@ func (e Ensemble) Collapsed(d float64) Ensemble {
 
 // AbsMoments returns ⟨|x_t|^q⟩ for each step t.
 func (e Ensemble) AbsMoments(q float64) []float64 {
-	return e.average(func(x float64) float64 { return math.Pow(math.Abs(x), q) })
+	return e.means(func(t int) []float64 { return e.Powers(t, q) })
 }
 
 // Slope returns the slope of ln⟨|x_1 + … + x_t|^q⟩ on ln t, which is qD.
@@ -84,12 +94,13 @@ func (e Ensemble) Exponent() (d, se float64) {
 	sums, weights := e.Sums(), slopeWeights(e.Steps())
 	influence := make([]float64, len(e))
 	for _, q := range Orders {
-		moments := sums.AbsMoments(q)
 		for t, weight := range weights {
+			powers := sums.Powers(t+1, q)
+			moment := stats.Mean(powers)
 			weight *= q / squares
-			d += weight * math.Log(moments[t])
-			for i, x := range sums {
-				influence[i] += weight * math.Pow(math.Abs(x[t]), q) / moments[t]
+			d += weight * math.Log(moment)
+			for i, power := range powers {
+				influence[i] += weight * power / moment
 			}
 		}
 	}
@@ -129,15 +140,10 @@ func slopeWeights(steps int) []float64 {
 	return weights
 }
 
-func (e Ensemble) average(f func(float64) float64) []float64 {
+func (e Ensemble) means(at func(t int) []float64) []float64 {
 	means := make([]float64, e.Steps())
-	for _, x := range e {
-		for t, v := range x {
-			means[t] += f(v)
-		}
-	}
 	for t := range means {
-		means[t] /= float64(len(e))
+		means[t] = stats.Mean(at(t + 1))
 	}
 	return means
 }

@@ -54,14 +54,16 @@ func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
 	if d == 0 {
 		d, _ = e.Exponent()
 	}
-	pooled := slices.Concat(e.Collapsed(d)...)
-	unit := typicalSize(pooled)
-	// Below this D the later returns of a history have no variance left.
-	if !(d > 1e-3 && unit > 0) {
+	if !(d > 1e-3) { // the later returns of a history would have no variance left
 		return s.failed(solve.Degenerate), nil
 	}
 	if s.Known != nil {
 		return Estimate{Process{d, *s.Known}, math.NaN(), solve.OK}, nil
+	}
+	pooled := slices.Concat(e.Collapsed(d)...)
+	unit := typicalSize(pooled)
+	if unit == 0 {
+		return s.failed(solve.Degenerate), nil
 	}
 	var loss func(Mixture) float64
 	switch s.Method {
@@ -90,17 +92,15 @@ func (s Spec) failed(status solve.Status) Estimate {
 }
 
 // typicalSize returns the σ of a Gaussian with the same median of |x|.
-func typicalSize(x []float64) float64 {
-	return stats.Quantile(sortedSizes(x), 0.5) / 0.6745
-}
+func typicalSize(x []float64) float64 { return sizeQuantile(x, 0.5) / 0.6745 }
 
-func sortedSizes(x []float64) []float64 {
+// sizeQuantile returns the p-quantile of |x|.
+func sizeQuantile(x []float64, p float64) float64 {
 	sizes := make([]float64, len(x))
 	for i, v := range x {
 		sizes[i] = math.Abs(v)
 	}
-	slices.Sort(sizes)
-	return sizes
+	return stats.Select(sizes, int(p*float64(len(x))))
 }
 
 // search minimises a loss over ln α and the logarithm of the likeliest σ in

@@ -123,7 +123,7 @@ func jointLoss(e Ensemble, d, unit float64) func(Mixture) float64 {
 func chiSquareLoss(values []float64) func(Mixture) float64 {
 	n := float64(len(values))
 	bins := min(int(math.Sqrt(n))|1, 61) // odd, so that no edge lies on the many exact zeros
-	reach := stats.Quantile(sortedSizes(values), 0.99)
+	reach := sizeQuantile(values, 0.99)
 	edges := make([]float64, bins+1)
 	for i := range edges {
 		edges[i] = reach * (2*float64(i)/float64(bins) - 1)
