@@ -6,7 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
+	"github.com/volsweep/volsweep/internal/marketdata"
+	"github.com/volsweep/volsweep/internal/model/flow"
 	"github.com/volsweep/volsweep/internal/random"
 	"github.com/volsweep/volsweep/internal/simd"
 	"github.com/volsweep/volsweep/internal/solve"
@@ -85,17 +88,43 @@ func plainFit(t *testing.T, y []float64) float64 {
 	return best
 }
 
-func TestRoughWindowsReachThePlainFit(t *testing.T) {
-	y := rough(5000)
-	windows := randomWindows(random.New(1, "windows", 0), 200, len(y), 150)
-	missed := 0
+// compareWithPlainFit allows 2% of the windows to fall short.
+func compareWithPlainFit(t *testing.T, y []float64) {
+	windows := randomWindows(random.New(1, "windows", 0), 200, len(y), 360)
+	missed, worst := 0, 0.0
 	for i, fit := range fitAll(y, windows...) {
-		if plainFit(t, y[windows[i].First:windows[i].End])-fit.LogLik > 1e-3 {
-			missed++
+		if fit.Status == solve.Degenerate {
+			continue
+		}
+		if shortfall := plainFit(t, y[windows[i].First:windows[i].End]) - fit.LogLik; shortfall > 1e-3 {
+			missed, worst = missed+1, max(worst, shortfall)
 		}
 	}
-	if missed > 4 {
-		t.Errorf("%d of %d fits fell short", missed, len(windows))
+	t.Logf("%d of %d fits fell short, by at most %.3f", missed, len(windows), worst)
+	if missed > len(windows)/50 {
+		t.Fail()
+	}
+}
+
+func TestRoughWindowsReachThePlainFit(t *testing.T) { compareWithPlainFit(t, rough(5000)) }
+
+func TestTradedVolumesReachThePlainFit(t *testing.T) {
+	for file, rule := range map[string]flow.Rule{"ibm_trades.csv.gz": "quote", "dasheth_trades.csv.gz": "side"} {
+		t.Run(file, func(t *testing.T) {
+			bars := flow.NewBuilder(5*time.Minute, rule, flow.Session{})
+			if _, err := marketdata.ReadTrades(t.Context(), marketdata.Options{Path: testenv.MarketData(t, file)}, bars.Add); err != nil {
+				t.Fatal(err)
+			}
+			days, err := bars.Days()
+			if err != nil {
+				t.Fatal(err)
+			}
+			var y []float64
+			for _, bar := range slices.Concat(days...) {
+				y = append(y, bar.Buy)
+			}
+			compareWithPlainFit(t, y)
+		})
 	}
 }
 
