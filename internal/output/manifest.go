@@ -98,9 +98,11 @@ type Stage struct {
 	Method int      `json:"method_version"`
 	Data   []string `json:"data,omitempty"` // entries or STAGE.TABLE; several when gridded
 	Each   string   `json:"each,omitempty"`
-	Cells  int      `json:"cells"`
-	Failed int      `json:"failed_cells"`
-	Tables []Table  `json:"tables"`
+	// Params are the fixed parameters, defaults included, as a spec would give them.
+	Params map[string]string `json:"params"`
+	Cells  int               `json:"cells"`
+	Failed int               `json:"failed_cells"`
+	Tables []Table           `json:"tables"`
 }
 
 // Table is one Parquet file.

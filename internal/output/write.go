@@ -64,7 +64,7 @@ func (w *TableWriter) flush() error {
 	return cmp.Or(w.sink.Flush(), err)
 }
 
-// Close puts the file in place, and returns the table with its rows and hash.
+// Close ends the file, and returns the table with its rows and hash.
 func (w *TableWriter) Close() (Table, error) {
 	if err := w.flush(); err != nil {
 		return w.table, err
@@ -73,8 +73,12 @@ func (w *TableWriter) Close() (Table, error) {
 		return w.table, err
 	}
 	w.table.SHA256 = hex.EncodeToString(w.hash.Sum(nil))
-	return w.table, w.file.Commit(true)
+	w.group = nil
+	return w.table, nil
 }
 
-// Discard removes the file unless Close succeeded.
+// Commit puts the closed file in place.
+func (w *TableWriter) Commit() error { return w.file.Commit(true) }
+
+// Discard removes the file unless it was committed.
 func (w *TableWriter) Discard() { w.file.Discard() }

@@ -14,7 +14,7 @@
 //
 // Fields may be int, float64, bool, string, time.Duration, a TextUnmarshaler
 // or a Reference; pointers to those; or slices of numbers or strings.
-// Embedded structs are flattened.
+// Embedded structs are flattened, and pass on their own `only` tag.
 package param
 
 import (
@@ -95,9 +95,26 @@ func Describe[P any]() Fields {
 		if err != nil || fields.Find(key) != nil {
 			panic(fmt.Sprintf("param: %v.%s is repeated or faulty: %v", reflect.TypeFor[P](), member.Name, err))
 		}
+		for depth := 1; depth < len(member.Index); depth++ {
+			field.Only = both(reflect.TypeFor[P]().FieldByIndex(member.Index[:depth]).Tag.Get("only"), field.Only)
+		}
 		fields = append(fields, field)
 	}
 	return fields
+}
+
+// both returns the condition that holds when two do.
+func both(a, b string) string {
+	if a == "" || b == "" {
+		return a + b
+	}
+	var alternatives []string
+	for first := range strings.SplitSeq(a, ";") {
+		for second := range strings.SplitSeq(b, ";") {
+			alternatives = append(alternatives, first+","+second)
+		}
+	}
+	return strings.Join(alternatives, ";")
 }
 
 func describe(key string, member reflect.StructField) (*Field, error) {

@@ -62,6 +62,15 @@ func (f *Field) ParseText(text string) (Value, error) {
 	return Value{f, value}, nil
 }
 
+// ParseCell reads what Value.String wrote into a table.
+func (f *Field) ParseCell(text string) (Value, error) {
+	var document yaml.Node
+	if f.List && strings.HasPrefix(text, "[") && yaml.Unmarshal([]byte(text), &document) == nil {
+		return f.Parse(document.Content[0])
+	}
+	return f.ParseText(text)
+}
+
 func (f *Field) item(text string) (reflect.Value, error) {
 	pointer := reflect.New(f.itemType())
 	if err := f.decode(text, pointer); err != nil {

@@ -1,0 +1,217 @@
+package scheduler
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/param"
+	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// expansion is a stage whose inputs are known. Its cells are each of its bases
+// at each point of its grid, and are made one at a time.
+type expansion struct {
+	stage  *spec.Stage
+	labels table.Labels // names and types, without values
+	bases  []base
+	tables map[string][]upstream // the cells behind each table that a parameter names
+	cells  int
+}
+
+// base is what a cell takes from outside its own grid: a row of `each`, and
+// its data.
+type base struct {
+	labels  table.Labels
+	values  []param.Value
+	ref     *spec.Ref
+	data    *kind.Source
+	failure error
+}
+
+// cell is one point of a stage.
+type cell struct {
+	index   int
+	labels  table.Labels
+	values  []param.Value
+	seed    int
+	data    *kind.Source
+	failure error // known before it is planned
+}
+
+// expand reads what a stage needs from the ledgers of the stages before it.
+func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Stage, ledgers map[*spec.Stage]*ledger) (*expansion, error) {
+	r := resolver{ctx, store, l, stage, ledgers}
+	x := &expansion{stage: stage, tables: map[string][]upstream{}}
+	rows, err := r.rows()
+	if err != nil {
+		return nil, err
+	}
+	sources, err := r.sources()
+	if err != nil {
+		return nil, err
+	}
+	for name, ref := range stage.Tables {
+		if x.tables[name], err = r.cells(ref); err != nil {
+			return nil, err
+		}
+	}
+	for _, row := range rows {
+		for _, source := range sources {
+			if b, ok := x.join(row, source); ok && x.cells <= spec.MaxCells {
+				x.bases, x.cells = append(x.bases, b), x.cells+x.pointsPerBase()
+			}
+		}
+	}
+	if x.cells > spec.MaxCells {
+		return nil, stage.Locate("", spec.ErrTooManyCells)
+	}
+	x.nameLabels(rows, sources)
+	return x, nil
+}
+
+// join pairs a row with data, unless they come from different cells of one grid.
+func (x *expansion) join(row, source base) (base, bool) {
+	joined := base{slices.Clone(row.labels), row.values, source.ref, source.data, cmp.Or(row.failure, source.failure)}
+	for _, label := range source.labels {
+		if i := byOrigin(row.labels, label); i < 0 {
+			joined.labels = append(joined.labels, label)
+		} else if row.labels[i].Value != label.Value {
+			return joined, false
+		}
+	}
+	if i := row.labels.Index("data"); x.stage.Follows && i >= 0 && len(x.stage.Data) > 1 {
+		return joined, row.labels[i].Value == source.ref.String()
+	}
+	return joined, true
+}
+
+func byOrigin(labels table.Labels, label table.Label) int {
+	return slices.IndexFunc(labels, func(l table.Label) bool { return l.Origin == label.Origin })
+}
+
+// nameLabels lays out the stage's grid columns: those carried over, then its
+// own. A carried one takes its stage's name as a prefix where the bare name
+// would claim a value for this stage that it may not have.
+func (x *expansion) nameLabels(rows, sources []base) {
+	own := x.stage.Point(0).Labels
+	carry := func(bases []base, misleads func(name string) bool) {
+		for _, b := range bases {
+			for _, label := range b.labels {
+				if byOrigin(x.labels, label) >= 0 {
+					continue
+				}
+				if misleads(label.Name) || x.labels.Index(label.Name) >= 0 {
+					label.Name = strings.Replace(label.Origin, ".", "_", 1)
+				}
+				x.labels = append(x.labels, label)
+			}
+		}
+	}
+	carry(rows, x.stage.Gives)
+	carry(sources, func(name string) bool { return x.stage.Gives(name) || x.stage.Kind.Params.Find(name) != nil })
+	x.labels = append(x.labels, own...)
+	for i := range x.labels {
+		x.labels[i].Value = ""
+	}
+}
+
+// A base has its data already, so it takes only the points that chose that data.
+func (x *expansion) pointsPerBase() int {
+	if x.stage.Gives("data") {
+		return x.stage.Size() / len(x.stage.Data)
+	}
+	return x.stage.Size()
+}
+
+// cell makes the nth cell.
+func (x *expansion) cell(n int) *cell {
+	b := x.bases[n/x.pointsPerBase()]
+	point := x.stage.PointWith(b.ref, n%x.pointsPerBase())
+	c := &cell{n, slices.Clone(x.labels), slices.Concat(b.values, point.Values), point.Seed, b.data, b.failure}
+	for _, label := range slices.Concat(b.labels, point.Labels) {
+		c.labels[byOrigin(c.labels, label)].Value = label.Value
+	}
+	if i := c.labels.Index("seed"); i >= 0 {
+		if seed, err := strconv.Atoi(c.labels[i].Value); err == nil {
+			c.seed = seed
+		}
+	}
+	return c
+}
+
+// plan splits a cell into jobs; a later round of target_se gives its paths.
+func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, paths int) (*kind.Plan, error) {
+	if c.failure != nil {
+		return nil, c.failure
+	}
+	k, values := x.stage.Kind, slices.Clone(c.values)
+	if paths > 0 {
+		values = append(values, k.Params.Find("paths").Fallback().With(paths))
+	}
+	params, err := k.Bind(values)
+	for _, value := range c.values {
+		if err == nil && value.Field.Type == param.Table {
+			var source kind.Source
+			source, err = x.table(value.String(), c, params)
+			values = append(values, value.With(source))
+		}
+	}
+	if err == nil && len(x.tables) > 0 {
+		params, err = k.Bind(values)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return kind.Cell{Params: params, Seed: uint64(c.seed), Data: c.data}.Plan(ctx, store)
+}
+
+// table gathers, for a parameter, the rows of the cells that agree with c.
+func (x *expansion) table(name string, c *cell, params kind.Params) (kind.Source, error) {
+	differs := func(label table.Label) bool {
+		if i := byOrigin(c.labels, label); i >= 0 {
+			return c.labels[i].Value != label.Value
+		}
+		if i := c.labels.Index(label.Name); i >= 0 {
+			return c.labels[i].Value != label.Value
+		}
+		f := x.stage.Kind.Params.Find(label.Name)
+		return f != nil && x.stage.Gives(f.Key) && params.Get(f).String() != label.Value
+	}
+	info := x.stage.Tables[name].Table
+	source := kind.Source{Name: name, Table: info.Name}
+	for _, u := range x.tables[name] {
+		if slices.ContainsFunc(u.labels, differs) {
+			continue
+		}
+		if u.failure != nil {
+			return source, u.failure
+		}
+		labels := slices.Clone(u.labels)
+		for i := range labels {
+			labels[i].Origin = "" // a stage's name is no part of a job's key
+		}
+		source.Columns = info.Schema.Labelled(labels).Names()
+		source.Parts = append(source.Parts, kind.Part{Labels: labels, Keys: u.keys})
+	}
+	if source.Parts == nil {
+		return source, fmt.Errorf("no cell of %s has this cell's grid values", name)
+	}
+	return source, nil
+}
+
+// failedExpansion stands for a stage that could not be expanded: one cell that fails.
+func failedExpansion(stage *spec.Stage, err error) *expansion {
+	x := &expansion{stage: stage, bases: []base{{failure: err}}, cells: 1}
+	if stage.Data != nil {
+		x.bases[0].ref = &stage.Data[0]
+	}
+	x.nameLabels(nil, nil)
+	return x
+}

@@ -1,0 +1,132 @@
+package scheduler
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// Collect writes a sweep that has ended into an output folder. If it meets a
+// damaged result it reopens the sweep, for a scheduler to finish again.
+func (s *Scheduler) Collect(ctx context.Context, id sweep.ID, dir string) (*output.Folder, error) {
+	start := time.Now()
+	sub, end, err := s.ended(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	folder := &output.Folder{Dir: dir, Manifest: output.Manifest{
+		Format: output.Format, Program: end.Program, Sweep: string(id), Name: sub.name(), Store: s.Store.String(),
+		Jobs: end.Jobs, Inputs: sub.summaries(), Spec: sub.Resolved,
+	}}
+	err = collect(ctx, s.Store, end, folder)
+	if _, missing := errors.AsType[*result.MissingError](err); missing {
+		return nil, cmp.Or(s.reopen(ctx, id, end), fmt.Errorf("%w, so a scheduler has to compute it again", err))
+	} else if err != nil {
+		return nil, err
+	}
+	folder.Timings = output.Timings{
+		Submitted: sub.Submitted, Finished: end.Finished,
+		RunSeconds: end.RunSeconds, JobSeconds: end.JobSeconds, CollectSeconds: time.Since(start).Seconds(),
+	}
+	return folder, folder.Save()
+}
+
+func (s *Scheduler) ended(ctx context.Context, id sweep.ID) (*submission, *outcome, error) {
+	sub, err := s.submission(ctx, id)
+	if err != nil {
+		return nil, nil, err
+	}
+	end, err := sweep.Load[outcome](ctx, s.Store, id.Name(sweep.OutcomeName))
+	if err != nil || end != nil {
+		return sub, end, err
+	}
+	if cancelled, _ := s.Store.Has(ctx, id.Name(sweep.CancelledName)); cancelled {
+		return nil, nil, fmt.Errorf("sweep %s %w", id, sweep.ErrCancelled)
+	}
+	return nil, nil, fmt.Errorf("sweep %s %w", id, sweep.ErrUnfinished)
+}
+
+// reopen clears out every damaged result of a sweep, and withdraws its outcome.
+func (s *Scheduler) reopen(ctx context.Context, id sweep.ID, end *outcome) error {
+	for _, l := range end.Stages {
+		err := l.scanKeys(ctx, s.Store, func(key result.Key) error {
+			_, err := isStored(ctx, s.Store, key, true)
+			return err
+		})
+		if _, missing := errors.AsType[*result.MissingError](err); err != nil && !missing {
+			return err
+		}
+	}
+	return s.forget(ctx, id, sweep.ProgressName, sweep.OutcomeName)
+}
+
+// collect writes every table, and adds the stages and their remarks to the
+// manifest. The files go into place only when all are written, so a failure
+// leaves the folder's previous sweep whole.
+func collect(ctx context.Context, store storage.Store, end *outcome, folder *output.Folder) error {
+	var (
+		failures, warnings, notes remarks
+		written                   []*output.TableWriter
+	)
+	for _, l := range end.Stages {
+		writers := map[string]*output.TableWriter{}
+		for _, t := range l.Tables {
+			writer, err := folder.Create(t)
+			if err != nil {
+				return err
+			}
+			defer writer.Discard()
+			writers[t.Name], written = writer, append(written, writer)
+		}
+		err := l.scan(ctx, store, func(labels table.Labels, e entry) error {
+			if e.Failure != "" {
+				failures.add(l.Name, labels, e.Failure)
+			}
+			warnings.add(l.Name, labels, e.Warnings...)
+			notes.add(l.Name, labels, e.Notes...)
+			return copyRows(ctx, store, labels, e, writers)
+		})
+		stage := l.Stage
+		stage.Tables = slices.Clone(stage.Tables)
+		for i := 0; i < len(stage.Tables) && err == nil; i++ {
+			stage.Tables[i], err = writers[stage.Tables[i].Name].Close()
+		}
+		if err != nil {
+			return err
+		}
+		folder.Stages = append(folder.Stages, stage)
+	}
+	folder.Failures, folder.Warnings, folder.Notes = failures, warnings, notes
+	for _, writer := range written {
+		if err := writer.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func copyRows(ctx context.Context, store storage.Store, labels table.Labels, e entry, writers map[string]*output.TableWriter) error {
+	visitor := result.Visitor{Rows: func(name string) func(*table.Batch) error {
+		return func(rows *table.Batch) error { return writers[name].Append(labels, rows) }
+	}}
+	for _, run := range e.Runs {
+		if len(run.Tables) == 0 {
+			continue
+		}
+		for _, key := range run.Keys {
+			if _, err := result.Read(ctx, store, key, visitor); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

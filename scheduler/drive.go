@@ -1,0 +1,253 @@
+package scheduler
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/volsweep/volsweep/internal/queue"
+	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/version"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// driver reconciles one sweep with the store and the queue.
+type driver struct {
+	*Scheduler
+	id      sweep.ID
+	token   sweep.ID
+	sweep   loaded
+	tally   *tally
+	trouble trouble
+	scrub   bool // read results to find them, since one was damaged
+	slots   int  // of all living workers
+	audited time.Time
+	watched time.Time
+
+	// These start afresh with each pass.
+	pass    *pass
+	flights map[result.Key]*flight // handed out by the pass and not ended
+	unseen  []*flight              // to be looked for in the store
+	backlog []*flight              // missing, and waiting for room in the queue
+	queued  int
+}
+
+const (
+	batchSize = 256 // jobs looked up or pushed in one go
+	tick      = 100 * time.Millisecond
+	// Damage that comes back this often is the store's own.
+	maxRepairs = 20
+)
+
+// drive runs a sweep until every job has ended, and records the outcome.
+func (s *Scheduler) drive(ctx context.Context, id sweep.ID, counts *tally) error {
+	l, err := s.load(ctx, id)
+	if err != nil {
+		return err
+	}
+	d := &driver{Scheduler: s, id: id, token: sweep.IDOf([]byte(rand.Text())), sweep: l, tally: counts}
+	defer s.Monitor.JobsLeft(string(id), 0)
+	for repairs := 0; ; {
+		err := d.reconcile(ctx)
+		missing, isMissing := errors.AsType[*result.MissingError](err)
+		_, isFault := errors.AsType[*result.StoreError](err)
+		switch {
+		case err == nil:
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case isMissing && slices.ContainsFunc(l.Inputs, func(in input) bool { return in.key() == missing.Key }):
+			return fmt.Errorf("the data of sweep %s is missing or damaged in the store; submit the sweep again", id)
+		case isMissing && repairs < maxRepairs:
+			// A power cut damages many results at once: one pass finds them all.
+			s.Log.Warn("checking every stored result", "sweep", id, "reason", err)
+			d.scrub, repairs = true, repairs+1
+		case isFault || errors.Is(err, errQueue):
+			if err := cmp.Or(d.bear(err.Error()), pause(ctx, time.Second)); err != nil {
+				return err
+			}
+		default:
+			return err
+		}
+	}
+}
+
+// errQueue marks a fault of the queue, which waiting may cure.
+var errQueue = errors.New("the queue failed")
+
+func queueFault(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", errQueue, err)
+}
+
+// reconcile makes one pass over the sweep. After any fault the next pass
+// starts from the top, exactly as a new scheduler would.
+func (d *driver) reconcile(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	d.pass, d.flights, d.unseen, d.backlog, d.queued = newPass(d.sweep, d.Store), map[result.Key]*flight{}, nil, nil, 0
+	defer d.pass.discard()
+	if err := sweep.Put(ctx, d.Store, d.id.Token(d.token), storage.Recomputable, []byte(version.String())); err != nil {
+		return err
+	}
+	listen, err := d.Queue.Listen(ctx, d.id)
+	if err != nil {
+		return queueFault(err)
+	}
+	for ctx.Err() == nil {
+		if err := d.attend(ctx); err != nil {
+			return err
+		}
+		busy, err := d.feed(ctx)
+		if err != nil {
+			return err
+		}
+		if d.pass.finished() {
+			return d.conclude(ctx)
+		}
+		wait := tick
+		if busy {
+			wait = 0
+		}
+		reports, err := listen(wait)
+		if err := cmp.Or(queueFault(err), d.receive(ctx, reports)); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// feed moves a batch of jobs from the pass, past the store, to the queue. It
+// reports whether there may be more to move at once.
+func (d *driver) feed(ctx context.Context) (busy bool, err error) {
+	if len(d.backlog) < batchSize {
+		jobs, err := d.pass.take(ctx, batchSize)
+		if err != nil {
+			return false, err
+		}
+		for _, j := range jobs {
+			if err := d.admit(ctx, j); err != nil {
+				return false, err
+			}
+		}
+		busy = len(jobs) > 0
+	}
+	busy = busy || len(d.unseen) > 0
+	if err := d.lookUp(ctx); err != nil {
+		return false, err
+	}
+	n := max(min(d.window()-d.queued, len(d.backlog)), 0)
+	leaving := d.backlog[:n]
+	d.backlog, d.queued = d.backlog[n:], d.queued+n
+	return busy || n > 0, inParallel(leaving, func(f *flight) error { return d.push(ctx, f) })
+}
+
+// window is how many jobs the sweep may have in the queue: two for each slot,
+// or a quarter of a second's work. Another sweep therefore waits no longer
+// than that for its turn, and Redis stays small.
+func (d *driver) window() int {
+	return min(max(2*d.slots, 4)+int(d.tally.recentRate()/4), 8192+2*d.slots)
+}
+
+// lookUp completes the unseen jobs that are stored, and backlogs the others.
+func (d *driver) lookUp(ctx context.Context) error {
+	unseen := d.unseen
+	d.unseen = nil
+	err := inParallel(unseen, func(f *flight) (err error) {
+		f.stored, err = isStored(ctx, d.Store, f.key, d.scrub)
+		return err
+	})
+	for _, f := range unseen {
+		switch {
+		case err != nil:
+			return err
+		case f.stored:
+			err = d.land(ctx, f)
+		default:
+			d.tally.want(f.key)
+			d.backlog = append(d.backlog, f)
+		}
+	}
+	return err
+}
+
+// isStored reports whether a result exists and, with scrub, is whole.
+func isStored(ctx context.Context, store storage.Store, key result.Key, scrub bool) (bool, error) {
+	if !scrub {
+		found, err := store.Has(ctx, key.Name())
+		return found, result.StoreFault(err)
+	}
+	_, err := result.Read(ctx, store, key, result.Visitor{})
+	if _, missing := errors.AsType[*result.MissingError](err); missing {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// inParallel hides the round trips to a remote store or queue.
+func inParallel[T any](items []T, do func(T) error) error {
+	const lanes = 16
+	var group errgroup.Group
+	for share := range slices.Chunk(items, len(items)/lanes+1) {
+		group.Go(func() error {
+			for _, item := range share {
+				if err := do(item); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// attend does what is due by the clock.
+func (d *driver) attend(ctx context.Context) error {
+	if d.Watch != nil && time.Since(d.watched) >= tick {
+		d.watched = time.Now()
+		d.Watch(d.progress())
+	}
+	if time.Since(d.audited) < queue.BeatEvery {
+		return nil
+	}
+	d.audited = time.Now()
+	if cancelled, err := d.Store.Has(ctx, d.id.Name(sweep.CancelledName)); err != nil {
+		return result.StoreFault(err)
+	} else if cancelled {
+		return fmt.Errorf("sweep %s %w", d.id, sweep.ErrCancelled)
+	}
+	if err := d.audit(ctx); err != nil {
+		return err
+	}
+	progress := d.progress()
+	d.Monitor.JobsLeft(string(d.id), progress.Jobs.Total-progress.Jobs.Done())
+	// Progress is a courtesy to status; a store that fails shows elsewhere.
+	_ = sweep.Save(ctx, d.Store, d.id.Name(sweep.ProgressName), storage.Recomputable, progress)
+	return nil
+}
+
+func (d *driver) conclude(ctx context.Context) error {
+	// Jobs of failed cells may still be out; they count for nothing.
+	progress := d.progress()
+	progress.Jobs.Total = progress.Jobs.Done()
+	record := outcome{
+		Program: version.String(), Jobs: progress.Jobs, Failures: d.pass.failures, Finished: time.Now().UTC(),
+		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds,
+	}
+	for _, stage := range d.sweep.spec.Stages {
+		record.Stages = append(record.Stages, d.pass.ledgers[stage])
+	}
+	if d.Watch != nil {
+		d.Watch(progress)
+	}
+	return sweep.Save(ctx, d.Store, d.id.Name(sweep.OutcomeName), storage.Durable, record)
+}

@@ -1,0 +1,82 @@
+package scheduler
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/marketdata"
+	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// input is a data entry, parsed and stored.
+type input struct {
+	output.Input
+	Source kind.Source `json:"source"`
+}
+
+func (in input) key() result.Key { return in.Source.Parts[0].Keys[0] }
+
+const inputTable = "data"
+
+type observation struct {
+	Time  market.Time `col:"time"`
+	Value float64     `col:"value"`
+}
+
+// ingest stores an entry under the hash of its parsed values, so that the
+// same prices in another layout are the same input.
+func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading kind.Need) (input, error) {
+	var summary marketdata.Summary
+	options := entry.Options(reading)
+	source := kind.Source{Table: inputTable, File: true, Data: &kind.AsData{Trades: true}}
+	key, err := result.PublishContent(ctx, store, func(out *result.Writer) error {
+		if reading == kind.Trades {
+			return writeRows(out, &source, func(add func(market.Trade) error) (err error) {
+				summary, err = marketdata.ReadTrades(ctx, options, add)
+				return err
+			})
+		}
+		return writeRows(out, &source, func(add func(observation) error) (err error) {
+			var series market.Series
+			series, summary, err = marketdata.ReadSeries(ctx, options)
+			source.Data = &kind.AsData{Column: "value", Meaning: series.Meaning}
+			for i := 0; i < len(series.Values) && err == nil; i++ {
+				err = add(observation{series.Time(i), series.Values[i]})
+			}
+			return err
+		})
+	})
+	if isEngineFault(ctx, err) {
+		return input{}, cmp.Or(ctx.Err(), err)
+	} else if err != nil {
+		return input{}, entry.Locate(err)
+	}
+	source.Parts = []kind.Part{{Keys: []result.Key{key}}}
+	details, err := json.Marshal(summary)
+	return input{output.Input{Name: entry.Name, Reading: string(reading), Hash: key.String(), Summary: summary.String(), Details: details}, source}, err
+}
+
+// writeRows batches the rows that read adds, and notes their columns in source.
+func writeRows[R any](out *result.Writer, source *kind.Source, read func(add func(R) error) error) error {
+	rows := table.RowsOf[R]()
+	batch := table.NewBatch(rows.Schema)
+	source.Columns = rows.Schema.Names()
+	err := read(func(row R) error {
+		if rows.Append(batch, &row); batch.Len < result.BatchRows {
+			return nil
+		}
+		defer batch.Reset()
+		return out.Rows(inputTable, batch)
+	})
+	if err != nil || batch.Len == 0 {
+		return err
+	}
+	return out.Rows(inputTable, batch)
+}

@@ -1,0 +1,183 @@
+package scheduler
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// submission is all that a scheduler needs to know of a sweep.
+type submission struct {
+	Format    int             `json:"format_version"`
+	Source    spec.Source     `json:"source"`
+	Resolved  json.RawMessage `json:"resolved"`
+	Methods   map[string]int  `json:"methods"`
+	Inputs    []input         `json:"inputs"`
+	Submitted time.Time       `json:"submitted"`
+}
+
+// loaded is a submission with its spec parsed.
+type loaded struct {
+	*submission
+	spec *spec.Spec
+}
+
+// Submit reads a spec's data into the store, checks every cell that can be
+// checked before anything runs, and records the sweep. The same spec and data
+// give the same ID, and take up that sweep where it stopped.
+func (s *Scheduler) Submit(ctx context.Context, sp *spec.Spec) (sweep.ID, []output.Input, error) {
+	l, err := prepare(ctx, s.Store, sp)
+	if err != nil {
+		return "", nil, err
+	}
+	identity, err := json.Marshal(l.submission)
+	if err != nil {
+		return "", nil, err
+	}
+	id := sweep.IDOf(identity)
+	l.Submitted = time.Now().UTC()
+	if err := sweep.Save(ctx, s.Store, id.Name(sweep.SubmissionName), storage.Durable, l.submission); err != nil {
+		return "", nil, err
+	}
+	return id, l.summaries(), s.forget(ctx, id, sweep.CancelledName, sweep.ProgressName, sweep.OutcomeName)
+}
+
+func (s *Scheduler) forget(ctx context.Context, id sweep.ID, objects ...string) error {
+	for _, object := range objects {
+		if err := s.Store.Delete(ctx, id.Name(object)); err != nil {
+			return result.StoreFault(err)
+		}
+	}
+	return nil
+}
+
+func prepare(ctx context.Context, store storage.Store, sp *spec.Spec) (l loaded, err error) {
+	l = loaded{&submission{Format: output.Format, Source: sp.Source, Methods: map[string]int{}}, sp}
+	for _, stage := range sp.Stages {
+		l.Methods[stage.Kind.Name] = stage.Kind.Method
+	}
+	for _, entry := range sp.Data {
+		for _, reading := range entry.Needs {
+			in, err := ingest(ctx, store, entry, reading)
+			if err != nil {
+				return l, err
+			}
+			l.Inputs = append(l.Inputs, in)
+		}
+	}
+	// A sample first, so that a sweep far beyond the limit is refused at once.
+	for _, sample := range []int{64, spec.MaxCells} {
+		if err := l.check(ctx, store, sample); err != nil {
+			return l, err
+		}
+	}
+	l.Resolved, err = json.Marshal(sp)
+	return l, err
+}
+
+// check binds and plans up to sample points of each stage.
+func (l loaded) check(ctx context.Context, store storage.Store, sample int) error {
+	total := 0.0
+	for _, stage := range l.spec.Stages {
+		if stage.Each != nil {
+			continue
+		}
+		points, plannable := min(sample, stage.Size()), len(stage.Needs()) == 0
+		for i := range points {
+			point := stage.Point(i * stage.Size() / points)
+			jobs, err := l.checkPoint(ctx, store, stage, point, plannable)
+			if total += float64(jobs) * float64(stage.Size()) / float64(points); total > kind.MaxJobs {
+				err = kind.ErrTooManyJobs
+			}
+			if isEngineFault(ctx, err) {
+				return cmp.Or(ctx.Err(), err)
+			} else if err != nil {
+				return stage.Locate(point.Labels.String(), err)
+			}
+		}
+	}
+	return nil
+}
+
+func (l loaded) checkPoint(ctx context.Context, store storage.Store, stage *spec.Stage, point spec.Point, plannable bool) (jobs int, err error) {
+	c := kind.Cell{Seed: uint64(point.Seed)}
+	if c.Params, err = stage.Kind.Bind(point.Values); err != nil || !plannable {
+		return 1, err
+	}
+	if point.Data != nil {
+		c.Data = l.file(point.Data[0].Entry, stage.Kind)
+	}
+	plan, err := c.Plan(ctx, store)
+	if err != nil {
+		return 0, err
+	}
+	return plan.Len(), nil
+}
+
+// isEngineFault tells a fault of the store, or an interruption, from a cell's own.
+func isEngineFault(ctx context.Context, err error) bool {
+	_, failing := errors.AsType[*result.StoreError](err)
+	_, missing := errors.AsType[*result.MissingError](err)
+	return failing || missing || ctx.Err() != nil
+}
+
+// submission returns a sweep's record, whichever version of the program wrote it.
+func (s *Scheduler) submission(ctx context.Context, id sweep.ID) (*submission, error) {
+	record, err := sweep.Load[submission](ctx, s.Store, id.Name(sweep.SubmissionName))
+	switch {
+	case err != nil:
+		return nil, err
+	case record == nil:
+		return nil, fmt.Errorf("sweep %s %w", id, sweep.ErrUnknown)
+	case record.Format > output.Format:
+		return nil, fmt.Errorf("sweep %s has format version %d, and this program reads up to %d; upgrade volsweep", id, record.Format, output.Format)
+	}
+	return record, nil
+}
+
+// load returns a sweep that this program can compute.
+func (s *Scheduler) load(ctx context.Context, id sweep.ID) (loaded, error) {
+	record, err := s.submission(ctx, id)
+	if err != nil {
+		return loaded{}, err
+	}
+	for name, method := range record.Methods {
+		if k := s.Catalog.Find(name); k == nil || k.Method != method {
+			return loaded{}, &kind.MismatchError{Reason: fmt.Sprintf("sweep %s needs method version %d of %s, which this program lacks", id, method, name)}
+		}
+	}
+	sp, err := spec.Parse(record.Source, s.Catalog)
+	return loaded{record, sp}, err
+}
+
+func (sub *submission) name() string { return filepath.Base(sub.Source.Path) }
+
+func (sub *submission) summaries() []output.Input {
+	summaries := []output.Input{}
+	for _, in := range sub.Inputs {
+		summaries = append(summaries, in.Input)
+	}
+	return summaries
+}
+
+// file returns a data entry as a kind reads it.
+func (sub *submission) file(entry *spec.Entry, k *kind.Kind) *kind.Source {
+	i := slices.IndexFunc(sub.Inputs, func(in input) bool {
+		return in.Name == entry.Name && in.Reading == string(entry.Reading(k.Data))
+	})
+	source := sub.Inputs[i].Source
+	source.Name = entry.Name
+	return &source
+}

@@ -1,0 +1,186 @@
+package scheduler
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// resolver reads, for one stage, the tables of the stages before it.
+type resolver struct {
+	ctx     context.Context
+	store   storage.Store
+	sweep   loaded
+	stage   *spec.Stage
+	ledgers map[*spec.Stage]*ledger
+}
+
+// upstream is one cell's share of an earlier stage's table.
+type upstream struct {
+	labels  table.Labels
+	keys    []result.Key
+	failure error
+}
+
+func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
+	err := r.ledgers[ref.Stage].scan(r.ctx, r.store, func(labels table.Labels, e entry) error {
+		u := upstream{labels: labels, keys: e.keys(ref.Table.Name)}
+		if e.Failure != "" {
+			u.failure = fmt.Errorf("not run, because it needs a cell of %s that failed", ref.Stage.Name)
+		}
+		cells = append(cells, u)
+		return nil
+	})
+	return cells, err
+}
+
+func (u upstream) source(ref spec.Ref) kind.Source {
+	return kind.Source{
+		Name: ref.String(), Table: ref.Table.Name, Columns: ref.Table.Schema.Names(),
+		Parts: []kind.Part{{Keys: u.keys}}, Data: ref.Table.Data,
+	}
+}
+
+// rows returns a base for each row of the stage's `each`, or one empty base.
+func (r resolver) rows() ([]base, error) {
+	ref := r.stage.Each
+	if ref == nil {
+		return []base{{}}, nil
+	}
+	cells, err := r.cells(*ref)
+	var bases []base
+	for _, u := range cells {
+		var rows []base
+		if err == nil {
+			rows, err = r.rowsOf(u, spec.MaxCells-len(bases))
+		}
+		bases = append(bases, rows...)
+	}
+	return bases, err
+}
+
+func (r resolver) rowsOf(u upstream, room int) (rows []base, _ error) {
+	ref, bound := r.stage.Each, r.stage.Bound()
+	if u.failure != nil {
+		return []base{{labels: u.labels, failure: u.failure}}, nil
+	}
+	err := u.source(*ref).Batches(r.ctx, r.store, func(b *table.Batch) error {
+		if len(rows)+b.Len > room {
+			return r.stage.Locate("", spec.ErrTooManyCells)
+		}
+		for row := range b.Len {
+			rows = append(rows, r.row(u.labels, b, row, bound))
+		}
+		return nil
+	})
+	// Rows that no key column tells apart are numbered.
+	if len(rows) > 1 && !slices.ContainsFunc(ref.Table.Schema, func(c table.Column) bool { return c.Key }) {
+		for i := range rows {
+			number := table.Label{Name: "row", Type: table.Int, Value: strconv.Itoa(i + 1), Origin: ref.Stage.Name + ".row"}
+			rows[i].labels = append(rows[i].labels, number)
+		}
+	}
+	return rows, err
+}
+
+// row binds the columns that are named like parameters. A null leaves the default.
+func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []string) base {
+	ref, out := r.stage.Each, base{labels: slices.Clone(labels)}
+	for i, column := range ref.Table.Schema {
+		if column.Key && (!column.Param || labels.Index(column.Name) < 0) {
+			key := b.Label(i, row)
+			key.Origin = ref.Stage.Name + "." + ref.Table.Name + "_" + key.Name
+			out.labels = append(out.labels, key)
+		}
+	}
+	for _, key := range bound {
+		text := ""
+		if i := b.Schema.Index(key); i >= 0 {
+			text = b.Text(i, row)
+		} else if i := labels.Index(key); i >= 0 {
+			text = labels[i].Value
+		}
+		if text == "" {
+			continue
+		}
+		value, err := r.stage.Kind.Params.Find(key).ParseCell(text)
+		if err != nil {
+			out.failure = fmt.Errorf("%s, from a row of %s, %w", key, ref, err)
+			break
+		}
+		out.values = append(out.values, value)
+	}
+	return out
+}
+
+// sources returns a base for each series that the stage's data stands for: a
+// file, or each cell (and each history) of an earlier stage.
+func (r resolver) sources() ([]base, error) {
+	if r.stage.Data == nil {
+		return []base{{}}, nil
+	}
+	var bases []base
+	for i := range r.stage.Data {
+		ref := &r.stage.Data[i]
+		if ref.Entry != nil {
+			bases = append(bases, base{ref: ref, data: r.sweep.file(ref.Entry, r.stage.Kind)})
+			continue
+		}
+		cells, err := r.cells(*ref)
+		if err != nil {
+			return nil, err
+		}
+		for _, u := range cells {
+			histories, err := r.histories(ref, u)
+			if err != nil {
+				return nil, err
+			}
+			bases = append(bases, histories...)
+		}
+	}
+	return bases, nil
+}
+
+func (r resolver) histories(ref *spec.Ref, u upstream) ([]base, error) {
+	whole, column := u.source(*ref), ref.Table.Data.Histories
+	all := base{labels: u.labels, ref: ref, data: &whole, failure: u.failure}
+	if column == "" {
+		return []base{all}, nil
+	}
+	var bases []base
+	for _, key := range u.keys {
+		part := whole
+		part.Parts = []kind.Part{{Keys: []result.Key{key}}}
+		// A job writes whole histories, so each is read from that job's result alone.
+		last := int64(table.Null)
+		err := part.Batches(r.ctx, r.store, func(b *table.Batch) error {
+			i := b.Schema.Index(column)
+			for row, number := range b.Columns[i].Ints {
+				if number != last {
+					history, label := part, b.Label(i, row)
+					history.History = new(label)
+					label.Origin = ref.Stage.Name + "." + column
+					bases, last = append(bases, base{labels: append(slices.Clone(u.labels), label), ref: ref, data: &history}), number
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	if bases == nil && all.failure == nil {
+		all.failure = fmt.Errorf("%s has no rows to read", ref)
+	}
+	if bases == nil {
+		return []base{all}, nil
+	}
+	return bases, nil
+}
