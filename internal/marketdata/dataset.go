@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -29,22 +27,21 @@ type dataset struct {
 	symbols      map[string]bool // every ticker seen
 	offMinute    bool            // some time is not a whole minute
 	offMidnight  bool            // some time was not written as midnight
-	epochOrUTC   bool            // times were in UTC and stayed so
-	unsigned     fault           // trades whose side could not be read
-	short, notes fault           // rows with too few cells; lines of text among or below the rows
+	zoned        bool            // the zone of some time is known
+	local        bool            // and is not UTC
+	spans        []span
+	unsigned     fault // trades whose side could not be read
+	short, notes fault // rows with too few cells; lines of text among or below the rows
 	disordered   int
 }
 
-// fault counts rows of one kind and remembers the first.
-type fault struct {
-	count int
-	first string
-}
-
-func (f *fault) add(table string, line int, text []byte) {
-	if f.count++; f.count == 1 {
-		f.first = fmt.Sprintf("%s line %d: %s", table, line, words.Quote(string(text)))
+// dateOf keeps a daily bar on the date that was written. Only a time of day in
+// UTC, which is seldom the market's zone, is first converted.
+func (d *dataset) dateOf(r *record) market.Time {
+	if d.offMidnight && !d.local {
+		return r.wall.Midnight()
 	}
+	return market.Time(int64(r.writtenDay) * day)
 }
 
 // load reads every table of a path. The caller closes the dataset.
@@ -91,7 +88,7 @@ func (d *dataset) read(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		p.body = nil
+		p.body, p.above = nil, nil
 	}
 	if d.first == nil {
 		return empty
@@ -103,8 +100,12 @@ func (d *dataset) read(ctx context.Context) error {
 // admit checks a table against the options and against the tables before it.
 func (d *dataset) admit(p *plan) error {
 	d.summary.Files = append(d.summary.Files, p.Name)
-	if p.above > 0 {
-		d.summary.Dropped.Text += p.above
+	for _, r := range p.above {
+		if p.partlyFits(r) { // worth a note, unlike a title
+			d.notes.add(p.Name, r.line, r.cells...)
+		} else {
+			d.summary.Dropped.Text++
+		}
 	}
 	if first := d.first; first != nil {
 		if (p.date == nil) != (first.date == nil) || (p.takerBuy == nil) != (first.takerBuy == nil) || !sameMeaning(p.value, first.value) {
@@ -121,6 +122,9 @@ func (d *dataset) admit(p *plan) error {
 	}
 	if p.dateFormat.Unit != 0 {
 		d.summary.note("times were read as %v", p.dateFormat)
+	}
+	if p.signedSizes {
+		d.summary.note("a negative size was taken for a sell, a positive one for a buy")
 	}
 	if d.Sheet != "" && !p.format.Workbook && d.want != forQuotes {
 		return optionErrorf("sheet", "%s is not a workbook", p.Name)
@@ -165,38 +169,6 @@ func (p *plan) used(values market.Values) []Column {
 		}
 	}
 	return used
-}
-
-func (d *dataset) noteFaults() {
-	s := &d.summary
-	s.Dropped.Text += d.notes.count
-	if d.notes.count > 0 {
-		s.note("skipped %s among or below the rows (%s)", words.Count(d.notes.count, "other line"), d.notes.first)
-	}
-	if d.short.count > 0 {
-		s.note("%s had fewer cells than most (%s)", words.Count(d.short.count, "row"), d.short.first)
-	}
-	if d.unsigned.count > 0 {
-		s.note("%s had no side that could be read (%s)", words.Count(d.unsigned.count, "trade"), d.unsigned.first)
-	}
-	if d.disordered > 0 {
-		s.note("%s out of order had to be sorted", words.Count(d.disordered, "row"))
-	}
-}
-
-func (d *dataset) checkSymbols() error {
-	seen := words.List(slices.Sorted(maps.Keys(d.symbols)))
-	switch {
-	case d.Symbol == "" && len(d.symbols) > 1:
-		return fmt.Errorf("%s holds several tickers: %s; pick one with symbol, as in symbol: %s",
-			d.first.Name, seen, words.Quote(slices.Min(slices.Collect(maps.Keys(d.symbols)))))
-	case d.Symbol == "" || d.first.symbolUsed:
-	case d.first.symbol == nil && d.want != forQuotes:
-		return optionErrorf("symbol", "%s has no column of tickers; it has %s", d.first.Name, describe(d.first.columns))
-	case d.summary.Dropped.OtherSymbols == d.summary.Rows:
-		return optionErrorf("symbol", "%s has no rows of %q; it has %s", d.first.Name, d.Symbol, seen)
-	}
-	return nil
 }
 
 // pollRows is how many rows pass between looks at the context.
@@ -245,43 +217,4 @@ func (d *dataset) rhythm(ctx context.Context) (shortest, usual time.Duration, er
 // elapsed is to - from, held below the 292 years at which a Duration overflows.
 func elapsed(from, to market.Time) time.Duration {
 	return time.Duration(min(to-from, 1<<53)) * time.Microsecond
-}
-
-// at names a record's place in messages.
-func (d *dataset) at(r *record) string {
-	return fmt.Sprintf("%s line %d", d.tables[r.table].Name, r.line())
-}
-
-// conflict is the error for two bars of one time that differ.
-func (d *dataset) conflict(a, b *record, at market.Time) error {
-	places := d.at(a) + " and " + d.at(b)
-	if a.table == b.table {
-		places = fmt.Sprintf("%s lines %d and %d", d.tables[a.table].Name, min(a.line(), b.line()), max(a.line(), b.line()))
-	}
-	remedy := "remove the wrong one"
-	if hour := time.Duration(at.OfDay()); d.zone == nil && d.offMidnight && (hour <= 4*time.Hour || hour >= 23*time.Hour) {
-		remedy += ", or set timezone if the clocks went back that night"
-	}
-	return fmt.Errorf("%s both have the time %v, but differ (%v and %v); %s", places, at, a.value, b.value, remedy)
-}
-
-// nothingLeft explains why no row was kept.
-func (d *dataset) nothingLeft(first, last market.Time) error {
-	if d.summary.Dropped.Outside == 0 {
-		return fmt.Errorf("%s: no row has a value in %v", d.first.Name, d.first.valueName())
-	}
-	key := "hours"
-	if last < d.window.from {
-		key = "from"
-	} else if first > d.window.to || d.Hours == "" {
-		key = "to"
-	}
-	return optionErrorf(key, "it leaves no rows of %s, which runs from %v to %v", d.first.Name, first, last)
-}
-
-func (p *plan) valueName() string {
-	if p.value == nil {
-		return "the bid and ask"
-	}
-	return p.value.String()
 }

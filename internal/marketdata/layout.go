@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
@@ -85,7 +83,7 @@ type layout struct {
 	columns []*column
 	header  [][]byte // nil if there is none
 	body    []sampleRow
-	above   int // lines before the body, other than the header
+	above   []sampleRow // lines before the body, other than the header
 }
 
 var errNoRows = errors.New("holds no rows of data")
@@ -103,16 +101,19 @@ func readLayout(table source.Table, givenHeader string) (*layout, error) {
 	header, shift := l.findHeader(rows)
 	start := slices.IndexFunc(rows[header+1:], func(r sampleRow) bool { return l.fits(r) || header >= 0 && l.partlyFits(r) })
 	if start < 0 {
-		return nil, fmt.Errorf("%s %w: no line has a number; the first reads %s", l.Name, errNoRows, words.Quote(string(bytes.Join(rows[0].cells, []byte(" ")))))
+		return nil, fmt.Errorf("%s %w: no line has a number; the first reads %s", l.Name, errNoRows, quoteRow(rows[0].cells))
 	}
 	start += header + 1
-	l.body, l.above = rows[start:], start
+	l.body, l.above = rows[start:], rows[:start]
 	l.profile(l.body)
 	if header >= 0 {
-		l.header, l.above = rows[header].cells, start-1
-		l.name(append(make([][]byte, shift), l.header...))
+		l.header, l.above = rows[header].cells, slices.Concat(rows[:header], rows[header+1:start])
+		names := append(make([][]byte, shift), l.header...)
+		l.name(names[:max(width(names), min(len(names), l.usualWidth(l.body)))])
 		for _, r := range rows[max(0, header-2):start] {
-			l.label(r.cells, r.line != rows[header].line)
+			if r.line != rows[header].line {
+				l.label(r.cells)
+			}
 		}
 	}
 	if givenHeader != "" {
@@ -202,121 +203,6 @@ func (l *layout) partlyFits(r sampleRow) bool {
 	return slices.ContainsFunc(l.columns, func(c *column) bool { return c.content > holdsText && r.content(c.index) == c.content })
 }
 
-// findHeader returns the row that names the columns, or -1: the one above the
-// data with most known names, else the nearest with text over the numbers.
-// shift is 1 where the header lacks a name for the row names, as R writes it.
-func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
-	const dataInNotes = 3 // rows above a header that may look like data
-	header = -1
-	best, first, fitting := 0, len(rows), 0
-	usual := l.usualWidth(rows)
-	for i, r := range rows {
-		if l.fits(r) {
-			if first, fitting = min(first, i), fitting+1; fitting > dataInNotes {
-				break
-			}
-			continue
-		}
-		if first < i && !slices.ContainsFunc(rows[i:], l.fits) {
-			break
-		}
-		if len(r.cells) == 1 && usual > 1 {
-			continue // a title
-		}
-		// Of two equals, the first of a block of header rows wins, but not a line of the notes above.
-		if score := l.score(r, 0); score > best || score > 0 && score == best && i < first && r.line > rows[header].line+2 {
-			best, header = score, i
-		}
-	}
-	if first == len(rows) {
-		return header, 0
-	}
-	for i := first - 1; header < 0 && i >= max(0, first-3); i-- {
-		if r := rows[i]; len(r.cells) >= usual-1 && (usual <= 2 && i == first-1 || len(r.cells) > 1) && !l.partlyFits(r) {
-			header = i
-		}
-	}
-	if header < 0 && first == 0 && len(rows) > 1 && len(rows[0].cells[0]) == 0 && l.counts(0, rows[1:]) {
-		return 0, 0 // ",0": the header that pandas gives a series without a name
-	}
-	if header >= 0 && len(rows[header].cells) == usual-1 && l.score(rows[header], 1) >= l.score(rows[header], 0) &&
-		(l.columns[0].content == holdsDate || l.counts(0, rows[first:])) {
-		shift = 1
-	}
-	return header, shift
-}
-
-// score counts the known names of a row that suit the columns under them.
-func (l *layout) score(r sampleRow, shift int) int {
-	score := 0
-	for _, c := range l.columns[min(shift, len(l.columns)):] {
-		i := c.index - shift
-		if r.content(i) != holdsText {
-			if r.content(i) >= holdsDate {
-				return 0
-			}
-			continue
-		}
-		switch role := senseOf(string(r.cells[i])).role; {
-		case role == noRole:
-		case role <= roleDay && c.content >= holdsNumber,
-			role > roleDay && role <= roleAsk && c.content == holdsNumber,
-			role > roleAsk && c.content <= holdsNumber:
-			score++
-		}
-	}
-	return score
-}
-
-// counts reports whether column i merely numbers the rows, from 0 or 1.
-func (l *layout) counts(i int, rows []sampleRow) bool {
-	previous, seen := 0, 0
-	for _, r := range rows {
-		n, err := strconv.Atoi(string(cell(r.cells, i)))
-		switch {
-		case err != nil && r.content(i) != holdsNumber:
-			continue
-		case err != nil || seen == 0 && (n < 0 || n > 2) || seen > 0 && n != previous+1:
-			return false
-		}
-		previous, seen = n, seen+1
-	}
-	return seen > 1
-}
-
-// name gives the columns their names, and ends the table at the last name: a
-// cell beyond it shows that its row was split in the wrong places.
-func (l *layout) name(names [][]byte) {
-	for len(l.columns) < len(names) {
-		l.columns = append(l.columns, &column{index: len(l.columns)})
-	}
-	l.columns = l.columns[:len(names)]
-	for i, c := range l.columns {
-		c.name = strings.TrimSpace(string(names[i]))
-		c.sense = senseOf(c.name)
-	}
-}
-
-// label records another row of the header. A merged cell is stored in its first
-// column and labels those that follow.
-func (l *layout) label(cells [][]byte, other bool) {
-	if !other || len(cells) < 2 {
-		return
-	}
-	label := ""
-	for i, c := range l.columns {
-		own := string(cell(cells, i))
-		if own != "" || i == 1 {
-			label = own
-		}
-		if s := senseOf(own); s.role == roleTime && (c.content == holdsDate || c.name == "") && c.role != roleTime {
-			c.name, c.sense = own, s
-		} else if label != "" {
-			c.labels = append(c.labels, label)
-		}
-	}
-}
-
 // cells returns the sample of a column.
 func (l *layout) cells(c *column) [][]byte {
 	var all [][]byte
@@ -326,9 +212,4 @@ func (l *layout) cells(c *column) [][]byte {
 		}
 	}
 	return all
-}
-
-// isHeader reports whether a row repeats the header, as in files that were joined.
-func (l *layout) isHeader(cells [][]byte) bool {
-	return l.header != nil && slices.EqualFunc(cells[:width(cells)], l.header[:width(l.header)], bytes.EqualFold)
 }

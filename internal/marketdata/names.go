@@ -59,7 +59,7 @@ var vocabulary = [roles]string{
 	roleSide:       `side takerside aggressor aggressorside tradeside direction buysell initiator sign`,
 	roleBuyerMaker: `isbuyermaker buyermaker buyerismaker isbuyermm`,
 	roleEvent:      `type ticktype event eventtype recordtype kind`,
-	roleSymbol:     `symbol ticker sym symroot tic ric isin permno instrument security pair stock code tscode name`,
+	roleSymbol:     `symbol ticker sym symroot tic ric isin permno instrument security pair stock asset coin contract secid wkn simbolo symbole code tscode name`,
 	roleIndex:      `id tradeid aggtradeid no nr obs row unnamed0 indexlevel0`,
 }
 

@@ -35,7 +35,7 @@ type Options struct {
 	DateFormat   string  `key:"date_format" doc:"Order of dates that read both ways, such as DD/MM/YYYY or MM/DD/YYYY; for numbers, excel, unix, unix_ms, unix_us or unix_ns."`
 	Decimal      string  `key:"decimal" doc:"Decimal mark of numbers that read both ways: point or comma."`
 	Sheet        string  `key:"sheet" doc:"Name of the workbook's sheet, or its number from 1."`
-	Symbol       string  `key:"symbol" doc:"Ticker to keep from a file that holds several."`
+	Symbol       string  `key:"symbol" doc:"Ticker to keep from a file that holds several, or * if they are all one series."`
 	TimeColumn   string  `key:"time_column" doc:"Name or number of the time column, or none to read the rows undated, in their order."`
 	Header       string  `key:"header" doc:"Names for all the columns, separated by commas, such as time,price,size,side. They replace the file's own."`
 	Encoding     string  `key:"encoding" doc:"Code page of a text file that is not Unicode, such as windows-1250."`

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"time"
 
 	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/number"
@@ -34,6 +33,7 @@ type plan struct {
 	sides                           map[string]market.Side
 
 	bars, ticks bool // what the columns prove the rows to be; neither may be known
+	signedSizes bool // a sell has a negative size
 	symbolUsed  bool // the symbol option chose among columns
 }
 
@@ -93,81 +93,6 @@ func (p *plan) best(r role) *column {
 	return nil
 }
 
-func (p *plan) findTime(s *settings) (err error) {
-	switch {
-	case s.TimeColumn == "none":
-		return nil
-	case s.TimeColumn != "":
-		if p.date, err = p.find("time_column", s.TimeColumn, ""); err != nil {
-			return err
-		}
-	default:
-		p.date = p.findDate(s.format)
-	}
-	if p.date == nil {
-		if year, month := p.best(roleYear), p.best(roleMonth); year != nil && month != nil {
-			p.date, p.month, p.day = year, month, p.best(roleDay)
-			p.findClock()
-		}
-		return nil
-	}
-	p.dateFormat = s.format
-	if p.date.content == holdsNumber && s.DateFormat == "" {
-		var ok bool
-		if p.dateFormat, ok = stamp.NumericFormat(p.cells(p.date)); !ok {
-			return fmt.Errorf("%s: the numbers in %v are not dates; set date_format, or time_column: none to read the rows undated", p.Name, p.date)
-		}
-	}
-	if !p.hasClock(p.date) {
-		p.findClock()
-	}
-	return nil
-}
-
-// findDate prefers a column named as a time, and of those one that has the time of day.
-func (p *plan) findDate(given stamp.Format) *column {
-	named := filter(p.ranked(roleTime), func(c *column) bool {
-		return c.content != holdsClock && c.content != holdsNothing && (given.Unit != 0 || !p.counts(c.index, p.body))
-	})
-	readable := filter(named, func(c *column) bool {
-		_, ok := stamp.NumericFormat(p.cells(c))
-		return c.content == holdsDate || c.content == holdsNumber && ok
-	})
-	written := p.where(func(c *column) bool { return c.content == holdsDate })
-	for _, candidates := range [][]*column{filter(readable, p.hasClock), readable, written} {
-		if len(candidates) > 0 {
-			return candidates[0]
-		}
-	}
-	if len(named) > 0 && named[0].rank < worseRank { // reading it will say what is wrong with it
-		return named[0]
-	}
-	if len(p.columns) == 1 {
-		return nil
-	}
-	return p.unnamedDate(given)
-}
-
-// unnamedDate finds numbers that are times by their size and order. A trade's
-// id can pass for Unix seconds, so a finer epoch wins over an earlier column.
-func (p *plan) unnamedDate(given stamp.Format) *column {
-	var found *column
-	for _, c := range p.where(func(c *column) bool { return c.content == holdsNumber && (c.name == "" || c.index == 0) }) {
-		format, ok := stamp.NumericFormat(p.cells(c))
-		switch {
-		case c.role != noRole && c.role != roleDay && c.role != roleIndex:
-		case c.index == 0 && given != stamp.Format{}:
-			return c
-		case !ok || !p.ordered(c):
-		case format.Unit != 0 && format.Unit < time.Second:
-			return c
-		case c.index == 0 && c.role != roleIndex && (format.Unit != market.Day || c.name == "" || c.role == roleDay):
-			found = c
-		}
-	}
-	return found
-}
-
 // ordered reports whether nine steps in ten of a column go the same way.
 func (p *plan) ordered(c *column) bool {
 	values := p.numbers(c)
@@ -197,65 +122,15 @@ func (p *plan) numbers(c *column) []float64 {
 	return values
 }
 
-// hasClock reports whether a column of dates has times of day too.
-func (p *plan) hasClock(c *column) bool {
+// repeats reports whether a column's values come in runs of two or more, on average.
+func (p *plan) repeats(c *column) bool {
 	cells := p.cells(c)
-	var format stamp.Format
-	if c.content == holdsNumber {
-		format, _ = stamp.NumericFormat(cells)
-	}
-	for _, format.Order = range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
-		parser := stamp.NewParser(format)
-		for _, text := range cells {
-			if s, err := parser.Parse(text); err == nil && s.Wall.OfDay() != 0 {
-				return true
-			}
-		}
-	}
-	return false
+	return 2*len(slices.CompactFunc(cells, bytes.Equal)) <= len(cells)
 }
 
-var bareDigits = regexp.MustCompile(`^\d{1,9}$`)
-
-// findClock finds the time of day in a column of its own.
-func (p *plan) findClock() {
-	named := filter(p.ranked(roleTime), func(c *column) bool {
-		return c.content == holdsClock || c.content == holdsText || c.content == holdsNumber && c.rank < worseRank
-	})
-	if next := p.date.index + 1; p.header == nil && next < len(p.columns) && p.looksLikeClock(p.columns[next]) {
-		named = append(named, p.columns[next])
-	}
-	for _, c := range slices.Concat(named, p.where(func(c *column) bool { return c.content == holdsClock })) {
-		digits, cells := 0, p.cells(c)
-		for _, text := range cells {
-			if bareDigits.Match(text) {
-				digits = max(digits, len(text))
-			}
-		}
-		switch {
-		case c.content == holdsText && !slices.ContainsFunc(cells, func(text []byte) bool { return bytes.ContainsAny(text, "0123456789") }):
-			continue
-		case c.content == holdsNumber && slices.ContainsFunc(p.numbers(c), func(x float64) bool { return x > 235959999 }):
-			continue // an epoch beside the date
-		case digits > 6:
-			p.clockWidth = 9
-		case digits > 4:
-			p.clockWidth = 6
-		case digits > 2:
-			p.clockWidth = 4
-		}
-		p.clock = c
-		return
-	}
-}
-
-var paddedClock = regexp.MustCompile(`^([01]\d|2[0-3])[0-5]\d([0-5]\d)?$`)
-
-// looksLikeClock knows 093000 in a file without a header by its repeated date.
-func (p *plan) looksLikeClock(c *column) bool {
-	dates := p.cells(p.date)
-	return len(p.columns) > 2 && len(slices.CompactFunc(dates, bytes.Equal))*2 <= len(dates) &&
-		!slices.ContainsFunc(p.cells(c), func(text []byte) bool { return !paddedClock.Match(text) })
+// all reports whether a pattern matches a column in every sampled row of data.
+func (p *plan) all(c *column, pattern *regexp.Regexp) bool {
+	return !slices.ContainsFunc(p.body, func(r sampleRow) bool { return p.fits(r) && !pattern.Match(cell(r.cells, c.index)) })
 }
 
 // findEventAndSide looks at the cells, since "type" names both a row's kind and a trade's side.
@@ -298,11 +173,14 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 		return err
 	}
 	numeric := p.where(func(c *column) bool {
-		return c.content == holdsNumber && !p.isTime(c) && c.role != roleTime && c.role != roleIndex && c != p.symbol &&
+		return c.content == holdsNumber && !p.isTime(c) && c.role != roleIndex && c != p.symbol &&
 			(len(p.columns) == 1 || !p.counts(c.index, p.body) || p.date != nil && c.index > p.date.index)
 	})
+	if len(numeric) > 1 { // "data" is a date in Italian, unless nothing else could be the values
+		numeric = filter(numeric, func(c *column) bool { return c.role != roleTime })
+	}
 	usable := func(c *column) bool { return c.content < holdsDate }
-	if p.symbol == nil && s.Symbol != "" {
+	if p.symbol == nil && s.Symbol != "" && s.Symbol != everySymbol {
 		usable = func(c *column) bool { return c.isOf(s.Symbol) }
 		if numeric, p.symbolUsed = filter(numeric, usable), true; len(numeric) == 0 {
 			return optionErrorf("symbol", "%s has no column of tickers, and no column of %q; it has %s", p.Name, s.Symbol, describe(p.columns))
@@ -339,5 +217,8 @@ func (p *plan) findVolumes() error {
 	case p.takerBuy == nil && p.best(roleRange) != nil:
 		return fmt.Errorf("%s holds bars without a taker-buy volume, so buys and sells cannot be told apart; order flow needs trades, or bars with that column", p.Name)
 	}
+	sizes := p.numbers(p.size)
+	negative := len(slices.DeleteFunc(slices.Clone(sizes), func(x float64) bool { return !(x < 0) }))
+	p.signedSizes = p.side == nil && p.takerBuy == nil && negative > 0 && 5*negative >= len(sizes)
 	return nil
 }

@@ -26,6 +26,7 @@ type rowReader struct {
 
 	// A row that is not data may be a footnote, or a fault if data follows it.
 	doubt      error
+	doubts     int
 	lastSymbol []byte
 	wanted     bool // lastSymbol is the ticker to keep
 }
@@ -84,7 +85,7 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 			r.Name, line, width(cells), words.Count(len(r.columns), "column"))
 	}
 	if len(cells) < r.usual {
-		d.short.add(r.Name, line, bytes.Join(cells, []byte(" ")))
+		d.short.add(r.Name, line, cells...)
 	}
 	d.summary.Rows++
 	if r.symbol != nil && !r.keepsSymbol(cell(cells, r.symbol.index)) {
@@ -110,6 +111,9 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 		if rec.side = int8(side); side == market.Unsigned {
 			d.unsigned.add(r.Name, line, cell(cells, r.side.index))
 		}
+	}
+	if r.signedSizes {
+		rec.side, rec.size = int8(cmp.Compare(rec.size, 0)), math.Abs(rec.size)
 	}
 	return d.add(&rec)
 }
@@ -138,7 +142,7 @@ func (r *rowReader) when(ctx context.Context, line int, cells [][]byte, rec *rec
 	switch text := cell(cells, r.date.index); {
 	case r.isHeader(cells) || bytes.HasPrefix(cells[0], []byte("#")) && !hasNumber:
 		return false, r.skip(line, cells, nil)
-	case beginsAsNumber(text) && (hasNumber || contentOf(text) == holdsDate) || hasNumber && line == r.body[0].line:
+	case hasNumber && (beginsAsNumber(text) || contentOf(text) == holdsDate || line == r.body[0].line):
 		return false, err
 	case hasNumber || beginsAsNumber(text):
 		return false, r.skip(line, cells, err)
@@ -153,12 +157,20 @@ func beginsAsNumber(text []byte) bool {
 
 // skip passes over a line that is not data. Should data follow, doubt is the error.
 func (r *rowReader) skip(line int, cells [][]byte, doubt error) error {
-	r.data.notes.add(r.Name, line, bytes.Join(cells[:width(cells)], []byte(" ")))
-	if r.doubt == nil && !r.isHeader(cells) {
-		r.doubt = doubt
+	r.data.notes.add(r.Name, line, cells...)
+	if doubt == nil || r.isHeader(cells) {
+		return nil
+	}
+	const mostFootnotes = 20
+	r.doubt = cmp.Or(r.doubt, doubt)
+	if r.doubts++; r.doubts > mostFootnotes {
+		return r.doubt
 	}
 	return nil
 }
+
+// everySymbol keeps the rows of all tickers, for one that was renamed or a future that rolls.
+const everySymbol = "*"
 
 func (r *rowReader) keepsSymbol(symbol []byte) bool {
 	const mostSymbols = 100_000
@@ -167,7 +179,7 @@ func (r *rowReader) keepsSymbol(symbol []byte) bool {
 		if !d.symbols[string(symbol)] && len(d.symbols) < mostSymbols {
 			d.symbols[string(symbol)] = true
 		}
-		r.wanted = d.Symbol == "" && len(d.symbols) == 1 || bytes.EqualFold(symbol, []byte(d.Symbol))
+		r.wanted = d.Symbol == everySymbol || d.Symbol == "" && len(d.symbols) == 1 || bytes.EqualFold(symbol, []byte(d.Symbol))
 	}
 	return r.wanted
 }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/marketdata/words"
 )
 
 // ReadSeries reads one column in rising time. A file of ticks gives the prices
@@ -48,7 +47,7 @@ const shortestDay = 19 * time.Hour
 func (b *seriesBuilder) build(ctx context.Context) error {
 	p := b.first
 	b.dated = p.date != nil
-	b.ticks = b.dated && b.offMidnight && (p.ticks || !p.bars && b.offMinute && (p.best(rolePrice) != nil || p.best(roleSize) != nil || p.header == nil))
+	b.ticks = b.dated && b.holdsTicks()
 	b.watch.values = b.meaning.Type
 	if b.dated && !b.ticks {
 		shortest, usual, err := b.rhythm(ctx)
@@ -76,20 +75,26 @@ func (b *seriesBuilder) build(ctx context.Context) error {
 	return nil
 }
 
-// timeOf keeps a daily bar on its calendar date, whatever hour or zone it was given.
-func (b *seriesBuilder) timeOf(r *record) market.Time {
+// holdsTicks tells trades, which may share a time, from bars, which may not.
+// Where the columns leave it open, bars are known by their whole minutes.
+func (b *seriesBuilder) holdsTicks() bool {
+	p := b.first
+	size := p.best(roleSize)
 	switch {
-	case !b.daily:
-		return r.wall
-	case !b.offMidnight:
-		return market.Time(int64(r.writtenDay) * day)
+	case !b.offMidnight || p.bars:
+		return false
+	case p.ticks || size != nil && size.rank < senses["volume"].rank && size.name != "":
+		return true
 	}
-	return r.wall.Midnight()
+	return b.offMinute && (p.best(rolePrice) != nil || size != nil || p.header == nil || b.meaning.Type != market.Prices)
 }
 
 func (b *seriesBuilder) add(r *record) error {
 	s, dropped := &b.series, &b.summary.Dropped
-	t := b.timeOf(r)
+	t := r.wall
+	if b.daily {
+		t = b.dateOf(r)
+	}
 	b.watch.see(t)
 	switch {
 	case r.event != eventTrade:
@@ -120,10 +125,6 @@ func (b *seriesBuilder) add(r *record) error {
 	s.Values, b.previous = append(s.Values, r.value), *r
 	b.watch.keep(t, r.value)
 	return nil
-}
-
-func (d *dataset) notPositive(r *record) error {
-	return fmt.Errorf("%s: the price is %v, but a log return needs a positive price; mend the row, or leave it out with from and to", d.at(r), r.value)
 }
 
 // checkMeaning catches returns given as prices, and prices given as returns.
@@ -163,27 +164,16 @@ func (b *seriesBuilder) describe() {
 	if len(values) > 1 && slices.Min(values) == slices.Max(values) {
 		s.note("every value is %v", values[0])
 	}
+	if b.daily && b.offMidnight {
+		s.note("there is one row a day, so only its date was kept")
+	}
+	if b.ticks {
+		b.noteOverlap()
+	} else if !b.dated && len(s.Files) > 1 {
+		s.note("the files have no dates, so they were joined in the order of their names")
+	}
 	if b.Quotes != "" {
 		s.note("quotes are used only with trades, not for a series")
 	}
 	b.finish(&b.watch, b.series.Type)
-}
-
-// finish completes the summary once every record has been seen.
-func (d *dataset) finish(w *watch, values market.Values) {
-	s := &d.summary
-	if n := s.Dropped.Missing; n > 0 {
-		what := string(values[:len(values)-1])
-		if d.want == forTrades {
-			what += " or size"
-		}
-		s.note("%s had no %s", words.Count(n, "row"), what)
-	}
-	if n := s.Dropped.Repeated; n > 0 {
-		s.note("dropped %s", words.Count(n, "repeated row"))
-	}
-	if d.epochOrUTC && d.offMidnight {
-		s.note("times are in UTC; timezone converts them")
-	}
-	w.report(s)
 }

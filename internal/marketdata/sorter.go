@@ -21,10 +21,9 @@ type record struct {
 	takerBuy   float64
 	place      int64 // the line, negated in a file that runs backwards
 	table      int32
-	writtenDay int32 // days from 1970 to the date as written, if the time was written as midnight
+	writtenDay int32 // days from 1970 to the date as written
 	side       int8
 	event      event
-	atMidnight bool
 }
 
 func (r *record) line() int { return int(max(r.place, -r.place)) }
@@ -64,6 +63,9 @@ func (s *sorter) add(r *record) error {
 	}
 	if n := len(s.chunk); n > 0 && compareRecords(r, &s.chunk[n-1]) < 0 {
 		s.unsorted = true
+	}
+	if n := len(s.chunk); n == cap(s.chunk) { // few, large steps: append's would copy the chunk five times over
+		s.chunk = slices.Grow(s.chunk, min(max(64, 15*n), chunkRecords-n))
 	}
 	s.chunk = append(s.chunk, *r)
 	return nil

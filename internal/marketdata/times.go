@@ -31,6 +31,8 @@ type timeReader struct {
 	previous int64       // the last instant placed
 	step     int64       // the last move between instants, in the file's direction
 	started  bool
+
+	earliest, latest int64
 }
 
 var namesUTC = regexp.MustCompile(`(?i)(^|[^a-z])(gmt|utc)($|[^-+a-z]|time)`)
@@ -62,6 +64,9 @@ func (t *timeReader) start(ctx context.Context, d *dataset, p *plan) error {
 }
 
 func (t *timeReader) finish() {
+	if t.started {
+		t.data.spans = append(t.data.spans, span{t.Name, t.earliest, t.latest})
+	}
 	if t.parser.ShortYears {
 		t.data.summary.note("years have two digits, and were taken to lie between 1940 and 2039")
 	}
@@ -138,27 +143,31 @@ func (d *dataset) surveyOrder(ctx context.Context) (stamp.Order, error) {
 func (t *timeReader) place(r *record) error {
 	d, written := t.data, t.stamp.Wall
 	r.instant, r.wall, r.place = int64(written), written, r.place*t.direction
-	if r.atMidnight = r.instant%day == 0; r.atMidnight {
-		r.writtenDay = int32(r.instant / day)
-	} else {
+	r.writtenDay = int32(int64(written.Midnight()) / day)
+	atMidnight := r.instant%day == 0
+	if !atMidnight {
 		d.offMidnight = true
 		d.offMinute = d.offMinute || r.instant%minute != 0
 	}
 	if zone := cmp.Or(t.stamp.Zone, t.zone); zone != nil {
 		early, late, exists := zone.Instants(written)
-		if !exists && !r.atMidnight {
+		if !exists && !atMidnight {
 			return fmt.Errorf("is a time that the clocks of %v skipped; if the file is in another zone, name it with file_timezone", zone.Location())
 		}
 		if r.instant = t.choose(early, late); d.zone != nil && d.zone != zone && exists {
 			r.wall = d.zone.Wall(r.instant)
 		}
-		d.epochOrUTC = d.zone == nil && r.instant == int64(r.wall) && (d.epochOrUTC || !t.started)
+		d.zoned, d.local = true, d.local || r.instant != int64(written)
 	}
 	if move := (r.instant - t.previous) * t.direction; t.started && move < 0 {
 		d.disordered++
 	} else if t.started && move > 0 {
 		t.step = move
 	}
+	if !t.started {
+		t.earliest, t.latest = r.instant, r.instant
+	}
+	t.earliest, t.latest = min(t.earliest, r.instant), max(t.latest, r.instant)
 	t.previous, t.started = r.instant, true
 	return nil
 }

@@ -110,6 +110,9 @@ func (t *tradeStream) run(ctx context.Context) (err error) {
 	case t.unquoted > 0 && (t.quotes != nil || t.first.bid != nil || t.first.event != nil):
 		t.summary.note("%d of the trades had no bid or no ask", t.unquoted)
 	}
+	if t.first.takerBuy == nil {
+		t.noteOverlap()
+	}
 	t.finish(&t.watch, market.Prices)
 	return nil
 }
@@ -125,7 +128,7 @@ func (t *tradeStream) accept(r *record, at market.Time) (bool, error) {
 	case r.value <= 0:
 		return false, t.notPositive(r)
 	case r.size < 0:
-		return false, fmt.Errorf("%s: the size %v is negative; give sizes without a sign, and the side in a column of its own", t.at(r), r.size)
+		return false, fmt.Errorf("%s: the size %v is negative; mend the row", t.at(r), r.size)
 	default:
 		return true, nil
 	}
@@ -161,8 +164,8 @@ func (t *tradeStream) trade(r *record) error {
 
 func (t *tradeStream) bar(r *record) error {
 	span, start := t.watch.spacing, r.wall
-	if span >= market.Day && !t.offMidnight {
-		start = market.Time(int64(r.writtenDay) * day)
+	if span >= shortestDay {
+		start = t.dateOf(r)
 	} else if t.meaning.StampEnd {
 		start = start.Add(-span)
 	}

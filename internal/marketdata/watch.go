@@ -88,13 +88,13 @@ func (w *watch) report(s *Summary) {
 	default:
 		s.Spacing = spacingName(w.spacing)
 	}
-	// A move is suspicious at 25 times the mean of the others, or if it could be a split.
+	// A move is suspicious at 50 times the mean of the others, or if it could be a split.
 	rest, others := w.moved, w.moves-len(w.jumps)
 	for _, j := range w.jumps {
 		rest -= j.size
 	}
 	for _, j := range w.jumps {
-		if others >= 2*listed && j.size > 25*rest/float64(others) && j.size > 0.02 || w.values == market.Prices && j.size > 0.45 {
+		if others >= 2*listed && j.size > 50*rest/float64(others) && j.size > 0.02 || w.values == market.Prices && j.size > 0.45 {
 			s.Jumps = append(s.Jumps, j)
 		}
 	}

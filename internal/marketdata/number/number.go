@@ -50,6 +50,11 @@ func Parse(text []byte, mark Mark) (float64, Mark, error) {
 	if x, ok := plain(text, mark); ok {
 		return x, mark, nil
 	}
+	if len(text) > 1 && text[0] == '-' {
+		if x, ok := plain(text[1:], mark); ok {
+			return 0 - x, mark, nil // unlike -x, never a negative zero
+		}
+	}
 	if isMissing(text) {
 		return 0, mark, ErrMissing
 	}
@@ -76,12 +81,14 @@ func Parse(text []byte, mark Mark) (float64, Mark, error) {
 	return x, Unknown, err
 }
 
+const longestPlain = 32
+
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}
 
 // plain reads unsigned digits with at most one decimal mark. Both operands of
 // its division are exact, so the quotient is rounded as strconv would round it.
 func plain(text []byte, mark Mark) (float64, bool) {
-	if len(text) == 0 || len(text) >= len(powersOfTen) {
+	if len(text) == 0 || len(text) > longestPlain {
 		return 0, false
 	}
 	var mantissa uint64
@@ -96,7 +103,7 @@ func plain(text []byte, mark Mark) (float64, bool) {
 			return 0, false
 		}
 	}
-	if mantissa < 1<<53 {
+	if len(text) <= len(powersOfTen) && mantissa < 1<<53 {
 		return float64(mantissa) / powersOfTen[decimals], true
 	}
 	x, err := strconv.ParseFloat(string(text), 64)
@@ -113,7 +120,7 @@ var missingWords = map[string]bool{
 // isMissing knows the usual words for no value, and spreadsheet errors such as #N/A.
 func isMissing(text []byte) bool {
 	if len(text) > 1 && text[0] == '#' {
-		return !unicode.IsDigit(rune(text[1]))
+		return text[1] == '#' || text[1] == 'N' || bytes.ContainsAny(text, "!?/")
 	}
 	return len(text) <= len("missing") && missingWords[string(bytes.ToLower(text))]
 }

@@ -1,11 +1,10 @@
 package source
 
 import (
-	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,13 +13,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
-	"github.com/apache/arrow/go/v15/parquet"
-	"github.com/apache/arrow/go/v15/parquet/compress"
-	"github.com/apache/arrow/go/v15/parquet/file"
-	"github.com/apache/arrow/go/v15/parquet/pqarrow"
 
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
-	"github.com/volsweep/volsweep/internal/marketdata/words"
 )
 
 // survive turns a library's panic on a damaged file into an error.
@@ -45,7 +39,7 @@ func (a cappedAllocator) Allocate(size int) []byte { return a.Reallocate(size, n
 
 func (a cappedAllocator) Reallocate(size int, b []byte) []byte {
 	if int64(size) > a.limit {
-		panic(tooLarge(a.limit))
+		panic(errTooLarge)
 	}
 	return a.Allocator.Reallocate(size, b)
 }
@@ -56,11 +50,13 @@ func (s *scan) arrowFile(r *io.SectionReader) error {
 	var head [72]byte
 	n, _ := r.ReadAt(head[:], 0)
 	start := strings.Index(string(head[:n]), "\xff\xff\xff\xff")
-	var tail [6]byte
-	if _, err := r.ReadAt(tail[:], r.Size()-int64(len(tail))); err != nil || string(tail[:]) != "ARROW1" || start < 0 {
+	var tail [10]byte
+	_, err := r.ReadAt(tail[:], r.Size()-int64(len(tail)))
+	end := r.Size() - int64(len(tail)) - int64(binary.LittleEndian.Uint32(tail[:]))
+	if err != nil || string(tail[4:]) != "ARROW1" || start < 0 || end < int64(start) {
 		return io.ErrUnexpectedEOF
 	}
-	return s.arrowStream(io.NewSectionReader(r, int64(start), r.Size()-int64(start)))
+	return s.arrowStream(io.NewSectionReader(r, int64(start), end-int64(start)))
 }
 
 func (s *scan) arrowStream(r io.Reader) (err error) {
@@ -80,85 +76,6 @@ func (s *scan) arrowStream(r io.Reader) (err error) {
 		err = rows.add(reader.Record().Columns())
 	}
 	return errors.Join(err, reader.Err())
-}
-
-// parquet reads column by column: pqarrow's table reader works in goroutines
-// whose panics cannot be caught.
-func (s *scan) parquet(r *io.SectionReader) (err error) {
-	defer survive("Parquet file", &err)
-	s.layer("Parquet")
-	properties := parquet.NewReaderProperties(s.allocator())
-	properties.BufferedStreamEnabled = true
-	stored, err := file.NewParquetReader(r, file.WithReadProps(properties))
-	if err != nil {
-		return fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
-	}
-	if err := checkEncodings(stored); err != nil {
-		return err
-	}
-	const batch = 4096
-	reader, err := pqarrow.NewFileReader(stored, pqarrow.ArrowReadProperties{BatchSize: batch}, s.allocator())
-	if err != nil {
-		return err
-	}
-	var names []string
-	var columns []*pqarrow.ColumnReader
-	for i, field := range reader.Manifest.Fields {
-		if !field.IsLeaf() {
-			continue
-		}
-		column, err := reader.GetColumn(context.Background(), i)
-		if err != nil {
-			return err
-		}
-		names, columns = append(names, field.Field.Name), append(columns, column)
-	}
-	rows, err := s.typedRows(names)
-	for left := stored.NumRows(); left > 0 && err == nil && columns != nil; left -= batch {
-		arrays := make([]arrow.Array, len(columns))
-		for i, column := range columns {
-			if arrays[i], err = nextBatch(column, min(left, batch)); err != nil {
-				return fmt.Errorf("the Parquet column %s cannot be read: %w", words.Quote(names[i]), err)
-			}
-		}
-		err = rows.add(arrays)
-	}
-	return err
-}
-
-func nextBatch(column *pqarrow.ColumnReader, n int64) (arrow.Array, error) {
-	chunks, err := column.NextBatch(n)
-	switch {
-	case err != nil:
-		return nil, err
-	case int64(chunks.Len()) != n:
-		return nil, errors.New("it has fewer rows than the file declares")
-	case len(chunks.Chunks()) == 1:
-		return chunks.Chunk(0), nil
-	}
-	return array.Concatenate(chunks.Chunks(), memory.DefaultAllocator)
-}
-
-// checkEncodings refuses what Arrow v15 would read as no rows at all.
-func checkEncodings(stored *file.Reader) error {
-	const byteStreamSplit = parquet.Encoding(9)
-	for g := range stored.NumRowGroups() {
-		group := stored.MetaData().RowGroup(g)
-		for c := range group.NumColumns() {
-			chunk, err := group.ColumnChunk(c)
-			if err != nil {
-				return err
-			}
-			name := words.Quote(chunk.PathInSchema().String())
-			if slices.Contains(chunk.Encodings(), byteStreamSplit) {
-				return fmt.Errorf("the Parquet column %s has the encoding BYTE_STREAM_SPLIT, which cannot be read; write the file without it", name)
-			}
-			if _, err := compress.GetCodec(chunk.Compression()); err != nil {
-				return fmt.Errorf("the Parquet column %s has the compression %v, which cannot be read; write the file with Snappy, gzip or zstd", name, chunk.Compression())
-			}
-		}
-	}
-	return nil
 }
 
 // typedRows spells out batches of columns as rows, numbered from 1.

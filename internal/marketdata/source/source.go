@@ -18,17 +18,6 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// Limits, beyond which a file is refused.
-const (
-	MaxLine    = 1 << 20 // bytes
-	MaxColumns = 16384
-	// A file may unpack to maxRatio times its size, or to freeUnpacked if that is more.
-	maxRatio     = 200
-	freeUnpacked = 64 << 20
-	maxInMemory  = 1 << 30 // of a workbook, or of a compressed file that cannot be read as a stream
-	maxNesting   = 3
-)
-
 // Options settle what a file does not say.
 type Options struct {
 	Sheet        string
@@ -71,7 +60,7 @@ func (t Table) Scan(visit Visit) (Format, error) {
 		return Format{}, err
 	}
 	var visitErr error
-	s := scan{Options: t.options, member: t.member, allowance: max(freeUnpacked, maxRatio*info.Size())}
+	s := scan{Options: t.options, member: t.member, file: &counted{ReaderAt: file}, allowance: allowance(info.Size())}
 	s.visit = func(line int, cells [][]byte) error {
 		if len(cells) > MaxColumns {
 			return fmt.Errorf("line %d has more than %d columns, which is the limit", line, MaxColumns)
@@ -84,7 +73,7 @@ func (t Table) Scan(visit Visit) (Format, error) {
 		}
 		return nil
 	}
-	switch err := s.open(io.NewSectionReader(file, 0, info.Size())); {
+	switch err := s.open(io.NewSectionReader(s.file, 0, info.Size())); {
 	case errors.Is(visitErr, Stop):
 		return s.format, nil
 	case visitErr != nil || err == nil:
@@ -102,7 +91,8 @@ type scan struct {
 	member    string
 	visit     Visit
 	format    Format
-	allowance int64 // bytes that may be unpacked
+	file      *counted
+	allowance int64 // bytes that the whole file may unpack to
 }
 
 func (s *scan) layer(name string) { s.format.Layers = append(s.format.Layers, name) }
@@ -159,7 +149,7 @@ func (s *scan) open(r io.Reader) error {
 	if section, ok := r.(*io.SectionReader); ok {
 		return whole(io.NewSectionReader(section, 0, section.Size()))
 	}
-	data, err := io.ReadAll(&limited{buffered, maxInMemory, maxInMemory})
+	data, err := io.ReadAll(&limited{Reader: buffered, limit: func() int64 { return maxInMemory }})
 	if err != nil {
 		return err
 	}
@@ -171,7 +161,8 @@ func (s *scan) unpack(name string, r io.Reader, err error) error {
 		return fmt.Errorf("damaged %s: %w", name, err)
 	}
 	s.layer(name)
-	return s.open(&limited{r, s.allowance, s.allowance})
+	// The limit follows what has been read, so that a large file is refused as soon as a small one.
+	return s.open(&limited{Reader: r, limit: func() int64 { return allowance(s.file.read) }})
 }
 
 func (s *scan) zip(r *io.SectionReader) error {
@@ -198,29 +189,11 @@ func (s *scan) zip(r *io.SectionReader) error {
 		case f.Flags&1 != 0:
 			return errors.New("the archive has a password; unpack it")
 		case f.UncompressedSize64 > uint64(s.allowance):
-			return tooLarge(s.allowance)
+			return errTooLarge
 		default:
 			member, err := f.Open()
 			return s.unpack("zip", member, err)
 		}
 	}
 	return fs.ErrNotExist
-}
-
-// limited fails, rather than ends, at its limit.
-type limited struct {
-	io.Reader
-	left, limit int64
-}
-
-func (l *limited) Read(p []byte) (int, error) {
-	n, err := l.Reader.Read(p)
-	if l.left -= int64(n); l.left < 0 {
-		return n, tooLarge(l.limit)
-	}
-	return n, err
-}
-
-func tooLarge(limit int64) error {
-	return fmt.Errorf("it unpacks to more than %d MiB, the limit for this file; if it is sound, unpack it or save it as CSV", limit>>20)
 }

@@ -102,7 +102,7 @@ var (
 		0: "one column", ',': "comma-separated", ';': "semicolon-separated", '\t': "tab-separated", '|': "bar-separated", ' ': "space-separated",
 	}
 	quotedText    = regexp.MustCompile(`"[^"]*"`)
-	commaNumber   = regexp.MustCompile(`^[-+]?\d[\d. ]*,\d+([eE][-+]?\d+)? ?%?$`)
+	commaNumber   = regexp.MustCompile(`^[-+]?\d+([. ]\d{3})*,\d+([eE][-+]?\d+)? ?%?$`)
 	spacedCommas  = regexp.MustCompile(`^\S*[-/.]\S*[-/.][^\s,]*( +[-\d.:]+)*( +-?[\d.]+,\d+)+( +\d+)*$`)
 	separatorLine = regexp.MustCompile(`^\x{feff}?"?sep=([,;|\t])`)
 )

@@ -21,11 +21,10 @@ func isWorkbook(archive *zip.Reader) bool {
 
 func (s *scan) workbook(r io.Reader, archive *zip.Reader) (err error) {
 	defer survive("workbook", &err)
-	limit := min(s.allowance, maxInMemory)
-	left := uint64(limit)
+	left := uint64(min(s.allowance, maxInMemory))
 	for _, f := range archive.File {
 		if f.UncompressedSize64 > left {
-			return tooLarge(limit)
+			return errTooLarge
 		}
 		left -= f.UncompressedSize64
 	}

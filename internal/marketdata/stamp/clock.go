@@ -89,7 +89,7 @@ func meridiem(text []byte) (pm bool, rest []byte, ok bool) {
 	if len(text) < 2 {
 		return false, nil, false
 	}
-	text = bytes.TrimLeft(text, " \u00a0\u202f")
+	text = bytes.TrimLeft(text, " -\u00a0\u202f")
 	if len(text) < 2 || text[0]|' ' != 'a' && text[0]|' ' != 'p' {
 		return false, nil, false
 	}
@@ -118,6 +118,9 @@ func splitClock(text []byte) (date, clock []byte) {
 	if len(text) > iso+1 && text[4] == '-' && text[7] == '-' && (text[iso] == ' ' || text[iso] == 'T') && text[iso+1]-'0' <= 9 {
 		return text[:iso], text[iso+1:]
 	}
+	if _, n := digitsAt(text, 9); n == 8 && len(text) > 9 && text[8] == 'T' {
+		return text[:8], text[9:]
+	}
 	if i := bytes.IndexByte(text, ':'); i >= 0 {
 		start := i
 		for start > 0 && text[start-1]-'0' <= 9 {
@@ -125,6 +128,9 @@ func splitClock(text []byte) (date, clock []byte) {
 		}
 		if i-start <= 2 && (start == 0 || text[start-1] != '+') {
 			return text[:start], text[start:]
+		}
+		if i-start == 4 && start > 0 && text[start-1] >= 'A' { // 15MAR2021:09:30
+			return text[:i], text[i+1:]
 		}
 	}
 	// A date in digits, then a time without colons.

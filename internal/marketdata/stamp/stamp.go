@@ -79,7 +79,7 @@ func (p *Parser) WithClock(day Stamp, text []byte, width int) (Stamp, error) {
 	if _, n := digitsAt(text, width); n == len(text) && n > 0 && n < width {
 		text = append(bytes.Repeat([]byte("0"), width-n), text...)
 	}
-	if width == 0 && len(text) > 0 && !bytes.ContainsAny(text, ":h") { // a spreadsheet's fraction of a day
+	if width == 0 && len(text) > 0 && !bytes.ContainsAny(text, ":h") && string(text) != "1" { // a spreadsheet's fraction of a day
 		if t, ok := readCount(text, market.Day); ok && market.Time(t) <= Serial(0).Add(market.Day) {
 			return Stamp{Wall: day.Wall.Midnight() + market.Time(t) - Serial(0)}, nil
 		}

@@ -1,0 +1,139 @@
+package marketdata
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// findHeader returns the row that names the columns, or -1: the one above the
+// data with most known names, else the nearest with text over the numbers.
+// shift is 1 where the header lacks a name for the row names, as R writes it.
+func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
+	usual, first := l.usualWidth(rows), slices.IndexFunc(rows, l.fits)
+	if header = l.bestNamed(rows, usual); first < 0 {
+		return header, 0
+	}
+	for i := first - 1; header < 0 && i >= max(0, first-3); i-- {
+		if r := rows[i]; (width(r.cells) > max(1, usual/2) || usual <= 2 && i == first-1) && !l.partlyFits(r) {
+			header = i
+		}
+	}
+	if header < 0 && first == 0 && len(rows[0].cells[0]) == 0 && l.counts(0, rows[1:]) {
+		return 0, 0 // ",0": the header that pandas gives a series without a name
+	}
+	if header >= 0 && len(rows[header].cells) == usual-1 && l.omitsRowNames(rows[header], rows[first:]) {
+		shift = 1
+	}
+	return header, shift
+}
+
+// omitsRowNames tells a header that begins at the second column from one whose
+// rows have a cell too many, as when a decimal comma splits a number.
+func (l *layout) omitsRowNames(header sampleRow, body []sampleRow) bool {
+	if l.columns[0].content != holdsDate {
+		return l.counts(0, body) && l.score(header, 1) >= l.score(header, 0)
+	}
+	first := senseOf(string(header.cells[0])).role
+	return first > roleDay || l.columns[1].content == holdsClock || first == noRole && (len(header.cells) == 1 || l.format.Separator != ',')
+}
+
+// bestNamed returns the row above the data with most known names, or -1.
+func (l *layout) bestNamed(rows []sampleRow, usualWidth int) int {
+	const dataInNotes = 3 // rows above a header that may look like data
+	header, candidate, best, fitting := -1, -1, 0, 0
+	for i, r := range rows {
+		if l.fits(r) {
+			header = candidate // it has data under it, so it is no footnote
+			if fitting++; fitting > dataInNotes {
+				break
+			}
+		} else if score := l.score(r, 0); score > 0 && (len(r.cells) > 1 || usualWidth <= 1) {
+			// Of two equals, the first of a block of header rows wins, but not a line of the notes above.
+			if score > best || score == best && fitting == 0 && r.line > rows[candidate].line+2 {
+				best, candidate = score, i
+			}
+		}
+	}
+	if fitting == 0 {
+		return candidate
+	}
+	return header
+}
+
+// score counts the known names of a row that suit the columns under them.
+func (l *layout) score(r sampleRow, shift int) int {
+	score := 0
+	for _, c := range l.columns[min(shift, len(l.columns)):] {
+		i := c.index - shift
+		if r.content(i) != holdsText {
+			if r.content(i) >= holdsDate {
+				return 0
+			}
+			continue
+		}
+		switch role := senseOf(string(r.cells[i])).role; {
+		case role == noRole:
+		case role <= roleDay && c.content >= holdsNumber,
+			role > roleDay && role <= roleAsk && c.content == holdsNumber,
+			role > roleAsk && c.content <= holdsNumber:
+			score++
+		}
+	}
+	return score
+}
+
+// counts reports whether column i merely numbers the rows, from 0 or 1.
+func (l *layout) counts(i int, rows []sampleRow) bool {
+	previous, seen := 0, 0
+	for _, r := range rows {
+		n, err := strconv.Atoi(string(cell(r.cells, i)))
+		switch {
+		case err != nil && r.content(i) != holdsNumber:
+			continue
+		case err != nil || seen == 0 && (n < 0 || n > 2) || seen > 0 && n != previous+1:
+			return false
+		}
+		previous, seen = n, seen+1
+	}
+	return seen > 1
+}
+
+// name gives the columns their names, and ends the table at the last name: a
+// cell beyond it shows that its row was split in the wrong places.
+func (l *layout) name(names [][]byte) {
+	for len(l.columns) < len(names) {
+		l.columns = append(l.columns, &column{index: len(l.columns)})
+	}
+	l.columns = l.columns[:len(names)]
+	for i, c := range l.columns {
+		c.name = strings.TrimSpace(string(names[i]))
+		c.sense = senseOf(c.name)
+	}
+}
+
+// label records another row of the header. A merged cell is stored in its first
+// column and labels those that follow.
+func (l *layout) label(cells [][]byte) {
+	if len(cells) < 2 {
+		return
+	}
+	label := ""
+	for i, c := range l.columns {
+		own := string(cell(cells, i))
+		if own != "" || i == 1 {
+			label = own
+		}
+		if s := senseOf(own); s.role == roleTime && (c.content == holdsDate || c.name == "" || i == 0 && c.content == holdsNumber) && c.role != roleTime {
+			c.name, c.sense = own, s
+		} else if label != "" {
+			c.labels = append(c.labels, label)
+		}
+	}
+}
+
+// isHeader reports whether a row repeats the header, as in files that were joined.
+func (l *layout) isHeader(cells [][]byte) bool {
+	return l.header != nil && slices.EqualFunc(cells[:width(cells)], l.header[:width(l.header)], bytes.EqualFold)
+}

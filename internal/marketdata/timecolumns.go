@@ -1,0 +1,157 @@
+package marketdata
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/internal/marketdata/words"
+)
+
+func (p *plan) findTime(s *settings) (err error) {
+	switch {
+	case s.TimeColumn == "none":
+		return nil
+	case s.TimeColumn != "":
+		if p.date, err = p.find("time_column", s.TimeColumn, ""); err != nil {
+			return err
+		}
+	default:
+		p.date = p.findDate(s.format)
+	}
+	if p.date == nil {
+		if year, month := p.best(roleYear), p.best(roleMonth); year != nil && month != nil {
+			p.date, p.month, p.day = year, month, p.best(roleDay)
+			p.findClock()
+		} else if year != nil && len(p.columns) > 1 && !p.repeats(year) {
+			p.date = year
+		}
+		return nil
+	}
+	if p.all(p.date, roundedEpoch) {
+		return fmt.Errorf("%s: a spreadsheet has rounded the times in %v to six digits; use the file as it was before", p.Name, p.date)
+	}
+	p.dateFormat = s.format
+	if p.date.content == holdsNumber && s.DateFormat == "" {
+		var ok bool
+		if p.dateFormat, ok = stamp.NumericFormat(p.cells(p.date)); !ok {
+			return fmt.Errorf("%s: the numbers in %v are not dates; set date_format, or time_column: none to read the rows undated", p.Name, p.date)
+		}
+	}
+	if !p.hasClock(p.date) {
+		p.findClock()
+	}
+	return nil
+}
+
+// findDate prefers a column named as a time, and of those one that has the time of day.
+func (p *plan) findDate(given stamp.Format) *column {
+	if len(p.columns) == 1 && p.columns[0].content == holdsNumber {
+		return nil
+	}
+	named := filter(p.ranked(roleTime), func(c *column) bool {
+		return c.content != holdsClock && c.content != holdsNothing && (given.Unit != 0 || !p.counts(c.index, p.body))
+	})
+	readable := filter(named, func(c *column) bool {
+		_, ok := stamp.NumericFormat(p.cells(c))
+		return c.content == holdsDate || c.content == holdsNumber && ok
+	})
+	written := p.where(func(c *column) bool { return c.content == holdsDate })
+	for _, candidates := range [][]*column{filter(readable, p.hasClock), readable, written} {
+		if len(candidates) > 0 {
+			return candidates[0]
+		}
+	}
+	if len(named) > 0 && named[0].rank < worseRank { // reading it will say what is wrong with it
+		return named[0]
+	}
+	return p.unnamedDate(given)
+}
+
+// unnamedDate finds numbers that are times by their size and order. A trade's
+// id can pass for Unix seconds, so a finer epoch wins over an earlier column.
+func (p *plan) unnamedDate(given stamp.Format) *column {
+	var found *column
+	for _, c := range p.where(func(c *column) bool { return c.content == holdsNumber && (c.name == "" || c.index == 0) }) {
+		format, ok := stamp.NumericFormat(p.cells(c))
+		switch {
+		case c.role != noRole && c.role != roleDay && c.role != roleIndex:
+		case c.index == 0 && given != stamp.Format{}:
+			return c
+		case !ok || !p.ordered(c):
+		case format.Unit != 0 && format.Unit < time.Second:
+			return c
+		case c.index == 0 && c.role != roleIndex && (format.Unit != market.Day || c.name == "" || c.role == roleDay):
+			found = c
+		}
+	}
+	return found
+}
+
+// hasClock reports whether a column of dates has times of day too.
+func (p *plan) hasClock(c *column) bool {
+	cells := p.cells(c)
+	var format stamp.Format
+	if c.content == holdsNumber {
+		format, _ = stamp.NumericFormat(cells)
+	}
+	for _, format.Order = range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
+		parser := stamp.NewParser(format)
+		for _, text := range cells {
+			if s, err := parser.Parse(text); err == nil && s.Wall.OfDay() != 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+var (
+	bareDigits = regexp.MustCompile(`^\d{1,9}$`)
+	namesClock = regexp.MustCompile(`time($|m$)|zeit$|^(hora|ora|heure|tijd|tid|czas|godzina|время|时间)$`)
+	// A spreadsheet saves a long number as it shows it, in six digits.
+	roundedEpoch = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
+)
+
+// findClock finds the time of day in a column of its own.
+func (p *plan) findClock() {
+	named := filter(p.ranked(roleTime), func(c *column) bool {
+		return c.content == holdsClock || c.content != holdsDate && c.content != holdsNothing && namesClock.MatchString(words.Key(c.name))
+	})
+	if next := p.date.index + 1; p.header == nil && next < len(p.columns) && p.looksLikeClock(p.columns[next]) {
+		named = append(named, p.columns[next])
+	}
+	for _, c := range slices.Concat(named, p.where(func(c *column) bool { return c.content == holdsClock })) {
+		digits, cells := 0, p.cells(c)
+		for _, text := range cells {
+			if bareDigits.Match(text) {
+				digits = max(digits, len(text))
+			}
+		}
+		switch {
+		case c.content == holdsText && !slices.ContainsFunc(cells, func(text []byte) bool { return bytes.ContainsAny(text, "0123456789") }):
+			continue
+		case c.content == holdsNumber && slices.ContainsFunc(p.numbers(c), func(x float64) bool { return x > 235959999 }):
+			continue // an epoch beside the date
+		case digits > 6:
+			p.clockWidth = 9
+		case digits > 4:
+			p.clockWidth = 6
+		case digits > 2:
+			p.clockWidth = 4
+		}
+		p.clock = c
+		return
+	}
+}
+
+var paddedClock = regexp.MustCompile(`^([01]\d|2[0-3])[0-5]\d([0-5]\d)?$`)
+
+// looksLikeClock knows 093000 in a file without a header by its repeated date.
+func (p *plan) looksLikeClock(c *column) bool {
+	return len(p.columns) > 2 && p.repeats(p.date) && p.all(c, paddedClock)
+}
