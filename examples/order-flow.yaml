@@ -1,0 +1,48 @@
+# Order flow, from trades to adaptive forecasts and trading results, on a
+# simulated market whose buy and sell volumes change level now and then.
+version: 1
+seed: 1
+stages:
+  market:
+    kind: flow.simulate
+    params: {days: 24, minutes: 240, regime_minutes: 120}
+
+  # One-minute buy and sell volumes. Each day is adjusted by the seasonal
+  # curve of the ten days before it.
+  bars:
+    kind: flow.bars
+    data: market.trades
+    params: {bar: 1m, rule: quote, season_days: 10}
+
+  # One EACD(1,1) fit a day, and the quartiles of the estimates.
+  quartiles:
+    kind: mem.fit
+    data: bars.bars
+    grid: {series: [buy, sell, relative]}
+
+  # Critical values for each quartile. A study needs the default 20,000 paths;
+  # these few, and the short windows, keep the example quick.
+  critical:
+    kind: lcp.critical_values
+    each: quartiles.quartiles
+    params:
+      paths: 600
+      lengths: [15, 19, 24, 30, 38, 48, 60, 75, 94, 118, 148]
+
+  # At every bar, the longest window that passes the test, and its forecasts.
+  forecast:
+    kind: lcp.forecast
+    data: bars.bars
+    grid: {series: [buy, sell, relative]}
+    params: {critical_values: critical.values, horizon: 5}
+
+  # In this market flow moves the price, so there is a profit before costs.
+  backtest:
+    kind: flow.backtest
+    data: bars.bars
+    params:
+      buy: forecast.forecasts
+      sell: forecast.forecasts
+      relative: forecast.forecasts
+      split: 0.5
+      cost_bp: 1

@@ -1,0 +1,188 @@
+package jobs
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/model/flow"
+	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+const flowBarsSpec = `
+data: {trades: {path: trades.csv}}
+stages:
+	bars: {kind: flow.bars, data: trades, params: {season_days: 2}}
+`
+
+// The critical values are those of a given model: fitted ones would carry the later trades back in time.
+const flowStudySpec = flowBarsSpec + `
+	critical:
+		kind: lcp.critical_values
+		params: {omega: 0.2, alpha: 0.15, beta: 0.65, paths: 100, lengths: [10, 13, 16, 20]}
+	forecast:
+		kind: lcp.forecast
+		data: bars.bars
+		grid: {series: [buy, sell, relative]}
+		params: {critical_values: critical.values}
+	backtest:
+		kind: flow.backtest
+		data: bars.bars
+		params: {buy: forecast.forecasts, sell: forecast.forecasts, relative: forecast.forecasts, split: 2020-01-10, cost_bp: 1, multiplier: 100}
+`
+
+// flowTradesFile writes eight short days of trades, each passed through change, and returns the --set that reads them.
+func flowTradesFile(t *testing.T, change func(*market.Trade)) string {
+	var text strings.Builder
+	text.WriteString("time,price,size,bid,ask\n")
+	m := flow.Market{Days: 8, Minutes: 40, Alpha: 0.15, Beta: 0.65, RegimeMinutes: 30, RegimeSize: 0.7, Volatility: 1e-3, Spread: 1e-3}
+	if _, err := m.Simulate(t.Context(), 1, func(trade market.Trade) {
+		change(&trade)
+		fmt.Fprintf(&text, "%s,%.6f,%.6f,%.6f,%.6f\n", trade.Time.Stamp(), trade.Price, trade.Size, trade.Bid, trade.Ask)
+	}); err != nil {
+		t.Fatal(err)
+	}
+	return "data.trades.path=" + writeFile(t, text.String())
+}
+
+// sameUpTo checks that the rows which were known at a time are equal, and that the others are not.
+func sameUpTo[R any](t *testing.T, a, b *output.Folder, name string, known func(R) bool) {
+	t.Helper()
+	var early, all [2]string
+	for i, out := range []*output.Folder{a, b} {
+		rows := rowsOf[R](t, out, name)
+		all[i] = fmt.Sprint(rows)
+		early[i] = fmt.Sprint(slices.DeleteFunc(rows, func(row R) bool { return !known(row) }))
+	}
+	if early[0] != early[1] {
+		t.Errorf("%s looks ahead", name)
+	}
+	if early[0] == "[]" || all[0] == all[1] {
+		t.Errorf("%s proves nothing: it has no early rows, or no later row moved", name)
+	}
+}
+
+func TestLaterTradesMoveNothingEarlier(t *testing.T) {
+	day := market.Date(2020, 1, 13)
+	cut := day.Add(market.Day * 37 / 96) // 09:15, in the evaluation phase
+	before := run(t, flowStudySpec, flowTradesFile(t, func(*market.Trade) {}))
+	after := run(t, flowStudySpec, flowTradesFile(t, func(trade *market.Trade) {
+		if trade.Time >= cut {
+			trade.Size *= 5 + 4*float64(trade.Side)
+			trade.Price, trade.Bid, trade.Ask = 1.01*trade.Price, 1.01*trade.Bid, 1.01*trade.Ask
+		}
+	}))
+
+	type factors struct {
+		Time market.Time `col:"time"`
+		Buy  float64     `col:"buy_factor"`
+		Sell float64     `col:"sell_factor"`
+	}
+	type forecast struct {
+		Time     market.Time `col:"time"`
+		Length   int         `col:"length"`
+		Forecast float64     `col:"forecast"`
+	}
+	type position struct {
+		flowBook
+		Time market.Time `col:"time"`
+		Side int         `col:"side"`
+	}
+	type thresholds struct {
+		Buy  float64 `col:"buy_above"`
+		Sell float64 `col:"sell_up_to"`
+	}
+	sameUpTo(t, before, after, "bars.bars", func(r flowBarRow) bool { return r.Time < cut })
+	sameUpTo(t, before, after, "bars.bars", func(r factors) bool { return r.Time.Midnight() <= day })
+	sameUpTo(t, before, after, "forecast.forecasts", func(r forecast) bool { return r.Time < cut })
+	sameUpTo(t, before, after, "backtest.trades", func(r position) bool { return r.Time < cut })
+	sameUpTo(t, before, after, "backtest.equity", func(r flowEquityRow) bool { return r.Time < day })
+	if a, b := rowsOf[thresholds](t, before, "backtest.strategies"), rowsOf[thresholds](t, after, "backtest.strategies"); !slices.Equal(a, b) || a[3].Buy == 0 {
+		t.Errorf("thresholds moved from %v to %v", a, b)
+	}
+}
+
+func TestFlowBacktestFollowsFromItsTables(t *testing.T) {
+	out := run(t, flowStudySpec, flowTradesFile(t, func(*market.Trade) {}), "stages.backtest.params.execution=quote")
+	predicted := map[market.Time]float64{}
+	for _, f := range rowsOf[lcpForecastRow](t, out, "forecast.forecasts") {
+		predicted[f.Time] += map[string]float64{"buy": 1, "sell": -1}[f.Series] * f.Forecast
+	}
+	bars, want := rowsOf[flowBarRow](t, out, "bars.bars"), 0.0
+	for i, bar := range bars {
+		if bar.Time < market.Date(2020, 1, 10) || i%40 >= 35 {
+			continue
+		}
+		bought, sold := bars[i+1].Ask, bars[i+5].Bid
+		if predicted[bar.Time] <= 0 {
+			bought, sold = bars[i+5].Ask, bars[i+1].Bid
+		}
+		want += 100 * (sold - bought - 1e-4*(sold+bought))
+	}
+	rows := rowsOf[flowStrategyRow](t, out, "backtest.strategies")
+	got := rows[6]
+	if len(rows) != 24 || got.flowBook != (flowBook{"evaluation", "flow", "zero", flow.LongShort}) || got.Trades != 4*35 {
+		t.Fatalf("got %+v among %d rows", got, len(rows))
+	}
+	testenv.Close(t, "net profit", got.Net, want, 1e-12)
+	testenv.Close(t, "long and short together", rows[7].Net+rows[8].Net, want, 1e-12)
+}
+
+func TestFlowSurvivesEmptyBarsAndOutliers(t *testing.T) {
+	out := run(t, flowStudySpec, flowTradesFile(t, func(trade *market.Trade) {
+		switch minute := trade.Time.Std().Minute(); {
+		case minute > 8 && minute < 35:
+			trade.Time = trade.Time.Midnight().Add(market.Day * 109 / 288) // 09:05
+		case minute == 36 && trade.Time.Std().Day() == 9:
+			trade.Size *= 1e9
+		}
+	}))
+	if !warned(out, "use a longer bar") {
+		t.Errorf("no warning of empty bars in %v", out.Warnings)
+	}
+	for _, signal := range rowsOf[flowSignalRow](t, out, "backtest.signals") {
+		if math.IsNaN(signal.Value) {
+			t.Fatalf("no signal at %v", signal.Time)
+		}
+	}
+	for _, r := range rowsOf[flowStrategyRow](t, out, "backtest.strategies") {
+		if math.IsNaN(r.BuyAbove+r.Net+r.NetSE) || r.Phase == "evaluation" && r.Strategy == flow.LongShort && r.Trades != 4*35 {
+			t.Errorf("got %+v", r)
+		}
+	}
+}
+
+func TestFlowBarsOfTakerVolumes(t *testing.T) {
+	klines := "data.trades.path=" + writeFile(t, "open_time,open,high,low,close,volume,taker_buy_volume\n"+
+		"2025-01-01 00:00,100,101,99,100.5,12,7\n2025-01-01 00:01,100,101,99,100.2,8,2.5\n2025-01-01 00:02,100,101,99,100.7,5,4\n")
+	out := run(t, flowBarsSpec, klines, "stages.bars.params.bar=2m")
+	bars := rowsOf[flowBarRow](t, out, "bars.bars")
+	if len(bars) != 2 || bars[0].Buy != 9.5 || bars[0].Sell != 10.5 || bars[0].Price != 100.2 || bars[1].Relative != 0.8 {
+		t.Errorf("got %+v", bars)
+	}
+	if !math.IsNaN(bars[0].BuyAdjusted) || !warned(out, "needs at least 3 days") {
+		t.Errorf("one day cannot be adjusted: %+v, %v", bars[0], out.Warnings)
+	}
+	refused(t, "multiple of 1m", flowBarsSpec, klines, "stages.bars.params.bar=30s")
+}
+
+func TestFlowRefusals(t *testing.T) {
+	trades, dir := flowTradesFile(t, func(*market.Trade) {}), t.TempDir()
+	for want, set := range map[string]string{
+		"needs close too":       "stages.bars.params.open=09:00",
+		"needs sell too":        "stages.backtest.params.sell=",
+		"neither a share":       "stages.backtest.params.split=50",
+		"leaves a phase empty":  "stages.backtest.params.split=2021-01-01",
+		"horizon of at least 2": "stages.forecast.params.horizon=1",
+		"no forecast of that":   "stages.forecast.grid.series=[buy]",
+		"several cells":         "stages.forecast.grid.horizon=[2, 3]",
+	} {
+		if _, err := tryRun(t.Context(), dir, flowStudySpec, trades, set); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: error %v, want one with %q", set, err, want)
+		}
+	}
+}
