@@ -45,10 +45,7 @@ type climber struct {
 
 func climb(ctx context.Context, axes []axis, rng *rand.Rand, f func([]float64) (float64, error)) ([]float64, solve.Status, error) {
 	c := newClimber(axes)
-	for round, calm := 0, 0; round < maxRounds; round++ {
-		if c.shrink.Inverse(c.spread) != nil {
-			break
-		}
+	for round, calm := 0, 0; round < maxRounds && c.invert(); round++ {
 		first := len(c.points)
 		if err := c.scatter(rng, f); err != nil {
 			return nil, "", err
@@ -86,6 +83,9 @@ func newClimber(axes []axis) *climber {
 	}
 	return c
 }
+
+// invert updates shrink, and reports whether the spread still has every direction.
+func (c *climber) invert() bool { return c.shrink.Inverse(c.spread) == nil }
 
 // scatter evaluates f at opposite pairs of points, twice as many as a quadratic
 // has coefficients.
