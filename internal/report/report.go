@@ -37,11 +37,7 @@ func Write(dir string, catalog kind.Catalog) error {
 	if err != nil {
 		return err
 	}
-	stages, err := stagesOf(folder)
-	if err != nil {
-		return err
-	}
-	p := newPage(folder)
+	p, stages := newPage(folder), stagesOf(folder)
 	for _, s := range stages {
 		section, err := newSection(s, stages, catalog.Find(s.Kind))
 		if err != nil {

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -79,8 +78,7 @@ func testFigure(layers ...figure.Layer) figure.Figure {
 // outline words the chart of the first stage: each panel's title with the
 // points of its curves, then the legend and the notes.
 func outline(t *testing.T, folder *output.Folder, f figure.Figure) string {
-	stages, err := stagesOf(folder)
-	must(t, err)
+	stages := stagesOf(folder)
 	c, notes, err := gather(f, stages[0], stages)
 	must(t, err)
 	if c == nil {
@@ -156,7 +154,6 @@ func TestUsersTextStaysText(t *testing.T) {
 	folder := newFolder(t)
 	folder.Name, folder.Inputs = awkward, []output.Input{{Name: awkward, Summary: awkward}}
 	folder.Warnings = []output.Remark{{Stage: "s", Text: awkward}}
-	folder.Spec = json.RawMessage(`{"stages": {}}`)
 	addStage(t, folder, output.Stage{Name: "../" + awkward, Kind: "k", Cells: 1}, []testRow{{Name: awkward, X: 1, Y: 1}})
 	f := testFigure(figure.Layer{Mark: figure.Bars, X: "name", By: []string{"name"}})
 	f.Panels = []string{"name"}

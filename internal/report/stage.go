@@ -2,7 +2,6 @@ package report
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"maps"
 	"slices"
@@ -20,24 +19,15 @@ type stage struct {
 	origins []string     // the data from which it derives, through any earlier stages
 }
 
-func stagesOf(folder *output.Folder) ([]*stage, error) {
-	var spec struct {
-		Stages map[string]struct{ Params map[string]json.RawMessage }
-	}
-	if len(folder.Spec) > 0 {
-		if err := json.Unmarshal(folder.Spec, &spec); err != nil {
-			return nil, errors.New("the spec in " + output.ManifestName + " is damaged; run or collect the sweep again")
-		}
-	}
+func stagesOf(folder *output.Folder) []*stage {
 	var stages []*stage
 	for _, described := range folder.Stages {
 		s := &stage{Stage: described, folder: folder}
 		if len(s.Data) == 1 {
 			s.fixed = table.Labels{{Name: "data", Value: s.Data[0]}}
 		}
-		params := spec.Stages[s.Name].Params
-		for _, key := range slices.Sorted(maps.Keys(params)) {
-			s.fixed = append(s.fixed, table.Label{Name: key, Value: plainText(params[key])})
+		for _, key := range slices.Sorted(maps.Keys(s.Params)) {
+			s.fixed = append(s.fixed, table.Label{Name: key, Value: s.Params[key]})
 		}
 		for _, name := range s.Data {
 			s.origins = append(s.origins, originsOf(name, stages, name)...)
@@ -47,26 +37,7 @@ func stagesOf(folder *output.Folder) ([]*stage, error) {
 		}
 		stages = append(stages, s)
 	}
-	return stages, nil
-}
-
-// plainText returns a JSON value as a spec would give it.
-func plainText(value json.RawMessage) string {
-	var text string
-	var list []json.RawMessage
-	switch {
-	case json.Unmarshal(value, &text) == nil:
-		return text
-	case json.Unmarshal(value, &list) != nil:
-		return string(value)
-	case len(list) == 1:
-		return plainText(list[0])
-	}
-	items := make([]string, len(list))
-	for i, item := range list {
-		items[i] = plainText(item)
-	}
-	return "[" + strings.Join(items, ", ") + "]"
+	return stages
 }
 
 // originsOf returns the origins of the stage in a STAGE.TABLE, if it has any.
