@@ -22,7 +22,7 @@ type calibrateParams struct {
 	DCount      int  `key:"d_count" default:"50" min:"2" max:"2000" only:"method=moments" doc:"Values of d on the loss surface. A minimum narrower than their spacing can be missed."`
 	NuCount     int  `key:"nu_count" default:"31" min:"2" max:"2000" only:"method=moments" doc:"Values of nu on the loss surface, evenly spaced in its logarithm."`
 	FitLeverage bool `key:"fit_leverage" only:"method=likelihood" doc:"Fit leverage too, instead of keeping it at 0."`
-	Particles   int  `key:"particles" default:"200" min:"20" max:"20000" only:"method=likelihood" doc:"Particles during the search. The reported log-likelihood uses five times as many."`
+	Particles   int  `key:"particles" default:"128" min:"20" max:"20000" only:"method=likelihood" doc:"Particles during the search. The reported log-likelihood uses five times as many."`
 }
 
 type (
@@ -115,12 +115,9 @@ func planCalibration(c *kind.Planner, p calibrateParams) error {
 	}
 	target := calibrateMeasureStep.Add(c, scaling.Search{Memory: s.Memory, Orders: s.Orders})
 	if !p.byMoments() {
-		calibrateLikelihoodStep.Add(c, restart.Search{
-			Start:    scaling.Model{Memory: p.Memory, Constant: p.constant()},
-			Low:      scaling.Model{D: p.DMin, Nu: p.NuMin, Alpha: p.AlphaMin},
-			High:     scaling.Model{D: p.DMax, Nu: p.NuMax, Alpha: p.AlphaMax},
-			Leverage: p.FitLeverage, Particles: p.Particles, Seed: c.Seed(),
-		})
+		search := p.likelihood(p.scalingForm)
+		search.Leverage, search.Particles, search.Seed = p.FitLeverage, p.Particles, c.Seed()
+		calibrateLikelihoodStep.Add(c, search)
 		return nil
 	}
 	// A point costs about as much as (M + 40)² for each order.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/model/scaling/restart"
 )
 
 // The variants of the daily scaling model.
@@ -105,6 +106,15 @@ func (p scalingRanges) search(form scalingForm, orders []float64) scaling.Search
 	s.Nu = scaling.Range{Low: p.NuMin, High: p.NuMax}
 	s.Alpha = scaling.Range{Low: p.AlphaMin, High: p.AlphaMax}
 	return s
+}
+
+// likelihood returns the calibration by likelihood within the ranges.
+func (p scalingRanges) likelihood(form scalingForm) restart.Search {
+	return restart.Search{
+		Start: scaling.Model{Memory: form.Memory, Constant: form.constant()},
+		Low:   scaling.Model{D: p.DMin, Nu: p.NuMin, Alpha: p.AlphaMin},
+		High:  scaling.Model{D: p.DMax, Nu: p.NuMax, Alpha: p.AlphaMax},
+	}
 }
 
 // checkSearch refuses a calibration by moments that cannot work.

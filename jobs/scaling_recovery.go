@@ -140,15 +140,6 @@ func (p recoveryTrial) calibrate(c *kind.Job, x []float64, path int) (scaling.Fi
 	return scaling.Fit{Model: e.Model, Loss: -e.LogLik, Status: e.Status}, err
 }
 
-// likelihood returns the calibration by likelihood within the ranges.
-func (p scalingRanges) likelihood(form scalingForm) restart.Search {
-	return restart.Search{
-		Start: scaling.Model{Memory: form.Memory, Constant: form.constant()},
-		Low:   scaling.Model{D: p.DMin, Nu: p.NuMin, Alpha: p.AlphaMin},
-		High:  scaling.Model{D: p.DMax, Nu: p.NuMax, Alpha: p.AlphaMax},
-	}
-}
-
 func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {
 	var d, nu, alpha, beta, leverage []float64
 	atLimit := 0
