@@ -83,7 +83,7 @@ func init() {
 		Name: "intraday.backtest", Method: 1, Data: kind.Prices,
 		Doc: "Trades the price's exits from an intraday forecast band, year by year: long above the band and short below it. " +
 			"With d, alpha and scale the ensemble model is not fitted, and any year can be tested. target_se aims at the largest band_se.",
-		Tables: kind.Tables{bandSummary, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices},
+		Tables: kind.Tables{bandSummary, bandCapital, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices},
 		Steps:  kind.Steps{bandDaysStep, bandFitStep, bandPathsStep, bandYearStep},
 		Check: func(p bandParams) error {
 			if p.Condition > p.Steps-2 {

@@ -20,6 +20,9 @@ type (
 		DVariance float64 `col:"d_variance" doc:"A second estimate of d, from the decay of the single returns' variance."`
 		DSE       float64 `col:"d_se" doc:"Standard error of an estimated d, taking days as independent."`
 		mixtureColumns
+		Start string `col:"start,param" doc:"Start of the window."`
+		Step  string `col:"step,param" doc:"Length of a return, which scale refers to."`
+		Steps int    `col:"steps,param" doc:"Returns in the window."`
 	}
 	intradayMomentRow struct {
 		Q     float64 `col:"q" doc:"Order."`
@@ -95,7 +98,10 @@ func finishIntradayCalibration(c *kind.Job, p intradayParams) error {
 		return err
 	}
 	e := days.Ensemble()
-	row := intradayEstimateRow{len(e), len(days.All) - len(e), e.VarianceExponent(), math.NaN(), mixtureColumnsOf(estimate)}
+	row := intradayEstimateRow{
+		len(e), len(days.All) - len(e), e.VarianceExponent(), math.NaN(), mixtureColumnsOf(estimate),
+		p.Start.String(), intraday.Span(p.Step), p.Steps,
+	}
 	if p.D == nil {
 		_, row.DSE = e.Exponent()
 	}

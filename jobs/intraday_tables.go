@@ -21,7 +21,10 @@ type bandProfit struct {
 	ShortBP     float64 `col:"short_bp" doc:"mean_bp of the short trades."`
 	NetBP       float64 `col:"net_bp" doc:"mean_bp less cost_bp on entry and on exit."`
 	BreakEvenBP float64 `col:"break_even_bp" doc:"The cost_bp at which net_bp is zero; negative when the trades lose even without costs."`
+}
 
+// bandGrowth describes the capital over a year, or over the whole test.
+type bandGrowth struct {
 	Return         float64 `col:"return" doc:"Compounded return after costs, with 90% of the capital in each trade, as a fraction."`
 	Volatility     float64 `col:"volatility" doc:"Standard deviation of the daily returns, times the root of 252."`
 	HoldReturn     float64 `col:"hold_return" doc:"Return of buying and holding, from each day's last price to the next."`
@@ -37,13 +40,17 @@ type bandTrainingSpan struct {
 type (
 	bandSummaryRow struct {
 		bandProfit
+		bandShares
+	}
+	bandCapitalRow struct {
+		bandGrowth
 		ReturnCorrelation     float64 `col:"return_correlation" doc:"Correlation over the years between return and hold_return; it needs three years."`
 		VolatilityCorrelation float64 `col:"volatility_correlation" doc:"The same between volatility and hold_volatility."`
-		bandShares
 	}
 	bandYearRow struct {
 		Year int `col:"year,key" doc:"Test year."`
 		bandProfit
+		bandGrowth
 		bandShares
 	}
 	bandSignalRow struct {
@@ -103,7 +110,8 @@ type (
 )
 
 var (
-	bandSummary  = kind.NewTable[bandSummaryRow]("summary", "All the test years together.").AsHeadline()
+	bandSummary  = kind.NewTable[bandSummaryRow]("summary", "The trades and the coverage of all the test years together.").AsHeadline()
+	bandCapital  = kind.NewTable[bandCapitalRow]("capital", "Return and risk of the whole test, beside buying and holding.")
 	bandYears    = kind.NewTable[bandYearRow]("years", "Each test year beside buying and holding.")
 	bandSignals  = kind.NewTable[bandSignalRow]("signals", "True and false signals, by year and side.")
 	bandCoverage = kind.NewTable[bandCoverageRow]("coverage", "How often the price is outside the band at each step.")
@@ -152,21 +160,22 @@ func (p bandParams) emitPerformance(c *kind.Job, years []bandYear) {
 	var returns, holdReturns, volatilities, holdVolatilities []float64
 	steps := p.Steps - p.Condition
 	for _, year := range years {
-		profit := p.profit(year.Record)
-		bandYears.Emit(c, bandYearRow{year.Year, profit, newBandShares(year.Record, 0, steps)})
+		growth := p.growth(year.Record)
+		bandYears.Emit(c, bandYearRow{year.Year, p.profit(year.Record), growth, newBandShares(year.Record, 0, steps)})
 		bandSignals.Emit(c, newBandSignalRow(year, "long", market.Buy))
 		bandSignals.Emit(c, newBandSignalRow(year, "short", market.Sell))
 		if all = append(all, year.Record...); len(year.Record) > 1 {
-			returns, holdReturns = append(returns, profit.Return), append(holdReturns, profit.HoldReturn)
-			volatilities, holdVolatilities = append(volatilities, profit.Volatility), append(holdVolatilities, profit.HoldVolatility)
+			returns, holdReturns = append(returns, growth.Return), append(holdReturns, growth.HoldReturn)
+			volatilities, holdVolatilities = append(volatilities, growth.Volatility), append(holdVolatilities, growth.HoldVolatility)
 		}
 	}
-	summary := bandSummaryRow{p.profit(all), math.NaN(), math.NaN(), newBandShares(all, 0, steps)}
+	bandSummary.Emit(c, bandSummaryRow{p.profit(all), newBandShares(all, 0, steps)})
+	capital := bandCapitalRow{p.growth(all), math.NaN(), math.NaN()}
 	if len(returns) >= 3 {
-		summary.ReturnCorrelation = stats.Correlation(returns, holdReturns)
-		summary.VolatilityCorrelation = stats.Correlation(volatilities, holdVolatilities)
+		capital.ReturnCorrelation = stats.Correlation(returns, holdReturns)
+		capital.VolatilityCorrelation = stats.Correlation(volatilities, holdVolatilities)
 	}
-	bandSummary.Emit(c, summary)
+	bandCapital.Emit(c, capital)
 	for i := range steps {
 		bandCoverage.Emit(c, bandCoverageRow{p.Condition + 1 + i, p.Level, newBandShares(all, i, i+1)})
 	}
@@ -183,10 +192,13 @@ func (p bandParams) profit(r intraday.Record) bandProfit {
 	all := r.Profit(func(intraday.Trade) bool { return true })
 	long := r.Profit(func(t intraday.Trade) bool { return t.Side == market.Buy })
 	short := r.Profit(func(t intraday.Trade) bool { return t.Side == market.Sell })
-	row := bandProfit{
+	return bandProfit{
 		Days: len(r), Trades: all.Trades, Long: long.Trades, MeanBP: 1e4 * all.Mean, SEBP: 1e4 * all.SE,
 		LongBP: 1e4 * long.Mean, ShortBP: 1e4 * short.Mean, NetBP: 1e4*all.Mean - 2*p.CostBP, BreakEvenBP: 1e4 * all.Mean / 2,
 	}
+}
+
+func (p bandParams) growth(r intraday.Record) (row bandGrowth) {
 	row.Return, row.Volatility = r.Growth(p.dailyReturn)
 	row.HoldReturn, row.HoldVolatility = r.Growth(func(s intraday.Session) float64 { return s.Hold })
 	return row
