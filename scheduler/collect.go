@@ -27,7 +27,7 @@ func (s *Scheduler) Collect(ctx context.Context, id sweep.ID, dir string) (*outp
 		Format: output.Format, Program: end.Program, Sweep: string(id), Name: sub.name(), Store: s.Store.String(),
 		Jobs: end.Jobs, Inputs: sub.summaries(), Spec: sub.Resolved,
 	}}
-	err = collect(ctx, s.Store, end, folder)
+	err = collect(ctx, s.Store, end.Stages, folder)
 	if _, missing := errors.AsType[*result.MissingError](err); missing {
 		return nil, cmp.Or(s.reopen(ctx, id, end), fmt.Errorf("%w, so a scheduler has to compute it again", err))
 	} else if err != nil {
@@ -72,12 +72,12 @@ func (s *Scheduler) reopen(ctx context.Context, id sweep.ID, end *outcome) error
 // collect writes every table, and adds the stages and their remarks to the
 // manifest. The files go into place only when all are written, so a failure
 // leaves the folder's previous sweep whole.
-func collect(ctx context.Context, store storage.Store, end *outcome, folder *output.Folder) error {
+func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *output.Folder) error {
 	var (
 		failures, warnings, notes remarks
 		written                   []*output.TableWriter
 	)
-	for _, l := range end.Stages {
+	for _, l := range stages {
 		writers := map[string]*output.TableWriter{}
 		for _, t := range l.Tables {
 			writer, err := folder.Create(t)

@@ -241,10 +241,7 @@ func (d *driver) conclude(ctx context.Context) error {
 	progress.Jobs.Total = progress.Jobs.Done()
 	record := outcome{
 		Program: version.String(), Jobs: progress.Jobs, Failures: d.pass.failures, Finished: time.Now().UTC(),
-		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds,
-	}
-	for _, stage := range d.sweep.spec.Stages {
-		record.Stages = append(record.Stages, d.pass.ledgers[stage])
+		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds, Stages: d.pass.stages(),
 	}
 	if d.Watch != nil {
 		d.Watch(progress)

@@ -81,6 +81,14 @@ func newPass(l loaded, store storage.Store) *pass {
 
 func (p *pass) finished() bool { return len(p.waiting)+len(p.active) == 0 }
 
+// stages returns the ledgers of a finished pass, in the order of the spec.
+func (p *pass) stages() (ledgers []*ledger) {
+	for _, stage := range p.spec.Stages {
+		ledgers = append(ledgers, p.ledgers[stage])
+	}
+	return ledgers
+}
+
 func (p *pass) discard() {
 	for _, stage := range p.active {
 		stage.ledger.discard()

@@ -89,8 +89,8 @@ func (a *app) root() *cobra.Command {
 		}
 		root.AddCommand(commands...)
 	}
-	group("Prepare:", a.kinds())
-	group("Run and read:", a.run(), show(), a.report())
+	group("Prepare:", a.initialise(), a.plan(), a.kinds())
+	group("Run and read:", a.run(), show(), a.report(), a.verify(), a.gc())
 	group("On a cluster:", a.submit(), a.scheduler(), a.worker(), a.status(), a.collect(), a.cancel())
 	root.AddCommand(&cobra.Command{
 		Use: "version", Short: "Print the version and the vector instructions in use", Args: cobra.NoArgs,

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"runtime"
 	"time"
@@ -68,10 +67,14 @@ they run here, and the store is inside the output folder.`,
 
 func submit(ctx context.Context, s *scheduler.Scheduler, sp *spec.Spec) (sweep.ID, error) {
 	id, inputs, err := s.Submit(ctx, sp)
-	for _, in := range inputs {
-		fmt.Fprintf(os.Stderr, "data %s: %s\n", in.Name, output.Printable(in.Summary))
-	}
+	sayInputs(inputs)
 	return id, err
+}
+
+func sayInputs(inputs []output.Input) {
+	for _, in := range inputs {
+		say("data " + in.Name + ": " + in.Summary)
+	}
 }
 
 // deliver shows progress while finish makes an output folder, and then presents it.

@@ -107,6 +107,9 @@ func (p *Plan) Len() int { return len(p.jobs) }
 // Step returns the name of a job's step.
 func (p *Plan) Step(job int) string { return p.jobs[job].step.name }
 
+// Emits reports whether a job may write rows.
+func (p *Plan) Emits(job int) bool { return len(p.jobs[job].step.tables) > 0 }
+
 // After returns the jobs that a job waits for.
 func (p *Plan) After(job int) []Handle { return p.jobs[job].after }
 

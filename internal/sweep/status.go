@@ -56,8 +56,9 @@ type Estimate struct {
 	Jobs        int
 	Stored      int
 	Seconds     float64 // of one core, for the jobs that are not stored
+	Span        float64 // seconds to the end of the stage on any number of cores
 	Bytes       float64 // that those jobs add to the store, and the stage to the output folder
-	Problem     string  // why the stage could not be planned
+	Problem     string  // why some of its cells could not be probed
 }
 
 // Verdict is what `volsweep verify` found.

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/sweep"
+)
+
+func (a *app) verify() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "verify DIR",
+		Short: "Check an output folder's hashes, and recompute some of its jobs",
+		Example: `  volsweep verify out
+  volsweep verify out --all --store /shared/store`,
+		Args: cobra.ExactArgs(1),
+	}
+	where := placeFlags(command)
+	sample := command.Flags().Uint("sample", 10, "recompute one job of each stage and about `N` others")
+	all := command.Flags().Bool("all", false, "recompute every job")
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		folder, err := output.Open(args[0])
+		if err != nil {
+			return asInput(err)
+		}
+		if err := checkHashes(folder); err != nil {
+			return err
+		}
+		// The folder's own store comes first, since the folder may have moved.
+		store := filepath.Join(folder.Dir, output.StoreName)
+		if _, err := os.Stat(filepath.Join(store, sweep.Folder, folder.Sweep)); err != nil {
+			store = folder.Store
+		}
+		s, err := a.open(where, store)
+		if err != nil {
+			return err
+		}
+		if *all {
+			*sample = math.MaxInt
+		}
+		verdict, err := s.Verify(interruptible(), folder, int(*sample))
+		if errors.Is(err, sweep.ErrUnknown) {
+			return badInput("no job was recomputed, because %s does not hold sweep %s; give its --store, or run the spec again", s.Store, folder.Sweep)
+		}
+		if err := cmp.Or(err, faults(verdict.Faults)); err != nil {
+			return err
+		}
+		fmt.Printf("%d of %d jobs were recomputed, and the tables collected again: all agree\n", verdict.Recomputed, verdict.Jobs)
+		return nil
+	}
+	return command
+}
+
+func checkHashes(folder *output.Folder) error {
+	var changed []string
+	tables := 0
+	for _, t := range folder.Tables() {
+		tables++
+		if err := folder.Check(t); err != nil {
+			changed = append(changed, err.Error())
+		}
+	}
+	if changed == nil {
+		fmt.Printf("%d tables match their hashes\n", tables)
+	}
+	return faults(changed)
+}
+
+func faults(found []string) error {
+	for _, fault := range found {
+		say("fault: " + fault)
+	}
+	if len(found) > 0 {
+		return errors.New("the folder does not verify")
+	}
+	return nil
+}

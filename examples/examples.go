@@ -1,0 +1,9 @@
+// Package examples embeds the specs that need no data file, for `volsweep init`.
+package examples
+
+import "embed"
+
+// Files holds NAME.yaml for each example.
+//
+//go:embed *.yaml
+var Files embed.FS
