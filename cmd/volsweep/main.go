@@ -91,7 +91,7 @@ func (a *app) root() *cobra.Command {
 	}
 	group("Prepare:", a.initialise(), a.plan(), a.kinds())
 	group("Run and read:", a.run(), show(), a.report(), a.verify(), a.gc())
-	group("On a cluster:", a.submit(), a.scheduler(), a.worker(), a.status(), a.collect(), a.cancel())
+	group("On a cluster:", a.submit(), a.scheduler(), a.worker(), a.status(), a.collect(), a.cancel(), health())
 	root.AddCommand(&cobra.Command{
 		Use: "version", Short: "Print the version and the vector instructions in use", Args: cobra.NoArgs,
 		Run: func(*cobra.Command, []string) {

@@ -78,3 +78,13 @@ func (a *app) worker() *cobra.Command {
 		return worker.Run(ctx, config, terminated.Done())
 	})
 }
+
+func health() *cobra.Command {
+	return &cobra.Command{
+		Use:     "health [HOST:]PORT",
+		Short:   "Exit 0 if the worker or scheduler that listens there is healthy",
+		Example: "  volsweep health 9090",
+		Args:    cobra.ExactArgs(1),
+		RunE:    func(_ *cobra.Command, args []string) error { return monitor.Probe(args[0]) },
+	}
+}

@@ -2,6 +2,7 @@
 package monitor
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -77,10 +78,7 @@ func (m *Monitor) Beat(fault error) {
 
 // Listen serves /healthz and /metrics. An address without a host is on loopback.
 func (m *Monitor) Listen(address string) (stop func(), err error) {
-	if port := strings.TrimPrefix(address, ":"); !strings.Contains(port, ":") {
-		address = "127.0.0.1:" + port
-	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := net.Listen("tcp", withHost(address))
 	if err != nil {
 		return nil, err
 	}
@@ -99,4 +97,24 @@ func (m *Monitor) Listen(address string) (stop func(), err error) {
 	go func() { _ = server.Serve(listener) }()
 	m.log.Info("serving /healthz and /metrics", "address", listener.Addr().String())
 	return func() { _ = server.Close() }, nil
+}
+
+func withHost(address string) string {
+	if port := strings.TrimPrefix(address, ":"); !strings.Contains(port, ":") {
+		return "127.0.0.1:" + port
+	}
+	return address
+}
+
+// Probe asks the process that listens at an address whether it is healthy.
+func Probe(address string) error {
+	client := http.Client{Timeout: 3 * time.Second}
+	response, err := client.Get("http://" + withHost(address) + "/healthz")
+	if err != nil {
+		return err
+	}
+	if response.StatusCode != http.StatusOK {
+		err = fmt.Errorf("not healthy: %s", response.Status)
+	}
+	return errors.Join(err, response.Body.Close())
 }

@@ -8,6 +8,8 @@ import (
 	"hash"
 	"io"
 
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/compress"
 	"github.com/apache/arrow/go/v15/parquet/pqarrow"
@@ -40,8 +42,23 @@ func (f *Folder) Create(t Table) (*TableWriter, error) {
 		parquet.WithCreatedBy("volsweep"),
 	)
 	var err error
-	w.parquet, err = pqarrow.NewFileWriter(t.Columns.Arrow(), w.sink, properties, pqarrow.DefaultWriterProps())
+	w.parquet, err = pqarrow.NewFileWriter(forParquet(w.group).Schema(), w.sink, properties, pqarrow.DefaultWriterProps())
 	return w, err
+}
+
+// forParquet returns a batch as the Parquet writer needs it. Arrow v15 marks a
+// timestamp as UTC when it has no zone, and as a wall clock when it has one
+// other than UTC. Ours are wall clocks, and the zone's name is not written.
+func forParquet(b *table.Batch) arrow.Record {
+	record := b.Arrow()
+	fields, columns := record.Schema().Fields(), record.Columns()
+	for i, column := range columns {
+		if data := column.Data(); b.Schema[i].Type == table.Time {
+			fields[i].Type = &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "Etc/GMT"}
+			columns[i] = array.MakeFromData(array.NewData(fields[i].Type, data.Len(), data.Buffers(), nil, data.NullN(), 0))
+		}
+	}
+	return array.NewRecord(arrow.NewSchema(fields, nil), columns, record.NumRows())
 }
 
 // Append adds rows of a cell.
@@ -57,7 +74,7 @@ func (w *TableWriter) flush() error {
 	if w.group.Len == 0 {
 		return nil
 	}
-	err := w.parquet.Write(w.group.Arrow())
+	err := w.parquet.Write(forParquet(w.group))
 	w.table.Rows += int64(w.group.Len)
 	w.group.Reset()
 	// The buffer keeps the first error of the disk, which Arrow may swallow.
