@@ -20,9 +20,6 @@ const (
 	MaxPersistence = 0.999
 	// MinLength is the shortest window that can be fitted.
 	MinLength = 4
-	// MinErrorVariance and MaxErrorVariance limit what can be simulated. Below,
-	// the likelihood is too flat to climb; above, values underflow to zero.
-	MinErrorVariance, MaxErrorVariance = 0.001, 100
 	// minOmega is the limit of ω, as a share of the window's mean.
 	minOmega = 1e-6
 )

@@ -17,11 +17,15 @@ func (s *Sample) Len() int { return len(s.omega) }
 // A Quartile is a model that can be simulated.
 type Quartile struct {
 	EACD
-	ErrorVariance float64 // the median, within the limits of Simulate
+	ErrorVariance float64 // the median, kept within what can be simulated
 	Capped        bool    // α and β, which come from different fits, were scaled down to be stationary
 }
 
-const maxQuartilePersistence = 0.99
+const (
+	maxQuartilePersistence = 0.99
+	// Below this variance a simulated likelihood is too flat to climb; above, values underflow to zero.
+	minErrorVariance, maxErrorVariance = 0.001, 100
+)
 
 // Quartiles are the low, mid and high models of the paper's Table 2, which takes
 // the quartiles of each parameter by itself. An empty sample has none.
@@ -30,7 +34,7 @@ func (s *Sample) Quartiles() (quartiles []Quartile) {
 		return nil
 	}
 	omega, alpha, beta := stats.Sorted(s.omega), stats.Sorted(s.alpha), stats.Sorted(s.beta)
-	variance := min(max(stats.Quantile(stats.Sorted(s.errorVariance), 0.5), MinErrorVariance), MaxErrorVariance)
+	variance := min(max(stats.Quantile(stats.Sorted(s.errorVariance), 0.5), minErrorVariance), maxErrorVariance)
 	for _, p := range []float64{0.25, 0.5, 0.75} {
 		q := Quartile{EACD: EACD{stats.Quantile(omega, p), stats.Quantile(alpha, p), stats.Quantile(beta, p)}, ErrorVariance: variance}
 		if excess := q.Persistence() / maxQuartilePersistence; excess > 1 {

@@ -79,8 +79,8 @@ func main() {
 `
 
 func TestEveryLevelGivesTheSameBits(t *testing.T) {
-	// The generated code imports an internal package, so it is built inside the main module.
-	dir, err := os.MkdirTemp("../../..", "_kernels")
+	// The generated code imports an internal package, so it must be built inside the main module.
+	dir, err := os.MkdirTemp("../../..", "_kernels") //nolint:usetesting // see above
 	if err != nil {
 		t.Fatal(err)
 	}
