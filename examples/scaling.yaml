@@ -29,7 +29,7 @@ stages:
     data: history.paths
     params: {memory: 63}
 
-  # The likelihood takes a few seconds and comes much nearer.
+  # The likelihood takes a few seconds and comes much nearer in d and nu.
   fit:
     kind: scaling.calibrate
     data: history.paths

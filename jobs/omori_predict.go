@@ -124,7 +124,7 @@ func describeProcess(c *kind.Job, p predictParams, process mixture.Process, peri
 
 // measuredAftershocks draws a table of omori.measure behind a model's.
 func measuredAftershocks(table string) figure.Layer {
-	return figure.Layer{Mark: figure.Points, Kind: "omori.measure", Table: table, Y: "mean", Error: "se", Label: "measured"}
+	return figure.Layer{Mark: figure.Points, Kind: "omori.measure", Table: table, Y: "mean", Error: "se", Label: "data"}
 }
 
 var predictFigures = []figure.Figure{{

@@ -91,7 +91,7 @@ func init() {
 			Layers: []figure.Layer{
 				{Mark: figure.Band, Low: "q05", High: "q95", Label: "simulated"},
 				{Y: "mean", Label: "simulated"},
-				{Mark: figure.Dashed, Kind: "omori.predict", Table: "counts", Y: "count", Label: "predicted"},
+				{Mark: figure.Dashed, Kind: "omori.predict", Table: "counts", Y: "count", Label: "given the shocks"},
 				measuredAftershocks("counts"),
 			},
 		}},

@@ -203,13 +203,11 @@ func measureHorizon(c *kind.Job, a factsHorizon) (done kind.Nothing, err error) 
 	for _, bin := range factsBins(facts.Rescaled(x, a.T, a.Exponent), a.BinWidth*stats.Of(x).SD()) {
 		factsCollapse.Emit(c, factsCollapseRow{a.T, bin})
 	}
-	for _, realized := range a.Horizons {
-		if err := c.Context().Err(); err != nil {
-			return done, err
-		}
-		factsMugshot.Emit(c, factsMugshotRow{a.T, realized, facts.Mugshot(x, a.T, realized)})
+	correlations, err := facts.Mugshot(c.Context(), x, a.T, a.Horizons)
+	for i, chi := range correlations {
+		factsMugshot.Emit(c, factsMugshotRow{a.T, a.Horizons[i], chi})
 	}
-	return done, nil
+	return done, err
 }
 
 func factsBins(x []float64, width float64) (rows []factsBin) {

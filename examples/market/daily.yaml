@@ -4,7 +4,7 @@
 #
 # For the Dow Jones as in Camana's thesis, add
 #
-#   --set data.prices.from=1900-01-01 --set stages.simulated.params.length=30000
+#   --set data.prices.from=1900-01-01 --set stages.simulated.params.length=30195
 #
 # and set shock to 0.05 and aftershock to 0.03 in the three aftershock stages.
 version: 1
@@ -17,12 +17,11 @@ stages:
   facts:
     kind: series.facts
     data: prices
-    params: {lags: 21}
 
   fit:
     kind: scaling.calibrate
     data: prices
-    params: {memory: 21}
+    params: {memory: 63}
 
   # `each` hands the fitted parameters to a stage.
   curves:

@@ -1,7 +1,7 @@
 package facts
 
 import (
-	"math"
+	"context"
 
 	"github.com/volsweep/volsweep/internal/stats"
 )
@@ -20,18 +20,25 @@ func Leverage(x []float64, lag int) float64 {
 	return sum / float64(len(x)-max(lag, -lag)) / (variance * variance)
 }
 
-// Mugshot returns χ(historical, realized), the correlation between the
-// volatilities of two adjoining windows of those lengths (Eq. 34). A process
-// that looks the same backwards has χ(a, b) = χ(b, a).
-func Mugshot(x []float64, historical, realized int) float64 {
-	if historical+realized >= len(x) {
-		return math.NaN()
+// Mugshot returns χ(historical, t_r) for each of the realized lengths t_r: the
+// correlation between the volatilities of two adjoining windows (Eq. 34). A
+// process that looks the same backwards has χ(a, b) = χ(b, a). Each pair of
+// windows must fit into x. The only error is the context's.
+func Mugshot(ctx context.Context, x []float64, historical int, realized []int) ([]float64, error) {
+	volatility := func(room, x []float64, t int) []float64 {
+		absPowers(room, x, 2)
+		sums := sumWindows(room[:len(x)], t)
+		stats.Raise(sums, 0.5)
+		return sums
 	}
-	squares := make([]float64, len(x))
-	absPowers(squares, x, 2)
-	past := windowSums(squares[:len(x)-realized], historical)
-	future := windowSums(squares[historical:], realized)
-	stats.Raise(past, 0.5)
-	stats.Raise(future, 0.5)
-	return stats.Correlation(past, future)
+	past, room := volatility(make([]float64, len(x)), x, historical), make([]float64, len(x))
+	chi := make([]float64, len(realized))
+	for i, t := range realized {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		future := volatility(room, x[historical:], t)
+		chi[i] = stats.Correlation(past[:len(future)], future)
+	}
+	return chi, nil
 }

@@ -37,7 +37,7 @@ func Shape(x []float64) (skewness, kurtosis float64) {
 // Rescaled returns every sum of t consecutive returns, divided by t^exponent.
 // Under simple scaling their density is the same for all t (Eq. 1).
 func Rescaled(x []float64, t int, exponent float64) []float64 {
-	sums := windowSums(x, t)
+	sums := sumWindows(slices.Clone(x), t)
 	scale := math.Pow(float64(t), -exponent)
 	for i := range sums {
 		sums[i] *= scale
@@ -45,19 +45,15 @@ func Rescaled(x []float64, t int, exponent float64) []float64 {
 	return sums
 }
 
-// windowSums returns the sum of each run of t values. It takes differences of
-// a running total, which are never negative when no value is.
-func windowSums(x []float64, t int) []float64 {
-	if t > len(x) {
-		return nil
+// sumWindows overwrites x with the sum of each run of t ≤ len(x) values. It takes
+// differences of a running total, which are never negative when no value is.
+func sumWindows(x []float64, t int) []float64 {
+	for i := 1; i < len(x); i++ {
+		x[i] += x[i-1]
 	}
-	totals := make([]float64, len(x)+1)
-	for i, v := range x {
-		totals[i+1] = totals[i] + v
-	}
-	sums := totals[:len(totals)-t]
+	sums, before := x[:len(x)-t+1], 0.0
 	for i := range sums {
-		sums[i] = totals[i+t] - totals[i]
+		sums[i], before = x[i+t-1]-before, x[i]
 	}
 	return sums
 }

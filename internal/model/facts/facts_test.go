@@ -96,9 +96,14 @@ func TestMugshotMatchesItsDefinitionAndMirrorsInTime(t *testing.T) {
 		past, future = append(past, volatility(x[i-3:i])), append(future, volatility(x[i:i+7]))
 	}
 	want := stats.Correlation(past, future)
-	testenv.Close(t, "chi", Mugshot(x, 3, 7), want, 1e-9)
-	slices.Reverse(x)
-	testenv.Close(t, "chi backwards", Mugshot(x, 7, 3), want, 1e-9)
+	for _, lengths := range [][2]int{{3, 7}, {7, 3}} {
+		chi, err := Mugshot(t.Context(), x, lengths[0], []int{1, lengths[1]})
+		if err != nil {
+			t.Fatal(err)
+		}
+		testenv.Close(t, "chi", chi[1], want, 1e-9)
+		slices.Reverse(x)
+	}
 }
 
 func TestGaps(t *testing.T) {
