@@ -170,12 +170,7 @@ func (s dcStudy) trade(c *kind.Job, name string, m dc.Market, positions dc.Posit
 			name string
 			bars []bool
 		}{{"all", nil}, {"dc", confirmed}, {"os", predicted}} {
-			var record dc.Record
-			for t := sample.from; t < sample.to; t++ {
-				if period.bars == nil || period.bars[t] {
-					record.Add(m.Outcome(positions, t))
-				}
-			}
+			record := m.Record(positions, sample.from, sample.to, period.bars)
 			row := dcStrategyRow{Threshold: s.Threshold, CostBP: s.CostBP, dcStrategy: dcStrategy{name}, dcSample: sample.dcSample, Period: period.name}
 			dcStrategies.Emit(c, row.describe(record, s.basisPoint()))
 		}

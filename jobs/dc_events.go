@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"math"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/figure"
@@ -51,6 +50,7 @@ func init() {
 		Name: "dc.events", Method: 1, Data: kind.Prices,
 		Doc:    "Finds the directional changes of a price: its reversals by at least a threshold.",
 		Tables: kind.Tables{dcSummary, dcEvents},
+		Plan:   func(c *kind.Planner, _ dcThreshold) error { return needReturns(c, 2, "a change of direction") },
 		Finish: finishDCEvents,
 		Figures: []figure.Figure{{
 			Name: "events", Title: "The price in intrinsic time", Table: "events",
@@ -82,8 +82,8 @@ func finishDCEvents(c *kind.Job, p dcThreshold) error {
 		dcEvents.Emit(c, row)
 	}
 	dcSummary.Emit(c, newDCSummaryRow(prices.Values, events))
-	if len(events) == 0 && len(prices.Values) > 0 {
-		span := math.Abs(slices.Max(prices.Values)/slices.Min(prices.Values) - 1)
+	if len(events) == 0 {
+		span := slices.Max(prices.Values)/slices.Min(prices.Values) - 1
 		c.Warn("there is no event: the highest price is %.3g above the lowest, and the threshold is %g (a fraction: 0.001 is 0.1%%)", span, p.Threshold)
 	}
 	return nil

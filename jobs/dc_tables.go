@@ -44,7 +44,7 @@ type dcStrategyRow struct {
 	SameBar   float64 `col:"same_bar_mean" doc:"The mean before costs if a position earned the bar that led to it. Nobody can earn it; it is here for comparison with the paper."`
 }
 
-// describe fills in a record whose returns are unit times those in basis points.
+// describe fills in a record, in whose returns a basis point is unit.
 func (row dcStrategyRow) describe(r dc.Record, unit float64) dcStrategyRow {
 	row.N, row.Mean, row.SE, row.SD = r.Net.N(), r.Net.Mean(), r.Net.SE(), r.Net.SD()
 	row.Min, row.Max = r.Net.Range()

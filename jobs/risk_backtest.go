@@ -30,7 +30,7 @@ type riskParams struct {
 	riskLevels
 	Horizon    int  `key:"horizon" default:"1" min:"1" max:"10000" doc:"Forecast the return this many steps ahead."`
 	Cumulative bool `key:"cumulative" doc:"Forecast the sum of the returns up to the horizon instead, as in a 10-day VaR."`
-	Every      int  `key:"every" default:"1" min:"1" doc:"Steps between forecasts. Make it the horizon for coverage tests that do not overlap."`
+	Every      int  `key:"every" default:"1" min:"1" max:"1000000" doc:"Steps between forecasts. Make it the horizon for coverage tests that do not overlap."`
 
 	trainSplit
 	Years      []int `key:"years" default:"[]" min:"1" max:"9999" doc:"Test these calendar years, each with a fit of its own, instead of splitting once. With train_years alone, every year that can be tested."`
@@ -156,7 +156,7 @@ func planRisk(c *kind.Planner, p riskParams) error {
 		fit := riskFitStep.Add(c, riskFit{p.model(), w.From, w.Test})
 		rival := riskRivalFitStep.Add(c, riskFit{p.rival(), w.From, w.Test})
 		first := max(w.Test-1, previous)
-		count := max(min(w.To-1, len(returns.Values)-p.Horizon)-first-1, -p.Every)/p.Every + 1
+		count := (max(min(w.To-1, len(returns.Values)-p.Horizon)-first, 0) + p.Every - 1) / p.Every
 		for from, to := range c.Ranges(count, size) {
 			run := riskRun{q, w.From, first + from*p.Every, first + (to-1)*p.Every + 1, p.Every}
 			riskRunStep.Add(c, run, fit)

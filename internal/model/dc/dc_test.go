@@ -78,10 +78,7 @@ func TestARandomWalkOffersNothing(t *testing.T) {
 		m.Returns = append(m.Returns, math.Log(prices[t+1]/prices[t]))
 	}
 	for i, positions := range []Positions{Follow(events, n), Anticipate(events, n, 200), Crossover(prices, 10, 50)} {
-		var r Record
-		for t := range m.Returns {
-			r.Add(m.Outcome(positions, t))
-		}
+		r := m.Record(positions, 0, n-1, nil)
 		testenv.Within(t, "mean return", r.Net.Mean(), 0, 3*r.Net.SE())
 		if i == 0 && r.SameBar.Mean() < 3*r.SameBar.SE() {
 			t.Error("crediting the confirming bar should show a false profit")
@@ -108,10 +105,7 @@ func TestLaterPricesMoveNoPosition(t *testing.T) {
 
 func TestCostsAndRisk(t *testing.T) {
 	m := Market{Returns: []float64{-3, 1, 5, 2}, Lower: []float64{-2, -2, -2, -2}, Upper: []float64{4, 4, 4, 4}, Cost: 0.5}
-	var r Record
-	for t := range m.Returns {
-		r.Add(m.Outcome(Positions{1, 1, -1, 0}, t))
-	}
+	r := m.Record(Positions{1, 1, -1, 0, 0}, 0, 4, nil)
 	least, most := r.VaR.Range()
 	if r.Traded != 4 || r.Violations != 2 || r.VaR.N() != 3 || least != -4 || most != -2 {
 		t.Errorf("record %+v", r)

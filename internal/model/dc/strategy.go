@@ -90,9 +90,6 @@ type Outcome struct {
 	Traded     int // units, to reach the position
 	Gross, Net float64
 	VaR        float64 // of Gross; NaN when flat or without a forecast
-	// SameBar credits the position with the return that led to it. Nobody can
-	// earn that, but it appears to be what Tables V and VI report.
-	SameBar float64
 }
 
 // Outcome values position t. A short position's risk is the upper tail.
@@ -101,7 +98,6 @@ func (m Market) Outcome(positions Positions, t int) Outcome {
 	o := Outcome{Traded: positions[t], Gross: held * m.Returns[t], VaR: math.NaN()}
 	if t > 0 {
 		o.Traded -= positions[t-1]
-		o.SameBar = held * m.Returns[t-1]
 	}
 	o.Traded = max(o.Traded, -o.Traded)
 	o.Net = o.Gross - m.Cost*float64(o.Traded)
@@ -114,19 +110,34 @@ func (m Market) Outcome(positions Positions, t int) Outcome {
 	return o
 }
 
-// Record accumulates outcomes into a column of Table V or VI.
+// Record is a column of Table V or VI.
 type Record struct {
-	Net, VaR       Spread
-	Gross, SameBar stats.Moments
-	Traded         int
-	Violations     int // gross returns below their VaR
+	Net, VaR   Spread
+	Gross      stats.Moments
+	Traded     int
+	Violations int // gross returns below their VaR
+	// SameBar credits each position with the return that led to it. Nobody can
+	// earn that, but it appears to be what the paper reports.
+	SameBar stats.Moments
 }
 
-// Add includes one outcome.
-func (r *Record) Add(o Outcome) {
+// Record sums up the returns [from, to), for the positions taken at the marked
+// prices, or at all when marked is nil.
+func (m Market) Record(positions Positions, from, to int, marked []bool) (r Record) {
+	for t := from; t < to; t++ {
+		if marked == nil || marked[t] {
+			r.add(m.Outcome(positions, t))
+		}
+		if marked == nil || marked[t+1] {
+			r.SameBar.Add(float64(positions[t+1]) * m.Returns[t])
+		}
+	}
+	return r
+}
+
+func (r *Record) add(o Outcome) {
 	r.Net.add(o.Net)
 	r.Gross.Add(o.Gross)
-	r.SameBar.Add(o.SameBar)
 	r.Traded += o.Traded
 	if !math.IsNaN(o.VaR) {
 		r.VaR.add(o.VaR)

@@ -1,0 +1,49 @@
+# Value-at-risk and directional changes on a simulated history.
+#
+#   volsweep run risk.yaml --out out
+#   volsweep show out backtest.scores
+#
+# For your own prices, add the entry below and write `data: mine` in each stage.
+#
+#   data:
+#     mine: {path: prices.csv}
+version: 1
+seed: 1
+stages:
+  # 24 years of daily returns from the scaling model, with leverage.
+  history:
+    kind: scaling.simulate
+    params: {d: 0.2, nu: 0.02, alpha: 6, beta: 0.08, memory: 21, leverage: 0.5, length: 6000, paths: 1, keep: 1}
+
+  # Estimates with standard errors, on the whole history.
+  fit:
+    kind: garch.fit
+    data: history.paths
+    grid: {model: [garch, gjr, fuzzy]}
+
+  # Each model is fitted on the first 4,000 returns and forecasts the rest, one
+  # day ahead, in both tails. The scaling model made the data, so it should win.
+  backtest:
+    kind: risk.backtest
+    data: history.paths
+    params: {train: 4000, levels: [0.01, 0.99]}
+    grid: {model: [garch, gjr, fuzzy, scaling]}
+
+  # The 10-day VaR, forecast every 10 days so that the tests do not overlap.
+  ten_days:
+    kind: risk.backtest
+    data: history.paths
+    params: {model: gjr, errors: student, train: 4000, levels: [0.05], horizon: 10, cumulative: true, every: 10}
+
+  # Trading on reversals of 2% and of 4%. Simulated returns have no direction to
+  # exploit, so the strategies should earn nothing and lose their costs.
+  trading:
+    kind: dc.backtest
+    data: history.paths
+    params: {train: 4000, levels: [0.05, 0.95], cost_bp: 2}
+    grid: {threshold: [0.02, 0.04]}
+
+  # The threshold that did best on the training part, and its test result.
+  best:
+    kind: dc.choose
+    params: {strategies: trading.strategies}
