@@ -40,6 +40,9 @@ func (f Figure) Check(columns Columns) error {
 	if err := errors.Join(faults...); err != nil {
 		return fmt.Errorf("figure %q: %w", f.Name, err)
 	}
+	if fallback, ok := f.Fallback(); ok {
+		return fallback.Check(columns)
+	}
 	return nil
 }
 

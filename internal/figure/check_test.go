@@ -16,6 +16,7 @@ func TestCheck(t *testing.T) {
 		`no column "se"`:   func(f *Figure) { f.Layers[1].Error = "se" },
 		`no column "hit"`:  func(f *Figure) { f.Layers[0].Where = Where{"hit": "true"} },
 		`a column "m"`:     func(f *Figure) { f.Panels = []string{"m"} },
+		`no column "n"`:    func(f *Figure) { f.Undated = &Axis{Column: "n", Label: "row"} },
 		"its mark needs":   func(f *Figure) { f.Layers[0].Mark = Band },
 	} {
 		f := Figure{

@@ -30,16 +30,18 @@ type Figure struct {
 	Where  Where    // applies to every layer whose table has the column
 	Panels []string // one panel for each value of these columns; a layer whose table lacks them is in every panel
 
-	X, Y   Axis
-	Layers []Layer // drawn in order, so bands come first
+	X, Y    Axis
+	Undated *Axis   // takes the place of X when that leaves nothing to draw, as the null times of undated data do
+	Layers  []Layer // drawn in order, so bands come first
 }
 
 // An Axis shows numbers, times or, along X only, the categories of a text column.
 type Axis struct {
-	Column string    // the column of every layer that names none
-	Label  string    // required, with the unit
-	Log    bool      // values that are not positive are left out
-	Guides []float64 // thin reference lines across the panel at these values
+	Column   string    // the column of every layer that names none
+	Label    string    // required, with the unit
+	Log      bool      // values that are not positive are left out
+	Discrete bool      // numbers are categories, evenly spaced in the order in which they come
+	Guides   []float64 // thin reference lines across the panel at these values
 }
 
 // Where keeps the rows in which each named column has the given value, written
@@ -63,6 +65,7 @@ const (
 // share a colour and a legend entry, which ties a Band to its Line.
 type Layer struct {
 	Mark  Mark
+	Grey  bool   // a backdrop for the other layers, such as the returns under their value-at-risk
 	Label string // the legend's entry; for Heat, the name of the colour scale
 
 	// Kind takes Table from the stages of another kind. The layer is left out
@@ -77,6 +80,15 @@ type Layer struct {
 	Low, High string // the edges of a Band, or the ends of uneven error bars
 	Z         string // the colour of Heat; of rows that share a tile the least shows, as in a profile of a loss
 	LogZ      bool
+}
+
+// Fallback returns the figure on its Undated axis, if it has one.
+func (f Figure) Fallback() (Figure, bool) {
+	if f.Undated == nil {
+		return f, false
+	}
+	f.X, f.Undated = *f.Undated, nil
+	return f, true
 }
 
 // Resolved returns the layers with the figure's table and columns filled in.

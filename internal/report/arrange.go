@@ -16,6 +16,8 @@ import (
 func (g *gatherer) chart() *chart {
 	c := &chart{title: g.Title, x: g.x, y: g.y}
 	painter := newPainter(g.sources, g.curves)
+	// The marks on a map mean little without it.
+	wantsHeat := slices.ContainsFunc(g.Layers, func(l figure.Layer) bool { return l.Mark == figure.Heat })
 	for _, labels := range g.panels {
 		p, own := panel{title: describe(labels, g.panels)}, false
 		for _, s := range g.sources {
@@ -27,12 +29,15 @@ func (g *gatherer) chart() *chart {
 				if s.Mark == figure.Heat {
 					tiles := newHeat(part.points)
 					p.heat, p.z = &tiles, &axis{Axis: figure.Axis{Label: cmp.Or(s.Label, s.Z), Log: s.LogZ}}
+					if tiles.capped {
+						p.z.Label += " (capped)"
+					}
 				} else {
 					p.strokes = append(p.strokes, stroke{curve: &part.curve, colour: painter.paint(s, part)})
 				}
 			}
 		}
-		if own {
+		if own && (p.heat != nil || !wantsHeat) {
 			standSideBySide(p.strokes, g.x.unit == category)
 			c.panels = append(c.panels, p)
 		}
@@ -90,6 +95,8 @@ func newPainter(sources []*source, curves []table.Labels) *painter {
 func (p *painter) paint(s *source, part *part) color.NRGBA {
 	values := describe(part.by, p.curves)
 	switch {
+	case s.Grey:
+		return p.explain(s.Label, backdrop, s.Mark)
 	case values == "" && s.Mark == figure.Flags:
 		return p.explain(s.Label, alarm, s.Mark)
 	case values == "":

@@ -134,7 +134,7 @@ func linearTicks(s span, n int) []plot.Tick {
 
 func logTicks(s span, n int) []plot.Tick {
 	decades := s.high - s.low
-	if decades < 1 {
+	if decades < 0.75 {
 		ticks := linearTicks(span{math.Pow(10, s.low), math.Pow(10, s.high)}, n)
 		for i := range ticks {
 			ticks[i].Value = math.Log10(ticks[i].Value)
@@ -163,7 +163,8 @@ func timeTicks(s span, n int, u unit) []plot.Tick {
 	step := time.Second
 	for _, step = range []time.Duration{
 		time.Second, 10 * time.Second, time.Minute, 5 * time.Minute, 15 * time.Minute, 30 * time.Minute,
-		time.Hour, 2 * time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour, market.Day, 2 * market.Day, 7 * market.Day, 14 * market.Day,
+		time.Hour, 2 * time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour,
+		market.Day, 2 * market.Day, 3 * market.Day, 7 * market.Day, 14 * market.Day,
 	} {
 		if float64(step.Microseconds()) >= least {
 			break

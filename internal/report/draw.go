@@ -6,6 +6,7 @@ import (
 	"html"
 	"image/color"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -77,7 +78,7 @@ func (c *chart) layout() (columns int, height vg.Length) {
 		return 1, 360
 	case n == 1:
 		return 1, 270
-	case n <= 3 && c.x.unit == instant:
+	case n <= 3 && (c.x.unit == instant || slices.ContainsFunc(c.panels[0].strokes, stroke.dense)):
 		return 1, 170
 	case n <= 4 && n != 3, c.x.unit == instant, c.x.unit == category, c.panels[0].heat != nil:
 		return 2, 215
@@ -158,12 +159,12 @@ func (c *chart) drawPanel(area draw.Canvas, p panel) {
 	size := area.Size()
 	frame := newFrame()
 	frame.Title.Text = shorten(p.title, int(size.X/4.7))
-	tickRoom := vg.Length(45)
+	ticks := 3 + int(size.X/70)
 	if c.x.unit == instant {
-		tickRoom = 75
+		ticks = int(size.X / 65)
 	}
-	c.x.set(&frame.X, xs, max(4, int(size.X/tickRoom)))
-	c.y.set(&frame.Y, ys, max(4, int(size.Y/34)))
+	c.x.set(&frame.X, xs, ticks)
+	c.y.set(&frame.Y, ys, 3+int(size.Y/55))
 	slantIfCrowded(&frame.X, size.X-50)
 
 	if p.heat != nil {

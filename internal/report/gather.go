@@ -50,7 +50,11 @@ func gather(f figure.Figure, own *stage, all []*stage) (*chart, []string, error)
 	if slices.ContainsFunc(g.sources, func(s *source) bool { return slices.ContainsFunc(s.parts, func(p *part) bool { return p.thinned }) }) {
 		g.note("Thinned for drawing; the extremes are kept.")
 	}
-	return g.chart(), g.notes, nil
+	c := g.chart()
+	if fallback, ok := f.Fallback(); ok && c == nil {
+		return gather(fallback, own, all)
+	}
+	return c, g.notes, nil
 }
 
 func (g *gatherer) note(format string, args ...any) {
@@ -80,7 +84,9 @@ func (g *gatherer) findSources(own *stage, all []*stage) {
 		}
 		for _, other := range others {
 			named := layer
-			named.Label = fmt.Sprintf("%s (%s)", cmp.Or(layer.Label, layer.Kind), other.Name)
+			if layer.Label != other.Name {
+				named.Label = fmt.Sprintf("%s (%s)", cmp.Or(layer.Label, layer.Kind), other.Name)
+			}
 			g.addSource(named, other, own)
 		}
 	}

@@ -3,12 +3,15 @@ package report
 import (
 	"image"
 	"image/color"
+	"maps"
 	"math"
 	"slices"
 	"sort"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/volsweep/volsweep/internal/stats"
 )
 
 const heatPixels = 320
@@ -30,11 +33,12 @@ var heatColours = func() color.Palette {
 type heat struct {
 	xs, ys []float64
 	tiles  map[[2]int]float64
-	z      span
+	z      span // of the colours
+	capped bool // some tiles lie above z
 }
 
 func newHeat(points []point) heat {
-	h := heat{tiles: map[[2]int]float64{}, z: emptySpan()}
+	h := heat{tiles: map[[2]int]float64{}}
 	for _, p := range points {
 		h.xs, h.ys = append(h.xs, p.x), append(h.ys, p.y)
 	}
@@ -45,8 +49,11 @@ func newHeat(points []point) heat {
 			h.tiles[tile] = p.z
 		}
 	}
-	for _, z := range h.tiles {
-		h.z.cover(z)
+	// A few peaks must not take the colours that show the valleys.
+	zs := slices.Sorted(maps.Values(h.tiles))
+	h.z = span{zs[0], zs[len(zs)-1]}
+	if most := stats.Quantile(zs, 0.8); most > h.z.low && most-h.z.low < (h.z.high-h.z.low)/2 {
+		h.z.high, h.capped = most, true
 	}
 	return h
 }
@@ -81,7 +88,7 @@ func (h heat) Plot(c draw.Canvas, p *plot.Plot) {
 		row := nearest(h.ys, p.Y.Max-(float64(j)+0.5)/heatPixels*(p.Y.Max-p.Y.Min))
 		for i, column := range columns {
 			if z, ok := h.tiles[[2]int{column, row}]; ok {
-				share := (z - h.z.low) / max(h.z.high-h.z.low, math.SmallestNonzeroFloat64)
+				share := (min(z, h.z.high) - h.z.low) / max(h.z.high-h.z.low, math.SmallestNonzeroFloat64)
 				img.SetColorIndex(i, j, uint8(1+math.Round(share*float64(len(heatColours)-2))))
 			}
 		}

@@ -19,10 +19,11 @@ var colours = [maxCurves]color.NRGBA{
 }
 
 var (
-	ink   = color.NRGBA{0x33, 0x33, 0x33, 0xff}
-	faint = color.NRGBA{0x88, 0x88, 0x88, 0xff}
-	ruled = color.NRGBA{0xec, 0xec, 0xec, 0xff}
-	alarm = color.NRGBA{0xc4, 0x1e, 0x3a, 0xff}
+	ink      = color.NRGBA{0x33, 0x33, 0x33, 0xff}
+	faint    = color.NRGBA{0x88, 0x88, 0x88, 0xff}
+	backdrop = color.NRGBA{0xb0, 0xb0, 0xb0, 0xff}
+	ruled    = color.NRGBA{0xec, 0xec, 0xec, 0xff}
+	alarm    = color.NRGBA{0xc4, 0x1e, 0x3a, 0xff}
 )
 
 func translucent(c color.NRGBA, alpha uint8) color.NRGBA {
@@ -80,6 +81,15 @@ type stroke struct {
 	shift, width float64
 }
 
+// dense reports whether a curve crosses its own range so often that a thick line would blot it out.
+func (s stroke) dense() bool {
+	travel := 0.0
+	for i := 1; i < len(s.points); i++ {
+		travel += math.Abs(s.points[i].y - s.points[i-1].y)
+	}
+	return len(s.points) > 200 && travel > 8*(s.top.high-s.bottom.low)
+}
+
 // Plot implements plot.Plotter.
 func (s stroke) Plot(c draw.Canvas, p *plot.Plot) { s.draw(newPen(c, p)) }
 
@@ -103,13 +113,17 @@ func (s stroke) line(p pen) {
 		s.dots(p)
 		return
 	}
-	var path vg.Path
-	for _, q := range s.points {
-		extend(&path, p.at(q.x, q.y))
+	width, gap := vg.Length(1.4), math.Inf(1)
+	if s.dense() {
+		// Such a curve is a series in time, and is not joined across a long absence.
+		width, gap = 0.6, (s.right.x-s.left.x)/20
 	}
-	width := vg.Length(1.4)
-	if len(s.points) > 300 {
-		width = 0.6
+	var path vg.Path
+	for i, q := range s.points {
+		if i > 0 && q.x-s.points[i-1].x > gap {
+			path.Move(p.at(q.x, q.y))
+		}
+		extend(&path, p.at(q.x, q.y))
 	}
 	if s.mark == figure.Dashed {
 		p.stroke(path, s.colour, width, 4, 4)
@@ -135,7 +149,7 @@ func (s stroke) dots(p pen) {
 	case n > 500:
 		size, colour = 1.8, translucent(colour, 0xb0)
 	case n > 60:
-		size = 2.6
+		size = 3
 	}
 	p.stroke(path, colour, size)
 }

@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	maxRemarks  = 20
-	maxRows     = 40
-	largestRead = 1000 // rows of a table that is no headline; of a larger one only the columns are listed
+	maxRemarks   = 20
+	headlineRows = 200
+	otherRows    = 20
+	largestRead  = 1000 // rows of a table that is no headline; of a larger one only the columns are listed
 )
 
 // page is what page.html shows. The template escapes all of it but the figures.
@@ -125,14 +126,17 @@ func newExcerpt(t *stored) (excerpt, error) {
 	for _, c := range t.Columns {
 		e.Head = append(e.Head, cell{c.Name, c.Doc, c.Type == table.Text})
 	}
-	if !t.Headline && t.Rows > largestRead {
+	shown := otherRows
+	if t.Headline {
+		shown = headlineRows
+	} else if t.Rows > largestRead {
 		return e, nil
 	}
-	if t.Rows > maxRows {
-		e.Size = fmt.Sprintf("The first %d of %s", maxRows, e.Size)
+	if t.Rows > int64(shown) {
+		e.Size = fmt.Sprintf("The first %d of %s", shown, e.Size)
 	}
 	err := t.scan(nil, func(b *table.Batch) error {
-		for row := range min(b.Len, maxRows) {
+		for row := range min(b.Len, shown) {
 			var cells []cell
 			for i, c := range b.Schema {
 				cells = append(cells, cell{Text: b.Short(i, row), IsText: c.Type == table.Text})

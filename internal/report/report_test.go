@@ -52,6 +52,7 @@ func addStage(t testing.TB, f *output.Folder, s output.Stage, rows []testRow) {
 	}
 	written, err := w.Close()
 	must(t, err)
+	must(t, w.Commit())
 	s.Tables = []output.Table{written}
 	f.Stages = append(f.Stages, s)
 	must(t, f.Save())
@@ -121,6 +122,16 @@ func TestRowsAreSortedIntoPanelsAndCurves(t *testing.T) {
 		if got := outline(t, folder, c.figure); got != c.want {
 			t.Errorf("got  %s\nwant %s", got, c.want)
 		}
+	}
+}
+
+func TestUndatedDataTakesTheOtherAxis(t *testing.T) {
+	folder := newFolder(t)
+	addStage(t, folder, output.Stage{Name: "s", Cells: 1}, []testRow{{Q: 1, X: math.NaN()}, {Q: 2, X: math.NaN()}})
+	f := testFigure(figure.Layer{})
+	f.Undated = &figure.Axis{Column: "q", Discrete: true}
+	if got := outline(t, folder, f); got != "(2)" {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -185,10 +185,10 @@ func (a *axis) reader(b *table.Batch, name string) func(row int) float64 {
 		return func(int) float64 { return 0 }
 	}
 	c := b.Schema.Index(name)
-	switch b.Schema[c].Type {
-	case table.Time:
+	switch kind := b.Schema[c].Type; {
+	case kind == table.Time:
 		a.unit = instant
-	case table.Text, table.Bool:
+	case kind == table.Text, kind == table.Bool, a.Discrete:
 		return func(row int) float64 {
 			var at market.TimeOfDay
 			if a.unit != category && at.UnmarshalText([]byte(b.Text(c, row))) == nil {
@@ -196,7 +196,7 @@ func (a *axis) reader(b *table.Batch, name string) func(row int) float64 {
 				return float64(time.Duration(at).Microseconds())
 			}
 			a.unit = category
-			return a.placeName(b.Text(c, row))
+			return a.placeName(b.Short(c, row))
 		}
 	}
 	return func(row int) float64 { return a.place(b.Number(c, row)) }
