@@ -55,6 +55,7 @@ func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 		select {
 		case <-drain:
 			stop()
+			w.Log.Info("draining: the running jobs will finish")
 		case <-taking.Done():
 		}
 	}()

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// peakMB returns the most memory that a process which has ended held.
+func (p *process) peakMB() float64 {
+	return float64(p.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+}
+
+// timed runs sweep.yaml through Redis on one-core workers, from an empty store.
+func timed(b *testing.B, spec string, workers, slots int) (seconds float64, run *process, staff []*process, info *redis.InfoCmd) {
+	s := newSite(b)
+	s.write("sweep.yaml", spec)
+	server := s.withRedis("--appendonly", "yes")
+	oneCore := *s
+	oneCore.env = append(oneCore.env, "GOMAXPROCS=1")
+	for range workers {
+		staff = append(staff, oneCore.start("worker", "--concurrency", strconv.Itoa(slots)).says("worker started"))
+	}
+	start := time.Now()
+	run = s.start("run", "sweep.yaml").exits(0)
+	seconds = time.Since(start).Seconds()
+	client := redis.NewClient(&redis.Options{Addr: server.Address()})
+	info = client.InfoMap(b.Context())
+	s.must(errors.Join(info.Err(), client.Close()))
+	for _, worker := range staff {
+		worker.kill()
+	}
+	return seconds, run, staff, info
+}
+
+func BenchmarkTwoWorkersAgainstOne(b *testing.B) {
+	const spec = "stages: {cv: {kind: lcp.critical_values, params: {omega: 0.215, alpha: 0.155, beta: 0.645}}}"
+	for b.Loop() {
+		one, _, staff, _ := timed(b, spec, 1, 1)
+		two, _, _, _ := timed(b, spec, 2, 1)
+		b.ReportMetric(one/two, "speedup")
+		b.ReportMetric(one, "s-on-one")
+		b.ReportMetric(staff[0].peakMB(), "worker-MB")
+	}
+}
+
+func BenchmarkTrivialJobs(b *testing.B) {
+	for _, jobs := range []int{1e5, 1e6} {
+		for _, shape := range []struct{ name, stage string }{
+			{"one-cell", fmt.Sprintf("params: {paths: %d}", jobs)},
+			{"many-cells", fmt.Sprintf("params: {paths: 1}, grid: {seed: {from: 1, to: %d}}", jobs/2)},
+		} {
+			b.Run(fmt.Sprintf("%s/%d", shape.name, jobs), func(b *testing.B) {
+				for b.Loop() {
+					seconds, run, _, info := timed(b, "stages: {a: {kind: test.walk, "+shape.stage+"}}", 2, 8)
+					number := func(section, key string) float64 {
+						x, _ := strconv.ParseFloat(info.Item(section, key), 64)
+						return x
+					}
+					b.ReportMetric(float64(jobs)/seconds, "jobs/s")
+					b.ReportMetric(run.peakMB(), "scheduler-MB")
+					b.ReportMetric((run.ProcessState.UserTime()+run.ProcessState.SystemTime()).Seconds()*1e6/float64(jobs), "scheduler-µs/job")
+					b.ReportMetric(number("Memory", "used_memory_peak")/1e6, "redis-MB")
+					b.ReportMetric((number("CPU", "used_cpu_sys")+number("CPU", "used_cpu_user"))*1e6/float64(jobs), "redis-µs/job")
+				}
+			})
+		}
+	}
+}
+
+func BenchmarkCollect(b *testing.B) {
+	const rows = 1e8
+	s := newSite(b)
+	s.write("sweep.yaml", fmt.Sprintf("stages: {a: {kind: test.walk, params: {paths: 100, length: %d, keep: true}}}", int(rows/100)))
+	s.do("run", "sweep.yaml")
+	id := s.folder("out").Sweep
+	s.must(os.RemoveAll(s.path("out/a")))
+	for b.Loop() {
+		b.ReportMetric(s.start("collect", id, "--store", "out/.store").exits(0).peakMB(), "collect-MB")
+	}
+	b.ReportMetric(rows*float64(b.N)/b.Elapsed().Seconds(), "rows/s")
+}
