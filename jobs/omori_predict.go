@@ -77,7 +77,7 @@ func (p predictParams) fitPeriods(ctx context.Context, periods mixture.Ensemble)
 		histories, method = periods, mixture.Joint
 	}
 	estimate, err := p.estimate(ctx, histories, method)
-	if status != solve.OK && (estimate.Status == solve.OK || !estimate.Usable()) {
+	if math.IsNaN(*p.D) || estimate.Status == solve.OK {
 		estimate.Status = status
 	}
 	return estimate, err
