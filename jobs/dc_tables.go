@@ -92,8 +92,9 @@ var (
 
 	dcFigures = []figure.Figure{{
 		Name: "equity", Title: "Summed return of each strategy, after costs", Table: "positions", Panels: []string{"sample"},
-		X:      figure.Axis{Column: "t", Label: "bar"},
-		Y:      figure.Axis{Column: "equity", Label: "summed return", Guides: []float64{0}},
-		Layers: []figure.Layer{{By: []string{"strategy"}}},
-	}, tailFigure("overshoots", "Value-at-risk at the predicted overshoots")}
+		X:       figure.Axis{Column: "time", Label: "time"},
+		Undated: &figure.Axis{Column: "t", Label: "bar"},
+		Y:       figure.Axis{Column: "equity", Label: "summed return", Guides: []float64{0}},
+		Layers:  []figure.Layer{{By: []string{"strategy"}}},
+	}, tailFigure("overshoots", "Value-at-risk at the predicted overshoots", figure.Where{"level": "0.05"})}
 )

@@ -109,9 +109,10 @@ func init() {
 		},
 		Figures: []figure.Figure{{
 			Name: "volatility", Title: "Returns and their conditional standard deviation", Table: "variance",
-			X:      figure.Axis{Column: "t", Label: "number of the return"},
-			Y:      figure.Axis{Label: "return"},
-			Layers: []figure.Layer{{Y: "value", Label: "return"}, {Y: "sd", Label: "standard deviation"}},
+			X:       figure.Axis{Column: "time", Label: "time"},
+			Undated: &figure.Axis{Column: "t", Label: "number of the return"},
+			Y:       figure.Axis{Label: "return"},
+			Layers:  []figure.Layer{{Y: "value", Label: "return", Grey: true}, {Y: "sd", Label: "standard deviation"}},
 		}, {
 			Name: "memberships", Title: "Weights of the fuzzy rules", Table: "memberships",
 			X:      figure.Axis{Column: "last", Label: "last return"},

@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -135,7 +134,15 @@ func (p riskParams) windows(returns market.Series) ([]riskWindow, error) {
 	if err := checkReturns(returns.Values, least+p.Horizon, "this backtest"); err != nil {
 		return nil, err
 	}
-	return yearlyWindows(returns, p.Years, *cmp.Or(p.TrainYears, new(defaultTrainYears)))
+	windows, err := yearlyWindows(returns, p.Years, *cmp.Or(p.TrainYears, new(defaultTrainYears)))
+	longest := 0
+	for _, w := range windows {
+		longest = max(longest, w.Test-w.From)
+	}
+	if err == nil && longest < least {
+		err = kind.Invalid("train_years", "gives at most %d returns, and the fit needs at least %d; raise it", longest, least)
+	}
+	return windows, err
 }
 
 func planRisk(c *kind.Planner, p riskParams) error {
@@ -288,7 +295,7 @@ func (p riskParams) remark(c *kind.Job, contest riskContest, windows []riskWindo
 			}
 		}
 		if years != nil {
-			warnOfFit(c, fmt.Sprint("the fit for ", years), status)
+			warnOfFit(c, "the fit for "+listYears(years), status)
 		}
 	}
 	if contest.overlap > 1 {

@@ -131,6 +131,7 @@ func TestImpossibleSplitsSayWhatWouldWork(t *testing.T) {
 	for want, params := range map[string]string{
 		"only 2003 to 2004 can be tested": "years: [2002], train_years: 2",
 		"runs from 2001 to 2004":          "years: [2004]",
+		"at most 365 returns":             "train_years: 1, model: scaling, memory: 100",
 		"at most 1459":                    "train: 1460",
 		"at least 60":                     "train: 0.01",
 		"whole number":                    "train: 100.5",

@@ -29,14 +29,15 @@ func newTailRow(returns market.Series, q risk.Question, f risk.Forecast, i int) 
 	}
 }
 
-// tailFigure draws a table of tailRows.
-func tailFigure(table, title string) figure.Figure {
+// tailFigure draws the tailRows of a table that match where.
+func tailFigure(table, title string, where figure.Where) figure.Figure {
 	return figure.Figure{
-		Name: table, Title: title, Table: table, Panels: []string{"level"},
-		X: figure.Axis{Column: "time", Label: "time"},
-		Y: figure.Axis{Label: "return"},
+		Name: table, Title: title, Table: table, Where: where, Panels: []string{"level"},
+		X:       figure.Axis{Column: "time", Label: "time"},
+		Undated: &figure.Axis{Column: "t", Label: "number of the return"},
+		Y:       figure.Axis{Label: "return"},
 		Layers: []figure.Layer{
-			{Y: "realized", Label: "return"},
+			{Y: "realized", Label: "return", Grey: true},
 			{Y: "var", Label: "value-at-risk"},
 			{Mark: figure.Flags, Y: "realized", Label: "breach", Where: figure.Where{"breach": "true"}},
 		},
@@ -134,7 +135,7 @@ var (
 	riskFits      = kind.NewTable[riskFitRow]("fits", "Each fit, and the score of its forecasts.")
 	riskTerms     = kind.NewTable[riskCoefficientRow]("coefficients", "The parameters of each fit.")
 
-	riskFigures = []figure.Figure{tailFigure("forecasts", "Value-at-risk and its breaches"), {
+	riskFigures = []figure.Figure{tailFigure("forecasts", "Value-at-risk and its breaches", nil), {
 		Name: "yearly_score", Title: "Log score against the GJR rival, by year", Table: "fits",
 		Caption: "Above zero the model forecast that year better than the rival.",
 		X:       figure.Axis{Column: "year", Label: "test year"},
@@ -143,8 +144,8 @@ var (
 	}, {
 		Name: "tail_score", Title: "Quantile loss against the GJR rival, by level", Table: "tails",
 		Caption: "Above the upper guide the model beats the rival at the 5% level; below the lower one it loses.",
-		X:       figure.Axis{Column: "level", Label: "level"},
+		X:       figure.Axis{Column: "level", Label: "level", Discrete: true},
 		Y:       figure.Axis{Column: "dm_quantile", Label: "Diebold-Mariano statistic", Guides: []float64{-1.96, 1.96}},
-		Layers:  []figure.Layer{{Mark: figure.Points}},
+		Layers:  []figure.Layer{{Mark: figure.Bars}},
 	}}
 )

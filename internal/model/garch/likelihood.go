@@ -2,6 +2,7 @@ package garch
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 )
@@ -156,8 +157,8 @@ func (s sample) firstOrder(m Model, gradient vector) float64 {
 	law, logs, tails := newDensity(m.Dof), noFactors, noFactors
 	var gMu, gOmega, gAlpha, gGamma, gBeta, squares float64
 	effect := 0.0 // twice the slope of the log-likelihood in the following variance
-	for t := len(s.y) - 1; t >= 0; t-- {
-		e, h := s.y[t]-mu, variances[t]
+	for t, y := range slices.Backward(s.y) {
+		e, h := y-mu, variances[t]
 		rise, down := effect*e, effect*fall(e)
 		gOmega += effect
 		gAlpha += rise * e
