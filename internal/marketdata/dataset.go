@@ -26,7 +26,7 @@ type dataset struct {
 	order        stamp.Order     // of day and month, once a survey has settled it
 	symbols      map[string]bool // every ticker seen
 	offMinute    bool            // some time is not a whole minute
-	offMidnight  bool            // some time was not written as midnight
+	offMidnight  bool            // some time was written neither as midnight nor as the last second of a day
 	zoned        bool            // the zone of some time is known
 	local        bool            // and is not UTC
 	spans        []span

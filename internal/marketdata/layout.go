@@ -99,7 +99,7 @@ func readLayout(table source.Table, givenHeader string) (*layout, error) {
 	}
 	l.profile(rows)
 	header, shift := l.findHeader(rows)
-	start := slices.IndexFunc(rows[header+1:], func(r sampleRow) bool { return l.fits(r) || header >= 0 && l.partlyFits(r) })
+	start := slices.IndexFunc(rows[header+1:], func(r sampleRow) bool { return l.fits(r) || header >= 0 && l.partlyFits(r) && !l.isCaption(r) })
 	if start < 0 {
 		return nil, fmt.Errorf("%s %w: no line has a number; the first reads %s", l.Name, errNoRows, quoteRow(rows[0].cells))
 	}
@@ -197,6 +197,11 @@ func (l *layout) fits(r sampleRow) bool {
 	return l.partlyFits(r) && !slices.ContainsFunc(l.columns, func(c *column) bool {
 		return c.content == holdsNumber && r.content(c.index) == holdsText
 	})
+}
+
+// isCaption knows a row such as "Decimals,4" above the first date.
+func (l *layout) isCaption(r sampleRow) bool {
+	return l.columns[0].content == holdsDate && r.content(0) == holdsText && !bytes.ContainsAny(r.cells[0], "0123456789")
 }
 
 func (l *layout) partlyFits(r sampleRow) bool {

@@ -35,7 +35,7 @@ const (
 
 // vocabulary lists the names of each role, the preferred ones first.
 var vocabulary = [roles]string{
-	roleTime: `datetime timestamp dateandtime opentime tsevent tradetime transacttime date tradedate tradingdate pricedate
+	roleTime: `opentime timeopen datetime timestamp dateandtime tsevent tradetime transacttime date tradedate tradingdate pricedate
 		observationdate caldt dlycaldt dt time gmttime utctime timeutc localtime timem ts unix unixtime epoch timeperiod period
 		datum zeitstempel zeitpunkt zeit uhrzeit fecha fechahora hora data dataora ora heure dateheure seance tijd tid dato
 		czas godzina pvm tarih дата время 日期 时间 日付 dates closetime t`,

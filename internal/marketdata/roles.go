@@ -122,10 +122,10 @@ func (p *plan) numbers(c *column) []float64 {
 	return values
 }
 
-// repeats reports whether a column's values come in runs of two or more, on average.
-func (p *plan) repeats(c *column) bool {
+// distinct returns the share of a column's sample that differs from the cell above.
+func (p *plan) distinct(c *column) float64 {
 	cells := p.cells(c)
-	return 2*len(slices.CompactFunc(cells, bytes.Equal)) <= len(cells)
+	return float64(len(slices.CompactFunc(cells, bytes.Equal))) / float64(max(1, len(cells)))
 }
 
 // all reports whether a pattern matches a column in every sampled row of data.
@@ -136,11 +136,12 @@ func (p *plan) all(c *column, pattern *regexp.Regexp) bool {
 // findEventAndSide looks at the cells, since "type" names both a row's kind and a trade's side.
 func (p *plan) findEventAndSide() {
 	for _, c := range slices.Concat(p.ranked(roleSide), p.ranked(roleEvent)) {
-		var quotes, trades, sells bool
+		var quotes, trades, sells, asks bool
 		for _, text := range p.cells(c) {
 			e, isEvent := lookUp(events, text)
 			side, _ := lookUp(sides, text)
 			quotes = quotes || isEvent && e != eventTrade && side == market.Unsigned
+			asks = asks || isEvent && e == eventAsk
 			trades = trades || isEvent && e == eventTrade
 			sells = sells || side != market.Unsigned && len(text) > 2 || side == market.Sell
 		}
@@ -148,7 +149,9 @@ func (p *plan) findEventAndSide() {
 		case quotes && (trades || c.role == roleEvent):
 			p.event = c
 		case p.side == nil && (c.role == roleSide || sells):
-			p.side, p.sides = c, sides
+			if p.side = c; !asks { // beside A for ask, B is the bid and not a buy
+				p.sides = sides
+			}
 		case trades && c.role == roleEvent:
 			p.event = c
 		}
@@ -172,13 +175,10 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 		}
 		return err
 	}
-	numeric := p.where(func(c *column) bool {
-		return c.content == holdsNumber && !p.isTime(c) && c.role != roleIndex && c != p.symbol &&
-			(len(p.columns) == 1 || !p.counts(c.index, p.body) || p.date != nil && c.index > p.date.index)
-	})
-	if len(numeric) > 1 { // "data" is a date in Italian, unless nothing else could be the values
-		numeric = filter(numeric, func(c *column) bool { return c.role != roleTime })
+	if p.header == nil && s.Header == "" && s.Decimal == "" && p.date == nil && len(p.columns) == 2 && p.format.Separator == ',' && p.all(p.columns[1], digitsOnly) {
+		return fmt.Errorf("%s reads both as one column of numbers with decimal: comma, and as two columns, of which column picks one", p.Name)
 	}
+	numeric := p.numeric()
 	usable := func(c *column) bool { return c.content < holdsDate }
 	if p.symbol == nil && s.Symbol != "" && s.Symbol != everySymbol {
 		usable = func(c *column) bool { return c.isOf(s.Symbol) }
@@ -188,7 +188,12 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 	}
 	for _, r := range valueRoles[s.meaning.Type] {
 		found := filter(p.ranked(r), usable)
-		if len(found) == 0 || found[0].rank >= worseRank && found[0].content != holdsNumber {
+		if len(found) == 0 {
+			continue
+		}
+		// "Interest Rate" is not the price beside a column of unknown name.
+		unknown := slices.ContainsFunc(numeric, func(c *column) bool { return c.role == noRole })
+		if found[0].rank >= worseRank && (found[0].content != holdsNumber || unknown && r == rolePrice) {
 			continue
 		}
 		if tied := filter(found, func(c *column) bool { return c.rank == found[0].rank && c.content == found[0].content }); len(tied) > 1 {
@@ -207,6 +212,18 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 		return fmt.Errorf("%s has no column of numbers to read; it has %s", p.Name, describe(p.columns))
 	}
 	return fmt.Errorf("%s: no column is named like %s; set column to one of %s", p.Name, s.meaning.Type, describe(numeric))
+}
+
+// numeric lists the columns of numbers that could be the values.
+func (p *plan) numeric() []*column {
+	numeric := p.where(func(c *column) bool {
+		return c.content == holdsNumber && !p.isTime(c) && c.role != roleIndex && c != p.symbol &&
+			(len(p.columns) == 1 || !p.counts(c.index, p.body) || p.date != nil && c.index > p.date.index)
+	})
+	if len(numeric) > 1 { // "data" is a date in Italian, unless nothing else could be the values
+		numeric = filter(numeric, func(c *column) bool { return c.role != roleTime })
+	}
+	return numeric
 }
 
 func (p *plan) findVolumes() error {

@@ -59,7 +59,7 @@ func (b *seriesBuilder) build(ctx context.Context) error {
 			return optionErrorf("hours", "%s has one row a day, so it has no hours to choose from", p.Name)
 		}
 		if b.daily {
-			b.watch.spacing = usual.Round(market.Day)
+			b.watch.spacing = max(usual.Round(market.Day), market.Day)
 		}
 	}
 	if err := b.each(ctx, b.add); err != nil {

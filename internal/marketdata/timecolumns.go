@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/market"
@@ -22,12 +23,16 @@ func (p *plan) findTime(s *settings) (err error) {
 		}
 	default:
 		p.date = p.findDate(s.format)
+		if twins := p.where(p.rivalsDate); len(twins) > 0 {
+			return fmt.Errorf("%s has tables side by side, with different dates in columns %d and %d; set time_column and column to the numbers of one table's",
+				p.Name, p.date.index+1, twins[0].index+1)
+		}
 	}
 	if p.date == nil {
 		if year, month := p.best(roleYear), p.best(roleMonth); year != nil && month != nil {
 			p.date, p.month, p.day = year, month, p.best(roleDay)
 			p.findClock()
-		} else if year != nil && len(p.columns) > 1 && !p.repeats(year) {
+		} else if year != nil && len(p.columns) > 1 && p.distinct(year) == 1 {
 			p.date = year
 		}
 		return nil
@@ -48,7 +53,14 @@ func (p *plan) findTime(s *settings) (err error) {
 	return nil
 }
 
-// findDate prefers a column named as a time, and of those one that has the time of day.
+// rivalsDate reports whether another column has the name of the dates, but other dates.
+func (p *plan) rivalsDate(c *column) bool {
+	stem := func(c *column) string { return strings.TrimRight(words.Key(c.name), "0123456789") }
+	return p.date != nil && c.content == holdsDate && stem(c) != "" && stem(c) == stem(p.date) &&
+		!slices.EqualFunc(p.cells(c), p.cells(p.date), bytes.Equal)
+}
+
+// findDate prefers the best named column, unless its dates repeat and another has the time of day.
 func (p *plan) findDate(given stamp.Format) *column {
 	if len(p.columns) == 1 && p.columns[0].content == holdsNumber {
 		return nil
@@ -61,10 +73,11 @@ func (p *plan) findDate(given stamp.Format) *column {
 		return c.content == holdsDate || c.content == holdsNumber && ok
 	})
 	written := p.where(func(c *column) bool { return c.content == holdsDate })
-	for _, candidates := range [][]*column{filter(readable, p.hasClock), readable, written} {
-		if len(candidates) > 0 {
-			return candidates[0]
+	if candidates := slices.Concat(readable, written); len(candidates) > 0 {
+		if i := slices.IndexFunc(candidates, p.hasClock); i > 0 && p.distinct(candidates[0]) < 1 {
+			return candidates[i]
 		}
+		return candidates[0]
 	}
 	if len(named) > 0 && named[0].rank < worseRank { // reading it will say what is wrong with it
 		return named[0]
@@ -112,6 +125,7 @@ func (p *plan) hasClock(c *column) bool {
 
 var (
 	bareDigits = regexp.MustCompile(`^\d{1,9}$`)
+	digitsOnly = regexp.MustCompile(`^\d+$`)
 	namesClock = regexp.MustCompile(`time($|m$)|zeit$|^(hora|ora|heure|tijd|tid|czas|godzina|время|时间)$`)
 	// A spreadsheet saves a long number as it shows it, in six digits.
 	roundedEpoch = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
@@ -133,6 +147,8 @@ func (p *plan) findClock() {
 			}
 		}
 		switch {
+		case p.header != nil && (c.role != roleTime || c.rank >= worseRank) && p.distinct(p.date) == 1:
+			continue // the time of something else, such as a day's high
 		case c.content == holdsText && !slices.ContainsFunc(cells, func(text []byte) bool { return bytes.ContainsAny(text, "0123456789") }):
 			continue
 		case c.content == holdsNumber && slices.ContainsFunc(p.numbers(c), func(x float64) bool { return x > 235959999 }):
@@ -153,5 +169,5 @@ var paddedClock = regexp.MustCompile(`^([01]\d|2[0-3])[0-5]\d([0-5]\d)?$`)
 
 // looksLikeClock knows 093000 in a file without a header by its repeated date.
 func (p *plan) looksLikeClock(c *column) bool {
-	return len(p.columns) > 2 && p.repeats(p.date) && p.all(c, paddedClock)
+	return len(p.columns) > 2 && p.distinct(p.date) <= 0.5 && p.all(c, paddedClock)
 }

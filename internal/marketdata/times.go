@@ -145,7 +145,7 @@ func (t *timeReader) place(r *record) error {
 	r.instant, r.wall, r.place = int64(written), written, r.place*t.direction
 	r.writtenDay = int32(int64(written.Midnight()) / day)
 	atMidnight := r.instant%day == 0
-	if !atMidnight {
+	if !atMidnight && time.Duration(written.OfDay()) < market.Day-time.Second { // 23:59:59 also stands for a whole day
 		d.offMidnight = true
 		d.offMinute = d.offMinute || r.instant%minute != 0
 	}

@@ -38,6 +38,7 @@ func TestTrades(t *testing.T) {
 		{name: "side", text: "time,price,qty,side\n2021-03-15 09:30:01,10,5,Buy\n2021-03-15 09:30:02,11,6,SELL\n", want: signed},
 		{name: "side named type", text: "date,type,price,amount\n1615800601,b,10,5\n1615800602,s,11,6\n", want: signed},
 		{name: "side unknown", text: "time,price,qty,side\n2021-03-15 09:30:01,10,5,ask\n", want: "09:30:01 10x5 0", note: `no side|"ask"`},
+		{name: "side as bid or ask", text: "time,price,qty,side\n1615800601,10,5,A\n1615800602,11,6,B\n", want: "09:30:01 10x5 0|09:30:02 11x6 0", note: "2 trades had no side"},
 		{name: "buyer is maker", text: "id,price,qty,time,is_buyer_maker\n7,10,5,1615800601000,false\n7,11,6,1615800602000,true\n", want: signed},
 		{name: "no header", text: "1615800001,10,5,50,1615800601000,False,True\n1615800002,11,6,66,1615800602000,True,True\n", want: signed},
 		{name: "signed sizes", text: "time,price,amount\n1615800601,10,5\n1615800602,11,-6\n", want: signed, note: "negative size"},

@@ -11,8 +11,6 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
-	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
 )
@@ -24,32 +22,15 @@ func survive(what string, err *error) {
 	}
 }
 
-// cappedAllocator refuses the absurd sizes that a damaged file asks for, which
-// would otherwise end the process.
-type cappedAllocator struct {
-	memory.Allocator
-	limit int64
-}
-
-func (s *scan) allocator() cappedAllocator {
-	return cappedAllocator{memory.NewGoAllocator(), min(s.allowance, maxInMemory)}
-}
-
-func (a cappedAllocator) Allocate(size int) []byte { return a.Reallocate(size, nil) }
-
-func (a cappedAllocator) Reallocate(size int, b []byte) []byte {
-	if int64(size) > a.limit {
-		panic(errTooLarge)
-	}
-	return a.Allocator.Reallocate(size, b)
-}
+// arrowMarker begins every message of an Arrow stream.
+const arrowMarker = "\xff\xff\xff\xff"
 
 func (s *scan) arrowFile(r *io.SectionReader) error {
 	// The file format is the stream format between a magic number and a footer.
 	// Some writers pad the magic number to 64 bytes rather than 8.
 	var head [72]byte
 	n, _ := r.ReadAt(head[:], 0)
-	start := strings.Index(string(head[:n]), "\xff\xff\xff\xff")
+	start := strings.Index(string(head[:n]), arrowMarker)
 	var tail [10]byte
 	_, err := r.ReadAt(tail[:], r.Size()-int64(len(tail)))
 	end := r.Size() - int64(len(tail)) - int64(binary.LittleEndian.Uint32(tail[:]))
@@ -62,7 +43,7 @@ func (s *scan) arrowFile(r *io.SectionReader) error {
 func (s *scan) arrowStream(r io.Reader) (err error) {
 	defer survive("Arrow file", &err)
 	s.layer("Arrow")
-	reader, err := ipc.NewReader(r, ipc.WithAllocator(s.allocator()))
+	reader, err := s.newArrowReader(r)
 	if err != nil {
 		return fmt.Errorf("the Arrow file is damaged: %w", err)
 	}

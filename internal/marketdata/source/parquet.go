@@ -12,7 +12,6 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/compress"
@@ -115,7 +114,7 @@ func (s *scan) takeZones(stored *file.Reader) map[string]string {
 		}
 		entry.Key = ""
 		encoded, _ := base64.RawStdEncoding.DecodeString(strings.TrimRight(entry.GetValue(), "="))
-		reader, err := ipc.NewReader(bytes.NewReader(encoded), ipc.WithAllocator(s.allocator()))
+		reader, err := s.newArrowReader(bytes.NewReader(encoded))
 		if err != nil {
 			continue // Parquet's own schema is enough to read the file rightly, in UTC
 		}

@@ -134,7 +134,7 @@ func (s *scan) open(r io.Reader) error {
 		whole = s.parquet
 	case begins("ARROW1"):
 		whole = s.arrowFile
-	case begins("\xff\xff\xff\xff"):
+	case begins(arrowMarker):
 		return s.arrowStream(buffered)
 	case len(head) > 262 && string(head[257:262]) == "ustar":
 		return errors.New("it is a tar archive; unpack it, and join its files with a glob")

@@ -60,6 +60,17 @@ func (s *splitter) run(r io.Reader, visit Visit) error {
 	return nil
 }
 
+// again splits the single cell of each row that it is given.
+func (s *splitter) again(visit Visit) Visit {
+	return func(line int, cells [][]byte) error {
+		s.line = line
+		if _, _, err := s.row(cells[0], true); err != nil {
+			return err
+		}
+		return visit(line, s.cells)
+	}
+}
+
 // row fills s.cells from the start of data, and says how many bytes and lines it took.
 func (s *splitter) row(data []byte, atEnd bool) (used, lines int, err error) {
 	s.cells, lines = s.cells[:0], 1

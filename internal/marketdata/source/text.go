@@ -49,9 +49,17 @@ func (s *scan) text(r *bufio.Reader) error {
 		return errors.New("it is a web page, XML or JSON, not a table; if it was downloaded, the download may have failed")
 	}
 	separator := detectSeparator(head, s.DecimalComma)
+	rows, visit := newSplitter(separator), s.visit
+	if separator == 0 && bytes.Contains(head, []byte(`"`)) {
+		// A spreadsheet that expected another separator saves each whole row in quotes.
+		unquoted := strings.NewReplacer(`""`, `"`, `"`, "").Replace(string(head))
+		if inner := detectSeparator([]byte(unquoted), s.DecimalComma); inner != 0 && inner != ' ' {
+			separator, visit = inner, newSplitter(inner).again(s.visit)
+		}
+	}
 	s.format.Separator = separator
 	s.layer(separatorNames[separator])
-	return newSplitter(separator).run(r, s.visit)
+	return rows.run(r, visit)
 }
 
 var markup = regexp.MustCompile(`^(?i:<!doctype|<html|<\?xml|\{\s*"|\[\s*[{\[])`)

@@ -1,0 +1,121 @@
+package marketdata
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/marketdata/number"
+	"github.com/volsweep/volsweep/internal/marketdata/source"
+)
+
+// numbers reads the row's numbers; a missing one is NaN.
+func (r *rowReader) numbers(ctx context.Context, line int, cells [][]byte, rec *record) error {
+	targets := [...]*float64{&rec.value, &rec.size, &rec.bid, &rec.ask, &rec.takerBuy}
+	for i, c := range r.numberColumns() {
+		if c == nil {
+			*targets[i] = nan
+			continue
+		}
+		x, mark, err := number.Parse(cell(cells, c.index), r.mark)
+		if r.mark = mark; err != nil {
+			if x, err = r.mend(ctx, line, c, cells, err); err != nil {
+				return err
+			}
+		}
+		*targets[i] = x
+	}
+	if r.value == nil {
+		rec.value = midpoint(rec.bid, rec.ask)
+	}
+	return nil
+}
+
+func (p *plan) numberColumns() [5]*column {
+	return [...]*column{p.value, p.size, p.bid, p.ask, p.takerBuy}
+}
+
+func midpoint(bid, ask float64) float64 {
+	if math.IsNaN(quoted(bid) + quoted(ask)) {
+		return nan
+	}
+	return bid/2 + ask/2
+}
+
+// quoted reads a quote of zero as no quote, which is what feeds mean by it.
+func quoted(price float64) float64 {
+	if price > 0 {
+		return price
+	}
+	return nan
+}
+
+// mend deals with a cell that did not read as a number at once.
+func (r *rowReader) mend(ctx context.Context, line int, c *column, cells [][]byte, err error) (float64, error) {
+	text := cell(cells, c.index)
+	switch {
+	case errors.Is(err, number.ErrMissing):
+		return nan, nil
+	case errors.Is(err, number.ErrOtherMark):
+		err = fmt.Errorf("does not read with a decimal %v, as the file was being read; mend it, or set decimal", r.mark)
+	case errors.Is(err, number.ErrAmbiguous):
+		if r.mark, err = r.surveyMark(ctx, text); err != nil {
+			return 0, err
+		}
+		var x float64
+		if x, _, err = number.Parse(text, r.mark); err == nil {
+			return x, nil
+		}
+		point, _, _ := number.Parse(text, number.Point)
+		comma, _, _ := number.Parse(text, number.Comma)
+		err = fmt.Errorf("reads both ways: it is %v with decimal: point, and %v with decimal: comma", point, comma)
+	}
+	return 0, r.cellError(line, c, cells, err)
+}
+
+// surveyMark looks through the table for what a number such as 1.234 means. The
+// best proof is a number with one reading in a column in use; next, one in
+// another column; next, custom. It returns Unknown if there is none.
+func (p *plan) surveyMark(ctx context.Context, example []byte) (number.Mark, error) {
+	const enoughRows = 5000
+	var proven, elsewhere, custom number.Mark
+	written := number.Comma
+	if bytes.ContainsRune(example, '.') {
+		if written = number.Point; p.format.Typed || p.format.Separator != ';' && p.format.Separator != '\t' {
+			custom = written
+		}
+	}
+	used, rows, straddles := p.numberColumns(), 0, false
+	err := p.scanBody(ctx, func(_ int, cells [][]byte) error {
+		for _, c := range p.columns {
+			if c.content != holdsNumber || p.isTime(c) {
+				continue
+			}
+			text := cell(cells, c.index)
+			switch x, mark, err := number.Parse(text, number.Unknown); {
+			case err != nil:
+			case mark != number.Unknown && slices.Contains(used[:], c):
+				proven = mark
+				return source.Stop
+			case mark != number.Unknown && !p.format.Typed:
+				elsewhere = cmp.Or(elsewhere, mark)
+			case c == p.value && mark == number.Unknown && x >= 100 && x < 1000 && bytes.IndexByte(example, '.') == 1 && !p.format.Typed:
+				straddles = true // 998 beside 1.002
+			case x >= 1000 && c.role == roleSize && bareDigits.Match(text) && written == number.Point:
+				custom = written // volumes have no thousands marks, so prices have none
+			}
+		}
+		if rows++; rows > enoughRows && cmp.Or(elsewhere, custom) != number.Unknown {
+			return source.Stop
+		}
+		return nil
+	})
+	if straddles {
+		custom = number.Unknown
+	}
+	return cmp.Or(proven, elsewhere, custom), err
+}
