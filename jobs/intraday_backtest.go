@@ -261,9 +261,12 @@ func finishBands(c *kind.Job, p bandParams) error {
 		c.Note("train_years is 0, so the test is in sample: the fit has seen the days that it trades")
 	}
 	worst := 0.0
-	for _, year := range years {
+	for i, year := range years {
 		fit := newBandFitRow(year, days.Grid)
 		bandFits.Emit(c, fit)
+		if i == len(years)-1 && year.Fit.Rival != nil {
+			c.Note("the GJR takes %s as the whole day; thin trading outside the regular session spoils its bands, and hours on the data entry leaves that out", fit.Session)
+		}
 		if !year.Fit.usable() {
 			c.Warn("%d is not traded: its fit on %d days ended as %s", year.Year, fit.Days, fit.Status)
 		} else if year.Fit.Rival != nil {

@@ -137,7 +137,10 @@ func finishCorrelators(c *kind.Job, p correlatorParams) error {
 	if err != nil {
 		return err
 	}
-	squares, err := overEnsembles(c, len(set.List), func(i int, value float64) float64 { return math.Pow(value-values[i].Mean(), 2) })
+	squares, err := overEnsembles(c, len(set.List), func(i int, value float64) float64 {
+		deviation := value - values[i].Mean()
+		return deviation * deviation
+	})
 	if err != nil {
 		return err
 	}

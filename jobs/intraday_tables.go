@@ -226,7 +226,7 @@ var bandFigures = []figure.Figure{{
 }, {
 	Name: "profit", Title: "Mean profit of a trade before costs", Table: "years",
 	Caption: "Error bars are one standard error, taking days as independent.",
-	X:       figure.Axis{Column: "year", Label: "year"}, Y: figure.Axis{Column: "mean_bp", Label: "basis points", Guides: []float64{0}},
+	X:       figure.Axis{Column: "year", Label: "year", Discrete: true}, Y: figure.Axis{Column: "mean_bp", Label: "basis points", Guides: []float64{0}},
 	Layers: []figure.Layer{{Mark: figure.Bars, Error: "se_bp"}},
 }, {
 	Name: "bands", Title: "Price and band", Table: "bands", Panels: []string{"date"},

@@ -100,7 +100,8 @@ func TestIntradayCorrelatorsLieWithinTheirErrorBars(t *testing.T) {
 		if !(intraday.Correlator{Name: row.Name}).Steady() {
 			continue
 		}
-		scores.Add(math.Pow((row.Empirical-row.Model)/row.SD, 2))
+		score := (row.Empirical - row.Model) / row.SD
+		scores.Add(score * score)
 		if !(row.SDSE <= 0.005) {
 			t.Errorf("target_se was not met: %+v", row)
 		}

@@ -30,6 +30,8 @@ stages:
   correlators:
     kind: intraday.correlators
     data: spy
+    params: {fit: joint}
+    grid: {skew: [false, true]}
 
   # Tables 4.1 to 4.4: one fit on all the days.
   in_sample:
@@ -46,6 +48,6 @@ stages:
     data: spy
     params: {train_years: 2}
     grid:
-      model: [ensemble, gjr]
       level: [0.25, 0.1, 0.05]
       condition: [0, 3, 6, 9]
+      model: [ensemble, gjr]

@@ -19,11 +19,8 @@ const (
 	Joint    Method = "joint"    // likelihood of whole histories (Eq. 4.2)
 )
 
-// The smallest ensemble that can be fitted.
-const (
-	MinHistories = 5
-	MinSteps     = 2 // to estimate D
-)
+// MinHistories is the size of the smallest ensemble that can be fitted.
+const MinHistories = 5
 
 // Spec chooses what to fit, and how.
 type Spec struct {
@@ -47,7 +44,7 @@ func (e Estimate) Usable() bool { return !math.IsNaN(e.D) }
 // Fit estimates D and then the mixture, from the returns as they are given.
 // The only error is the context's.
 func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
-	if len(e) < MinHistories || s.D == 0 && e.Steps() < MinSteps {
+	if len(e) < MinHistories || s.D == 0 && e.Steps() < 2 {
 		return s.failed(solve.TooShort), nil
 	}
 	d := s.D

@@ -127,7 +127,7 @@ func TestPosteriorMatchesBruteForce(t *testing.T) {
 				return joint(sigma) * distuv.Normal{Mu: p.Drift(3, 9) * s.mu, Sigma: p.Width(3, 9) * sigma}.Survival(x)
 			}, unit, 0.01)
 		}
-		testenv.Close(t, name(m), p.Sum(p.Given(seen...), 3, 9).Above(x), above/evidence, 1e-9)
+		testenv.Close(t, name(m), p.Sum(p.Given(seen...), 3, 9).above(x), above/evidence, 1e-9)
 	}
 }
 

@@ -87,19 +87,19 @@ func (l Law) CDF(x float64) float64 {
 	return l.Expect(func(mu, sigma float64) float64 { return normalTail((mu - x) / sigma) })
 }
 
-// Above returns P(μ + σZ > x), without the rounding of 1 − CDF.
-func (l Law) Above(x float64) float64 {
+// above returns P(μ + σZ > x), without the rounding of 1 − CDF.
+func (l Law) above(x float64) float64 {
 	return l.Expect(func(mu, sigma float64) float64 { return normalTail((x - mu) / sigma) })
 }
 
 // Outside returns P(|μ + σZ| > x) for x ≥ 0.
-func (l Law) Outside(x float64) float64 { return l.CDF(-x) + l.Above(x) }
+func (l Law) Outside(x float64) float64 { return l.CDF(-x) + l.above(x) }
 
 // Quantile inverts CDF for p in (0, 1).
 func (l Law) Quantile(p float64) float64 {
 	excess := func(x float64) float64 { return l.CDF(x) - p }
 	if p > 0.5 {
-		excess = func(x float64) float64 { return 1 - p - l.Above(x) }
+		excess = func(x float64) float64 { return 1 - p - l.above(x) }
 	}
 	reach := 2 * (l[0].Sigma + math.Abs(l[0].Mu))
 	for excess(-reach) > 0 || excess(reach) < 0 {
