@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -18,16 +19,23 @@ import (
 // Collect writes a sweep that has ended into an output folder. If it meets a
 // damaged result it reopens the sweep, for a scheduler to finish again.
 func (s *Scheduler) Collect(ctx context.Context, id sweep.ID, dir string) (*output.Folder, error) {
-	start := time.Now()
 	sub, end, err := s.ended(ctx, id)
 	if err != nil {
 		return nil, err
 	}
+	return s.write(ctx, id, sub, end, dir)
+}
+
+func (s *Scheduler) write(ctx context.Context, id sweep.ID, sub *submission, end *outcome, dir string) (*output.Folder, error) {
+	start := time.Now()
 	folder := &output.Folder{Dir: dir, Manifest: output.Manifest{
 		Format: output.Format, Program: end.Program, Sweep: string(id), Name: sub.name(), Store: s.Store.String(),
 		Jobs: end.Jobs, Inputs: sub.summaries(), Spec: sub.Resolved,
 	}}
-	err = collect(ctx, s.Store, end.Stages, folder)
+	if own, _ := filepath.Abs(filepath.Join(dir, output.StoreName)); own == folder.Store {
+		folder.Store = output.StoreName
+	}
+	err := collect(ctx, s.Store, end.Stages, folder)
 	if _, missing := errors.AsType[*result.MissingError](err); missing {
 		return nil, cmp.Or(s.reopen(ctx, id, end), fmt.Errorf("%w, so a scheduler has to compute it again", err))
 	} else if err != nil {

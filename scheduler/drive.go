@@ -30,6 +30,7 @@ type driver struct {
 	slots   int  // of all living workers
 	audited time.Time
 	watched time.Time
+	outcome outcome
 
 	// These start afresh with each pass.
 	pass    *pass
@@ -47,13 +48,19 @@ const (
 )
 
 // drive runs a sweep until every job has ended, and records the outcome.
-func (s *Scheduler) drive(ctx context.Context, id sweep.ID, counts *tally) error {
+func (s *Scheduler) drive(ctx context.Context, id sweep.ID, counts *tally) (*submission, *outcome, error) {
 	l, err := s.load(ctx, id)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	d := &driver{Scheduler: s, id: id, token: sweep.IDOf([]byte(rand.Text())), sweep: l, tally: counts}
 	defer s.Monitor.JobsLeft(string(id), 0)
+	return l.submission, &d.outcome, d.persevere(ctx)
+}
+
+// persevere makes passes until one gets through, or meets a fault that neither
+// waiting nor recomputing can cure.
+func (d *driver) persevere(ctx context.Context) error {
 	for repairs := 0; ; {
 		err := d.reconcile(ctx)
 		missing, isMissing := errors.AsType[*result.MissingError](err)
@@ -63,11 +70,11 @@ func (s *Scheduler) drive(ctx context.Context, id sweep.ID, counts *tally) error
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case isMissing && slices.ContainsFunc(l.Inputs, func(in input) bool { return in.key() == missing.Key }):
-			return fmt.Errorf("the data of sweep %s is missing or damaged in the store; submit the sweep again", id)
+		case isMissing && slices.ContainsFunc(d.sweep.Inputs, func(in input) bool { return in.key() == missing.Key }):
+			return fmt.Errorf("the data of sweep %s is missing or damaged in the store; submit the sweep again", d.id)
 		case isMissing && repairs < maxRepairs:
 			// A power cut damages many results at once: one pass finds them all.
-			s.Log.Warn("checking every stored result", "sweep", id, "reason", err)
+			d.Log.Warn("checking every stored result", "sweep", d.id, "reason", err)
 			d.scrub, repairs = true, repairs+1
 		case isFault || errors.Is(err, errQueue):
 			if err := cmp.Or(d.bear(err.Error()), pause(ctx, time.Second)); err != nil {
@@ -239,12 +246,12 @@ func (d *driver) conclude(ctx context.Context) error {
 	// Jobs of failed cells may still be out; they count for nothing.
 	progress := d.progress()
 	progress.Jobs.Total = progress.Jobs.Done()
-	record := outcome{
+	d.outcome = outcome{
 		Program: version.String(), Jobs: progress.Jobs, Failures: d.pass.failures, Finished: time.Now().UTC(),
 		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds, Stages: d.pass.stages(),
 	}
 	if d.Watch != nil {
 		d.Watch(progress)
 	}
-	return sweep.Save(ctx, d.Store, d.id.Name(sweep.OutcomeName), storage.Durable, record)
+	return sweep.Save(ctx, d.Store, d.id.Name(sweep.OutcomeName), storage.Durable, d.outcome)
 }

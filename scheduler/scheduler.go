@@ -48,10 +48,11 @@ func (s *Scheduler) Run(ctx context.Context, id sweep.ID, dir string) (*output.F
 	defer s.announce()()
 	counts := newTally()
 	for attempt := 1; ; attempt++ {
-		if err := s.drive(ctx, id, counts); err != nil {
+		sub, end, err := s.drive(ctx, id, counts)
+		if err != nil {
 			return nil, err
 		}
-		folder, err := s.Collect(ctx, id, dir)
+		folder, err := s.write(ctx, id, sub, end, dir)
 		if _, damaged := errors.AsType[*result.MissingError](err); !damaged || attempt == 3 {
 			return folder, err
 		}

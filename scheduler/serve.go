@@ -65,7 +65,7 @@ func (s *Scheduler) isOpen(ctx context.Context, id sweep.ID, objects map[string]
 func (s *Scheduler) serve(ctx context.Context, id sweep.ID) {
 	s.Log.Info("sweep started", "sweep", id)
 	counts := newTally()
-	switch err := s.drive(ctx, id, counts); {
+	switch _, _, err := s.drive(ctx, id, counts); {
 	case err == nil:
 		s.Log.Info("sweep ended", "sweep", id, "computed", counts.computed, "reused", counts.reused, "failed", len(counts.failures))
 	case errors.Is(err, sweep.ErrCancelled):

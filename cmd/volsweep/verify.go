@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -33,10 +32,9 @@ func (a *app) verify() *cobra.Command {
 		if err := checkHashes(folder); err != nil {
 			return err
 		}
-		// The folder's own store comes first, since the folder may have moved.
-		store := filepath.Join(folder.Dir, output.StoreName)
-		if _, err := os.Stat(filepath.Join(store, sweep.Folder, folder.Sweep)); err != nil {
-			store = folder.Store
+		store := folder.Store
+		if store == output.StoreName {
+			store = filepath.Join(folder.Dir, store)
 		}
 		s, err := a.open(where, store)
 		if err != nil {

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // File is a file in the making. Nothing touches the disk before the first
@@ -78,6 +79,18 @@ func (f *File) Discard() {
 	if f.temporary != nil {
 		_ = f.temporary.Close()
 		_ = os.Remove(f.temporary.Name())
+	}
+}
+
+// Tidy removes what killed writers of the same path left behind. Call it only
+// where no other process is writing that path.
+func (f *File) Tidy() {
+	folder, name := filepath.Split(f.path)
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), name+".") && strings.HasSuffix(entry.Name(), ".tmp") {
+			_ = os.Remove(filepath.Join(folder, entry.Name()))
+		}
 	}
 }
 

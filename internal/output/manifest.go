@@ -33,7 +33,7 @@ type Manifest struct {
 	Program  string          `json:"program_version"`
 	Sweep    string          `json:"sweep"`
 	Name     string          `json:"name"`  // the spec file's
-	Store    string          `json:"store"` // where the jobs' results are
+	Store    string          `json:"store"` // where the jobs' results are; StoreName when inside the folder
 	Jobs     Jobs            `json:"jobs"`
 	Timings  Timings         `json:"timings"`
 	Inputs   []Input         `json:"inputs"`

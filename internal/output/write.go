@@ -34,6 +34,7 @@ type TableWriter struct {
 // Create starts the file of a table whose Path and Columns are set.
 func (f *Folder) Create(t Table) (*TableWriter, error) {
 	w := &TableWriter{table: t, group: table.NewBatch(t.Columns), file: atomicfile.New(f.Path(t)), hash: sha256.New()}
+	w.file.Tidy()
 	// Arrow panics if its first write fails; the buffer takes that one.
 	w.sink = bufio.NewWriterSize(io.MultiWriter(w.file, w.hash), 1<<16)
 	properties := parquet.NewWriterProperties(

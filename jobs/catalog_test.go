@@ -1,0 +1,92 @@
+package jobs
+
+import (
+	"cmp"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/param"
+	"github.com/volsweep/volsweep/internal/spec"
+)
+
+func TestEverythingIsDocumented(t *testing.T) {
+	for _, k := range catalog {
+		docs := map[string]string{k.Name: k.Doc}
+		for _, f := range k.Params {
+			docs[k.Name+" "+f.Key] = f.Doc
+		}
+		for _, table := range k.Tables {
+			docs[k.Name+" table "+table.Name] = table.Doc
+			for _, column := range table.Schema {
+				docs[k.Name+" "+table.Name+"."+column.Name] = column.Doc
+			}
+		}
+		for what, doc := range docs {
+			if !strings.HasSuffix(doc, ".") {
+				t.Errorf("%s needs a sentence, and has %q", what, doc)
+			}
+		}
+	}
+}
+
+func TestFiguresNameColumnsThatExist(t *testing.T) {
+	for _, k := range catalog {
+		for _, figure := range k.Figures {
+			err := figure.Check(func(other, name string) []string {
+				if owner := catalog.Find(cmp.Or(other, k.Name)); owner != nil && owner.Table(name) != nil {
+					return owner.Table(name).Schema.Names()
+				}
+				return nil
+			})
+			if err != nil {
+				t.Errorf("%s: %v", k.Name, err)
+			}
+		}
+	}
+}
+
+// A column marked as a parameter's takes the place of its grid column.
+func TestColumnsThatRepeatAParameterHaveOne(t *testing.T) {
+	for _, k := range catalog {
+		for _, table := range k.Tables {
+			for _, column := range table.Schema {
+				if column.Param && k.Params.Find(column.Name) == nil {
+					t.Errorf("%s: %s.%s repeats no parameter", k.Name, table.Name, column.Name)
+				}
+			}
+		}
+	}
+}
+
+func TestKindsWithPathsTakeAPrecisionTarget(t *testing.T) {
+	for _, k := range catalog {
+		paths := k.Params.Find("paths")
+		if hasPaths := paths != nil && paths.Type == param.Int; hasPaths != (k.Params.Find("target_se") != nil) {
+			t.Errorf("%s has only one of paths and target_se", k.Name)
+		}
+	}
+}
+
+// The integration module runs them.
+func TestExamplesParseAndCoverEveryKind(t *testing.T) {
+	bundled, _ := filepath.Glob("../examples/*.yaml")
+	others, _ := filepath.Glob("../examples/*/*.yaml")
+	used := map[*kind.Kind]bool{}
+	for _, path := range append(bundled, others...) {
+		source, errRead := spec.Read(path, nil)
+		sp, err := spec.Parse(source, catalog)
+		if err := cmp.Or(errRead, err); err != nil {
+			t.Fatal(err)
+		}
+		for _, stage := range sp.Stages {
+			used[stage.Kind] = true
+		}
+	}
+	for _, k := range catalog {
+		if !used[k] {
+			t.Errorf("no example uses %s", k.Name)
+		}
+	}
+}
