@@ -23,8 +23,10 @@ func (e Estimate) StandardErrors() (hessian, sandwich Model) {
 	plain, robust := e.search.vector(), e.search.vector()
 	e.search.scores(e.search.decode(e.at), func(score vector) {
 		for i, row := range covariance {
-			influence := lags(row).weigh(score)
-			robust[i] += influence * influence
+			if row[i] > 0 {
+				influence := lags(row).weigh(score)
+				robust[i] += influence * influence
+			}
 		}
 	})
 	for i, row := range covariance {
@@ -73,20 +75,19 @@ func (s *search) covariance(x []float64) ([]vector, bool) {
 	return covariance, true
 }
 
-// hessian is that of minus the log-likelihood, by central differences of the
+// hessian is that of minus the log-likelihood, by forward differences of the
 // analytic gradient.
 func (s *search) hessian(x []float64, free []int) *mat.SymDense {
-	const step = 1e-6
+	const step = 1e-8
 	h := mat.NewSymDense(len(free), nil)
-	moved, above, below := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
+	moved, here, above := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
+	s.cost(x, here)
 	for a, i := range free {
 		moved[i] = x[i] + step
 		s.cost(moved, above)
-		moved[i] = x[i] - step
-		s.cost(moved, below)
 		moved[i] = x[i]
 		for b, j := range free[:a+1] {
-			h.SetSym(a, b, float64(len(s.y))*(above[j]-below[j])/(2*step))
+			h.SetSym(a, b, float64(len(s.y))*(above[j]-here[j])/step)
 		}
 	}
 	return h

@@ -200,7 +200,7 @@ func (s *search) start(alpha, beta float64) []float64 {
 // outliers, has several, and then ends at a limit or gains little.
 func (s *search) climb(ctx context.Context) (solve.Minimum, error) {
 	const clearGain = 50 // in log-likelihood, over a constant variance
-	best, err := s.box.Minimize(ctx, s.cost, s.start(0.1, 0.8))
+	best, err := s.box.Minimize(ctx, s.cost, s.start(0.1, 0.85))
 	gain := float64(len(s.y)) * (math.Log(2*math.Pi*math.E)/2 - best.F)
 	higher := s.P > 1 || s.Q > 1
 	if best.Status == solve.OK && gain > clearGain && !higher && !s.Student {
