@@ -294,7 +294,8 @@ var (
 
 var factsFigures = []figure.Figure{{
 	Name: "returns", Title: "Returns", Table: "series",
-	X: figure.Axis{Column: "t", Label: "step"}, Y: figure.Axis{Column: "value", Label: "return"},
+	X: figure.Axis{Column: "time", Label: "time"}, Undated: &figure.Axis{Column: "t", Label: "step"},
+	Y:      figure.Axis{Column: "value", Label: "return"},
 	Layers: []figure.Layer{{}},
 }, {
 	Name: "moments", Title: "Moments of summed returns", Table: "moments", X: sumLengthAxis, Y: momentAxis,
