@@ -51,6 +51,7 @@ type Where map[string]string
 // A Mark is the way a layer is drawn.
 type Mark int
 
+// The marks.
 const (
 	Line   Mark = iota // Y against X, joined in rising X
 	Dashed             // a Line for a theoretical or limiting value

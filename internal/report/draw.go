@@ -108,7 +108,7 @@ func (c *chart) svg() ([]byte, error) {
 		return nil, err
 	}
 	// gonum's header has no title and no round caps, and its font no fallback.
-	body := drawn.Bytes()[bytes.Index(drawn.Bytes(), []byte("<g ")):]
+	_, body, _ := bytes.Cut(drawn.Bytes(), []byte("xlink\">\n"))
 	body = bytes.ReplaceAll(body, []byte(`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`), []byte(`style="`))
 	// Its images keep their aspect instead of filling their rectangle.
 	body = bytes.ReplaceAll(body, []byte(`xlink:href="data:image/jpg;`), []byte(`preserveAspectRatio="none" href="data:image/png;`))
