@@ -215,15 +215,15 @@ func warnOfScale(c *kind.Job, m scaling.Model, x []float64) {
 }
 
 func restartFigures() []figure.Figure {
-	x := figure.Axis{Column: "t", Label: "step"}
+	x, undated := figure.Axis{Column: "time", Label: "date"}, &figure.Axis{Column: "t", Label: "step"}
 	marked := figure.Layer{Mark: figure.Flags, Where: figure.Where{"restart": "true"}, Label: "marked restart"}
 	return []figure.Figure{{
 		Name: "returns", Title: "Returns and marked restarts", Table: "probability",
-		X: x, Y: figure.Axis{Column: "value", Label: "log return"},
-		Layers: []figure.Layer{{Label: "return"}, marked},
+		X: x, Undated: undated, Y: figure.Axis{Column: "value", Label: "log return"},
+		Layers: []figure.Layer{{Label: "return", Grey: true}, marked},
 	}, {
 		Name: "probability", Title: "Probability of a restart", Table: "probability",
-		X: x, Y: figure.Axis{Column: "probability", Label: "probability"},
+		X: x, Undated: undated, Y: figure.Axis{Column: "probability", Label: "probability"},
 		Layers: []figure.Layer{{Label: "probability"}, {Mark: figure.Flags, Where: figure.Where{"true_restart": "true"}, Label: "true restart"}},
 	}, {
 		Name: "volatility", Title: "Endogenous volatility", Table: "volatility",

@@ -105,7 +105,7 @@ func init() {
 		Figures: []figure.Figure{{
 			Name: "history", Title: "The first simulated history", Table: "paths", Where: figure.Where{"path": "1"},
 			X: figure.Axis{Column: "t", Label: "step"}, Y: figure.Axis{Column: "value", Label: "log return"},
-			Layers: []figure.Layer{{Label: "return"}, {Mark: figure.Flags, Where: figure.Where{"age": "1"}, Label: "restart"}},
+			Layers: []figure.Layer{{Label: "return", Grey: true}, {Mark: figure.Flags, Where: figure.Where{"age": "1"}, Label: "restart"}},
 		}},
 	})
 }
