@@ -88,7 +88,7 @@ func init() {
 		Doc: "Calibrates simulated histories, to show how closely a series of a given length settles each parameter. " +
 			"At a fitted model this is a parametric bootstrap. target_se applies to the mean estimate of d.",
 		Tables: kind.Tables{recoveryIntervals, recoveryEstimates}, Steps: kind.Steps{recalibrateHistories},
-		Check: checkRecovery,
+		Check: scalingRecoveryParams.check,
 		Plan: func(c *kind.Planner, p scalingRecoveryParams) error {
 			size := 1
 			if p.byMoments() && p.Memory <= 100 && p.Length <= 100_000 {
@@ -115,7 +115,7 @@ func recoveryFigure(name string, y figure.Axis) figure.Figure {
 	}
 }
 
-func checkRecovery(p scalingRecoveryParams) error {
+func (p recoveryTrial) check() error {
 	least, err := restart.MinLength(p.Memory), cmp.Or(p.scalingModel.check(), p.scalingRanges.check())
 	if p.byMoments() {
 		least, err = p.moments().MinLength(), cmp.Or(err, checkSearch(p.moments()))

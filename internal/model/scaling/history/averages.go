@@ -3,6 +3,10 @@ package history
 import (
 	"context"
 	"math"
+
+	"github.com/volsweep/volsweep/internal/simd"
+	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/vec"
 )
 
 // chunk is the number of returns that the statistics take at a time. Each is
@@ -19,22 +23,18 @@ type Summary struct {
 // Summarize reads length returns of a history just started.
 func (s *Simulator) Summarize(ctx context.Context, length int) (Summary, error) {
 	var buffer [chunk]float64
-	var sum, abs, squares float64
+	var total laneSums
 	for done := 0; done < length; done += chunk {
 		if done%(64*chunk) == 0 && ctx.Err() != nil {
 			return Summary{}, ctx.Err()
 		}
-		x := buffer[:min(chunk, length-done)]
-		s.Read(x)
-		var chunkSum, chunkAbs, chunkSquares float64
-		for _, v := range x {
-			chunkSum += v
-			chunkAbs += math.Abs(v)
-			chunkSquares += v * v
-		}
-		sum, abs, squares = sum+chunkSum, abs+chunkAbs, squares+chunkSquares
+		n := min(chunk, length-done)
+		s.Read(buffer[:n])
+		clear(buffer[n:])
+		sumRows(simd.Current(), &total, buffer[:], chunk/vec.Lanes)
 	}
 	n := float64(length)
+	sum, abs, squares := stats.Sum(total.plain[:]), stats.Sum(total.abs[:]), stats.Sum(total.squares[:])
 	return Summary{MeanAbs: abs / n, Variance: (squares - sum*sum/n) / (n - 1), Restarts: s.Restarts()}, nil
 }
 

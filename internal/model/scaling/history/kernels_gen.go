@@ -4,6 +4,13 @@ package history
 
 import "math"
 
+// laneSums are sums over each lane's values.
+type laneSums struct {
+	plain   [8]float64
+	abs     [8]float64
+	squares [8]float64
+}
+
 func composeRowsPortable(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {
 	v1 := least
 	for i1 := 0; i1 < n; i1++ {
@@ -30,4 +37,33 @@ func scaleRowsPortable(lane int, x []float64, factor []float64, z []float64, sig
 		v5 := float64(v1 * v4)
 		x[(i1)*8+lane] = v5
 	}
+}
+
+func sumRowsPortable(lane int, sums *laneSums, x []float64, n int) {
+	v1 := float64(0)
+	v8 := uint64(0x7fffffffffffffff)
+	v2 := v1
+	v3 := v1
+	v4 := v1
+	for i1 := 0; i1 < n; i1++ {
+		v5 := x[(i1)*8+lane]
+		v6 := v2 + v5
+		v2 = v6
+		v7 := math.Float64bits(v5)
+		v9 := v7 & v8
+		v10 := math.Float64frombits(v9)
+		v11 := v3 + v10
+		v3 = v11
+		v12 := math.FMA(v5, v5, v4)
+		v4 = v12
+	}
+	v13 := sums.plain[lane]
+	v14 := v13 + v2
+	sums.plain[lane] = v14
+	v15 := sums.abs[lane]
+	v16 := v15 + v3
+	sums.abs[lane] = v16
+	v17 := sums.squares[lane]
+	v18 := v17 + v4
+	sums.squares[lane] = v18
 }

@@ -74,3 +74,31 @@ func scaleRowsAVX512(lane int, x []float64, factor []float64, z []float64, sigma
 
 //go:noescape
 func scaleRowsAVX2(lane int, x []float64, factor []float64, z []float64, sigma float64, n int)
+
+// sumRows adds n rows of x to the sums.
+func sumRows(level simd.Level, sums *laneSums, x []float64, n int) {
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			sumRowsAVX512(lane, sums, x, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			sumRowsAVX2(lane, sums, x, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		sumRowsPortable(lane, sums, x, n)
+	}
+}
+
+//go:noescape
+func sumRowsAVX512(lane int, sums *laneSums, x []float64, n int)
+
+//go:noescape
+func sumRowsAVX2(lane int, sums *laneSums, x []float64, n int)

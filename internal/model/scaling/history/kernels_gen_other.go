@@ -40,3 +40,13 @@ func scaleRows(level simd.Level, x []float64, factor []float64, z []float64, sig
 		scaleRowsPortable(lane, x, factor, z, sigma, n)
 	}
 }
+
+// sumRows adds n rows of x to the sums.
+func sumRows(level simd.Level, sums *laneSums, x []float64, n int) {
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		sumRowsPortable(lane, sums, x, n)
+	}
+}
