@@ -101,7 +101,8 @@ func (d *dataset) read(ctx context.Context) error {
 func (d *dataset) admit(p *plan) error {
 	d.summary.Files = append(d.summary.Files, p.Name)
 	for _, r := range p.above {
-		if p.partlyFits(r) { // worth a note, unlike a title
+		// What may be a spoilt first row is worth a note, unlike a title.
+		if p.partlyFits(r) || p.date == nil && r.line == p.body[0].line-1 {
 			d.notes.add(p.Name, r.line, r.cells...)
 		} else {
 			d.summary.Dropped.Text++

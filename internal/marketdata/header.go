@@ -2,10 +2,13 @@ package marketdata
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 )
+
+var decimalNumber = regexp.MustCompile(`\d[.,]\d`)
 
 // findHeader returns the row that names the columns, or -1: the one above the
 // data with most known names, else the nearest with text over the numbers.
@@ -16,7 +19,10 @@ func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
 		return header, 0
 	}
 	for i := first - 1; header < 0 && i >= max(0, first-3); i-- {
-		if r := rows[i]; (width(r.cells) > max(1, usual/2) || usual <= 2 && i == first-1) && !l.partlyFits(r) {
+		r := rows[i]
+		wide := width(r.cells) > usual/2 && (width(r.cells) > 1 || usual == 1) || usual == 2 && i == first-1
+		spoiltValue := usual == 1 && decimalNumber.Match(r.cells[0])
+		if wide && !spoiltValue && !l.partlyFits(r) {
 			header = i
 		}
 	}

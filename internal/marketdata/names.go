@@ -52,7 +52,7 @@ var vocabulary = [roles]string{
 		apertura abertura maximo minimo maxima minima massimo minimo hoog laag otwarcie najwyzszy najnizszy o h l`,
 	roleReturn: `logreturn logreturns logret return returns ret rendite rendement rendimiento rendimento retorno r`,
 	roleSize: `size tradesize qty quantity volume tradevolume basevolume totalvolume shares amount lastsize tickvol tickvolume vol
-		volumen stuck stucke menge quantite cantidad quantita volumi quantidade volym wolumen объем 成交量 出来高 v q`,
+		volumen stuck stucke menge quantité cantidad quantita volumi quantidade volym wolumen объем 成交量 出来高 v q`,
 	roleTakerBuy:   `takerbuyvolume takerbuybasevolume takerbuybaseassetvolume takerbuybase takerbuyvol takerbuy buyvolume`,
 	roleBid:        `bid bidprice bestbid bestbidprice bidpx bidpx00 bidclose geld geldkurs`,
 	roleAsk:        `ask askprice bestask bestaskprice askpx askpx00 askclose ofr offer offerprice brief briefkurs`,

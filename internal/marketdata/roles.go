@@ -130,7 +130,8 @@ func (p *plan) distinct(c *column) float64 {
 
 // all reports whether a pattern matches a column in every sampled row of data.
 func (p *plan) all(c *column, pattern *regexp.Regexp) bool {
-	return !slices.ContainsFunc(p.body, func(r sampleRow) bool { return p.fits(r) && !pattern.Match(cell(r.cells, c.index)) })
+	return slices.ContainsFunc(p.body, p.fits) &&
+		!slices.ContainsFunc(p.body, func(r sampleRow) bool { return p.fits(r) && !pattern.Match(cell(r.cells, c.index)) })
 }
 
 // findEventAndSide looks at the cells, since "type" names both a row's kind and a trade's side.

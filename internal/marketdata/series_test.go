@@ -87,6 +87,8 @@ func TestLayouts(t *testing.T) {
 		{name: "no date in a row", text: "Date,Close\n2021-03-15,10.5\n,10.6\n2021-03-17,10.7\n", fails: "line 3|not a date"},
 		{name: "no dates in the last rows", text: "Date,Close\n2021-03-15,10.5\n" + strings.Repeat("soon,10.6\n", 30), fails: "line 3|not a date"},
 		{name: "a renamed ticker", text: "Date,Symbol,Close\n2021-03-15,A,10.5\n2021-03-16,B,10.6\n", Options: Options{Symbol: "*"}, want: twoDays},
+		{name: "no values", text: "Date,Close\n2021-03-15,\n", fails: `no row has a value in "Close"`},
+		{name: "dates alone", text: "Date,X\n2021-03-15,\n", fails: "no column of numbers"},
 		{name: "header only", text: "Date,Close\n", fails: "no rows"},
 		{name: "web page", text: "<!DOCTYPE html><title>404</title>", fails: "web page"},
 	})
@@ -129,6 +131,7 @@ func TestUndated(t *testing.T) {
 		{name: "pandas", text: ",0\n0,10.5\n1,10.6\n", want: "10.5|10.6"},
 		{name: "total", text: "Name,Close\n,10.5\n,10.6\nTotal,21.1\n", want: "10.5|10.6"},
 		{name: "word among numbers", text: "x\n10.5\noops\n10.6\n", fails: "line 3|not a number"},
+		{name: "spoilt first value", text: "x\nabout 10.4\n10.5\n10.6\n", want: "10.5|10.6", note: `line 2: "about 10.4"`},
 		{name: "not times", text: "time,x\n0.1,10.5\n0.2,10.6\n", fails: "time_column: none"},
 		{name: "times ignored", text: "time,x\n0.1,10.5\n0.2,10.6\n", Options: Options{TimeColumn: "none"}, want: "10.5|10.6"},
 		{name: "from", text: "10.5\n10.6\n", Options: Options{From: "2020"}, fails: "from: |no column of dates"},

@@ -116,8 +116,8 @@ func (s Summary) Details() string {
 			title = ""
 		}
 	}
-	section("files", s.Files...)
-	section("quotes", s.Quotes...)
+	section("files", firstAndLast(s.Files)...)
+	section("quotes", firstAndLast(s.Quotes)...)
 	section("format", s.Format)
 	section("columns", lines(s.Columns, func(c Column) string { return fmt.Sprintf("%s: %v", c.Role, c) })...)
 	section("read", fmt.Sprintf("%s of %s", words.Count(s.Kept, strings.TrimSuffix(s.Holds, "s")), words.Count(s.Rows, "row")))
@@ -166,6 +166,13 @@ func lines[T any](items []T, line func(T) string) []string {
 		all = append(all, line(item))
 	}
 	return all
+}
+
+func firstAndLast(files []string) []string {
+	if len(files) <= listed {
+		return files
+	}
+	return []string{files[0], fmt.Sprintf("%d more, and", len(files)-2), files[len(files)-1]}
 }
 
 func orNone(lines []string) []string {

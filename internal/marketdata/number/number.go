@@ -70,15 +70,15 @@ func Parse(text []byte, mark Mark) (float64, Mark, error) {
 		return x, mark, err
 	}
 	y, commaErr := n.value(Comma)
-	switch {
-	case commaErr != nil && err == nil:
-		return x, Point, nil
-	case commaErr == nil && err != nil:
-		return y, Comma, nil
-	case err == nil && x != y:
+	switch asPoint, asComma := err == nil, commaErr == nil; {
+	case asPoint && !asComma:
+		mark = Point
+	case asComma && !asPoint:
+		x, mark, err = y, Comma, nil
+	case asPoint && x != y:
 		return 0, Unknown, ErrAmbiguous
 	}
-	return x, Unknown, err
+	return x, mark, err
 }
 
 const longestPlain = 32

@@ -160,18 +160,18 @@ func isDigit(r rune) bool { return '0' <= r && r <= '9' }
 // Names in English, German, French, Spanish, Italian, Portuguese, Dutch, Swedish and Polish.
 var (
 	monthNames = [12]string{
-		"january januar janner janvier enero gennaio janeiro januari stycznia",
-		"february februar fevrier febrero febbraio fevereiro februari lutego",
-		"march marz maerz mrz mars marzo marco maart mrt marca",
+		"january januar jänner janvier enero gennaio janeiro januari stycznia",
+		"february februar février febrero febbraio fevereiro februari lutego",
+		"march märz maerz mrz mars marzo março maart mrt marca",
 		"april avril abril aprile kwietnia",
 		"may mai mayo maggio maio mei maja",
 		"june juni juin junio giugno junho czerwca",
 		"july juli juillet julio luglio julho lipca",
-		"august aout agosto augustus augusti sierpnia",
-		"september septembre septiembre settembre setembro wrzesnia",
-		"october oktober octobre octubre ottobre outubro pazdziernika",
+		"august août agosto augustus augusti sierpnia",
+		"september septembre septiembre settembre setembro września",
+		"october oktober octobre octubre ottobre outubro października",
 		"november novembre noviembre novembro listopada",
-		"december dezember decembre diciembre dicembre dezembro grudnia",
+		"december dezember décembre diciembre dicembre dezembro grudnia",
 	}
 	dayNames = `monday tuesday wednesday thursday friday saturday sunday
 		montag dienstag mittwoch donnerstag freitag samstag sonntag
@@ -188,7 +188,7 @@ var (
 func monthPrefixes() map[string]int {
 	found := map[string]int{}
 	for i, names := range monthNames {
-		for name := range strings.FieldsSeq(names) {
+		for name := range strings.FieldsSeq(words.Fold(names)) {
 			for n := 3; n <= len(name); n++ {
 				if m, ok := found[name[:n]]; ok && m != i+1 {
 					found[name[:n]] = -1

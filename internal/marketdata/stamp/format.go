@@ -47,11 +47,11 @@ func ParseFormat(pattern string) (Format, error) {
 	if strings.Contains(pattern, "06") {
 		plain = goLayout.Replace(pattern)
 	}
-	order := ""
+	var order []byte
 	for _, field := range patternField.FindAllString(strings.ToLower(plain), 3) {
-		order += field[:1]
+		order = append(order, field[0])
 	}
-	if f, ok := namedFormats[order]; ok && len(order) == 3 {
+	if f, ok := namedFormats[string(order)]; ok && len(order) == 3 {
 		return f, nil
 	}
 	return Format{}, fmt.Errorf("%q is not a date format; write DD/MM/YYYY, MM/DD/YYYY, YY/MM/DD, YYYYMM, excel, unix, unix_ms, unix_us or unix_ns", pattern)
