@@ -14,7 +14,12 @@ func Unknown(what, name string, valid []string) string {
 	}
 	nearest, least := "", len(name)/3+2
 	for _, candidate := range valid {
-		if d := distance(strings.ToLower(name[:min(len(name), 60)]), strings.ToLower(candidate)); d < least {
+		given := strings.ToLower(name[:min(len(name), 60)])
+		d := distance(given, strings.ToLower(candidate))
+		if len(given) > 3 && strings.Contains(candidate, given) {
+			d = min(d, 2) // "leverage" for "fit_leverage", "calibrate" for "scaling.calibrate"
+		}
+		if d < least {
 			nearest, least = candidate, d
 		}
 	}
