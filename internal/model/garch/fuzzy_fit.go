@@ -36,6 +36,7 @@ type FuzzyEstimate struct {
 const (
 	minRuleOmega       = 1e-4
 	minWidth, maxWidth = 0.1, 100
+	maxOffset          = 20 // centres in widths; weights that are logistic in the return would draw them away for ever
 )
 
 // Parameters returns the number of parameters that are fitted.
@@ -77,8 +78,8 @@ func (s FuzzySpec) Fit(ctx context.Context, y []float64, seed uint64) (FuzzyEsti
 
 func (s FuzzySpec) box() solve.Smooth {
 	inf := math.Inf(1)
-	low := append([]float64{1. / maxWidth, -inf, -inf, math.Log(minRuleOmega)}, newLags(s.Q+s.P, 0)...)
-	high := append([]float64{1 / minWidth, inf, inf, math.Log(maxOmega)}, newLags(s.Q+s.P, 1)...)
+	low := append([]float64{1. / maxWidth, -maxOffset, -inf, math.Log(minRuleOmega)}, newLags(s.Q+s.P, 0)...)
+	high := append([]float64{1 / minWidth, maxOffset, inf, math.Log(maxOmega)}, newLags(s.Q+s.P, 1)...)
 	return solve.Smooth{Low: slices.Repeat(low, s.Rules), High: slices.Repeat(high, s.Rules)}
 }
 
