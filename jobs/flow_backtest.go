@@ -42,8 +42,9 @@ type flowStrategyRow struct {
 	Long     int     `col:"long" doc:"Those that began with a purchase."`
 	MeanBP   float64 `col:"mean_bp" doc:"Mean return of a round trip before cost_bp, in basis points."`
 	Gross    float64 `col:"gross" doc:"Profit before cost_bp; with execution: quote it is after the spread."`
+	GrossSE  float64 `col:"gross_se" doc:"Standard error of gross, taking days as independent."`
 	Net      float64 `col:"net" doc:"Profit after cost_bp."`
-	NetSE    float64 `col:"net_se" doc:"Standard error of net, taking days as independent."`
+	NetSE    float64 `col:"net_se" doc:"Standard error of net."`
 	Drawdown float64 `col:"drawdown" doc:"Deepest fall of the net profit from a peak."`
 }
 
@@ -66,7 +67,8 @@ type flowTradeRow struct {
 
 type flowSignalRow struct {
 	Signal string      `col:"signal,key" doc:"flow or relative."`
-	Time   market.Time `col:"time" doc:"Start of the bar from which the forecast was made."`
+	End    int         `col:"end" doc:"Row of the bar from which the forecast was made, counted from 1."`
+	Time   market.Time `col:"time" doc:"Start of that bar."`
 	Value  float64     `col:"value" doc:"Forecasts summed over the horizon: of buy less sell volume, or of the relative flow less 0.5."`
 }
 
@@ -104,7 +106,7 @@ func init() {
 		Finish: finishFlowBacktest,
 		Figures: []figure.Figure{equity("gross", "Profit before costs"), equity("net", "Profit after costs"), {
 			Name: "signals", Title: "Predicted order flow", Table: "signals", Panels: []string{"signal"},
-			X:      figure.Axis{Column: "time", Label: "time"},
+			X:      figure.Axis{Column: "end", Label: "bar"},
 			Y:      figure.Axis{Column: "value", Label: "sum over the horizon", Guides: []float64{0}},
 			Layers: []figure.Layer{{}},
 		}},
@@ -132,7 +134,7 @@ func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
 		}
 		for i, value := range values {
 			if !math.IsNaN(value) {
-				flowSignals.Emit(c, flowSignalRow{signal.name, bars[i].Time, value})
+				flowSignals.Emit(c, flowSignalRow{signal.name, i + 1, bars[i].Time, value})
 			}
 		}
 		calibration, evaluation, err := p.Split.Phases(bars, values)
@@ -242,9 +244,10 @@ func tradePhase(c *kind.Job, book flowBook, trader flow.Trader, percentile flow.
 				a.AddDay(trips)
 				flowEquity.Emit(c, flowEquityRow{book, day.Date(), a.Gross, a.Net})
 			}
+			n := float64(len(days))
 			flowStrategies.Emit(c, flowStrategyRow{
 				book, trader.Thresholds.BuyAbove, trader.Thresholds.SellUpTo, len(days), a.Trades, a.Long,
-				1e4 * a.Returns.Mean(), a.Gross, a.Net, float64(len(days)) * a.Daily.SE(), a.Drawdown,
+				1e4 * a.Returns.Mean(), a.Gross, n * a.DailyGross.SE(), a.Net, n * a.DailyNet.SE(), a.Drawdown,
 			})
 		}
 	}

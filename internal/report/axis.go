@@ -28,6 +28,7 @@ type axis struct {
 	figure.Axis
 	unit  unit
 	names []string
+	whole bool // its columns hold integers
 }
 
 // largest is the size beyond which a value is left out like an infinite one,
@@ -100,6 +101,8 @@ func (a *axis) ticks(s span, n int) []plot.Tick {
 		ticks = timeTicks(s, n, a.unit)
 	case a.Log:
 		ticks = logTicks(s, n)
+	case a.whole && s.high-s.low >= 1:
+		ticks = linearTicks(s, int(min(float64(n), math.Ceil(s.high-s.low))))
 	default:
 		ticks = linearTicks(s, n)
 	}
@@ -124,7 +127,7 @@ func linearTicks(s span, n int) []plot.Tick {
 	for i := range n + 1 {
 		v := (math.Ceil(s.low/step) + float64(i)) * step
 		label := strconv.FormatFloat(v, 'f', decimals, 64)
-		if v == 0 || len(label) > 8 {
+		if v == 0 || len(label) > 7 {
 			label = formatNumber(v, 13)
 		}
 		ticks = append(ticks, plot.Tick{Value: v, Label: label})

@@ -21,6 +21,7 @@ func TestTickLabels(t *testing.T) {
 	}{
 		{axis{}, span{-0.11, 0.31}, "-0.1|0|0.1|0.2|0.3"},
 		{axis{}, span{0, 4e-9}, "0|1e-9|2e-9|3e-9|4e-9"},
+		{axis{whole: true}, span{0.97, 3.03}, "1|2|3"},
 		{log, span{-5, 0}, "1e-5|0.0001|0.001|0.01|0.1|1"},
 		{log, span{0, 1.8}, "1|2|5|10|20|50"},
 		{axis{unit: clock}, span{9.5 * hour, 16 * hour}, "10:00|12:00|14:00|16:00"},

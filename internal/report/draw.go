@@ -161,7 +161,7 @@ func (c *chart) drawPanel(area draw.Canvas, p panel) {
 	frame.Title.Text = shorten(p.title, int(size.X/4.7))
 	ticks := 3 + int(size.X/70)
 	if c.x.unit == instant {
-		ticks = int(size.X / 65)
+		ticks = int(size.X / 72)
 	}
 	c.x.set(&frame.X, xs, ticks)
 	c.y.set(&frame.Y, ys, 3+int(size.Y/55))

@@ -32,7 +32,7 @@ type gatherer struct {
 // gather returns the chart of a stage's figure, or nil if there is nothing to
 // draw, and what had to be left out of it.
 func gather(f figure.Figure, own *stage, all []*stage) (*chart, []string, error) {
-	g := &gatherer{Figure: f, x: &axis{Axis: f.X}, y: &axis{Axis: f.Y}}
+	g := &gatherer{Figure: f, x: &axis{Axis: f.X, whole: true}, y: &axis{Axis: f.Y}}
 	g.findSources(own, all)
 	g.splitCells(own)
 

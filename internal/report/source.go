@@ -185,6 +185,7 @@ func (a *axis) reader(b *table.Batch, name string) func(row int) float64 {
 		return func(int) float64 { return 0 }
 	}
 	c := b.Schema.Index(name)
+	a.whole = a.whole && b.Schema[c].Type == table.Int
 	switch kind := b.Schema[c].Type; {
 	case kind == table.Time:
 		a.unit = instant

@@ -96,17 +96,17 @@ func (t Trader) price(b Bar, side market.Side) float64 {
 
 // Account sums the round trips of consecutive days. Its zero value is empty.
 type Account struct {
-	Trades, Long int
-	Gross, Net   float64
-	Drawdown     float64       // deepest fall of Net from an earlier peak
-	Returns      stats.Moments // of each round trip, before costs, as a share of its entry price
-	Daily        stats.Moments // of each day's net profit; round trips overlap, days do not
-	peak         float64
+	Trades, Long         int
+	Gross, Net           float64
+	Drawdown             float64       // deepest fall of Net from an earlier peak
+	Returns              stats.Moments // of each round trip, before costs, as a share of its entry price
+	DailyGross, DailyNet stats.Moments // of each day's profit; round trips overlap, days do not
+	peak                 float64
 }
 
 // AddDay books one day.
 func (a *Account) AddDay(trips []RoundTrip) {
-	before := a.Net
+	gross, net := a.Gross, a.Net
 	for _, trip := range trips {
 		a.Trades++
 		if trip.Side == market.Buy {
@@ -118,5 +118,6 @@ func (a *Account) AddDay(trips []RoundTrip) {
 		a.Drawdown = max(a.Drawdown, a.peak-a.Net)
 		a.Returns.Add(float64(trip.Side) * (trip.Exit/trip.Entry - 1))
 	}
-	a.Daily.Add(a.Net - before)
+	a.DailyGross.Add(a.Gross - gross)
+	a.DailyNet.Add(a.Net - net)
 }

@@ -55,7 +55,7 @@ func TestAccount(t *testing.T) {
 		t.Errorf("got %+v", a)
 	}
 	testenv.Close(t, "mean return", a.Returns.Mean(), 0.01, 1e-12)
-	testenv.Close(t, "daily deviation", a.Daily.SD(), 2, 1e-12)
+	testenv.Close(t, "daily deviation", a.DailyNet.SD(), 2, 1e-12)
 }
 
 // Past flow can pay only where flow moves the price; a profit without impact would be look-ahead.
@@ -70,7 +70,7 @@ func TestFlowPaysOnlyWithImpact(t *testing.T) {
 			}
 			account.AddDay(Trader{Strategy: LongShort, Horizon: 5, Multiplier: 1}.Trade(Day{day, signals}))
 		}
-		return account.Daily.Mean() / account.Daily.SE()
+		return account.DailyGross.Mean() / account.DailyGross.SE()
 	}
 	if with, without := score(5e-4), score(0); with < 5 || math.Abs(without) > 3 {
 		t.Errorf("t = %.1f with impact and %.1f without", with, without)
