@@ -28,7 +28,7 @@ stages:
   critical:
     kind: lcp.critical_values
     each: quartiles.quartiles
-    params: {paths: 5000}
+    params: {paths: 5000}   # most of the work; a quarter of the default
 
   forecast:
     kind: lcp.forecast

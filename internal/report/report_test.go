@@ -259,6 +259,17 @@ func BenchmarkReport(b *testing.B) {
 	addStage(b, folder, output.Stage{Name: "s", Kind: "k", Cells: 100}, testRows(50_000))
 	folder.Stages[0].Cells = 1 // so that every row is drawn
 	must(b, folder.Save())
+	benchmarkWrite(b, folder)
+}
+
+// BenchmarkManyCells reports on a grid of 100,000 cells.
+func BenchmarkManyCells(b *testing.B) {
+	folder := newFolder(b)
+	addStage(b, folder, output.Stage{Name: "s", Kind: "k", Cells: 100_000}, testRows(5))
+	benchmarkWrite(b, folder)
+}
+
+func benchmarkWrite(b *testing.B, folder *output.Folder) {
 	catalog := kind.Catalog{{Name: "k", Figures: []figure.Figure{testFigure(figure.Layer{By: []string{"q"}})}}}
 	for b.Loop() {
 		must(b, Write(folder.Dir, catalog))
