@@ -22,7 +22,12 @@ import (
 )
 
 // shortened cuts the studies that take minutes down to seconds.
-var shortened = map[string][]string{}
+var shortened = map[string][]string{
+	"bench/order-flow.yaml":  {"stages.market.params.days=32", "stages.critical.params.paths=400"},
+	"market/order-flow.yaml": {"data.trades.to=1990-12-07", "stages.critical.params.paths=100"},
+	"market/likelihood.yaml": {"data.sp500.from=2000", "stages.fit.grid.memory=[21]"},
+	"market/contest.yaml":    {"stages.garch.params.years=2008", "stages.fuzzy.params.years=2008", "stages.scaling.params.years=2008"},
+}
 
 func TestEveryExampleRunsAndDuckDBReadsIt(t *testing.T) {
 	examples := os.DirFS(filepath.Join(root, "examples"))

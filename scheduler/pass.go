@@ -211,8 +211,8 @@ func (p *pass) fail(c *cellRun, reason string) error {
 
 // advance publishes the stages that have ended, and expands those whose inputs are now known.
 func (p *pass) advance(ctx context.Context) (changed bool, err error) {
-	for i := len(p.active) - 1; i >= 0; i-- {
-		if stage := p.active[i]; stage.ledger.Cells == stage.cells {
+	for i, stage := range slices.Backward(p.active) {
+		if stage.ledger.Cells == stage.cells {
 			if p.ledgers[stage.stage], err = stage.ledger.publish(ctx, p.store); err != nil {
 				return false, err
 			}

@@ -41,7 +41,7 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 			})
 		}
 		if pause(ctx, pollEvery) != nil {
-			return nil //nolint:nilerr // being told to stop is how a service ends
+			return nil // being told to stop is how a service ends
 		}
 	}
 }

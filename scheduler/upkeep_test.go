@@ -106,7 +106,7 @@ func TestVerify(t *testing.T) {
 		bySize[size] = append(bySize[size], path)
 	}
 	largest := slices.Sorted(maps.Keys(bySize))
-	twins := append(bySize[largest[len(largest)-1]], bySize[largest[len(largest)-2]]...)
+	twins := slices.Concat(bySize[largest[len(largest)-1]], bySize[largest[len(largest)-2]])
 	need(0, os.WriteFile(twins[0], need(os.ReadFile(twins[1]))(t), 0o600))(t)
 	faults := need(b.Verify(t.Context(), out, math.MaxInt))(t).Faults
 	mentions(t, faults, filepath.Base(twins[0])+" gives another result")

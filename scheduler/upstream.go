@@ -57,8 +57,8 @@ func (r resolver) rows() ([]base, error) {
 	cells, err := r.cells(*ref)
 	var bases []base
 	for _, u := range cells {
-		var rows []base
-		if err == nil {
+		rows := []base{{labels: u.labels, failure: u.failure}}
+		if err == nil && u.failure == nil {
 			rows, err = r.rowsOf(u, spec.MaxCells-len(bases))
 		}
 		bases = append(bases, rows...)
@@ -68,9 +68,6 @@ func (r resolver) rows() ([]base, error) {
 
 func (r resolver) rowsOf(u upstream, room int) (rows []base, _ error) {
 	ref, bound := r.stage.Each, r.stage.Bound()
-	if u.failure != nil {
-		return []base{{labels: u.labels, failure: u.failure}}, nil
-	}
 	err := u.source(*ref).Batches(r.ctx, r.store, func(b *table.Batch) error {
 		if len(rows)+b.Len > room {
 			return r.stage.Locate("", spec.ErrTooManyCells)

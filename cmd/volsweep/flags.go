@@ -70,6 +70,16 @@ func (p place) observe(ctx context.Context, s *scheduler.Scheduler) error {
 	return nil
 }
 
+// openSweeps prepares a command whose arguments are the IDs of sweeps.
+func (a *app) openSweeps(ctx context.Context, p *place, args []string) (*scheduler.Scheduler, []sweep.ID, error) {
+	ids, errID := parseIDs(args)
+	s, errStore := a.open(p, "")
+	if err := cmp.Or(errID, errStore); err != nil {
+		return nil, nil, err
+	}
+	return s, ids, p.observe(ctx, s)
+}
+
 // specFlags adds --set, and returns the function that loads a spec.
 func (a *app) specFlags(command *cobra.Command) func(path string) (*spec.Spec, error) {
 	sets := command.Flags().StringArray("set", nil, "change the spec: `KEY=VALUE` with a dotted path; an empty value removes the key")

@@ -133,12 +133,8 @@ func (a *app) onSweep(command *cobra.Command, act func(context.Context, *schedul
 	command.Args, command.ValidArgsFunction = cobra.ExactArgs(1), cobra.NoFileCompletions
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		ctx := interruptible()
-		ids, errID := parseIDs(args)
-		s, errStore := a.open(where, "")
-		if err := cmp.Or(errID, errStore); err != nil {
-			return err
-		}
-		if err := where.observe(ctx, s); err != nil {
+		s, ids, err := a.openSweeps(ctx, where, args)
+		if err != nil {
 			return err
 		}
 		return act(ctx, s, ids[0])

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -35,12 +34,8 @@ func (a *app) status() *cobra.Command {
 	watch := command.Flags().Bool("watch", false, "look every second, until the sweep ends or you interrupt")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		ctx := interruptible()
-		ids, errID := parseIDs(args)
-		s, errStore := a.open(where, "")
-		if err := cmp.Or(errID, errStore); err != nil {
-			return err
-		}
-		if err := where.observe(ctx, s); err != nil {
+		s, ids, err := a.openSweeps(ctx, where, args)
+		if err != nil {
 			return err
 		}
 		for ctx.Err() == nil {

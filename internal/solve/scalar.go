@@ -65,14 +65,14 @@ func Scalar(f func(float64) float64, a, b, tolerance float64) (x, fx float64) {
 			step = golden * previous
 		}
 		u := x + math.Copysign(max(math.Abs(step), least), step)
-		fu := f(u)
-		if fu <= fx {
+		switch fu := f(u); {
+		case fu <= fx:
 			// The old best point now bounds the bracket, as a worse trial would.
 			third, f3, second, f2 = second, f2, x, fx
 			x, fx, u = u, fu, x
-		} else if fu <= f2 || second == x {
+		case fu <= f2 || second == x:
 			third, f3, second, f2 = second, f2, u, fu
-		} else if fu <= f3 || third == x || third == second {
+		case fu <= f3 || third == x || third == second:
 			third, f3 = u, fu
 		}
 		if u < x {

@@ -34,7 +34,8 @@ func TestScalar(t *testing.T) {
 }
 
 func rosenbrock(x []float64) float64 {
-	return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2)
+	across, along := x[1]-x[0]*x[0], 1-x[0]
+	return 100*across*across + along*along
 }
 
 func TestBox(t *testing.T) {

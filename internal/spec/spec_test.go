@@ -74,7 +74,7 @@ var faults = map[string]string{
 	"stages: {a: {kind: test.describe}}":    "stage a needs data",
 	"data: {p: p.csv}\n" + walk(""):         "s.yaml:1: no stage uses the data entry p",
 	"data: {p: {path: p, colunm: x}}":       `did you mean "column"?`,
-	walk("params: {lenght: 2}"):             `s.yaml:4: test.walk has the unknown parameter "lenght"; did you mean "length"?`,
+	walk("params: {lemgth: 2}"):             `s.yaml:4: test.walk has the unknown parameter "lemgth"; did you mean "length"?`,
 	walk("params: {length: 2.7}"):           `s.yaml:4: length cannot be "2.7"; give a whole number`,
 	walk("params: {length: 0}"):             "s.yaml:4: length is 0, and must be at least 1",
 	walk("params: {length: [1, 2]}"):        "put them under grid",
