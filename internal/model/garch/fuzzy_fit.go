@@ -93,7 +93,10 @@ func (s FuzzySpec) climb(ctx context.Context, data sample, starts [][]float64) s
 		box := s.box()
 		box.Iterations, box.Tolerance = iterations, tolerance
 		for i := range peaks {
-			peaks[i], _ = box.Minimize(ctx, cost, peaks[i].X) // Fit reports the context's error
+			var err error
+			if peaks[i], err = box.Minimize(ctx, cost, peaks[i].X); err != nil {
+				return // Fit reports the context's error
+			}
 		}
 		slices.SortStableFunc(peaks, func(a, b solve.Minimum) int { return cmp.Compare(a.F, b.F) })
 	}

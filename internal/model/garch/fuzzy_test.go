@@ -1,6 +1,7 @@
 package garch
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"reflect"
@@ -132,6 +133,24 @@ func TestWeightsSurviveAReturnFarFromEveryCentre(t *testing.T) {
 }
 
 // BenchmarkFuzzy is the paper's fit, two rules on 5,500 returns, with the default number of starts.
+// ended is a context that has ended, and counts how often it is asked.
+type ended struct {
+	context.Context
+	asked int
+}
+
+func (c *ended) Err() error {
+	c.asked++
+	return context.Canceled
+}
+
+func TestACancelledFitTriesNoFurtherStart(t *testing.T) {
+	ctx, spec := &ended{Context: t.Context()}, FuzzySpec{Rules: 2, P: 1, Q: 1, Starts: 1000}
+	if _, err := spec.Fit(ctx, simulateFuzzy(twoRules, 200, 0), 1); err == nil || ctx.asked > 20 {
+		t.Errorf("error %v after %d looks at the context", err, ctx.asked)
+	}
+}
+
 func BenchmarkFuzzy(b *testing.B) {
 	y := marketReturns(b, marketdata.Options{Path: "jpm_5min.csv.gz", Hours: "09:30-16:00", Multiply: 100})[:5500]
 	var fit FuzzyEstimate

@@ -65,6 +65,9 @@ func (f Forecaster) Run(ctx context.Context, y []float64, from, to int) ([]Origi
 		return nil, err
 	}
 	for i := range origins {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		o := &origins[i]
 		o.Fit = *t.fit(last(o.Length, o.End))
 		for _, length := range append([]int{o.Length}, f.Fixed...) {

@@ -103,7 +103,12 @@ func (t *tester) wantOlder(k, end int) {
 // fitWanted fits all that has been asked for.
 func (t *tester) fitWanted(ctx context.Context) error {
 	const batchValues = 1 << 19 // between two looks at the context
-	for batch := range slices.Chunk(t.wanted, max(batchValues/t.lengths.Outer(), 1)) {
+	// The fixed windows of a forecast may be far longer than the test's own.
+	longest := t.lengths.Outer()
+	for _, w := range t.wanted {
+		longest = max(longest, w.Len())
+	}
+	for batch := range slices.Chunk(t.wanted, max(batchValues/longest, 1)) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

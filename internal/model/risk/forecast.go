@@ -62,7 +62,10 @@ func (f Fitted) Forecasts(ctx context.Context, y []float64, start int, origins [
 		realized := q.target(y, origin)
 		forecasts[k] = Forecast{origin, realized, g.logScore(law.parts, realized), make([]Tail, len(q.Levels))}
 		for i := range q.Levels {
-			tail := g.tail(law.parts, i)
+			tail := g.tail(ctx, law.parts, i)
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
 			if !simulated {
 				tail.VaRSE, tail.ESSE = math.NaN(), math.NaN()
 			}

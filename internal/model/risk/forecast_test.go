@@ -1,6 +1,7 @@
 package risk
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -89,7 +90,7 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 		}
 		g := newGauge(dof, []float64{1e-5, 0.05, 0.5, 0.99})
 		for i, level := range g.levels {
-			tail, mass, side := g.tail(parts, i), min(level, 1-level), math.Copysign(1, level-0.51)
+			tail, mass, side := g.tail(t.Context(), parts, i), min(level, 1-level), math.Copysign(1, level-0.51)
 			moment := func(power float64) float64 {
 				return quad.Fixed(func(u float64) float64 {
 					x := tail.VaR + side*math.Expm1(u)
@@ -177,5 +178,26 @@ func TestAFlatWindowIsAStatusWithoutForecasts(t *testing.T) {
 				t.Errorf("%+v, error %v; want %s", fit, err, status)
 			}
 		}
+	}
+}
+
+// countdown is a context that ends after it has been asked a number of times.
+type countdown struct {
+	context.Context
+	left *int
+}
+
+func (c countdown) Err() error {
+	if *c.left--; *c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestTheSearchForAQuantileCanBeCancelled(t *testing.T) {
+	q := Question{Levels: levels, Horizon: 2, Paths: 10}
+	afterThePaths := countdown{t.Context(), new(1 + q.Paths)}
+	if _, err := truths["gjr"].Forecasts(afterThePaths, []float64{1, -1, 1}, 0, []int{0}, q, 1); err == nil {
+		t.Error("the forecast went on")
 	}
 }

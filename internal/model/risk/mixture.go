@@ -1,6 +1,7 @@
 package risk
 
 import (
+	"context"
 	"math"
 
 	"github.com/volsweep/volsweep/internal/solve"
@@ -41,7 +42,8 @@ func newGauge(dof float64, levels []float64) *gauge {
 }
 
 // tail measures level i. Its standard errors take the parts for independent draws.
-func (g *gauge) tail(parts []part, i int) Tail {
+// It means nothing once the context has ended.
+func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
 	// An upper tail is the lower tail of the mirror image.
 	mass, side := g.levels[i], 1.0
 	if mass > 0.5 {
@@ -56,6 +58,9 @@ func (g *gauge) tail(parts []part, i int) Tail {
 	if low < high {
 		margin := (high-low)/16 + 1e-6*parts[0].scale // so that rounding cannot lose the bracket
 		q = solve.Root(func(x float64) float64 {
+			if ctx.Err() != nil {
+				return 0 // ends the search, of which a step over millions of paths takes a second
+			}
 			below := 0.0
 			for _, p := range parts {
 				below += p.weight * g.cdf((x-side*p.mean)/p.scale)
