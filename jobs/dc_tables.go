@@ -96,5 +96,5 @@ var (
 		Undated: &figure.Axis{Column: "t", Label: "bar"},
 		Y:       figure.Axis{Column: "equity", Label: "summed return", Guides: []float64{0}},
 		Layers:  []figure.Layer{{By: []string{"strategy"}}},
-	}, tailFigure("overshoots", "Value-at-risk at the predicted overshoots", figure.Where{"level": "0.05"})}
+	}, tailFigure("overshoots", "Value-at-risk at the predicted overshoots")}
 )

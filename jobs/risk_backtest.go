@@ -159,6 +159,7 @@ func planRisk(c *kind.Planner, p riskParams) error {
 		q.Paths, size = p.Paths, max(20_000_000/(p.Paths*(p.Horizon+20)), 1)
 	}
 	var previous int // the origin after the last window's
+	forecasts := 0
 	for _, w := range windows {
 		fit := riskFitStep.Add(c, riskFit{p.model(), w.From, w.Test})
 		rival := riskRivalFitStep.Add(c, riskFit{p.rival(), w.From, w.Test})
@@ -169,7 +170,10 @@ func planRisk(c *kind.Planner, p riskParams) error {
 			riskRunStep.Add(c, run, fit)
 			riskRivalRunStep.Add(c, run, rival)
 		}
-		previous = first + count*p.Every
+		previous, forecasts = first+count*p.Every, forecasts+count
+	}
+	if forecasts == 0 {
+		return kind.Invalid("horizon", "is %d, but fewer returns than that follow the start of the test years; test other years, or lower it", p.Horizon)
 	}
 	return nil
 }
@@ -288,10 +292,12 @@ func (p riskParams) remark(c *kind.Job, contest riskContest, windows []riskWindo
 	for _, status := range []solve.Status{solve.NotConverged, solve.Degenerate, solve.TooShort} {
 		var years []int
 		for i, fit := range fits {
-			if fit.Status == status && !p.yearly() {
-				warnOfFit(c, "the fit", status)
-			} else if fit.Status == status {
+			switch {
+			case fit.Status != status:
+			case p.yearly():
 				years = append(years, *windows[i].Year)
+			default:
+				warnOfFit(c, "the fit", status)
 			}
 		}
 		if years != nil {

@@ -136,10 +136,13 @@ func TestImpossibleSplitsSayWhatWouldWork(t *testing.T) {
 		"at least 60":                     "train: 0.01",
 		"whole number":                    "train: 100.5",
 		"one or the other":                "train: 500, years: [2004]",
+		"fewer returns than that":         "years: [2004], train_years: 1, horizon: 400",
 		"each once":                       "levels: [0.1, 0.1]",
 	} {
 		refused(t, want, onReturns(t, returns, "risk.backtest", "params: {"+params+"}"))
 	}
+	gap := market.Series{Times: slices.Concat(returns.Times[:730], returns.Times[1095:]), Values: returns.Values[:1095]}
+	refused(t, "has no return", onReturns(t, gap, "risk.backtest", "params: {years: [2003], train_years: 1}"))
 	returns.Times = nil
 	refused(t, "need dated data", onReturns(t, returns, "risk.backtest", "params: {train_years: 1}"))
 }

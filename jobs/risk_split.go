@@ -67,8 +67,11 @@ func yearlyWindows(returns market.Series, years []int, trainYears int) ([]riskWi
 	}
 	var windows []riskWindow
 	for _, year := range years {
-		if year < first || year > last {
+		switch {
+		case year < first || year > last:
 			return nil, kind.Invalid("years", "has %d, but with train_years %d only %s can be tested", year, trainYears, yearSpan(first, last))
+		case start(year) == start(year+1):
+			return nil, kind.Invalid("years", "has %d, in which the data has no return", year)
 		}
 	}
 	for year := first; year <= last; year++ {

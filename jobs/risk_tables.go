@@ -29,10 +29,10 @@ func newTailRow(returns market.Series, q risk.Question, f risk.Forecast, i int) 
 	}
 }
 
-// tailFigure draws the tailRows of a table that match where.
-func tailFigure(table, title string, where figure.Where) figure.Figure {
+// tailFigure draws the tailRows of a table.
+func tailFigure(table, title string) figure.Figure {
 	return figure.Figure{
-		Name: table, Title: title, Table: table, Where: where, Panels: []string{"level"},
+		Name: table, Title: title, Table: table, Panels: []string{"level"},
 		X:       figure.Axis{Column: "time", Label: "time"},
 		Undated: &figure.Axis{Column: "t", Label: "number of the return"},
 		Y:       figure.Axis{Label: "return"},
@@ -135,7 +135,7 @@ var (
 	riskFits      = kind.NewTable[riskFitRow]("fits", "Each fit, and the score of its forecasts.")
 	riskTerms     = kind.NewTable[riskCoefficientRow]("coefficients", "The parameters of each fit.")
 
-	riskFigures = []figure.Figure{tailFigure("forecasts", "Value-at-risk and its breaches", nil), {
+	riskFigures = []figure.Figure{tailFigure("forecasts", "Value-at-risk and its breaches"), {
 		Name: "yearly_score", Title: "Log score against the GJR rival, by year", Table: "fits",
 		Caption: "Above zero the model forecast that year better than the rival.",
 		X:       figure.Axis{Column: "year", Label: "test year"},
