@@ -103,7 +103,7 @@ func init() {
 			}
 			return nil
 		},
-		Finish: finishFlowBacktest,
+		Plan: planFlowBacktest, Finish: finishFlowBacktest,
 		Figures: []figure.Figure{equity("gross", "Profit before costs"), equity("net", "Profit after costs"), {
 			Name: "signals", Title: "Predicted order flow", Table: "signals", Panels: []string{"signal"},
 			X:      figure.Axis{Column: "end", Label: "bar"},
@@ -113,21 +113,44 @@ func init() {
 	})
 }
 
+// planFlowBacktest has no jobs to add; it refuses the wrong tables.
+func planFlowBacktest(c *kind.Planner, p flowBacktestParams) error {
+	if !isBars(c.Data()) {
+		return errors.New("the data must be the bars table of a flow.bars stage")
+	}
+	for _, signal := range p.signals() {
+		for _, term := range signal.terms {
+			if !term.table.Has("forecast") {
+				return kind.Invalid(term.series, "must name the forecasts table of an lcp.forecast stage")
+			}
+		}
+	}
+	return nil
+}
+
+// flowSignal is a sum of forecasts.
+type flowSignal struct {
+	name  string
+	terms []forecastTerm
+}
+
+// signals lists those whose forecasts are given.
+func (p flowBacktestParams) signals() (signals []flowSignal) {
+	if p.Buy != nil {
+		signals = append(signals, flowSignal{"flow", []forecastTerm{{p.Buy, "buy", 1, 0}, {p.Sell, "sell", -1, 0}}})
+	}
+	if p.Relative != nil {
+		signals = append(signals, flowSignal{"relative", []forecastTerm{{p.Relative, "relative", 1, 0.5}}})
+	}
+	return signals
+}
+
 func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
 	bars, err := readQuotedBars(c, p.Execution == "quote")
 	if err != nil {
 		return err
 	}
-	for _, signal := range []struct {
-		name  string
-		terms []forecastTerm
-	}{
-		{"flow", []forecastTerm{{p.Buy, "buy", 1, 0}, {p.Sell, "sell", -1, 0}}},
-		{"relative", []forecastTerm{{p.Relative, "relative", 1, 0.5}}},
-	} {
-		if signal.terms[0].table == nil {
-			continue
-		}
+	for _, signal := range p.signals() {
 		values, horizon, err := sumForecasts(c, bars, signal.terms)
 		if err != nil {
 			return err
@@ -141,6 +164,10 @@ func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
 		if err != nil {
 			return err
 		}
+		if perDay := len(calibration[0].Bars); horizon >= perDay {
+			return fmt.Errorf("no position is held overnight, so a horizon of %d needs at least %d bars a day, and there are %d; use a shorter bar or horizon",
+				horizon, horizon+1, perDay)
+		}
 		trader := flow.Trader{Horizon: horizon, AtQuotes: p.Execution == "quote", Multiplier: p.Multiplier, Cost: p.CostBP / 1e4}
 		percentile := flow.Percentile(calibration, p.Percentile, p.Symmetric)
 		tradePhase(c, flowBook{Phase: "calibration", Signal: signal.name}, trader, percentile, calibration)
@@ -153,9 +180,6 @@ func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
 }
 
 func readQuotedBars(c *kind.Job, needQuotes bool) ([]flow.Bar, error) {
-	if !c.Data().Has("price") {
-		return nil, errors.New("the data must be the bars table of a flow.bars stage")
-	}
 	var bars []flow.Bar
 	err := kind.Scan(c, c.Data(), func(b flowBarRow) error {
 		bars = append(bars, flow.Bar{Time: b.Time, Price: b.Price, Bid: b.Bid, Ask: b.Ask})

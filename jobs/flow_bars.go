@@ -17,7 +17,7 @@ import (
 type flowBarsParams struct {
 	Bar        time.Duration     `key:"bar" default:"1m" min:"1s" max:"24h" doc:"Length of a bar."`
 	Rule       flow.Rule         `key:"rule" default:"quote" enum:"quote,lee_ready,tick,side" doc:"How a trade is signed: at the ask or bid; against the midquote and then by tick; by the last change in price; or as the data states. Bars with a taker-buy volume are taken as they are."`
-	SeasonDays int               `key:"season_days" default:"30" min:"0" doc:"Trading days before each day on which its seasonal curve is fitted; 0 leaves volumes unadjusted."`
+	SeasonDays int               `key:"season_days" default:"30" min:"0" max:"100000" doc:"Trading days before each day on which its seasonal curve is fitted; 0 leaves volumes unadjusted."`
 	Open       *market.TimeOfDay `key:"open" doc:"Start of each day's first bar, such as 09:30. Without open and close, a day runs from the earliest bar with a trade on any day to the latest."`
 	Close      *market.TimeOfDay `key:"close" doc:"End of each day's last bar, such as 16:00 or 24:00."`
 }
@@ -35,8 +35,11 @@ type flowBarRow struct {
 	BuyFactor    float64     `col:"buy_factor" doc:"Seasonal buy volume, from earlier days only."`
 	SellFactor   float64     `col:"sell_factor" doc:"Seasonal sell volume, from earlier days only."`
 	Unsigned     float64     `col:"unsigned" doc:"Volume that the rule left unsigned."`
-	Trades       int         `col:"trades" doc:"Number of trades."`
+	Trades       int         `col:"trades" doc:"Number of trades. A bar in the data counts as two, a buy and a sell."`
 }
+
+// isBars reports whether a table's rows are flowBarRows.
+func isBars(table kind.Source) bool { return table.Has("buy_factor") }
 
 type flowSeasonRow struct {
 	Series    string  `col:"series,key" doc:"buy or sell."`
@@ -48,7 +51,7 @@ type flowSeasonRow struct {
 }
 
 type flowTotals struct {
-	Trades   int     `col:"trades" doc:"Number of trades."`
+	Trades   int     `col:"trades" doc:"Number of trades, as in bars."`
 	Buy      float64 `col:"buy" doc:"Buyer-initiated volume."`
 	Sell     float64 `col:"sell" doc:"Seller-initiated volume."`
 	Unsigned float64 `col:"unsigned" doc:"Volume that the rule left unsigned."`
@@ -120,9 +123,10 @@ func finishFlowBars(c *kind.Job, p flowBarsParams) error {
 	if p.Open != nil {
 		session = flow.Session{Open: *p.Open, Close: *p.Close}
 	}
-	builder, read := flow.NewBuilder(p.Bar, p.Rule, session), 0
+	builder, read, fromBars := flow.NewBuilder(p.Bar, p.Rule, session), 0, false
 	err := kind.Scan(c, c.Data(), func(t market.Trade) error {
 		read++
+		fromBars = fromBars || t.Span > 0
 		return builder.Add(t)
 	})
 	if err != nil {
@@ -143,6 +147,9 @@ func finishFlowBars(c *kind.Job, p flowBarsParams) error {
 
 	summary := flowSummaryRow{Days: len(days)}
 	for d, day := range days {
+		if err := c.Context().Err(); err != nil {
+			return err
+		}
 		row := flowDayRow{Time: day[0].Time.Midnight()}
 		if d >= p.SeasonDays {
 			row.BuyOrder, row.SellOrder = &buy[d].Order, &sell[d].Order
@@ -164,6 +171,9 @@ func finishFlowBars(c *kind.Job, p flowBarsParams) error {
 	flowSummary.Emit(c, summary)
 	if read > summary.Trades {
 		c.Note("%d trades outside %v to %v were left out", read-summary.Trades, p.Open, p.Close)
+	}
+	if fromBars {
+		c.Note("the data holds bars, so the column trades counts a buy and a sell for each, not the trades within them")
 	}
 	remarkOnBars(c, p, summary, days[len(days)-1])
 	return nil

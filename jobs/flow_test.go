@@ -167,19 +167,26 @@ func TestFlowBarsOfTakerVolumes(t *testing.T) {
 	if !math.IsNaN(bars[0].BuyAdjusted) || !warned(out, "needs at least 3 days") {
 		t.Errorf("one day cannot be adjusted: %+v, %v", bars[0], out.Warnings)
 	}
+	if !warned(out, "not the trades within them") {
+		t.Errorf("nothing says what %d trades means: %v", bars[0].Trades, out.Notes)
+	}
 	refused(t, "multiple of 1m", flowBarsSpec, klines, "stages.bars.params.bar=30s")
 }
 
 func TestFlowRefusals(t *testing.T) {
 	trades, dir := flowTradesFile(t, func(*market.Trade) {}), t.TempDir()
 	for want, set := range map[string]string{
-		"needs close too":       "stages.bars.params.open=09:00",
-		"needs sell too":        "stages.backtest.params.sell=",
-		"neither a share":       "stages.backtest.params.split=50",
-		"leaves a phase empty":  "stages.backtest.params.split=2021-01-01",
-		"horizon of at least 2": "stages.forecast.params.horizon=1",
-		"no forecast of that":   "stages.forecast.grid.series=[buy]",
-		"several cells":         "stages.forecast.grid.horizon=[2, 3]",
+		"needs close too":         "stages.bars.params.open=09:00",
+		"needs sell too":          "stages.backtest.params.sell=",
+		"at most 100000":          "stages.bars.params.season_days=9223372036854775807",
+		"no trades between":       "stages.bars.params={open: '12:00', close: '13:00'}",
+		"neither a share":         "stages.backtest.params.split=50",
+		"leaves a phase empty":    "stages.backtest.params.split=2021-01-01",
+		"horizon of at least 2":   "stages.forecast.params.horizon=1",
+		"no forecast of that":     "stages.forecast.grid.series=[buy]",
+		"at least 41 bars a day":  "stages.forecast.params.horizon=40",
+		"must name the forecasts": "stages.backtest.params.sell=forecast.steps",
+		"several cells":           "stages.forecast.grid.horizon=[2, 3]",
 	} {
 		if _, err := tryRun(t.Context(), dir, flowStudySpec, trades, set); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want one with %q", set, err, want)

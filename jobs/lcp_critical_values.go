@@ -8,7 +8,7 @@ import (
 )
 
 type lcpCriticalParams struct {
-	Omega         float64 `key:"omega" min:"1e-30" max:"1e30" doc:"Constant of the simulated EACD(1,1) model. It only sets the units, on which the test does not depend."`
+	Omega         float64 `key:"omega" default:"1" min:"1e-30" max:"1e30" doc:"Constant of the simulated EACD(1,1) model. It only sets the units, on which the test does not depend."`
 	Alpha         float64 `key:"alpha" min:"0" below:"1" doc:"Weight of the last value."`
 	Beta          float64 `key:"beta" min:"0" below:"1" doc:"Weight of the last conditional mean."`
 	ErrorVariance float64 `key:"error_variance" default:"1" min:"0.001" max:"100" doc:"Variance of the gamma errors, whose mean is 1. At 1 they are exponential."`
@@ -80,15 +80,7 @@ func init() {
 		Name: "lcp.critical_values", Method: 1,
 		Doc:    "Simulates the critical values of the local change point test. target_se aims at the largest se in values.",
 		Tables: kind.Tables{lcpValues, lcpCheck, lcpRisk}, Steps: kind.Steps{lcpNull, lcpFresh},
-		Check: func(p lcpCriticalParams) error {
-			if sum := p.Alpha + p.Beta; sum > mem.MaxPersistence+1e-12 {
-				return kind.Invalid("beta", "plus alpha is %g, and must be at most %g for a stationary model", sum, mem.MaxPersistence)
-			}
-			if err := lcp.Lengths(p.Lengths).Check(); err != nil {
-				return kind.Invalid("lengths", "%v", err)
-			}
-			return nil
-		},
+		Check: lcpCriticalParams.check,
 		Plan: func(c *kind.Planner, p lcpCriticalParams) error {
 			null := lcp.Null{Model: mem.EACD{Omega: p.Omega, Alpha: p.Alpha, Beta: p.Beta}, ErrorVariance: p.ErrorVariance, Lengths: p.Lengths, R: p.R}
 			for from, to := range c.Ranges(p.Paths, testsPerJob(p.Lengths)) {
@@ -115,6 +107,24 @@ func init() {
 			Layers: []figure.Layer{{Mark: figure.Dashed, Y: "bound", Label: "bound"}, {Mark: figure.Points, Y: "loss", Error: "se", Label: "loss"}},
 		}},
 	})
+}
+
+func (p lcpCriticalParams) check() error {
+	if sum := p.Alpha + p.Beta; sum > mem.MaxPersistence+1e-12 {
+		return kind.Invalid("beta", "plus alpha is %g, and must be at most %g for a stationary model", sum, mem.MaxPersistence)
+	}
+	lengths := lcp.Lengths(p.Lengths)
+	if err := lengths.Check(); err != nil {
+		return kind.Invalid("lengths", "%v", err)
+	}
+	const tooMany = "must be at most %d with these lengths, because one job holds every history in memory"
+	switch most := lcp.MaxHistories(lengths.Steps()); {
+	case p.Paths > most:
+		return kind.Invalid("paths", tooMany, most)
+	case p.TargetSE != nil && p.MaxPaths > most:
+		return kind.Invalid("max_paths", tooMany, most)
+	}
+	return nil
 }
 
 // testsPerJob is the number of full tests, in a round figure, that take about a second.

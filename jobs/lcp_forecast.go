@@ -101,7 +101,7 @@ func init() {
 // prepare reads the critical values and the series.
 func (p lcpForecastParams) prepare(in *kind.Inputs) (f lcp.Forecaster, l levels, err error) {
 	f = lcp.Forecaster{Horizon: p.Horizon, Fixed: slices.Sorted(slices.Values(p.Fixed)), Trace: p.Trace}
-	if f.Lengths, f.Curves, err = readCurves(in, p.CriticalValues); err != nil {
+	if f.Lengths, f.Curves, err = p.curves(in); err != nil {
 		return f, l, err
 	}
 	if k := f.Lengths.Steps(); len(f.Fixed) == 0 {
@@ -112,15 +112,35 @@ func (p lcpForecastParams) prepare(in *kind.Inputs) (f lcp.Forecaster, l levels,
 	return f, l, err
 }
 
-func readCurves(in *kind.Inputs, table kind.Source) (lengths lcp.Lengths, curves []lcp.Curve, err error) {
-	var rows []lcpCurveRow
-	if table.Has("outer") {
-		if rows, err = kind.ReadAll[lcpCurveRow](in, table); err != nil {
-			return nil, nil, err
+// curveRows leaves out the critical values of a bars table's other series. The
+// engine does that only when the spec states the series.
+func (p lcpForecastParams) curveRows(in *kind.Inputs) (rows []lcpCurveRow, err error) {
+	switch {
+	case !p.CriticalValues.Has("outer"):
+		return nil, nil
+	case !p.CriticalValues.Has("series") || !isBars(in.Data()):
+		return kind.ReadAll[lcpCurveRow](in, p.CriticalValues)
+	}
+	type seriesRow struct {
+		Series string `col:"series"`
+		lcpCurveRow
+	}
+	err = kind.Scan(in, p.CriticalValues, func(row seriesRow) error {
+		if row.Series == p.ofBars() {
+			rows = append(rows, row.lcpCurveRow)
 		}
+		return nil
+	})
+	return rows, err
+}
+
+func (p lcpForecastParams) curves(in *kind.Inputs) (lengths lcp.Lengths, curves []lcp.Curve, err error) {
+	rows, err := p.curveRows(in)
+	if err != nil {
+		return nil, nil, err
 	}
 	if len(rows) == 0 {
-		return nil, nil, kind.Invalid("critical_values", "must name the values table of an lcp.critical_values stage, with a cell for this one's grid values")
+		return nil, nil, kind.Invalid("critical_values", "must name the values table of an lcp.critical_values stage, with a cell for this one's series and grid values")
 	}
 	var sets []lcp.Lengths
 	for _, row := range rows {

@@ -101,8 +101,28 @@ func TestLCPRefusals(t *testing.T) {
 	critical := "version: 1\nstages:" + smallCritical
 	refused(t, "stationary", critical, "stages.critical.params.beta=0.85")
 	refused(t, "must rise", critical, "stages.critical.params.lengths=[15, 30, 20]")
+	refused(t, "paths must be at most 52631578", critical, "stages.critical.params.paths=60000000")
+	refused(t, "max_paths must be at most", critical, "stages.critical.params.max_paths=60000000", "stages.critical.params.target_se=1")
 	forecast := onLevels(t, referenceLevels(t)[:40], smallCritical+`
 	next: {kind: lcp.forecast, data: y, params: {critical_values: critical.values}}`)
 	refused(t, "at least 48 are needed", forecast)
 	refused(t, "must name the values table", forecast, "stages.next.params.critical_values=critical.check")
+}
+
+func TestTheDefaultSeriesTakesItsOwnCriticalValues(t *testing.T) {
+	out := run(t, onBars(`
+	fit: {kind: mem.fit, data: bars.bars, grid: {series: [buy, sell, relative]}}
+	critical: {kind: lcp.critical_values, each: fit.quartiles, params: {paths: 40, lengths: [15, 19, 24]}}
+	stated: {kind: lcp.forecast, data: bars.bars, params: {critical_values: critical.values, series: buy}}
+	implied: {kind: lcp.forecast, data: bars.bars, params: {critical_values: critical.values}}`))
+	if hashOf(t, out, "stated.steps") != hashOf(t, out, "implied.steps") {
+		t.Error("the test of buy differs when the series is not stated")
+	}
+}
+
+func TestCriticalValuesNeedNoOmega(t *testing.T) {
+	critical := func(sets ...string) float64 {
+		return rowsOf[lcpValueRow](t, run(t, "version: 1\nstages:"+smallCritical, sets...), "critical.values")[0].Critical
+	}
+	testenv.Close(t, "critical value", critical("stages.critical.params.omega="), critical(), 1e-3)
 }

@@ -67,7 +67,7 @@ type memFitArgs struct {
 }
 
 var (
-	memFits      = kind.NewTable[memFitRow]("fits", "The fit on each window.")
+	memFits      = kind.NewTable[memFitRow]("fits", "The fit on each window.").AsHeadline()
 	memLags      = kind.NewTable[memLagRow]("lags", "The weights lag by lag, when p or q is above 1.")
 	memQuartiles = kind.NewTable[memQuartileRow]("quartiles", "Quartiles of the fits, each a stationary model that lcp.critical_values can take through each.").AsHeadline()
 	memFitStep   = kind.NewStep("fit", fitWindows, memFits, memLags)

@@ -66,6 +66,9 @@ func TestMEMListsTheLagsOfALargerForm(t *testing.T) {
 	out := run(t, onLevels(t, referenceLevels(t)[:1500], `
 	fit: {kind: mem.fit, data: y, params: {p: 2, errors: weibull}}`))
 	f, lags := rowsOf[memFitRow](t, out, "fit.fits")[0], rowsOf[memLagRow](t, out, "fit.lags")
+	if fits, err := out.Find("fit.fits"); err != nil || !fits.Headline {
+		t.Errorf("a run must print the fit itself, not only quartiles that may be capped: %v", err)
+	}
 	testenv.Within(t, "shape of exponential errors", f.Shape, 1, 0.06)
 	if f.Length != 1500 || len(lags) != 2 || lags[0].Alpha+lags[1].Alpha != f.Alpha || lags[1].Beta != 0 {
 		t.Errorf("%+v with %+v", f, lags)

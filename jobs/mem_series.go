@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,6 +17,9 @@ type levelChoice struct {
 	Series *string `key:"series" enum:"buy,sell,relative" doc:"The series to take when the data is the bars table of flow.bars; buy when not given. Volumes are taken seasonally adjusted."`
 }
 
+// ofBars is the series to take from a bars table.
+func (choice levelChoice) ofBars() string { return *cmp.Or(choice.Series, new("buy")) }
+
 // levels is a series that is never negative, with its seasonal factor taken out.
 type levels struct {
 	market.Series
@@ -28,10 +32,8 @@ type levels struct {
 // read returns the chosen series, and refuses one of fewer than least values.
 func (choice levelChoice) read(in *kind.Inputs, least int) (l levels, err error) {
 	switch {
-	case in.Data().Has("buy_factor") && choice.Series == nil:
-		l, err = barLevels(in, "buy")
-	case in.Data().Has("buy_factor"):
-		l, err = barLevels(in, *choice.Series)
+	case isBars(in.Data()):
+		l, err = barLevels(in, choice.ofBars())
 	case choice.Series != nil:
 		err = kind.Invalid("series", "chooses from the bars table of a flow.bars stage; remove it, and choose a file's series with column under data")
 	default:

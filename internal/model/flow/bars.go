@@ -157,6 +157,8 @@ func (b *Builder) tradedSession() Session {
 // checkSigned explains a rule that does not suit the data.
 func (b *Builder) checkSigned() error {
 	switch {
+	case len(b.bars) == 0 && b.session != (Session{}):
+		return fmt.Errorf("there are no trades between open %v and close %v; check those, and the data's timezone", b.session.Open, b.session.Close)
 	case len(b.bars) == 0:
 		return errors.New("there are no trades; check the data's from, to and hours")
 	case slices.ContainsFunc(b.bars, func(bar Bar) bool { return bar.Buy+bar.Sell > 0 }):

@@ -27,6 +27,9 @@ type Histories struct {
 
 func historySize(steps int) int { return steps + (steps+1)*(steps+2)/2 }
 
+// MaxHistories is the number that fill 4 GB.
+func MaxHistories(steps int) int { return 1_000_000_000 / historySize(steps) }
+
 // NewHistories is an empty set with room for the given number.
 func NewHistories(steps, room int) Histories {
 	return Histories{steps, make([]float32, 0, room*historySize(steps))}
