@@ -130,3 +130,15 @@ func TestGaps(t *testing.T) {
 		t.Errorf("a market that never closes: %q", got)
 	}
 }
+
+// On a clock in Asia, the currency market's week ends on Saturday morning.
+func TestAWeekendMayStartOnSaturday(t *testing.T) {
+	saturday := market.Date(2024, time.January, 6).Add(6 * time.Hour)
+	for _, closed := range []time.Duration{41 * time.Hour, 48 * time.Hour} {
+		opens := saturday.Add(closed)
+		times := []market.Time{saturday.Add(-time.Minute), saturday, opens, opens.Add(time.Minute)}
+		if got := Gaps(times)[2]; got != Weekend {
+			t.Errorf("a closure of %v is a %q", closed, got)
+		}
+	}
+}

@@ -14,7 +14,7 @@ type Gap string
 const (
 	Open    Gap = ""
 	Night   Gap = "night"   // it reopened the next day
-	Weekend Gap = "weekend" // it closed on Friday and reopened by Monday
+	Weekend Gap = "weekend" // it closed on Friday or Saturday and reopened on Sunday or Monday
 	Holiday Gap = "holiday" // any other closure
 )
 
@@ -40,10 +40,10 @@ func Gaps(times []market.Time) []Gap {
 		days := after.Midnight().Sub(before.Midnight()) / market.Day
 		switch {
 		case days == 0 || after.Sub(before) <= max(time.Hour, 2*usual):
+		case days <= 3 && before.Std().Weekday() >= time.Friday && after.Std().Weekday() <= time.Monday:
+			gaps[i] = Weekend
 		case days == 1:
 			gaps[i] = Night
-		case days <= 3 && before.Std().Weekday() == time.Friday:
-			gaps[i] = Weekend
 		default:
 			gaps[i] = Holiday
 		}
