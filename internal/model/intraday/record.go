@@ -25,7 +25,6 @@ type Profit struct {
 // Profit averages the trades that keep accepts.
 func (r Record) Profit(keep func(Trade) bool) Profit {
 	counts, sums := make([]float64, len(r)), make([]float64, len(r))
-	active := 0
 	for i, session := range r {
 		for _, trade := range session.Trades {
 			if keep(trade) {
@@ -33,18 +32,9 @@ func (r Record) Profit(keep func(Trade) bool) Profit {
 				sums[i] += trade.Return
 			}
 		}
-		active += min(int(counts[i]), 1)
 	}
-	trades := stats.Sum(counts)
-	p := Profit{Trades: int(trades), Mean: stats.Sum(sums) / trades, SE: math.NaN()}
-	if active > 1 {
-		var residuals stats.Moments
-		for i := range r {
-			residuals.Add(sums[i] - p.Mean*counts[i])
-		}
-		p.SE = residuals.SE() * float64(len(r)) / trades
-	}
-	return p
+	mean, se := stats.Ratio(sums, counts)
+	return Profit{int(stats.Sum(counts)), mean, se}
 }
 
 // Return returns the day's return on the capital, after a cost on each trade.

@@ -97,7 +97,7 @@ func TestSkewIsRecovered(t *testing.T) {
 	for _, method := range []Method{Collapse, Chi2} {
 		law := fit(t, Spec{Form: InverseGamma, Skew: true, Method: method}, e).Law()
 		for _, p := range []float64{0.05, 0.5, 0.95} {
-			testenv.Within(t, string(method), law.CDF(m.Law().Quantile(p)), p, 3*math.Sqrt(p*(1-p)/4000))
+			testenv.Within(t, string(method), law.below(m.Law().Quantile(p)), p, 3*math.Sqrt(p*(1-p)/4000))
 		}
 	}
 }

@@ -138,7 +138,7 @@ func chiSquareLoss(values []float64) func(Mixture) float64 {
 		for i, share := range shares {
 			next := 1.0
 			if i < len(edges) {
-				next = law.CDF(edges[i])
+				next = law.below(edges[i])
 			}
 			expected := max(next-below, 1e-15)
 			loss += (share - expected) * (share - expected) / expected

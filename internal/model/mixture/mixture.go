@@ -54,7 +54,7 @@ func (m Mixture) Density(x float64) float64 {
 	return math.Exp(logDensity)
 }
 
-// Law returns the prior, whose CDF and Quantile are those of g.
+// Law returns the prior, under which μ + σZ has the density g.
 func (m Mixture) Law() Law {
 	_, law := m.update(evidence{})
 	return law

@@ -69,8 +69,8 @@ func TestSamplerDensityQuantileAndMomentsAgree(t *testing.T) {
 
 			x = stats.Sorted(x)
 			for _, p := range []float64{0.001, 0.05, 0.3, 0.5, 0.9, 0.999} {
-				testenv.Within(t, "CDF of a sampled quantile", law.CDF(stats.Quantile(x, p)), p, 4*math.Sqrt(p*(1-p)/draws))
-				testenv.Close(t, "CDF of a quantile", law.CDF(law.Quantile(p)), p, 1e-12)
+				testenv.Within(t, "CDF of a sampled quantile", law.below(stats.Quantile(x, p)), p, 4*math.Sqrt(p*(1-p)/draws))
+				testenv.Close(t, "CDF of a quantile", law.below(law.Quantile(p)), p, 1e-12)
 			}
 			low, high := law.Quantile(0.9), law.Quantile(0.99)
 			testenv.Close(t, "mass between quantiles", quad.Fixed(m.Density, low, high, 60, nil, 0), 0.09, 1e-9)
@@ -100,7 +100,7 @@ func TestStudentFormIsConjugate(t *testing.T) {
 		dof := alpha + float64(len(seen))
 		want := distuv.StudentsT{Nu: dof, Sigma: math.Sqrt(squares / dof)}
 		for _, z := range []float64{-0.3, -1.5, -4} {
-			testenv.Close(t, "posterior CDF", p.Given(seen...).CDF(z*want.Sigma), want.CDF(z*want.Sigma), 1e-9)
+			testenv.Close(t, "posterior CDF", p.Given(seen...).below(z*want.Sigma), want.CDF(z*want.Sigma), 1e-9)
 		}
 		g := distuv.StudentsT{Nu: alpha, Sigma: beta / math.Sqrt(alpha)}
 		for _, z := range []float64{0, 1, 30} {
@@ -159,4 +159,12 @@ func BenchmarkConditionalQuantile(b *testing.B) {
 	for b.Loop() {
 		p.Given(0.001, -0.002, 0.0005).Quantile(0.1)
 	}
+}
+
+// Density returns ρ(σ).
+func (r Rho) Density(sigma float64) float64 {
+	if sigma <= 0 {
+		return 0
+	}
+	return math.Exp(r.shape().logDensity(math.Log(sigma/r.Scale))) / sigma
 }

@@ -82,22 +82,22 @@ func (l Law) Expect(f func(mu, sigma float64) float64) float64 {
 	return total
 }
 
-// CDF returns P(μ + σZ ≤ x).
-func (l Law) CDF(x float64) float64 {
+// below returns P(μ + σZ ≤ x).
+func (l Law) below(x float64) float64 {
 	return l.Expect(func(mu, sigma float64) float64 { return normalTail((mu - x) / sigma) })
 }
 
-// above returns P(μ + σZ > x), without the rounding of 1 − CDF.
+// above returns P(μ + σZ > x), without the rounding of 1 − below.
 func (l Law) above(x float64) float64 {
 	return l.Expect(func(mu, sigma float64) float64 { return normalTail((x - mu) / sigma) })
 }
 
 // Outside returns P(|μ + σZ| > x) for x ≥ 0.
-func (l Law) Outside(x float64) float64 { return l.CDF(-x) + l.above(x) }
+func (l Law) Outside(x float64) float64 { return l.below(-x) + l.above(x) }
 
-// Quantile inverts CDF for p in (0, 1).
+// Quantile inverts below for p in (0, 1).
 func (l Law) Quantile(p float64) float64 {
-	excess := func(x float64) float64 { return l.CDF(x) - p }
+	excess := func(x float64) float64 { return l.below(x) - p }
 	if p > 0.5 {
 		excess = func(x float64) float64 { return 1 - p - l.above(x) }
 	}

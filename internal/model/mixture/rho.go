@@ -36,14 +36,6 @@ type Rho struct {
 	Lambda float64 // a power law rises as σ^λ from zero; unused by the other forms
 }
 
-// Density returns ρ(σ).
-func (r Rho) Density(sigma float64) float64 {
-	if sigma <= 0 {
-		return 0
-	}
-	return math.Exp(r.shape().logDensity(math.Log(sigma/r.Scale))) / sigma
-}
-
 // Moment returns E σ^q for q ≥ 0, which is +Inf from the tail index on.
 func (r Rho) Moment(q float64) float64 {
 	if r.Form != Lognormal && q >= r.Alpha {

@@ -2,7 +2,6 @@ package omori
 
 import (
 	"context"
-	"math"
 
 	"github.com/volsweep/volsweep/internal/stats"
 )
@@ -46,29 +45,19 @@ type Spread struct {
 
 // Summarise takes each history's number of shocks and its total of N(t).
 func Summarise(shocks, totals []int) Spread {
-	var (
-		means            []float64
-		allShocks, total int
-	)
+	var means []float64
+	counts, sums := make([]float64, len(shocks)), make([]float64, len(shocks))
 	for i, n := range shocks {
-		allShocks, total = allShocks+n, total+totals[i]
+		counts[i], sums[i] = float64(n), float64(totals[i])
 		if n > 0 {
-			means = append(means, float64(totals[i])/float64(n))
+			means = append(means, sums[i]/counts[i])
 		}
 	}
 	moments, sorted := stats.Of(means), stats.Sorted(means)
 	s := Spread{
 		Mean: moments.Mean(), SE: moments.SE(), Q05: stats.Quantile(sorted, 0.05), Q95: stats.Quantile(sorted, 0.95),
 		Q05SE: stats.QuantileSE(sorted, 0.05), Q95SE: stats.QuantileSE(sorted, 0.95),
-		Pooled: float64(total) / float64(allShocks), PooledSE: math.NaN(),
 	}
-	if len(means) > 1 {
-		// The delta method for a ratio of sums over independent histories.
-		var residuals stats.Moments
-		for i, n := range shocks {
-			residuals.Add(float64(totals[i]) - s.Pooled*float64(n))
-		}
-		s.PooledSE = residuals.SE() * float64(len(shocks)) / float64(allShocks)
-	}
+	s.Pooled, s.PooledSE = stats.Ratio(sums, counts)
 	return s
 }
