@@ -257,7 +257,9 @@ func finishBands(c *kind.Job, p bandParams) error {
 		return err
 	}
 	describeDays(c, days)
-	if p.TrainYears == 0 && !p.given() {
+	if p.given() {
+		c.Note("the model is given, so train_years does not apply; the test is in sample if the model was fitted on these days")
+	} else if p.TrainYears == 0 {
 		c.Note("train_years is 0, so the test is in sample: the fit has seen the days that it trades")
 	}
 	worst := 0.0

@@ -37,11 +37,7 @@ type (
 	}
 	intradayCollapseRow struct {
 		T int `col:"t" doc:"Number of returns summed; x is their sum divided by t^d."`
-		factsBin
-	}
-	intradayDensityRow struct {
-		factsBin
-		Model float64 `col:"model" doc:"The scaling function at x."`
+		binRow
 	}
 	intradayVolatilityRow struct {
 		T        int     `col:"t" doc:"Step."`
@@ -62,7 +58,7 @@ var (
 	intradayMoments    = kind.NewTable[intradayMomentRow]("moments", "Growth of the summed return through the day.")
 	intradaySlopes     = kind.NewTable[intradaySlopeRow]("slopes", "Exponent of that growth for each order; simple scaling makes it linear in q.")
 	intradayCollapse   = kind.NewTable[intradayCollapseRow]("collapse", "Histograms of the rescaled sums at four steps.")
-	intradayDensity    = kind.NewTable[intradayDensityRow]("density", "Histogram of the rescaled sums of all steps, beside the scaling function.")
+	intradayDensity    = kind.NewTable[modelBinRow]("density", "Histogram of the rescaled sums of all steps, beside the scaling function.")
 	intradayVolatility = kind.NewTable[intradayVolatilityRow]("volatility", "Variance of the single returns through the day.")
 	intradayDropped    = kind.NewTable[intradayDroppedRow]("dropped", "The days that are left out.")
 )
@@ -136,11 +132,9 @@ func emitCollapse(c *kind.Job, e mixture.Ensemble, p mixture.Process) {
 	collapsed := e.Collapsed(p.D)
 	pooled := slices.Concat(collapsed...)
 	width := stats.Of(pooled).SD() / 4
-	for _, bin := range factsBins(pooled, width) {
-		intradayDensity.Emit(c, intradayDensityRow{bin, p.Density(bin.X)})
-	}
+	emitDensity(c, intradayDensity, pooled, width, p.Density)
 	for _, t := range distinct([]int{1, max(e.Steps()/4, 1), e.Steps() / 2, e.Steps()}) {
-		for _, bin := range factsBins(collapsed.At(t), 2*width) {
+		for _, bin := range binRows(collapsed.At(t), 2*width) {
 			intradayCollapse.Emit(c, intradayCollapseRow{t, bin})
 		}
 	}

@@ -80,6 +80,9 @@ func describeDays(c *kind.Job, days intraday.Days) {
 	} else {
 		c.Note("%s", days.Describe())
 	}
+	if share := days.Unchanged(); share > 0.25 {
+		c.Warn("%.0f%% of the returns are exactly zero, which the model does not allow for; try a longer step", 100*share)
+	}
 	if days.Bar > 0 && days.Step%days.Bar != 0 {
 		c.Warn("step %s is not a multiple of the %s bars, so the returns differ in length", intraday.Span(days.Step), intraday.Span(days.Bar))
 	}

@@ -38,11 +38,13 @@ func init() {
 				return kind.Invalid("alpha", "is required; the thesis finds 3.69, with scale 0.0045, for the S&P 500")
 			case p.From == market.NoTime:
 				return kind.Invalid("from", "must be a date")
+			case p.Days > maxSimulatedRows/(p.Steps+1):
+				return kind.Invalid("days", "would write more than %d prices; with %d steps set it to at most %d", maxSimulatedRows, p.Steps, maxSimulatedRows/(p.Steps+1))
 			}
 			if err := p.checkGrid(); err != nil {
 				return err
 			}
-			return p.checkComplete()
+			return p.checkMixture()
 		},
 		Finish: func(c *kind.Job, p intradaySimulateParams) error {
 			for time, price := range intraday.Simulate(p.process(), p.grid(), p.From, p.Days, c.Seed()) {

@@ -210,3 +210,33 @@ func TestIntradayRefusals(t *testing.T) {
 	flat.Values = slices.Repeat([]float64{100}, len(flat.Values))
 	refused(t, "constant", intradayFileStudy(writeSeries(t, flat), "stamp: end", "correlators", ""))
 }
+
+func TestIntradayWarnsOfStalePrices(t *testing.T) {
+	prices := intradayPrices(market.Date(2020, time.January, 6), 30)
+	for _, stale := range []bool{false, true} {
+		for i := range prices.Values {
+			if stale && i%5 != 0 {
+				prices.Values[i] = prices.Values[i-1]
+			}
+		}
+		out := run(t, intradayFileStudy(writeSeries(t, prices), "stamp: end", "calibrate", ""))
+		if warned(out, "80% of the returns are exactly zero") != stale {
+			t.Errorf("stale %v: warnings = %v", stale, out.Warnings)
+		}
+	}
+}
+
+func TestIntradayBacktestOfAGivenModelMayBeInSample(t *testing.T) {
+	out := run(t, intradayStudy("backtest", "d: 0.36, alpha: 6, scale: 0.008, train_years: 2, years: [2000]"))
+	if !warned(out, "in sample if the model was fitted on these days") {
+		t.Errorf("notes = %v", out.Notes)
+	}
+}
+
+func TestIntradayRefusesWhatWouldOverflow(t *testing.T) {
+	const lognormal = "d: 0.3, mixture: lognormal, scale: 0.01, "
+	refused(t, "not a tail index", intradayStudy("backtest", lognormal+"alpha: 1000"))
+	refused(t, "not a tail index", intradayStudy("backtest", lognormal+"alpha: 1, skew: true, weight: 0.5, shift: 0, alpha_down: 50, scale_down: 0.01"))
+	refused(t, "scale", intradayStudy("backtest", "d: 0.3, alpha: 4, scale: 1e-300"))
+	refused(t, "at most 99900", oneStage("intraday.simulate", "d: 0.3, alpha: 4, scale: 0.001, days: 1000000, step: 1s, steps: 1000"))
+}

@@ -18,12 +18,12 @@ type mixtureForm struct {
 // mixtureShape is a mixture without alpha, for a kind whose model has that parameter already.
 type mixtureShape struct {
 	mixtureForm
-	Scale     *float64 `key:"scale" above:"0" doc:"Scale of σ: σ₀, β or b of the form, or the median of a lognormal."`
+	Scale     *float64 `key:"scale" min:"1e-30" max:"1e30" doc:"Scale of σ: σ₀, β or b of the form, or the median of a lognormal."`
 	Lambda    *float64 `key:"lambda" above:"0" max:"100" only:"mixture=power_law" doc:"The power law rises from zero as σ to this power."`
 	Weight    *float64 `key:"weight" above:"0" below:"1" only:"skew=true" doc:"Probability of the rising side."`
 	Shift     *float64 `key:"shift" min:"0" only:"skew=true" doc:"Mean of the first return on the rising side; the falling side has its negative."`
 	AlphaDown *float64 `key:"alpha_down" min:"0.01" max:"1000" only:"skew=true" doc:"Alpha of the falling side."`
-	ScaleDown *float64 `key:"scale_down" above:"0" only:"skew=true" doc:"Scale of the falling side."`
+	ScaleDown *float64 `key:"scale_down" min:"1e-30" max:"1e30" only:"skew=true" doc:"Scale of the falling side."`
 }
 
 // mixtureParams is a process of which a kind with data fits what is absent:
@@ -34,8 +34,12 @@ type mixtureParams struct {
 	mixtureShape
 }
 
-// checkComplete refuses a shape that lacks a value which its form needs.
-func (p mixtureShape) checkComplete() error {
+// widestLognormal limits the deviation of ln σ, which then spans some seventy
+// powers of ten. Far beyond it the integrals over σ overflow.
+const widestLognormal = 10
+
+// checkComplete refuses a shape that, with alpha, does not make a mixture of its form.
+func (p mixtureShape) checkComplete(alpha float64) error {
 	for _, v := range []struct {
 		key     string
 		missing bool
@@ -50,6 +54,14 @@ func (p mixtureShape) checkComplete() error {
 		if v.missing {
 			return kind.Invalid(v.key, "is required to complete the %s mixture", p.Form)
 		}
+	}
+	const tooWide = "is the standard deviation of ln σ in a lognormal mixture, not a tail index, and must be at most %d"
+	switch {
+	case p.Form != mixture.Lognormal:
+	case alpha > widestLognormal:
+		return kind.Invalid("alpha", tooWide, widestLognormal)
+	case p.Skew && *p.AlphaDown > widestLognormal:
+		return kind.Invalid("alpha_down", tooWide, widestLognormal)
 	}
 	return nil
 }
@@ -70,7 +82,7 @@ func (p mixtureShape) mixture(alpha float64) mixture.Mixture {
 func (p mixtureParams) checkMixture() error {
 	switch {
 	case p.Alpha != nil:
-		return p.checkComplete()
+		return p.checkComplete(*p.Alpha)
 	case p.mixtureShape != mixtureShape{mixtureForm: p.mixtureForm}:
 		return kind.Invalid("alpha", "is required with the mixture's other values; give all of them or none")
 	}

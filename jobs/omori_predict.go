@@ -35,17 +35,13 @@ type (
 		T      int     `col:"t" doc:"Step of the period."`
 		Moment float64 `col:"moment" doc:"Expected |return|^q, counting only returns below shock in size."`
 	}
-	predictCollapseRow struct {
-		factsBin
-		Model float64 `col:"model" doc:"The mixture's scaling function at x."`
-	}
 )
 
 var (
 	predictEstimate = kind.NewTable[predictEstimateRow]("estimate", "The exponent and mixture that were given or fitted.").AsHeadline()
 	predictCounts   = kind.NewTable[predictCountRow]("counts", "The predicted cumulative number of aftershocks.")
 	predictMoments  = kind.NewTable[predictMomentRow]("moments", "The model's side of the moments of omori.measure.")
-	predictCollapse = kind.NewTable[predictCollapseRow]("collapse", "Histogram of the returns after the shocks, each divided by its factor a(t).")
+	predictCollapse = kind.NewTable[modelBinRow]("collapse", "Histogram of the returns after the shocks, each divided by its factor a(t).")
 )
 
 func init() {
@@ -112,9 +108,7 @@ func finishPrediction(c *kind.Job, p predictParams) error {
 
 func describeProcess(c *kind.Job, p predictParams, process mixture.Process, periods mixture.Ensemble) {
 	collapsed := slices.Concat(omori.Collapse(periods, process.D)...)
-	for _, bin := range factsBins(collapsed, stats.Of(collapsed).SD()/3) {
-		predictCollapse.Emit(c, predictCollapseRow{bin, process.Density(bin.X)})
-	}
+	emitDensity(c, predictCollapse, collapsed, stats.Of(collapsed).SD()/3, process.Density)
 	for _, q := range distinct(p.Orders) {
 		for t := 1; t <= p.Window && c.Context().Err() == nil; t++ {
 			predictMoments.Emit(c, predictMomentRow{q, t, p.rule().Moment(process, q, t)})

@@ -26,3 +26,6 @@ func checkReturns(x []float64, least int, purpose string) error {
 	}
 	return nil
 }
+
+// maxSimulatedRows limits a table of simulated data to about a gigabyte a cell.
+const maxSimulatedRows = 100_000_000

@@ -16,9 +16,7 @@ import (
 
 type calibrateParams struct {
 	scalingForm
-	Method string    `key:"method" default:"moments" enum:"moments,likelihood" doc:"Match the curves m and r, as the paper does, or maximise the likelihood of a particle filter, which takes far longer."`
-	Orders []float64 `key:"orders" default:"[1]" min:"0.01" max:"10" only:"method=moments" doc:"Orders q of the curves to match."`
-	scalingRanges
+	scalingSearch
 	DCount      int  `key:"d_count" default:"50" min:"2" max:"2000" only:"method=moments" doc:"Values of d on the loss surface. A minimum narrower than their spacing can be missed."`
 	NuCount     int  `key:"nu_count" default:"31" min:"2" max:"2000" only:"method=moments" doc:"Values of nu on the loss surface, evenly spaced in its logarithm."`
 	FitLeverage bool `key:"fit_leverage" only:"method=likelihood" doc:"Fit leverage too, instead of keeping it at 0."`
@@ -49,10 +47,6 @@ type (
 		MData float64 `col:"m_data" doc:"The measured m."`
 		RData float64 `col:"r_data" doc:"The measured r."`
 	}
-	calibrateDensityRow struct {
-		factsBin
-		Model float64 `col:"model" doc:"The estimate's density at x."`
-	}
 )
 
 var (
@@ -60,7 +54,7 @@ var (
 	calibrateMinima   = kind.NewTable[calibrateMinimumRow]("minima", "Every local minimum of the loss, the best first. The likelihood method finds one.").AsHeadline()
 	calibrateSurface  = kind.NewTable[calibrateSurfaceRow]("surface", "The loss over d and nu; empty for the likelihood method.")
 	calibrateCurves   = kind.NewTable[calibrateCurveRow]("curves", "The estimate's curves beside the measured ones.")
-	calibrateDensity  = kind.NewTable[calibrateDensityRow]("density", "Histogram of the demeaned returns, beside the estimate's density.")
+	calibrateDensity  = kind.NewTable[modelBinRow]("density", "Histogram of the demeaned returns, beside the estimate's density.")
 
 	calibrateMeasureStep    = kind.NewStep("measure", measureTarget)
 	calibrateSurfaceStep    = kind.NewStep("surface", mapSurface, calibrateSurface)
@@ -74,11 +68,10 @@ func init() {
 			"The method of moments maps the whole loss surface and lists every local minimum.",
 		Tables: kind.Tables{calibrateEstimate, calibrateMinima, calibrateSurface, calibrateCurves, calibrateDensity},
 		Steps:  kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateLikelihoodStep},
-		Check:  checkCalibration, Plan: planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
+		Check:  func(p calibrateParams) error { return p.checkFor(p.scalingForm) },
+		Plan:   planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
 	})
 }
-
-func (p calibrateParams) byMoments() bool { return p.Method == "moments" }
 
 // moments returns the search by moments. The likelihood method uses it only
 // for the curves that it shows.
@@ -86,7 +79,7 @@ func (p calibrateParams) moments() scaling.Search {
 	if !p.byMoments() {
 		return scaling.NewSearch(min(p.Memory, maxExactSteps), p.constant())
 	}
-	s := p.search(p.scalingForm, distinct(p.Orders))
+	s := p.search(p.scalingForm)
 	s.Rows, s.Columns = p.DCount, p.NuCount
 	if p.DMin == p.DMax {
 		s.Rows = 1
@@ -97,20 +90,9 @@ func (p calibrateParams) moments() scaling.Search {
 	return s
 }
 
-func checkCalibration(p calibrateParams) error {
-	if err := p.check(); err != nil || !p.byMoments() {
-		return err
-	}
-	return checkSearch(p.moments())
-}
-
 func planCalibration(c *kind.Planner, p calibrateParams) error {
 	s := p.moments()
-	least := s.MinLength()
-	if !p.byMoments() {
-		least = restart.MinLength(p.Memory)
-	}
-	if err := needReturns(c, least, fmt.Sprintf("a calibration with memory %d", p.Memory)); err != nil {
+	if err := needReturns(c, p.minLength(p.scalingForm), fmt.Sprintf("a calibration with memory %d", p.Memory)); err != nil {
 		return err
 	}
 	target := calibrateMeasureStep.Add(c, scaling.Search{Memory: s.Memory, Orders: s.Orders})
@@ -199,7 +181,7 @@ type logLikelihood struct{ value, se float64 }
 func (p calibrateParams) fits(c *kind.Job, target []facts.Curves) ([]scaling.Fit, logLikelihood, error) {
 	if !p.byMoments() {
 		e, err := calibrateLikelihoodStep.Result(c)
-		return []scaling.Fit{{Model: e.Model, Loss: -e.LogLik, Status: e.Status}}, logLikelihood{e.LogLik, e.LogLikSE}, err
+		return []scaling.Fit{likelihoodFit(e)}, logLikelihood{e.LogLik, e.LogLikSE}, err
 	}
 	none := logLikelihood{math.NaN(), math.NaN()}
 	parts, err := calibrateSurfaceStep.Results(c)
@@ -237,9 +219,7 @@ func compareWithData(c *kind.Job, m scaling.Model, target []facts.Curves) error 
 	}
 	returns, err := c.Returns()
 	x := stats.Demean(returns.Values)
-	for _, bin := range factsBins(x, stats.Of(x).SD()/4) {
-		calibrateDensity.Emit(c, calibrateDensityRow{bin, m.Density([]float64{bin.X})[0]})
-	}
+	emitDensity(c, calibrateDensity, x, stats.Of(x).SD()/4, func(x float64) float64 { return m.Density([]float64{x})[0] })
 	return err
 }
 

@@ -19,7 +19,7 @@ type scalingGenerator struct {
 	Generator string `key:"generator" default:"paper" enum:"paper,thesis" doc:"In the paper's model, volatility feeds back on itself. In the thesis's, each restart draws a new width σ from a mixture."`
 	scalingChain
 	Alpha        float64 `key:"alpha" above:"0" max:"10000" only:"variant=complete;generator=thesis" doc:"Tail index of the returns; for a lognormal mixture, the standard deviation of ln σ."`
-	Beta         float64 `key:"beta" above:"0" only:"generator=paper" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
+	Beta         float64 `key:"beta" min:"1e-30" max:"1e30" only:"generator=paper" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
 	scalingForm  `only:"generator=paper"`
 	mixtureShape `only:"generator=thesis"`
 }
@@ -33,7 +33,7 @@ func (p scalingGenerator) check() error {
 	if p.Skew && p.Leverage != 0 {
 		return kind.Invalid("leverage", "needs returns that fall as often as they rise; drop it or skew")
 	}
-	return p.checkComplete()
+	return p.checkComplete(p.Alpha)
 }
 
 func (p scalingGenerator) model() scaling.Model {

@@ -170,3 +170,9 @@ func TestHistoryKindsRefuseWhatCannotWork(t *testing.T) {
 	refused(t, "method is filter", short, "stages.s.params.target_se=1")
 	refused(t, "constant", restartsOfFile(t, market.Series{Values: slices.Repeat([]float64{-0.01}, 50)}))
 }
+
+func TestHistoriesRefuseWhatWouldOverflow(t *testing.T) {
+	refused(t, "length", oneStage("scaling.recovery", mildModel+", length: 100000000"))
+	refused(t, "beta", oneStage("scaling.curves", "d: 0.2, nu: 0.02, alpha: 5, beta: 1e300"))
+	refused(t, "not a tail index", oneStage("scaling.simulate", "generator: thesis, d: 0.2, nu: 0.02, mixture: lognormal, alpha: 50, scale: 0.02"))
+}

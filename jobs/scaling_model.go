@@ -2,11 +2,9 @@ package jobs
 
 import (
 	"math"
-	"slices"
 
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/model/scaling/restart"
 )
 
 // The variants of the daily scaling model.
@@ -20,7 +18,7 @@ const (
 type scalingModel struct {
 	scalingChain
 	Alpha float64 `key:"alpha" above:"0" max:"10000" only:"variant=complete" doc:"Tail index of the returns: moments of this order and above are infinite."`
-	Beta  float64 `key:"beta" above:"0" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
+	Beta  float64 `key:"beta" min:"1e-30" max:"1e30" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
 	scalingForm
 }
 
@@ -75,55 +73,3 @@ func newScalingRow(m scaling.Model) scalingRow {
 
 // maxExactSteps limits the exact curves, whose cost grows with its square.
 const maxExactSteps = 1000
-
-// scalingRanges limits a calibration. Equal limits fix a parameter.
-type scalingRanges struct {
-	DMin     float64 `key:"d_min" default:"0.01" min:"0.001" max:"1" doc:"Least d to try. Equal limits fix a parameter."`
-	DMax     float64 `key:"d_max" default:"0.5" min:"0.001" max:"1" doc:"Greatest d to try."`
-	NuMin    float64 `key:"nu_min" default:"1e-5" min:"1e-9" max:"1" doc:"Least nu to try."`
-	NuMax    float64 `key:"nu_max" default:"1" min:"1e-9" max:"1" doc:"Greatest nu to try."`
-	AlphaMin float64 `key:"alpha_min" default:"3" above:"0" max:"10000" only:"variant=complete" doc:"Least alpha to try. Matching moments also keeps it above twice the highest order."`
-	AlphaMax float64 `key:"alpha_max" default:"50" above:"0" max:"10000" only:"variant=complete" doc:"Greatest alpha to try."`
-}
-
-func (p scalingRanges) check() error {
-	switch {
-	case p.DMin > p.DMax:
-		return kind.Invalid("d_min", "must not exceed d_max, which is %g", p.DMax)
-	case p.NuMin > p.NuMax:
-		return kind.Invalid("nu_min", "must not exceed nu_max, which is %g", p.NuMax)
-	case p.AlphaMin > p.AlphaMax:
-		return kind.Invalid("alpha_min", "must not exceed alpha_max, which is %g", p.AlphaMax)
-	}
-	return nil
-}
-
-// search returns the calibration by moments within the ranges.
-func (p scalingRanges) search(form scalingForm, orders []float64) scaling.Search {
-	s := scaling.NewSearch(form.Memory, form.constant())
-	s.Orders = orders
-	s.D = scaling.Range{Low: p.DMin, High: p.DMax}
-	s.Nu = scaling.Range{Low: p.NuMin, High: p.NuMax}
-	s.Alpha = scaling.Range{Low: p.AlphaMin, High: p.AlphaMax}
-	return s
-}
-
-// likelihood returns the calibration by likelihood within the ranges.
-func (p scalingRanges) likelihood(form scalingForm) restart.Search {
-	return restart.Search{
-		Start: scaling.Model{Memory: form.Memory, Constant: form.constant()},
-		Low:   scaling.Model{D: p.DMin, Nu: p.NuMin, Alpha: p.AlphaMin},
-		High:  scaling.Model{D: p.DMax, Nu: p.NuMax, Alpha: p.AlphaMax},
-	}
-}
-
-// checkSearch refuses a calibration by moments that cannot work.
-func checkSearch(s scaling.Search) error {
-	switch highest := slices.Max(s.Orders); {
-	case s.Memory < 3 || s.Memory > maxExactSteps:
-		return kind.Invalid("memory", "must be from 3 to %d to match moments", maxExactSteps)
-	case !s.Constant && s.Alpha.High <= 2*highest:
-		return kind.Invalid("alpha_max", "must be above %g, since the autocorrelation of order %g exists only then", 2*highest, highest)
-	}
-	return nil
-}

@@ -25,16 +25,11 @@ type scalingRecoveryParams struct {
 // recoveryTrial is what happens to each history.
 type recoveryTrial struct {
 	scalingModel
-	Length int       `key:"length" default:"15000" min:"1" max:"100000000" doc:"Returns in each history. Give the length of the series that was calibrated."`
-	Method string    `key:"method" default:"moments" enum:"moments,likelihood" doc:"How each history is calibrated, as in scaling.calibrate. The likelihood fits leverage too, unless that is 0."`
-	Orders []float64 `key:"orders" default:"[1]" min:"0.01" max:"10" only:"method=moments" doc:"Orders q of the curves to match."`
-	scalingRanges
+	Length int `key:"length" default:"15000" min:"1" max:"10000000" doc:"Returns in each history. Give the length of the series that was calibrated."`
+	scalingSearch
 }
 
-func (p recoveryTrial) byMoments() bool    { return p.Method == "moments" }
 func (p recoveryTrial) fitsLeverage() bool { return !p.byMoments() && p.Leverage != 0 }
-
-func (p recoveryTrial) moments() scaling.Search { return p.search(p.scalingForm, distinct(p.Orders)) }
 
 type recoveredRow struct {
 	Path int `col:"path,key" doc:"Number of the history, from 1."`
@@ -86,7 +81,8 @@ func init() {
 	register(kind.Definition[scalingRecoveryParams]{
 		Name: "scaling.recovery", Method: 1,
 		Doc: "Calibrates simulated histories, to show how closely a series of a given length settles each parameter. " +
-			"At a fitted model this is a parametric bootstrap. target_se applies to the mean estimate of d.",
+			"At a fitted model this is a parametric bootstrap. The likelihood method fits leverage too, unless that is 0. " +
+			"target_se applies to the mean estimate of d.",
 		Tables: kind.Tables{recoveryIntervals, recoveryEstimates}, Steps: kind.Steps{recalibrateHistories},
 		Check: scalingRecoveryParams.check,
 		Plan: func(c *kind.Planner, p scalingRecoveryParams) error {
@@ -116,11 +112,8 @@ func recoveryFigure(name string, y figure.Axis) figure.Figure {
 }
 
 func (p recoveryTrial) check() error {
-	least, err := restart.MinLength(p.Memory), cmp.Or(p.scalingModel.check(), p.scalingRanges.check())
-	if p.byMoments() {
-		least, err = p.moments().MinLength(), cmp.Or(err, checkSearch(p.moments()))
-	}
-	if err == nil && p.Length < least {
+	err := cmp.Or(p.scalingModel.check(), p.checkFor(p.scalingForm))
+	if least := p.minLength(p.scalingForm); err == nil && p.Length < least {
 		return kind.Invalid("length", "must be at least %d to calibrate with memory %d", least, p.Memory)
 	}
 	return err
@@ -128,7 +121,7 @@ func (p recoveryTrial) check() error {
 
 func (p recoveryTrial) calibrate(c *kind.Job, x []float64, path int) (scaling.Fit, error) {
 	if p.byMoments() {
-		fits, err := p.moments().Calibrate(c.Context(), x)
+		fits, err := p.search(p.scalingForm).Calibrate(c.Context(), x)
 		if err != nil {
 			return scaling.Fit{}, err
 		}
@@ -137,7 +130,7 @@ func (p recoveryTrial) calibrate(c *kind.Job, x []float64, path int) (scaling.Fi
 	search := p.likelihood(p.scalingForm)
 	search.Leverage, search.Seed = p.fitsLeverage(), random.State(c.Seed(), "recovery", path)[0]
 	e, err := restart.Fit(c.Context(), stats.Demean(x), search)
-	return scaling.Fit{Model: e.Model, Loss: -e.LogLik, Status: e.Status}, err
+	return likelihoodFit(e), err
 }
 
 func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {

@@ -17,9 +17,6 @@ type scalingSimulateParams struct {
 	kind.Precision
 }
 
-// maxKeptReturns limits the table paths to about a gigabyte a cell.
-const maxKeptReturns = 100_000_000
-
 type historySummaryRow struct {
 	Path     int     `col:"path,key" doc:"Number of the history, from 1."`
 	MeanAbs  float64 `col:"mean_abs" doc:"Mean absolute return."`
@@ -86,8 +83,8 @@ func init() {
 			switch {
 			case p.Keep > p.Paths:
 				return kind.Invalid("keep", "must not exceed paths, which is %d", p.Paths)
-			case p.Keep > maxKeptReturns/p.Length:
-				return kind.Invalid("keep", "would write more than %d returns; at this length set it to at most %d", maxKeptReturns, maxKeptReturns/p.Length)
+			case p.Keep > maxSimulatedRows/p.Length:
+				return kind.Invalid("keep", "would write more than %d returns; at this length set it to at most %d", maxSimulatedRows, maxSimulatedRows/p.Length)
 			}
 			return p.check()
 		},

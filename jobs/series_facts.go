@@ -54,22 +54,9 @@ type (
 		T int     `col:"t" doc:"One more than the lag."`
 		R float64 `col:"r" doc:"Autocorrelation of |return|^q."`
 	}
-	hurstRow struct {
-		Q float64 `col:"q" doc:"Order."`
-		H float64 `col:"h" doc:"Slope of ln m on ln t, over q. Simple scaling gives the same h for every q."`
-	}
-	leverageRow struct {
-		Lag      int     `col:"lag" doc:"Steps from the signed return to the squared one."`
-		Leverage float64 `col:"leverage" doc:"Mean of x(t)·x(t+lag)², over the squared mean of x²."`
-	}
-	factsBin struct {
-		X       float64 `col:"x" doc:"Centre of the bin; empty bins have no row."`
-		Density float64 `col:"density" doc:"Share of the values, per unit of x."`
-		Count   int     `col:"count" doc:"Values in the bin."`
-	}
 	factsCollapseRow struct {
 		T int `col:"t" doc:"Returns in the sum."`
-		factsBin
+		binRow
 	}
 	factsMugshotRow struct {
 		Historical int     `col:"t_h" doc:"Length of the earlier window."`
@@ -85,7 +72,7 @@ type (
 	}
 	factsGapBinRow struct {
 		Gap facts.Gap `col:"gap" doc:"The closure that the returns span."`
-		factsBin
+		binRow
 	}
 )
 
@@ -95,7 +82,7 @@ var (
 	factsMoments      = kind.NewTable[factsMomentRow]("moments", "How the moments of summed returns grow.")
 	factsCorrelations = kind.NewTable[factsCorrelationRow]("autocorrelation", "How long volatility is remembered.")
 	factsHurst        = kind.NewTable[hurstRow]("hurst", "Generalised Hurst exponents.").AsHeadline()
-	factsDensity      = kind.NewTable[factsBin]("density", "Histogram of the returns.")
+	factsDensity      = kind.NewTable[binRow]("density", "Histogram of the returns.")
 	factsCollapse     = kind.NewTable[factsCollapseRow]("collapse", "Histograms of the rescaled sums, which coincide under simple scaling.")
 	factsLeverage     = kind.NewTable[leverageRow]("leverage", "The leverage effect: negative at positive lags when falls raise volatility.")
 	factsMugshot      = kind.NewTable[factsMugshotRow]("mugshot", "Past against future volatility; symmetric if the series looks the same backwards.")
@@ -162,11 +149,6 @@ func (p factsParams) horizons(n int) []int {
 	return slices.DeleteFunc(distinct(p.Horizons), func(t int) bool { return t > n/4 })
 }
 
-// distinct returns the values of a list parameter in rising order, each once.
-func distinct[T int | float64](values []T) []T {
-	return slices.Compact(slices.Sorted(slices.Values(values)))
-}
-
 type factsOrder struct {
 	Sample factsSample
 	Q      float64
@@ -200,7 +182,7 @@ func measureHorizon(c *kind.Job, a factsHorizon) (done kind.Nothing, err error) 
 		return done, err
 	}
 	x := a.Sample.centred(a.Sample.kept(returns))
-	for _, bin := range factsBins(facts.Rescaled(x, a.T, a.Exponent), a.BinWidth*stats.Of(x).SD()) {
+	for _, bin := range binRows(facts.Rescaled(x, a.T, a.Exponent), a.BinWidth*stats.Of(x).SD()) {
 		factsCollapse.Emit(c, factsCollapseRow{a.T, bin})
 	}
 	correlations, err := facts.Mugshot(c.Context(), x, a.T, a.Horizons)
@@ -208,13 +190,6 @@ func measureHorizon(c *kind.Job, a factsHorizon) (done kind.Nothing, err error) 
 		factsMugshot.Emit(c, factsMugshotRow{a.T, a.Horizons[i], chi})
 	}
 	return done, err
-}
-
-func factsBins(x []float64, width float64) (rows []factsBin) {
-	for _, bin := range facts.Density(x, width) {
-		rows = append(rows, factsBin{bin.Centre, bin.Density, bin.Count})
-	}
-	return rows
 }
 
 func finishFacts(c *kind.Job, p factsParams) error {
@@ -226,7 +201,7 @@ func finishFacts(c *kind.Job, p factsParams) error {
 	x, moments := p.centred(kept), stats.Of(kept)
 	skewness, kurtosis := facts.Shape(kept)
 	factsSummary.Emit(c, factsSummaryRow{len(x), moments.Mean(), moments.SD(), skewness, kurtosis, slices.Min(kept), slices.Max(kept)})
-	for _, bin := range factsBins(x, p.BinWidth*moments.SD()) {
+	for _, bin := range binRows(x, p.BinWidth*moments.SD()) {
 		factsDensity.Emit(c, bin)
 	}
 	for lag := 1 - p.Lags; lag < p.Lags && c.Context().Err() == nil; lag++ {
@@ -250,16 +225,12 @@ func emitGaps(c *kind.Job, x []float64, gaps []facts.Gap, binWidth float64) {
 		if len(across) == 0 {
 			continue
 		}
-		var sizes stats.Moments
-		for _, v := range across {
-			sizes.Add(math.Abs(v))
-		}
 		moments := stats.Of(across)
-		factsGaps.Emit(c, factsGapRow{gap, len(across), moments.Mean(), moments.SD(), sizes.Mean()})
+		factsGaps.Emit(c, factsGapRow{gap, len(across), moments.Mean(), moments.SD(), stats.MeanAbs(across)})
 		if !(width > 0) {
 			width = binWidth * moments.SD()
 		}
-		for _, bin := range factsBins(across, width) {
+		for _, bin := range binRows(across, width) {
 			factsGapDensity.Emit(c, factsGapBinRow{gap, bin})
 		}
 	}
@@ -277,20 +248,6 @@ func emitSeries(c *kind.Job, returns market.Series, gaps []facts.Gap) {
 		factsSeries.Emit(c, factsSeriesRow{returns.Time(i), i + 1, x, total, intraday})
 	}
 }
-
-// The axes that measured and exact curves share.
-var (
-	sumLengthAxis   = figure.Axis{Column: "t", Label: "t (returns in the sum)", Log: true}
-	momentAxis      = figure.Axis{Column: "m", Label: "m(t)", Log: true}
-	separationAxis  = figure.Axis{Column: "t", Label: "t (lag + 1)", Log: true}
-	correlationAxis = figure.Axis{Column: "r", Label: "r(t)", Log: true}
-	orderAxis       = figure.Axis{Column: "q", Label: "order q"}
-	hurstAxis       = figure.Axis{Column: "h", Label: "H(q)", Guides: []float64{0.5}}
-	returnAxis      = figure.Axis{Column: "x", Label: "return"}
-	logDensityAxis  = figure.Axis{Column: "density", Label: "density", Log: true}
-	lagAxis         = figure.Axis{Column: "lag", Label: "lag (steps)"}
-	leverageAxis    = figure.Axis{Column: "leverage", Label: "leverage correlation", Guides: []float64{0}}
-)
 
 var factsFigures = []figure.Figure{{
 	Name: "returns", Title: "Returns", Table: "series",

@@ -179,6 +179,20 @@ func (d Days) Ensemble() mixture.Ensemble {
 	return e.Demeaned()
 }
 
+// Unchanged returns the share of the complete days' returns that are exactly
+// zero. The Ensemble hides them, since it removes the means.
+func (d Days) Unchanged() float64 {
+	complete, zeros := d.Complete(), 0
+	for _, day := range complete {
+		for t := range d.Steps {
+			if day.Price(t+1) == day.Price(t) {
+				zeros++
+			}
+		}
+	}
+	return float64(zeros) / float64(len(complete)*d.Steps)
+}
+
 // change returns the return that ends at step t, or NaN.
 func (d Days) change(day Day, t int) float64 {
 	return d.Multiply * math.Log(day.Price(t)/day.Price(t-1))
