@@ -90,3 +90,13 @@ func TestExamplesParseAndCoverEveryKind(t *testing.T) {
 		}
 	}
 }
+
+func TestARowOfEachMeetsItsOwnHistory(t *testing.T) {
+	out := run(t, `
+stages:
+	sim: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 500, paths: 3, keep: 2}}
+	fit: {kind: garch.fit, each: sim.summary, data: sim.paths}`)
+	if cells := out.Stages[1].Cells; cells != 2 {
+		t.Errorf("%d cells for two histories", cells)
+	}
+}

@@ -70,7 +70,10 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		}
 	}
 	if x.cells > spec.MaxCells {
-		return nil, stage.Locate("", spec.ErrTooManyCells)
+		return nil, spec.ErrTooManyCells
+	}
+	if x.cells == 0 {
+		return nil, fmt.Errorf("no row of %s descends from the stage's data", stage.Each)
 	}
 	x.nameLabels(rows, sources)
 	return x, nil
@@ -96,26 +99,28 @@ func byOrigin(labels table.Labels, label table.Label) int {
 	return slices.IndexFunc(labels, func(l table.Label) bool { return l.Origin == label.Origin })
 }
 
+// fullName is a label's name behind that of the stage where it began.
+func fullName(label table.Label) string { return strings.Replace(label.Origin, ".", "_", 1) }
+
 // nameLabels lays out the stage's grid columns: those carried over, then its
-// own. A carried one takes its stage's name as a prefix where the bare name
-// would claim a value for this stage that it may not have.
+// own.
 func (x *expansion) nameLabels(rows, sources []base) {
 	own := x.stage.Point(0).Labels
-	carry := func(bases []base, misleads func(name string) bool) {
+	carry := func(bases []base, keeps func(name string) bool) {
 		for _, b := range bases {
 			for _, label := range b.labels {
 				if byOrigin(x.labels, label) >= 0 {
 					continue
 				}
-				if misleads(label.Name) || x.labels.Index(label.Name) >= 0 {
-					label.Name = strings.Replace(label.Origin, ".", "_", 1)
+				if !keeps(label.Name) || x.labels.Index(label.Name) >= 0 {
+					label.Name = fullName(label)
 				}
 				x.labels = append(x.labels, label)
 			}
 		}
 	}
-	carry(rows, x.stage.Gives)
-	carry(sources, func(name string) bool { return x.stage.Gives(name) || x.stage.Kind.Params.Find(name) != nil })
+	carry(rows, x.stage.KeepsFromEach)
+	carry(sources, x.stage.KeepsFromData)
 	x.labels = append(x.labels, own...)
 	for i := range x.labels {
 		x.labels[i].Value = ""

@@ -50,6 +50,28 @@ stages:
 	equal(t, "cells", columns(t, out, "rest.summary", "data", "seed", "n", "drift"), "a 1 2 0; a 2 2 0; b 1 3 0; b 2 3 0")
 }
 
+func TestACarriedLabelNeverMisstatesACell(t *testing.T) {
+	b := newBench(t, 2)
+	b.write("a.csv", "Date,Close\n2020-01-01,10\n2020-01-02,11\n2020-01-03,10.5\n")
+	out := b.run(`
+data: {a: a.csv, b: a.csv}
+stages:
+  sim: {kind: test.walk, params: {length: 3, keep: true}, grid: {drift: [0.5], paths: [1]}}
+  fitted: {kind: test.walk, each: sim.summary}
+  mean: {kind: test.describe, data: sim.paths}
+  bound: {kind: test.walk, each: mean.summary}
+  files: {kind: test.describe, grid: {data: [a, b]}}
+  other: {kind: test.describe, each: files.summary, data: b}`)
+	equal(t, "a gridded drift is not the fitted one", columns(t, out, "fitted.summary", "sim_drift", "paths", "n"), "0.5 1 1")
+	equal(t, "a label that came with data is bound too", columns(t, out, "bound.summary", "paths", "n"), "1 1")
+	equal(t, "other data", columns(t, out, "other.summary", "files_data"), "a; b")
+}
+
+func TestEachOverNoRowsIsReported(t *testing.T) {
+	out := newBench(t, 1).run("stages: {a: {kind: test.walk, grid: {seed: [4]}}, b: {kind: test.walk, each: a.paths}}")
+	mentions(t, out.Failures, "b (seed=4): not run, because a.paths has no rows for it")
+}
+
 func TestAFailedCellLeavesTheOthers(t *testing.T) {
 	out := newBench(t, 2).run(`
 stages:

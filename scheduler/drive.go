@@ -71,7 +71,7 @@ func (d *driver) persevere(ctx context.Context) error {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case isMissing && slices.ContainsFunc(d.sweep.Inputs, func(in input) bool { return in.key() == missing.Key }):
-			return fmt.Errorf("the data of sweep %s is missing or damaged in the store; submit the sweep again", d.id)
+			return errDataLost
 		case isMissing && repairs < maxRepairs:
 			// A power cut damages many results at once: one pass finds them all.
 			d.Log.Warn("checking every stored result", "sweep", d.id, "reason", err)
@@ -86,8 +86,11 @@ func (d *driver) persevere(ctx context.Context) error {
 	}
 }
 
-// errQueue marks a fault of the queue, which waiting may cure.
-var errQueue = errors.New("the queue failed")
+var (
+	errQueue    = errors.New("the queue failed") // waiting may cure it
+	errRemoved  = errors.New("is no longer in the store; submit it again")
+	errDataLost = errors.New("the sweep's data is missing or damaged in the store; submit the sweep again")
+)
 
 func queueFault(err error) error {
 	if err == nil {
@@ -103,7 +106,7 @@ func (d *driver) reconcile(ctx context.Context) error {
 	defer cancel()
 	d.pass, d.flights, d.unseen, d.backlog, d.queued = newPass(d.sweep, d.Store), map[result.Key]*flight{}, nil, nil, 0
 	defer d.pass.discard()
-	if err := sweep.Put(ctx, d.Store, d.id.Token(d.token), storage.Recomputable, []byte(version.String())); err != nil {
+	if err := d.confirm(ctx); err != nil {
 		return err
 	}
 	listen, err := d.Queue.Listen(ctx, d.id)
@@ -227,10 +230,8 @@ func (d *driver) attend(ctx context.Context) error {
 		return nil
 	}
 	d.audited = time.Now()
-	if cancelled, err := d.Store.Has(ctx, d.id.Name(sweep.CancelledName)); err != nil {
-		return result.StoreFault(err)
-	} else if cancelled {
-		return fmt.Errorf("sweep %s %w", d.id, sweep.ErrCancelled)
+	if err := d.confirm(ctx); err != nil {
+		return err
 	}
 	if err := d.audit(ctx); err != nil {
 		return err
@@ -239,6 +240,26 @@ func (d *driver) attend(ctx context.Context) error {
 	d.Monitor.JobsLeft(string(d.id), progress.Jobs.Total-progress.Jobs.Done())
 	// Progress is a courtesy to status; a store that fails shows elsewhere.
 	_ = sweep.Save(ctx, d.Store, d.id.Name(sweep.ProgressName), storage.Recomputable, progress)
+	return nil
+}
+
+// confirm checks that the sweep is still wanted, and that workers can find the
+// token. Since the last look it may have been cancelled, removed by gc and even
+// submitted again.
+func (d *driver) confirm(ctx context.Context) error {
+	submitted, errSubmitted := d.Store.Has(ctx, d.id.Name(sweep.SubmissionName))
+	cancelled, errCancelled := d.Store.Has(ctx, d.id.Name(sweep.CancelledName))
+	marked, errMarked := d.Store.Has(ctx, d.id.Token(d.token))
+	switch err := cmp.Or(errSubmitted, errCancelled, errMarked); {
+	case err != nil:
+		return result.StoreFault(err)
+	case cancelled:
+		return fmt.Errorf("sweep %s %w", d.id, sweep.ErrCancelled)
+	case !submitted:
+		return fmt.Errorf("sweep %s %w", d.id, errRemoved)
+	case !marked:
+		return sweep.Put(ctx, d.Store, d.id.Token(d.token), storage.Recomputable, []byte(version.String()))
+	}
 	return nil
 }
 

@@ -50,7 +50,7 @@ func TestTheSamePricesInAnotherLayoutReuseTheJobs(t *testing.T) {
 	b.write("b.csv", "Datum;Schluss\r\n15.01.2020;10,25\r\n14.01.2020;11,00\r\n13.01.2020;10,50\r\n")
 	const text = "data: {p: a.csv}\nstages: {a: {kind: test.describe, data: p}}"
 	b.run(text)
-	equal(t, "jobs", b.run(text, "data.p=b.csv").Jobs, output.Jobs{Total: 1, Reused: 1})
+	equal(t, "jobs", b.run(text, "data.p.path=b.csv").Jobs, output.Jobs{Total: 1, Reused: 1})
 }
 
 func TestTargetSEAddsPathsInTheSameRoundsOnAnyWorkers(t *testing.T) {
@@ -159,6 +159,30 @@ func TestCancelEndsRunningJobsAndSubmitResumes(t *testing.T) {
 	need(0, os.WriteFile(filepath.Join(gate, "open"), nil, 0o600))(t)
 	equal(t, "ID", b.submit(text), id)
 	equal(t, "paths", columns(t, need(b.Await(t.Context(), id, t.TempDir()))(t), "a.summary", "n"), "4")
+}
+
+func TestASweepMayBeCancelledRemovedAndSubmittedAgainAtOnce(t *testing.T) {
+	t.Parallel()
+	b, gate := newBench(t, 1), t.TempDir()
+	b.serve()
+	text := fmt.Sprintf("stages: {a: {kind: test.walk, params: {gate: '%s'}}}", gate)
+	id := b.submit(text)
+	testenv.Eventually(t, time.Minute, "progress", func() bool { return b.status(id).State == sweep.Running })
+	need(0, b.Cancel(t.Context(), id))(t)
+	need(b.GC(t.Context(), 0, nil, false))(t)
+	b.submit(text)
+	need(0, os.WriteFile(filepath.Join(gate, "open"), nil, 0o600))(t)
+	equal(t, "paths", columns(t, need(b.Await(t.Context(), id, t.TempDir()))(t), "a.summary", "n"), "4")
+}
+
+func TestLostDataEndsTheWait(t *testing.T) {
+	b := newBench(t, 1)
+	b.write("a.csv", "Date,Close\n2020-01-01,10\n2020-01-02,11\n2020-01-03,10.5\n")
+	id := b.submit("data: {p: a.csv}\nstages: {a: {kind: test.describe, data: p}}")
+	need(0, os.Truncate(b.results()[0], 20))(t)
+	b.serve()
+	_, err := b.Await(t.Context(), id, t.TempDir())
+	mentions(t, err, "submit the sweep again")
 }
 
 func TestWorkersThatDifferRefuse(t *testing.T) {

@@ -88,11 +88,12 @@ func (g *collector) consider(ctx context.Context, id sweep.ID, objects map[strin
 }
 
 func (g *collector) judge(object storage.Object) error {
-	key, isResult := result.KeyAt(object.Name)
+	key, ours := result.KeyAt(object.Name)
+	isResult := object.Name == key.Name()
 	// An object written after its sweep ended has been wanted by another since.
 	end, released := g.released[key]
 	unclaimed := g.start.Sub(object.Modified) > grace || isResult && released && !object.Modified.After(end)
-	if unclaimed && (!isResult || !g.needed[key]) {
+	if ours && unclaimed && (!isResult || !g.needed[key]) {
 		g.doom(object)
 	}
 	return nil

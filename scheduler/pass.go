@@ -3,6 +3,7 @@ package scheduler
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/kind"
@@ -158,6 +159,9 @@ func (p *pass) open(ctx context.Context, c *cellRun, paths int) (err error) {
 	if c.plan, err = c.stage.plan(ctx, p.store, c.cell, paths); isEngineFault(ctx, err) {
 		return cmp.Or(ctx.Err(), err)
 	} else if err != nil {
+		if line, found := c.stage.stage.Line(err); found && line > 0 {
+			err = fmt.Errorf("line %d: %w", line, err)
+		}
 		p.refused++
 		return p.fail(c, err.Error())
 	}

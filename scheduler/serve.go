@@ -68,11 +68,11 @@ func (s *Scheduler) serve(ctx context.Context, id sweep.ID) {
 	switch _, _, err := s.drive(ctx, id, counts); {
 	case err == nil:
 		s.Log.Info("sweep ended", "sweep", id, "computed", counts.computed, "reused", counts.reused, "failed", len(counts.failures))
-	case errors.Is(err, sweep.ErrCancelled):
+	case errors.Is(err, sweep.ErrCancelled) || errors.Is(err, errRemoved):
 		s.Log.Info("sweep cancelled", "sweep", id)
 	case ctx.Err() == nil:
 		s.Log.Error("cannot drive the sweep", "sweep", id, "error", err)
-		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, sweep.Progress{Problem: err.Error()})
+		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, sweep.Progress{Problem: err.Error(), Stopped: errors.Is(err, errDataLost)})
 		_ = pause(ctx, 20*pollEvery)
 	}
 }
@@ -81,17 +81,17 @@ func (s *Scheduler) serve(ctx context.Context, id sweep.ID) {
 func (s *Scheduler) Await(ctx context.Context, id sweep.ID, dir string) (*output.Folder, error) {
 	for {
 		statuses, _, err := s.Status(ctx, id)
-		if err == nil && s.Watch != nil {
+		switch {
+		case err != nil:
+			return nil, err
+		case statuses[0].Stopped:
+			return nil, errDataLost
+		case s.Watch != nil:
 			s.Watch(statuses[0].Progress)
 		}
-		var folder *output.Folder
-		if err == nil {
-			if folder, err = s.Collect(ctx, id, dir); err == nil {
-				return folder, nil
-			}
-		}
+		folder, err := s.Collect(ctx, id, dir)
 		if _, reopened := errors.AsType[*result.MissingError](err); !reopened && !errors.Is(err, sweep.ErrUnfinished) {
-			return nil, err
+			return folder, err
 		}
 		if err := pause(ctx, pollEvery/2); err != nil {
 			return nil, err

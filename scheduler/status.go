@@ -38,7 +38,7 @@ func (s *Scheduler) Status(ctx context.Context, ids ...sweep.ID) ([]sweep.Status
 		} else if err != nil {
 			return nil, nil, err
 		}
-		if absent != "" && !status.Ended() {
+		if absent != "" && !status.Ended() && !status.Stopped {
 			status.Problem, status.Rate, status.ETA = absent, 0, 0
 		}
 		statuses = append(statuses, status)

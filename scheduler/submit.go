@@ -91,7 +91,7 @@ func prepare(ctx context.Context, store storage.Store, sp *spec.Spec) (l loaded,
 func (l loaded) check(ctx context.Context, store storage.Store, sample int) error {
 	total := 0.0
 	for _, stage := range l.spec.Stages {
-		if stage.Each != nil {
+		if len(stage.Bound()) > 0 {
 			continue
 		}
 		points, plannable := min(sample, stage.Size()), len(stage.Needs()) == 0

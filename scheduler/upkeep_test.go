@@ -51,6 +51,8 @@ func TestGCSparesNewObjectsAndRemovesNothingInDoubt(t *testing.T) {
 	b.run(chain)
 	litter := b.results()[0] + ".123.tmp"
 	need(0, os.WriteFile(litter, nil, 0o600))(t)
+	b.write("store/results/thesis.csv", "somebody else's")
+	need(0, os.Chtimes(filepath.Join(b.dir, "store/results/thesis.csv"), time.Time{}, time.Unix(1, 0)))(t)
 	equal(t, "new litter", need(b.GC(t.Context(), time.Hour, nil, false))(t).Objects, 0)
 	b.age()
 	equal(t, "old litter", need(b.GC(t.Context(), time.Hour, nil, false))(t).Objects, 1)

@@ -1,6 +1,7 @@
 package scheduler
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -41,6 +42,11 @@ func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
 	return cells, err
 }
 
+// nothing says why the cell gives a later stage no work.
+func (u upstream) nothing(ref spec.Ref) error {
+	return cmp.Or(u.failure, fmt.Errorf("not run, because %s has no rows for it", ref))
+}
+
 func (u upstream) source(ref spec.Ref) kind.Source {
 	return kind.Source{
 		Name: ref.String(), Table: ref.Table.Name, Columns: ref.Table.Schema.Names(),
@@ -57,9 +63,18 @@ func (r resolver) rows() ([]base, error) {
 	cells, err := r.cells(*ref)
 	var bases []base
 	for _, u := range cells {
-		rows := []base{{labels: u.labels, failure: u.failure}}
+		// A gridded name that the table uses for something else, such as a fitted value.
+		for i, label := range u.labels {
+			if ref.Table.Schema.GridName(label.Name) != label.Name {
+				u.labels[i].Name = fullName(label)
+			}
+		}
+		var rows []base
 		if err == nil && u.failure == nil {
 			rows, err = r.rowsOf(u, spec.MaxCells-len(bases))
+		}
+		if rows == nil {
+			rows = []base{{labels: u.labels, failure: u.nothing(*ref)}}
 		}
 		bases = append(bases, rows...)
 	}
@@ -70,7 +85,7 @@ func (r resolver) rowsOf(u upstream, room int) (rows []base, _ error) {
 	ref, bound := r.stage.Each, r.stage.Bound()
 	err := u.source(*ref).Batches(r.ctx, r.store, func(b *table.Batch) error {
 		if len(rows)+b.Len > room {
-			return r.stage.Locate("", spec.ErrTooManyCells)
+			return spec.ErrTooManyCells
 		}
 		for row := range b.Len {
 			rows = append(rows, r.row(u.labels, b, row, bound))
@@ -93,7 +108,10 @@ func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []stri
 	for i, column := range ref.Table.Schema {
 		if column.Key && (!column.Param || labels.Index(column.Name) < 0) {
 			key := b.Label(i, row)
-			key.Origin = ref.Stage.Name + "." + ref.Table.Name + "_" + key.Name
+			// A key means the same in all of a stage's tables, unless its grid has that name too.
+			if key.Origin = ref.Stage.Name + "." + key.Name; byOrigin(labels, key) >= 0 {
+				key.Origin = ref.Stage.Name + "." + ref.Table.Name + "_" + key.Name
+			}
 			out.labels = append(out.labels, key)
 		}
 	}
@@ -173,10 +191,8 @@ func (r resolver) histories(ref *spec.Ref, u upstream) ([]base, error) {
 			return nil, err
 		}
 	}
-	if bases == nil && all.failure == nil {
-		all.failure = fmt.Errorf("%s has no rows to read", ref)
-	}
 	if bases == nil {
+		all.failure = u.nothing(*ref)
 		return []base{all}, nil
 	}
 	return bases, nil

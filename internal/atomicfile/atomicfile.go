@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 )
 
 // File is a file in the making. Nothing touches the disk before the first
@@ -82,13 +83,16 @@ func (f *File) Discard() {
 	}
 }
 
-// Tidy removes what killed writers of the same path left behind. Call it only
-// where no other process is writing that path.
+// Tidy removes what killed writers of the same path left behind. A file written
+// in the last hour may be a living writer's.
 func (f *File) Tidy() {
 	folder, name := filepath.Split(f.path)
 	entries, _ := os.ReadDir(folder)
 	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), name+".") && strings.HasSuffix(entry.Name(), ".tmp") {
+		if !strings.HasPrefix(entry.Name(), name+".") || !strings.HasSuffix(entry.Name(), ".tmp") {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > time.Hour {
 			_ = os.Remove(filepath.Join(folder, entry.Name()))
 		}
 	}

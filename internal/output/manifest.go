@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/atomicfile"
@@ -121,6 +122,8 @@ type Table struct {
 type Folder struct {
 	Dir string
 	Manifest
+
+	checked sync.Map // the tables that Scan has found whole
 }
 
 // Open reads a folder's manifest.

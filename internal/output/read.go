@@ -43,8 +43,11 @@ func (f *Folder) Check(t Table) error {
 // hold those alone. The hash is checked first: Arrow can misread a damaged
 // file, or crash on it.
 func (f *Folder) Scan(ctx context.Context, t Table, yield func(*table.Batch) error, columns ...string) error {
-	if err := f.Check(t); err != nil {
-		return err
+	if _, checked := f.checked.Load(t.SHA256 + t.Path); !checked {
+		if err := f.Check(t); err != nil {
+			return err
+		}
+		f.checked.Store(t.SHA256+t.Path, true)
 	}
 	in, err := file.OpenParquetFile(f.Path(t), false)
 	if err != nil {

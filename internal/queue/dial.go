@@ -20,10 +20,11 @@ import (
 // go-redis would flood stderr in an outage; its errors reach us as values.
 func init() { logging.Disable() }
 
-// ErrURL reports a Redis URL that cannot be read. It never repeats the URL,
-// which may hold a password.
-var ErrURL = errors.New("the Redis URL is not of the form redis[s]://[user:password@]host:port[/db][?options]; " +
-	"percent-encode a password that holds / ? # or @")
+// ErrURL marks a Redis URL that cannot be used. No error repeats the URL, which
+// may hold a password.
+var ErrURL = errors.New("the Redis URL is faulty")
+
+var errForm = errors.New("write redis[s]://[user:password@]host:port[/db][?options], and percent-encode / ? # and @ in a password")
 
 // Each sweep that is driven holds one connection while it waits for reports.
 const poolSize = 1024
@@ -32,7 +33,7 @@ const poolSize = 1024
 func Dial(ctx context.Context, address string, log *slog.Logger) (*Redis, error) {
 	client, where, err := newClient(address)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: %w", ErrURL, err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
@@ -52,7 +53,7 @@ func newClient(address string) (client *redis.Client, where string, err error) {
 	u, err := url.Parse(address)
 	// An @ after the host means that a bare password was cut in two.
 	if err != nil || strings.Contains(u.Path+u.Fragment, "@") || strings.Contains(u.RawQuery, "@") && u.User == nil {
-		return nil, "", ErrURL
+		return nil, "", errForm
 	}
 	query := u.Query()
 	secure, err := tlsConfig(query, u.Scheme == "rediss")
@@ -63,7 +64,7 @@ func newClient(address string) (client *redis.Client, where string, err error) {
 	if query.Has("master_name") {
 		options, err := redis.ParseFailoverURL(u.String())
 		if err != nil {
-			return nil, "", ErrURL
+			return nil, "", errForm
 		}
 		options.TLSConfig, options.ContextTimeoutEnabled = secure, true
 		options.PoolSize = max(options.PoolSize, poolSize)
@@ -71,7 +72,7 @@ func newClient(address string) (client *redis.Client, where string, err error) {
 	}
 	options, err := redis.ParseURL(u.String())
 	if err != nil {
-		return nil, "", ErrURL
+		return nil, "", errForm
 	}
 	options.TLSConfig, options.ContextTimeoutEnabled = secure, true
 	options.PoolSize = max(options.PoolSize, poolSize)

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"path"
+	"strings"
 )
 
 // Key is the first half of a SHA-256: of a job's description, or of input data.
@@ -42,8 +43,12 @@ func (k Key) Name() string {
 	return Folder + "/" + digits[:2] + "/" + digits
 }
 
-// KeyAt returns the key of the object with a name, if it is a result.
+// KeyAt returns the key of a result, or of one whose writer was killed, from
+// its name. Anything else in the folder is somebody else's.
 func KeyAt(name string) (key Key, ok bool) {
-	err := key.UnmarshalText([]byte(path.Base(name)))
-	return key, err == nil
+	digits, _, _ := strings.Cut(path.Base(name), ".")
+	if key.UnmarshalText([]byte(digits)) != nil {
+		return key, false
+	}
+	return key, name == key.Name() || strings.HasPrefix(name, key.Name()) && strings.HasSuffix(name, ".tmp")
 }

@@ -33,11 +33,7 @@ func (s *Spec) parseEntry(key, node *yaml.Node) error {
 	if err := s.checkName(key, "a data entry"); err != nil {
 		return err
 	}
-	if node.Kind == yaml.ScalarNode && node.Tag != "!!null" {
-		path := node
-		node = &yaml.Node{Kind: yaml.MappingNode, Line: path.Line}
-		put(node, "path", path)
-	}
+	node = longForm(node)
 	if err := s.mapping(node, "data entry "+key.Value, DataFields.Keys()...); err != nil {
 		return err
 	}
@@ -55,6 +51,16 @@ func (s *Spec) parseEntry(key, node *yaml.Node) error {
 	}
 	s.Data = append(s.Data, entry)
 	return entry.Locate(entry.options.Validate())
+}
+
+// longForm turns an entry that is a bare path into a mapping.
+func longForm(entry *yaml.Node) *yaml.Node {
+	if entry.Kind != yaml.ScalarNode || entry.Tag == "!!null" {
+		return entry
+	}
+	mapping := &yaml.Node{Kind: yaml.MappingNode, Line: entry.Line}
+	put(mapping, "path", entry)
+	return mapping
 }
 
 // Locate puts an error of the reader at the line of the entry or of the option at fault.

@@ -75,6 +75,10 @@ func (s *Source) apply(root *yaml.Node, n int) error {
 			next = &yaml.Node{Kind: yaml.MappingNode, Line: line}
 			put(parent, key, next)
 		}
+		if parent == child(root, "data") {
+			next = longForm(next)
+			put(parent, key, next)
+		}
 		if next.Kind != yaml.MappingNode {
 			return s.errorAt(line, "%s holds a value, not keys; set it whole", key)
 		}

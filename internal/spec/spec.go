@@ -22,6 +22,8 @@ type Spec struct {
 	Seed   int
 	Data   []*Entry
 	Stages []*Stage
+
+	items int // in all parameters that are lists
 }
 
 // settings are the keys that are no kind's parameters but parse like them.
@@ -102,6 +104,11 @@ func (s *Spec) parseSettings(root *yaml.Node) error {
 }
 
 func (s *Spec) value(field *param.Field, node *yaml.Node) (param.Value, error) {
+	if count, _ := field.Count(node); field.List {
+		if s.items += count; s.items > maxNodes {
+			return param.Value{}, s.errorAt(node.Line, "with its ranges written out the spec's lists have more than %d values, which is the limit", maxNodes)
+		}
+	}
 	value, err := field.Parse(node)
 	if err != nil {
 		return value, s.errorAt(node.Line, "%s %v", field.Key, err)

@@ -92,9 +92,10 @@ var faults = map[string]string{
 	twoStages + "data: a.summary":           "is not a series",
 	twoStages + "each: a.sumary":            `did you mean "summary"?`,
 
-	walk("grid: {seed: {from: 1, to: 1e4}, paths: {from: 1, to: 1e4}}"): "more than 1000000 cells",
-	walk("grid: {drift: {from: 0, to: 1, count: 1e12}}"):                "more than 1000000 values",
-	"a: " + strings.Repeat("[", 30) + strings.Repeat("]", 30):           "nested more than 20 deep",
+	walk("grid: {seed: {from: 1, to: 1e4}, paths: {from: 1, to: 1e4}}"):                            "more than 1000000 cells",
+	walk("grid: {drift: {from: 0, to: 1, count: 1e12}}"):                                           "more than 1000000 values",
+	"a: " + strings.Repeat("[", 30) + strings.Repeat("]", 30):                                      "nested more than 20 deep",
+	twoStages + "grid: {also: [{from: 0, to: 1, count: 150000}, {from: 0, to: 2, count: 150000}]}": "lists have more than 200000 values",
 	"a: &a [*a]": "nested more than 20 deep",
 	aliasBomb():  "more than 200000 values",
 }

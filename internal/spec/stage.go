@@ -140,33 +140,6 @@ func (st *Stage) Gives(key string) bool {
 	return given
 }
 
-// Bound returns the parameters that the rows of Each set.
-func (st *Stage) Bound() []string {
-	var keys []string
-	for _, field := range st.Kind.Params {
-		if st.Each != nil && !st.Gives(field.Key) && field.Type != param.Table && st.Each.hasColumn(field.Key) {
-			keys = append(keys, field.Key)
-		}
-	}
-	return keys
-}
-
-func (r *Ref) hasColumn(name string) bool {
-	return r.Table.Schema.Index(name) >= 0 || r.Stage.hasLabel(name)
-}
-
-// hasLabel reports whether the stage's rows start with a grid column that holds a parameter.
-func (st *Stage) hasLabel(name string) bool {
-	if slices.ContainsFunc(st.Grid, func(a Axis) bool { return a.Field.Key == name }) {
-		return true
-	}
-	if st.Each == nil || st.Gives(name) {
-		return false
-	}
-	schema := st.Each.Table.Schema
-	return st.Each.Stage.hasLabel(name) || schema.Index(name) >= 0 && schema[schema.Index(name)].Key
-}
-
 // checkGiven refuses a required parameter that nothing sets, and a given one
 // that no cell uses.
 func (st *Stage) checkGiven() error {
@@ -190,11 +163,19 @@ func (st *Stage) checkGiven() error {
 	return st.spec.errorAt(st.lines[unused[0].Key], "%s has no effect here: it is used only when %s; remove it", unused[0].Key, unused[0].Condition())
 }
 
+// Line returns the line of the parameter that a fault is about, if the stage gives it.
+func (st *Stage) Line(err error) (line int, found bool) {
+	if fault, ok := errors.AsType[*param.Error](err); ok {
+		line, found = st.lines[fault.Key]
+	}
+	return line, found
+}
+
 // Locate puts a fault of one cell at the line of its parameter, or of the stage.
 func (st *Stage) Locate(cell string, err error) error {
-	line := st.line
-	if fault, ok := errors.AsType[*param.Error](err); ok && st.Gives(fault.Key) {
-		line = st.lines[fault.Key]
+	line, found := st.Line(err)
+	if !found {
+		line = st.line
 	}
 	if cell != "" {
 		cell = " (" + cell + ")"

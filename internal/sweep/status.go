@@ -33,6 +33,7 @@ type Progress struct {
 	ETA      float64         `json:"eta_seconds"` // 0 when unknown
 	Stages   []string        `json:"stages,omitempty"`
 	Problem  string          `json:"problem,omitempty"` // what holds the sweep up
+	Stopped  bool            `json:"stopped,omitempty"` // by a problem that only submitting again cures
 	Failures []output.Remark `json:"failures,omitempty"`
 }
 

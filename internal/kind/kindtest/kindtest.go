@@ -122,6 +122,7 @@ func walk(method int) *kind.Kind {
 
 type describeParams struct {
 	Drift float64      `key:"drift" default:"0" doc:"Subtracted from the mean."`
+	Also  []float64    `key:"also" default:"[]" doc:"Further amounts to subtract."`
 	Less  *kind.Source `key:"less" doc:"A table whose drifts are subtracted too."`
 }
 
@@ -137,7 +138,7 @@ func describe(method int) *kind.Kind {
 				})
 			}
 			x := stats.Of(returns.Values)
-			summary.Emit(c, Summary{x.Mean() - p.Drift, x.SE(), x.N()})
+			summary.Emit(c, Summary{x.Mean() - p.Drift - stats.Sum(p.Also), x.SE(), x.N()})
 			return err
 		},
 	})
