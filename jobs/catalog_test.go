@@ -100,3 +100,13 @@ stages:
 		t.Errorf("%d cells for two histories", cells)
 	}
 }
+
+func TestOnlyLogReturnsStandForPrices(t *testing.T) {
+	const text = `
+stages:
+	sim: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 500}}
+	fit: {kind: garch.fit, data: sim.paths}
+	events: {kind: dc.events, data: sim.paths, params: {threshold: 0.01}}`
+	run(t, text)
+	refused(t, "dc.events needs prices, and fit.variance holds returns", text, "stages.events.data=fit.variance")
+}

@@ -40,7 +40,7 @@ var (
 	historyEnsemble  = kind.NewTable[acrossPaths]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
 	historySummaries = kind.NewTable[historySummaryRow]("summary", "One row for each history.")
 	historySteps     = kind.NewTable[historyStepRow]("paths", "The kept histories. As a later stage's data, each makes a cell.").
-				AsData(kind.AsData{Column: "value", Meaning: market.Meaning{Type: market.Returns}, Histories: "path"})
+				AsData(kind.AsData{Column: "value", Meaning: market.Meaning{Type: market.Returns}, Compounds: true, Histories: "path"})
 
 	summarizeHistories = kind.NewStep("summarize", func(c *kind.Job, r historyRange) (kind.Nothing, error) {
 		s := r.Generator.simulator()

@@ -3,6 +3,7 @@ package scheduler
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -30,6 +31,7 @@ type expansion struct {
 type base struct {
 	labels  table.Labels
 	values  []param.Value
+	nulls   []string // the parameters that the row has no value for
 	ref     *spec.Ref
 	data    *kind.Source
 	failure error
@@ -40,6 +42,7 @@ type cell struct {
 	index   int
 	labels  table.Labels
 	values  []param.Value
+	nulls   []string
 	seed    int
 	data    *kind.Source
 	failure error // known before it is planned
@@ -81,7 +84,7 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 
 // join pairs a row with data, unless they come from different cells of one grid.
 func (x *expansion) join(row, source base) (base, bool) {
-	joined := base{slices.Clone(row.labels), row.values, source.ref, source.data, cmp.Or(row.failure, source.failure)}
+	joined := base{slices.Clone(row.labels), row.values, row.nulls, source.ref, source.data, cmp.Or(row.failure, source.failure)}
 	for _, label := range source.labels {
 		if i := byOrigin(row.labels, label); i < 0 {
 			joined.labels = append(joined.labels, label)
@@ -139,7 +142,7 @@ func (x *expansion) pointsPerBase() int {
 func (x *expansion) cell(n int) *cell {
 	b := x.bases[n/x.pointsPerBase()]
 	point := x.stage.PointWith(b.ref, n%x.pointsPerBase())
-	c := &cell{n, slices.Clone(x.labels), slices.Concat(b.values, point.Values), point.Seed, b.data, b.failure}
+	c := &cell{n, slices.Clone(x.labels), slices.Concat(b.values, point.Values), b.nulls, point.Seed, b.data, b.failure}
 	for _, label := range slices.Concat(b.labels, point.Labels) {
 		c.labels[byOrigin(c.labels, label)].Value = label.Value
 	}
@@ -161,6 +164,9 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 		values = append(values, k.Params.Find("paths").Fallback().With(paths))
 	}
 	params, err := k.Bind(values)
+	if fault, ok := errors.AsType[*param.Error](err); ok && slices.Contains(c.nulls, fault.Key) {
+		return nil, fmt.Errorf("not run, because its row of %s has no %s, as when a fit has failed", x.stage.Each, fault.Key)
+	}
 	for _, value := range c.values {
 		if err == nil && value.Field.Type == param.Table {
 			var source kind.Source

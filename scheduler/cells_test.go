@@ -31,7 +31,7 @@ func TestATableAsDataGivesACellForEachHistory(t *testing.T) {
 	out := newBench(t, 2).run(walks + `
   mean: {kind: test.describe, data: sim.paths}
   rest: {kind: test.describe, data: sim.paths, each: mean.summary}
-  less: {kind: test.describe, data: sim.paths, params: {less: mean.summary}}`)
+  less: {kind: test.describe, params: {less: mean.summary}}`)
 	equal(t, "cells", columns(t, out, "mean.summary", "seed", "path", "n"), "5 1 3; 5 2 3; 6 1 3; 6 2 3")
 	for _, name := range []string{"rest.summary", "less.summary"} {
 		equal(t, name+": each history meets its own mean", columns(t, out, name, "seed", "path", "drift"), "5 1 0; 5 2 0; 6 1 0; 6 2 0")

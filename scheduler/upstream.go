@@ -123,6 +123,7 @@ func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []stri
 			text = labels[i].Value
 		}
 		if text == "" {
+			out.nulls = append(out.nulls, key)
 			continue
 		}
 		value, err := r.stage.Kind.Params.Find(key).ParseCell(text)

@@ -18,6 +18,8 @@ func (c *Job) Refine(p Precision, paths int, se float64) {
 	case p.TargetSE == nil:
 	case se <= *p.TargetSE:
 		c.Note("%d paths met target_se with a standard error of %.3g", paths, se)
+	case math.IsNaN(se) && paths >= min(p.MaxPaths, 1000):
+		c.Warn("target_se was not met: the standard error is still undefined with %d paths", paths)
 	case paths >= p.MaxPaths:
 		c.Warn("target_se %g was not met: %d paths give %.3g; raise max_paths", *p.TargetSE, paths, se)
 	default:

@@ -22,6 +22,7 @@ type AsData struct {
 	Column         string // the series; its times are the column "time", if there is one
 	market.Meaning        // what that column holds
 	Trades         bool   // the table has the columns of market.Trade instead
+	Compounds      bool   // the column holds log returns, so it can stand for prices
 	// Histories names an integer column that tells several series apart. One job
 	// writes all of a history, and the later stage gets one cell for each.
 	Histories string

@@ -155,9 +155,8 @@ func (s *Spec) checkTable(k *kind.Kind, ref Ref, line int) error {
 	if data.Trades {
 		holds = kind.Trades
 	}
-	// A table's prices and log returns convert into each other.
-	isPrice := func(need kind.Need) bool { return need == kind.Prices || need == kind.Returns }
-	if holds != k.Data && (!isPrice(holds) || !isPrice(k.Data)) {
+	converts := holds == kind.Prices && k.Data == kind.Returns || data.Compounds && k.Data == kind.Prices
+	if holds != k.Data && !converts {
 		return s.errorAt(line, "%s needs %s, and %s holds %s", k.Name, k.Data, ref, holds)
 	}
 	return nil

@@ -21,7 +21,7 @@ type Stage struct {
 	Params []param.Value
 	Grid   []Axis
 	Tables map[string]Ref // the tables that parameters name, by that name
-	// Follows is set when the stage names no data and takes that of its Each.
+	// Follows is set when the stage names no data and takes that of an earlier one.
 	Follows bool
 
 	spec  *Spec
@@ -120,11 +120,11 @@ func (st *Stage) parseData(node *yaml.Node) error {
 		return err
 	case st.Data != nil || st.Kind.Data == kind.NoData || st.Kind.DataOptional:
 		return nil
-	case st.Each == nil || st.Each.Stage.Data == nil:
-		return st.spec.errorAt(st.line, "stage %s needs data: %s reads %s", st.Name, st.Kind.Name, st.Kind.Data)
+	case st.inherited() == nil:
+		return st.spec.errorAt(st.line, "stage %s needs data; `volsweep kinds %s` says what it reads", st.Name, st.Kind.Name)
 	}
 	st.Follows = true
-	for _, inherited := range st.Each.Stage.Data {
+	for _, inherited := range st.inherited() {
 		ref, err := st.spec.dataRef(st.Kind, inherited.String(), st.line)
 		if err != nil {
 			return err
@@ -132,6 +132,21 @@ func (st *Stage) parseData(node *yaml.Node) error {
 		st.Data = append(st.Data, ref)
 	}
 	return nil
+}
+
+// inherited returns the data of the stage that Each reads, or else the one
+// data of the stages whose tables the parameters name.
+func (st *Stage) inherited() (data []Ref) {
+	if st.Each != nil {
+		return st.Each.Stage.Data
+	}
+	for _, ref := range st.Tables {
+		if len(ref.Stage.Data) != 1 || data != nil && data[0] != ref.Stage.Data[0] {
+			return nil
+		}
+		data = ref.Stage.Data
+	}
+	return data
 }
 
 // Gives reports whether params or grid sets a key.

@@ -1,0 +1,41 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+)
+
+// released runs the binary as users have it, without the toy kinds.
+func released(t *testing.T) *site {
+	t.Parallel()
+	s := newSite(t)
+	s.env = append(s.env, "VOLSWEEP_TEST_AS=release")
+	return s
+}
+
+func TestTheReferenceOfKindsIsCurrent(t *testing.T) {
+	s := released(t)
+	page, err := os.ReadFile("../../docs/kinds.md")
+	s.must(err)
+	if s.do("kinds", "--format", "markdown") != string(page) {
+		t.Error("run: go run ./cmd/volsweep kinds --format markdown > docs/kinds.md")
+	}
+}
+
+// testdata/format1 was written by the first release, and must never be written again.
+func TestFormat1Opens(t *testing.T) {
+	s := released(t)
+	s.must(os.CopyFS(s.path("old"), os.DirFS("testdata/format1")))
+	id := s.folder("old").Sweep
+	s.do("report", "old")
+	s.start("status", "--store", "old/.store").exits(0).says(id).says("done")
+	s.start("gc", "--store", "old/.store", "--older-than", "0", "--keep", id).exits(0).says("removed 0 sweeps and 0 objects")
+	s.do("collect", id, "--store", "old/.store", "--out", "new")
+	for name, table := range s.folder("old").Tables() {
+		shown := s.do("show", "old", name, "--format", "csv")
+		if int64(strings.Count(shown, "\n")) != table.Rows+1 || shown != s.do("show", "new", name, "--format", "csv") {
+			t.Errorf("%s is shown as\n%s", name, shown)
+		}
+	}
+}
