@@ -5,7 +5,7 @@ seed: 1
 stages:
   market:
     kind: flow.simulate
-    params: {days: 24, minutes: 240, regime_minutes: 120}
+    params: {days: 28, minutes: 240, regime_minutes: 120}
 
   # One-minute buy and sell volumes. Each day is adjusted by the seasonal
   # curve of the ten days before it.
@@ -14,10 +14,12 @@ stages:
     data: market.trades
     params: {bar: 1m, rule: quote, season_days: 10}
 
-  # One EACD(1,1) fit a day, and the quartiles of the estimates.
+  # One EACD(1,1) fit for each of the next five days, and the quartiles of the
+  # estimates. Forecasts start after those days, so they see nothing later.
   quartiles:
     kind: mem.fit
     data: bars.bars
+    params: {train: &train 1200}
     grid: {series: [buy, sell, relative]}
 
   # Critical values for each quartile. A study needs the default 20,000 paths;
@@ -34,7 +36,7 @@ stages:
     kind: lcp.forecast
     data: bars.bars
     grid: {series: [buy, sell, relative]}
-    params: {critical_values: critical.values, horizon: 5}
+    params: {critical_values: critical.values, horizon: 5, train: *train}
 
   # In this market flow moves the price, so there is a profit before costs.
   backtest:

@@ -16,15 +16,13 @@ import (
 
 	_ "github.com/duckdb/duckdb-go/v2"
 
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/table"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
 // shortened cuts the studies that take minutes down to seconds.
 var shortened = map[string][]string{
 	"bench/order-flow.yaml":  {"stages.market.params.days=32", "stages.critical.params.paths=400"},
-	"market/order-flow.yaml": {"data.trades.to=1990-12-07", "stages.critical.params.paths=100"},
+	"market/order-flow.yaml": {"data.trades.to=1990-12-21", "stages.critical.params.paths=100"},
 	"market/likelihood.yaml": {"data.sp500.from=2000", "stages.fit.grid.memory=[21]"},
 	"market/contest.yaml":    {"stages.garch.params.years=2008", "stages.fuzzy.params.years=2008", "stages.scaling.params.years=2008"},
 }
@@ -38,6 +36,7 @@ func TestEveryExampleRunsAndDuckDBReadsIt(t *testing.T) {
 	}
 	for _, name := range append(bundled, others...) {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			s := newShell(t)
 			if slices.Contains(bundled, name) {
 				s.run(volsweep, "init", strings.TrimSuffix(name, ".yaml"))
@@ -55,9 +54,11 @@ func TestEveryExampleRunsAndDuckDBReadsIt(t *testing.T) {
 			db, err := sql.Open("duckdb", "?autoinstall_known_extensions=false")
 			s.must(err)
 			defer func() { _ = db.Close() }()
-			for name, found := range s.folder("out").Tables() {
-				if err := s.compare(db, name, found); err != nil {
-					t.Errorf("%s: %v", name, err)
+			for _, stage := range s.manifest("out").Stages {
+				for _, table := range stage.Tables {
+					if err := s.compare(db, stage.Name+"."+table.Name, table); err != nil {
+						t.Errorf("%s: %v", table.Path, err)
+					}
 				}
 			}
 		})
@@ -74,10 +75,10 @@ func (s shell) linkMarketData() {
 	}
 }
 
-var duckTypes = map[table.Type]string{table.Int: "BIGINT", table.Float: "DOUBLE", table.Bool: "BOOLEAN", table.Text: "VARCHAR", table.Time: "TIMESTAMP"}
+var duckTypes = map[string]string{"int": "BIGINT", "float": "DOUBLE", "bool": "BOOLEAN", "text": "VARCHAR", "time": "TIMESTAMP"}
 
 // compare checks the names, types and every value that DuckDB reads against `volsweep show`.
-func (s shell) compare(db *sql.DB, name string, t output.Table) error {
+func (s shell) compare(db *sql.DB, name string, t listed) error {
 	shown, err := csv.NewReader(strings.NewReader(s.run(volsweep, "show", "out", name, "--format", "csv"))).ReadAll()
 	s.must(err)
 	rows, err := db.Query("SELECT * FROM read_parquet(?)", s.path("out/"+t.Path))
@@ -102,7 +103,7 @@ func (s shell) compare(db *sql.DB, name string, t output.Table) error {
 			}
 		}
 	}
-	if int64(n) != t.Rows || n != len(shown)-1 {
+	if n != t.Rows || n != len(shown)-1 {
 		return fmt.Errorf("%d rows, against %d in the manifest and %d shown", n, t.Rows, len(shown)-1)
 	}
 	return rows.Err()

@@ -19,7 +19,6 @@ stages:
 	bars: {kind: flow.bars, data: trades, params: {season_days: 2}}
 `
 
-// The critical values are those of a given model: fitted ones would carry the later trades back in time.
 const flowStudySpec = flowBarsSpec + `
 	critical:
 		kind: lcp.critical_values
@@ -192,4 +191,24 @@ func TestFlowRefusals(t *testing.T) {
 			t.Errorf("%s: error %v, want one with %q", set, err, want)
 		}
 	}
+}
+
+func TestTrainKeepsLaterTradesOutOfTheCriticalValues(t *testing.T) {
+	const text = `
+stages:
+	market: {kind: flow.simulate, params: {minutes: 40}}
+	bars: {kind: flow.bars, data: market.trades, params: {season_days: 2}}
+	quartiles: {kind: mem.fit, data: bars.bars, params: {train: 120}}
+	critical: {kind: lcp.critical_values, each: quartiles.quartiles, params: {paths: 40, lengths: [8, 12, 16]}}
+	forecast: {kind: lcp.forecast, data: bars.bars, params: {critical_values: critical.values, train: 120}}`
+	type forecast struct {
+		End      int     `col:"end"`
+		Forecast float64 `col:"forecast"`
+	}
+	short, long := run(t, text, "stages.market.params.days=6"), run(t, text, "stages.market.params.days=9")
+	early, all := rowsOf[forecast](t, short, "forecast.forecasts"), rowsOf[forecast](t, long, "forecast.forecasts")
+	if early[0].End != 2*40+120 || !slices.Equal(early, all[:len(early)]) || hashOf(t, short, "critical.values") != hashOf(t, long, "critical.values") {
+		t.Errorf("later days moved the critical values, or the forecasts from bar %d", early[0].End)
+	}
+	refused(t, "must be at least 30, to hold one window", text, "stages.quartiles.params={train: 20, window: 30}")
 }

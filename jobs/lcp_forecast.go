@@ -15,6 +15,7 @@ type lcpForecastParams struct {
 	CriticalValues kind.Source `key:"critical_values" doc:"The values table of an lcp.critical_values stage, which also sets the window lengths. Of several sets, each bar uses the one whose persistence is nearest that of its longest window."`
 	Horizon        int         `key:"horizon" default:"5" min:"1" max:"100" doc:"Forecast from 1 to this many bars ahead."`
 	Fixed          []int       `key:"fixed" default:"[]" min:"4" max:"100000" doc:"Fixed windows to compare with. When empty: the shortest, the middle and the longest that the test may choose."`
+	Train          int         `key:"train" default:"0" min:"0" doc:"Make no forecast before this many values are known. Give the train of the mem.fit stage behind the critical values, and no forecast depends on later data."`
 	Trace          bool        `key:"trace" doc:"Compute every step's statistic, those after the first rejection too."`
 }
 
@@ -46,7 +47,7 @@ type lcpForecastArgs struct {
 }
 
 var (
-	lcpForecasts    = kind.NewTable[lcpForecastRow]("forecasts", "The chosen window and its forecasts, at every bar that has the outer window behind it.")
+	lcpForecasts    = kind.NewTable[lcpForecastRow]("forecasts", "The chosen window and its forecasts, at every bar that has the outer window and train behind it.")
 	lcpSteps        = kind.NewTable[lcpStepRow]("steps", "Each bar's statistics, up to the first rejection or with trace all of them.")
 	lcpAccuracy     = kind.NewTable[lcpAccuracyRow]("accuracy", "Adaptive forecasts beside those of fixed windows and the naive one.").AsHeadline()
 	lcpLengths      = kind.NewTable[lcpLengthRow]("lengths", "How often each window was chosen.")
@@ -100,7 +101,7 @@ func init() {
 
 // prepare reads the critical values and the series.
 func (p lcpForecastParams) prepare(in *kind.Inputs) (f lcp.Forecaster, l levels, err error) {
-	f = lcp.Forecaster{Horizon: p.Horizon, Fixed: slices.Sorted(slices.Values(p.Fixed)), Trace: p.Trace}
+	f = lcp.Forecaster{Train: p.Train, Horizon: p.Horizon, Fixed: slices.Sorted(slices.Values(p.Fixed)), Trace: p.Trace}
 	if f.Lengths, f.Curves, err = p.curves(in); err != nil {
 		return f, l, err
 	}

@@ -17,6 +17,7 @@ type memFitParams struct {
 	levelChoice
 	Window *int   `key:"window" min:"4" doc:"Values in a window. When not given, each calendar day of intraday data is a window, and any other series is one window."`
 	Every  *int   `key:"every" min:"1" doc:"Values from one window's end to the next; the window's length when not given."`
+	Train  *int   `key:"train" min:"4" doc:"Fit only the first this many values, so that the quartiles have not seen the later ones. The bars of the first season_days do not count."`
 	P      int    `key:"p" default:"1" min:"1" max:"10" doc:"Lags of the series in its conditional mean."`
 	Q      int    `key:"q" default:"1" min:"0" max:"10" doc:"Lags of the conditional mean in itself."`
 	Errors string `key:"errors" default:"exponential" enum:"exponential,weibull" doc:"Law of the errors. The exponential fit is consistent under any law; the Weibull one allows no zero."`
@@ -84,6 +85,8 @@ func init() {
 				return kind.Invalid("every", "needs window too")
 			case p.Window != nil && *p.Window < least:
 				return kind.Invalid("window", "must be at least %d, one more than the model has parameters", least)
+			case p.Train != nil && *p.Train < *cmp.Or(p.Window, &least):
+				return kind.Invalid("train", "must be at least %d, to hold one window", *cmp.Or(p.Window, &least))
 			}
 			return nil
 		},
@@ -98,6 +101,9 @@ func init() {
 }
 
 func (p memFitParams) windows(l levels) (windows []mem.Window) {
+	if p.Train != nil {
+		l.Values, l.Times = l.Values[:*p.Train], l.Times[:min(*p.Train, len(l.Times))]
+	}
 	if p.Window == nil {
 		if days := l.days(); days != nil {
 			return days
@@ -113,7 +119,7 @@ func (p memFitParams) windows(l levels) (windows []mem.Window) {
 
 func planMemFit(c *kind.Planner, p memFitParams) error {
 	spec := p.spec()
-	l, err := p.read(&c.Inputs, *cmp.Or(p.Window, new(spec.MinLength())))
+	l, err := p.read(&c.Inputs, *cmp.Or(p.Train, p.Window, new(spec.MinLength())))
 	if err != nil {
 		return err
 	}

@@ -18,11 +18,12 @@ stages:
     data: trades
     params: {bar: 5m, rule: quote, season_days: 15}
 
-  # EACD(1,1) fits on windows as long as the longest that the test may choose.
+  # EACD(1,1) fits on windows as long as the longest that the test may choose,
+  # within the first bars alone. Forecasts start after those, so they see nothing later.
   quartiles:
     kind: mem.fit
     data: bars.bars
-    params: {window: 360, every: 60}
+    params: {window: 360, every: 60, train: &train 1170}
     grid: {series: [buy, sell, relative]}
 
   critical:
@@ -34,7 +35,7 @@ stages:
     kind: lcp.forecast
     data: bars.bars
     grid: {series: [buy, sell, relative]}
-    params: {critical_values: critical.values, horizon: 5}
+    params: {critical_values: critical.values, horizon: 5, train: *train}
 
   # Profits before and after a fee. With execution: quote they pay the spread too.
   backtest:

@@ -21,10 +21,13 @@ type Forecaster struct {
 	Horizon int
 	Fixed   []int // lengths of the windows that the choice is compared with
 	Trace   bool  // compute the statistics after the first rejection too
+	Train   int   // values that went into the critical values, and must precede any forecast
 }
 
 // FirstEnd is the number of values that the first forecast needs.
-func (f Forecaster) FirstEnd() int { return slices.Max(append([]int{f.Lengths.Outer()}, f.Fixed...)) }
+func (f Forecaster) FirstEnd() int {
+	return slices.Max(append([]int{f.Lengths.Outer(), f.Train}, f.Fixed...))
+}
 
 // An Origin is all that is decided once the values y[:End] are known.
 type Origin struct {
