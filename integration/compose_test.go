@@ -12,8 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/sweep"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
@@ -49,6 +47,8 @@ func newStack(t *testing.T) stack {
 		}
 		s.compose("down", "--volumes", "--timeout", "1")
 		_, _ = s.try("docker", "rmi", s.name)
+		// The build stage has no name, but inherits its stand-in's label.
+		_, _ = s.try("docker", "image", "prune", "--force", "--filter", "label=stand-in="+s.name+"-go")
 	})
 	return s
 }
@@ -70,19 +70,21 @@ func (s stack) awaitHealth(container, want string) {
 	})
 }
 
+type process struct{ Running []string }
+
 // awaitBusy waits until so many workers are alive and have a job, and the sweep has not ended.
 func (s stack) awaitBusy(scheduler string, workers int) {
 	s.t.Helper()
 	testenv.Eventually(s.t, 2*time.Minute, "busy workers", func() bool {
 		var status struct {
-			Sweeps    []sweep.Status
-			Processes []queue.Member
+			Sweeps    []struct{ State string }
+			Processes []process
 		}
 		s.must(json.Unmarshal([]byte(s.run("docker", "exec", scheduler, "/usr/bin/volsweep", "status", "--json")), &status))
-		if status.Sweeps[0].Ended() {
+		if status.Sweeps[0].State == "done" {
 			s.t.Fatal("the sweep ended before every fault had struck")
 		}
-		return len(slices.DeleteFunc(status.Processes, func(m queue.Member) bool { return m.Running == nil })) == workers
+		return len(slices.DeleteFunc(status.Processes, func(p process) bool { return p.Running == nil })) == workers
 	})
 }
 

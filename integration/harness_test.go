@@ -2,6 +2,7 @@ package integration
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -9,8 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/volsweep/volsweep/internal/output"
 )
 
 // root is the checkout, and volsweep the binary built from it.
@@ -22,7 +21,7 @@ func TestMain(m *testing.M) {
 		root, err = filepath.Abs("..")
 	}
 	if volsweep = filepath.Join(dir, "volsweep"); err == nil {
-		_, err = shell{dir: root}.try("go", "build", "-o", volsweep, "./cmd/volsweep")
+		_, err = shell{dir: root}.try("go", "build", "-trimpath", "-o", volsweep, "./cmd/volsweep")
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -83,17 +82,44 @@ func (s shell) path(name string) string { return filepath.Join(s.dir, name) }
 
 func (s shell) write(name, text string) { s.must(os.WriteFile(s.path(name), []byte(text), 0o644)) }
 
-func (s shell) folder(name string) *output.Folder {
+// manifest is what a user's script would read of manifest.json.
+type manifest struct {
+	Store  string
+	Stages []struct {
+		Name   string
+		Tables []listed
+	}
+}
+
+type listed struct {
+	Name, Path string
+	Rows       int
+	Columns    []struct{ Name, Type string }
+}
+
+func (s shell) read(name string) []byte {
 	s.t.Helper()
-	folder, err := output.Open(s.path(name))
+	data, err := os.ReadFile(s.path(name))
 	s.must(err)
-	return folder
+	return data
+}
+
+func (s shell) manifest(folder string) (m manifest) {
+	s.t.Helper()
+	if s.must(json.Unmarshal(s.read(folder+"/manifest.json"), &m)); len(m.Stages) == 0 {
+		s.t.Fatal("the manifest lists no stage")
+	}
+	return m
 }
 
 // sameTables compares the Parquet files of two output folders.
 func (s shell) sameTables(got, want string) {
 	s.t.Helper()
-	for _, t := range s.folder(want).Tables() {
-		s.must(s.folder(got).Check(t))
+	for _, stage := range s.manifest(want).Stages {
+		for _, t := range stage.Tables {
+			if !bytes.Equal(s.read(got+"/"+t.Path), s.read(want+"/"+t.Path)) {
+				s.t.Errorf("%s differs between %s and %s", t.Path, got, want)
+			}
+		}
 	}
 }

@@ -58,7 +58,7 @@ stages:
 	s.run(volsweep, "run", "sweep.yaml", "--out", "out")
 	s.sameTables("out", "local")
 	s.run(volsweep, "verify", "out", "--all")
-	if got := s.run(volsweep, "gc", "--older-than", "0"); !strings.HasPrefix(got, "removed 1 sweeps") || s.folder("out").Store != "s3://sweeps/study" {
-		t.Errorf("gc says %q of the store %s", got, s.folder("out").Store)
+	if got := s.run(volsweep, "gc", "--older-than", "0"); !strings.HasPrefix(got, "removed 1 sweeps") || s.manifest("out").Store != "s3://sweeps/study" {
+		t.Errorf("gc says %q of the store %s", got, s.manifest("out").Store)
 	}
 }

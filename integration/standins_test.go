@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -21,7 +22,7 @@ func (s shell) standIn(image string, programs []string, changes ...string) {
 			s.run("install", "-D", library, "."+library)
 		}
 	}
-	s.run("sh", append([]string{"-c", `tar -c . | docker import "$@" - ` + image, "sh"}, changes...)...)
+	s.run("sh", append([]string{"-c", `tar -c . | docker import "$@" --change "LABEL stand-in=` + image + `" - ` + image, "sh"}, changes...)...)
 	s.t.Cleanup(func() { _, _ = s.in(root).try("docker", "rmi", image) })
 }
 
@@ -35,9 +36,34 @@ func (s shell) goStandIn(image string) {
 		s.run("install", "-D", "-t", "proxy"+strings.TrimPrefix(filepath.Dir(stem), downloads), stem+".mod", stem+".zip")
 	}
 	s.run("mkdir", "go")
-	s.in(inCheckout.run("go", "env", "GOROOT")).run("cp", "-RL", "VERSION", "go.env", "bin", "lib", "pkg", "src", s.path("go"))
+	s.run("sh", "-c", `tar -chC "$(go env GOROOT)" --exclude=testdata --exclude='*_test.go' --exclude=src/cmd VERSION go.env bin lib pkg src | tar -xC go`)
+	s.warmCache("cache")
 	s.run("install", "-D", "/dev/null", "etc/ssl/certs/ca-certificates.crt")
-	s.standIn(image, []string{"sh", "install"}, "--change", "ENV PATH=/bin:/go/bin HOME=/tmp GOPROXY=file:///proxy GOSUMDB=off GOTOOLCHAIN=local")
+	s.standIn(image, []string{"sh", "install"}, "--change", "ENV PATH=/bin:/go/bin HOME=/tmp GOCACHE=/cache GOPROXY=file:///proxy GOSUMDB=off GOTOOLCHAIN=local")
+}
+
+// warmCache copies the compiled libraries from this machine's build cache,
+// which saves minutes. What it misses, and volsweep itself, the image compiles.
+func (s shell) warmCache(folder string) {
+	wanted := map[string]bool{}
+	const libraries = "{{if not (and .Module .Module.Main)}}{{.Export}}{{end}}"
+	files := strings.Fields(s.in(root).run("go", "list", "-trimpath", "-export", "-deps", "-f", libraries, "./cmd/volsweep"))
+	for _, file := range files {
+		wanted[strings.TrimSuffix(filepath.Base(file), "-d")] = true
+	}
+	// An index entry reads "v1 ACTION OUTPUT SIZE TIME".
+	cache := s.run("go", "env", "GOCACHE")
+	entries, err := filepath.Glob(filepath.Join(cache, "??", "*-a"))
+	s.must(err)
+	for _, entry := range entries {
+		text, _ := os.ReadFile(entry)
+		if fields := strings.Fields(string(text)); len(fields) == 5 && wanted[fields[2]] {
+			files = append(files, entry)
+		}
+	}
+	for _, file := range files {
+		s.run("install", "-D", "-m", "644", file, folder+strings.TrimPrefix(file, cache))
+	}
 }
 
 func (s shell) redisStandIn(image string) {
