@@ -181,6 +181,7 @@ func (p *pass) complete(ctx context.Context, j job) error {
 		return p.endRound(ctx, c)
 	}
 	c.done[j.index] = true
+	c.plan.Release(j.index)
 	blocked := c.blocked[j.index]
 	delete(c.blocked, j.index)
 	for _, waiter := range blocked {

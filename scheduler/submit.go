@@ -78,12 +78,14 @@ func prepare(ctx context.Context, store storage.Store, sp *spec.Spec) (l loaded,
 		}
 	}
 	// A sample first, so that a sweep far beyond the limit is refused at once.
-	for _, sample := range []int{64, spec.MaxCells} {
-		if err := l.check(ctx, store, sample); err != nil {
-			return l, err
-		}
+	const sample = 64
+	err = l.check(ctx, store, sample)
+	if err == nil && slices.ContainsFunc(sp.Stages, func(stage *spec.Stage) bool { return stage.Size() > sample }) {
+		err = l.check(ctx, store, spec.MaxCells)
 	}
-	l.Resolved, err = json.Marshal(sp)
+	if err == nil {
+		l.Resolved, err = json.Marshal(sp)
+	}
 	return l, err
 }
 

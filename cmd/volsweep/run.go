@@ -52,8 +52,11 @@ they run here, and the store is inside the output folder.`,
 		}
 		if alone {
 			defer local.Staff(ctx, s, *workers)()
-		} else if err := where.connect(ctx, s); err != nil {
-			return err
+		} else {
+			if err := where.connect(ctx, s); err != nil {
+				return err
+			}
+			favourMemory()
 		}
 		id, err := submit(ctx, s, sp)
 		if err != nil {

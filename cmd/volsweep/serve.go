@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -57,7 +58,18 @@ func (a *app) scheduler() *cobra.Command {
 		Long:    "Drive every submitted sweep. It keeps no state of its own: kill it at any time, or run two.",
 		Example: "  volsweep scheduler --redis redis://queue:6379 --store /shared/store",
 	}
-	return a.service(command, nil, func(ctx context.Context, s *scheduler.Scheduler) error { return s.Serve(ctx) })
+	return a.service(command, nil, func(ctx context.Context, s *scheduler.Scheduler) error {
+		favourMemory()
+		return s.Serve(ctx)
+	})
+}
+
+// favourMemory suits a process that only schedules. Its heap is the plans of
+// its sweeps, which Go by default would let double between collections.
+func favourMemory() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
 }
 
 func (a *app) worker() *cobra.Command {

@@ -119,6 +119,9 @@ func (p *Plan) Task(job int, keys []result.Key) Task {
 	return Task{p.kind.Name, p.kind.Method, j.step.name, j.args, p.seed, p.data, p.runs(j.after, keys)}
 }
 
+// Release frees the arguments of a job whose Task will not be needed again.
+func (p *Plan) Release(job int) { p.jobs[job].args = nil }
+
 // Keys returns the key of every job.
 func (p *Plan) Keys() []result.Key {
 	keys := make([]result.Key, len(p.jobs))

@@ -1,7 +1,9 @@
 package kind
 
 import (
+	"encoding/hex"
 	"encoding/json"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/result"
 )
@@ -24,11 +26,32 @@ type Run struct {
 	Keys   []result.Key `json:"keys"`
 }
 
-// Encode returns the task's JSON.
+// Encode returns the task's JSON. It appends the keys itself, because a last
+// job may wait for a million, which json.Marshal would hold three times over.
 func (t Task) Encode() []byte {
-	encoded, err := json.Marshal(t)
+	runs := t.After
+	t.After = nil
+	out := marshal(t)
+	if runs == nil {
+		return out
+	}
+	out = append(out[:len(out)-len("}")], `,"after":[`...)
+	for _, run := range runs {
+		head := marshal(Run{Step: run.Step, Tables: run.Tables})
+		out = slices.Grow(out, len(head)+len(run.Keys)*(2*len(result.Key{})+len(`"",`)))
+		out = append(append(out, head[:len(head)-len("null}")]...), '[')
+		for _, key := range run.Keys {
+			out = append(hex.AppendEncode(append(out, '"'), key[:]), `",`...)
+		}
+		out = append(out[:len(out)-len(",")], "]},"...)
+	}
+	return append(out[:len(out)-len(",")], "]}"...)
+}
+
+func marshal(value any) []byte {
+	encoded, err := json.Marshal(value)
 	if err != nil {
-		panic(err) // its raw parts came from json.Marshal
+		panic(err) // a task's raw parts came from json.Marshal
 	}
 	return encoded
 }
