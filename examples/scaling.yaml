@@ -7,7 +7,7 @@
 #   data:
 #     prices: {path: prices.csv}
 #
-# Then write `data: prices` wherever it says `data: history.paths`.
+# Then change `&series history.paths` to `&series prices`.
 version: 1
 seed: 1
 
@@ -20,19 +20,19 @@ stages:
   # Moment scaling, volatility clustering and the other stylised facts.
   facts:
     kind: series.facts
-    data: history.paths
+    data: &series history.paths
 
   # How near does a calibration come to the parameters above? The paper's method
   # matches moments. It is quick, but sixty years leave it very uncertain.
   moments:
     kind: scaling.calibrate
-    data: history.paths
+    data: *series
     params: {memory: 63}
 
   # The likelihood takes a few seconds and comes much nearer in d and nu.
   fit:
     kind: scaling.calibrate
-    data: history.paths
+    data: *series
     params: {memory: 63, method: likelihood, particles: 64}
 
   # `each` hands the fitted parameters to a stage.
@@ -49,13 +49,13 @@ stages:
   # Returns above 2.2% in the 40 days from one above 4.4%: as measured,
   measured:
     kind: omori.measure
-    data: history.paths
+    data: *series
     params: {shock: 0.044, aftershock: 0.022, tau: 1}
 
   # as predicted from the sizes of the shocks,
   predicted:
     kind: omori.predict
-    data: history.paths
+    data: *series
     params: {shock: 0.044, aftershock: 0.022}
 
   # and in a thousand other histories of the fitted model.
@@ -67,6 +67,6 @@ stages:
   # On which days did the model restart? A simulated history knows the answer.
   restarts:
     kind: scaling.restarts
-    data: history.paths
+    data: *series
     each: fit.estimate
     grid: {method: [window, filter]}
