@@ -101,7 +101,7 @@ func (l loaded) check(ctx context.Context, store storage.Store, sample int) erro
 			point := stage.Point(i * stage.Size() / points)
 			jobs, err := l.checkPoint(ctx, store, stage, point, plannable)
 			if total += float64(jobs) * float64(stage.Size()) / float64(points); total > kind.MaxJobs {
-				err = kind.ErrTooManyJobs
+				return stage.Locate("", kind.ErrTooManyJobs)
 			}
 			if isEngineFault(ctx, err) {
 				return cmp.Or(ctx.Err(), err)

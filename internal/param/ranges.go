@@ -27,10 +27,12 @@ func (f *Field) Items(node *yaml.Node) (iter.Seq[*yaml.Node], error) {
 	return func(yield func(*yaml.Node) bool) {
 		item := yaml.Node{Kind: yaml.ScalarNode, Line: node.Line}
 		for i := range r.Count {
-			// Twelve digits make 0.1 to 0.3 in three steps hit 0.2 itself.
-			text := strconv.FormatFloat(r.point(i), 'g', 12, 64)
+			var text string
 			if f.Type == Int {
 				text = strconv.Itoa(int(math.Round(r.point(i))))
+			} else {
+				// Twelve digits make 0.1 to 0.3 in three steps hit 0.2 itself.
+				text = strconv.FormatFloat(r.point(i), 'g', 12, 64)
 			}
 			if text == item.Value {
 				continue

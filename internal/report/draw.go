@@ -112,7 +112,7 @@ func (c *chart) svg() ([]byte, error) {
 	body = bytes.ReplaceAll(body, []byte(`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`), []byte(`style="`))
 	// Its images keep their aspect instead of filling their rectangle.
 	body = bytes.ReplaceAll(body, []byte(`xlink:href="data:image/jpg;`), []byte(`preserveAspectRatio="none" href="data:image/png;`))
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%dpt" height="%.0fpt" viewBox="0 0 %[1]d %.0[2]f"`+
+	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" role="img" style="background:#fff" width="%dpt" height="%.0fpt" viewBox="0 0 %[1]d %.0[2]f"`+
 		` font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linecap="round" stroke-linejoin="round">`+
 		"\n<title>%s</title>\n%s", chartWidth, height.Points(), html.EscapeString(c.title), body), nil
 }

@@ -38,7 +38,7 @@ func (st *Stage) parseGrid(grid *yaml.Node, cellsLeft int) error {
 		case cells > cellsLeft:
 			return st.spec.errorAt(key.Line, "%v", ErrTooManyCells)
 		}
-		st.Grid, st.lines[key.Value] = append(st.Grid, Axis{Field: field}), node.Line
+		st.Grid, st.lines[key.Value] = append(st.Grid, Axis{Field: field, Values: make([]param.Value, 0, count)}), node.Line
 	}
 	for i, axis := range st.Grid {
 		if err := st.parseAxis(&st.Grid[i], child(grid, axis.Field.Key)); err != nil {
@@ -62,17 +62,17 @@ func (st *Stage) parseAxis(axis *Axis, node *yaml.Node) error {
 		if err != nil {
 			return err
 		}
+		// A range's points are distinct and of one type, and may be a million.
+		if axis.Values = append(axis.Values, value); node.Kind == yaml.MappingNode && len(axis.Values) > 1 {
+			continue
+		}
 		label := value.Label()
 		if seen[label.Value] {
 			return st.spec.errorAt(item.Line, "%s lists %s twice; keep one", label.Name, label.Value)
 		}
-		if node.Kind == yaml.SequenceNode {
-			seen[label.Value] = true
-		}
-		if axis.Type != table.Text {
+		if seen[label.Value] = true; axis.Type != table.Text {
 			axis.Type = label.Type
 		}
-		axis.Values = append(axis.Values, value)
 	}
 	if len(axis.Values) == 0 {
 		return st.spec.errorAt(node.Line, "%s is an empty list; give at least one value", axis.Field.Key)

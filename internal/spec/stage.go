@@ -40,7 +40,7 @@ func (s *Spec) parseStage(key, node *yaml.Node, catalog kind.Catalog, cellsLeft 
 		return nil, err
 	}
 	name := child(node, "kind")
-	if name == nil {
+	if name == nil || name.Value == "" {
 		return nil, s.errorAt(key.Line, "stage %s needs a kind; `volsweep kinds` lists them", key.Value)
 	}
 	st := &Stage{Name: key.Value, Kind: catalog.Find(name.Value), Tables: map[string]Ref{}, spec: s, line: key.Line, lines: map[string]int{}}
