@@ -3,8 +3,6 @@ package scheduler
 import (
 	"context"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -30,6 +28,11 @@ func (s *Scheduler) Plan(ctx context.Context, sp *spec.Spec) ([]sweep.Estimate, 
 	pr := &prober{Scheduler: s, store: store, seen: map[result.Key]bool{}, strata: map[stratumKey]*stratum{}, stages: map[*spec.Stage]*sweep.Estimate{}}
 	for _, stage := range sp.Stages {
 		pr.stages[stage] = &sweep.Estimate{Stage: stage.Name, Kind: stage.Kind.Name, Bound: stage.Bound()}
+	}
+	for _, in := range l.Inputs {
+		if stored, _ := s.Store.Has(ctx, in.key().Name()); !stored {
+			pr.stages[sp.Stages[0]].Bytes += store.size(in.key())
+		}
 	}
 	p, err := l.walk(ctx, store, func(p *pass, jobs []job) error { return pr.visit(ctx, p, jobs) })
 	if err != nil {
@@ -116,11 +119,9 @@ func (pr *prober) probe(ctx context.Context, st *stratum, jobs []job, errs []err
 			continue
 		}
 		st.spent, st.probed = st.spent+time.Since(start), append(st.probed, key)
-		if info, err := os.Stat(filepath.Join(pr.store.dir, key.Name())); err == nil {
-			st.bytes += float64(info.Size())
-			if jobs[i].cell.plan.Emits(jobs[i].index) {
-				st.bytes += parquetShare * float64(info.Size())
-			}
+		size := pr.store.size(key)
+		if st.bytes += size; jobs[i].cell.plan.Emits(jobs[i].index) {
+			st.bytes += parquetShare * size
 		}
 	}
 	for _, i := range st.pending {

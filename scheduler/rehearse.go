@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime"
 	"sync"
 
@@ -33,6 +34,15 @@ func newOverlay(below storage.Store) (*overlay, error) {
 }
 
 func (o *overlay) discard() { _ = os.RemoveAll(o.dir) }
+
+// size returns the bytes of a result that was written here.
+func (o *overlay) size(key result.Key) float64 {
+	info, err := os.Stat(filepath.Join(o.dir, key.Name()))
+	if err != nil {
+		return 0
+	}
+	return float64(info.Size())
+}
 
 func (o *overlay) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 	object, err := o.Store.Open(ctx, name)

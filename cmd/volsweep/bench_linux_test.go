@@ -40,7 +40,7 @@ func timed(b *testing.B, spec string, workers, slots int) (seconds float64, run 
 }
 
 func BenchmarkTwoWorkersAgainstOne(b *testing.B) {
-	const spec = "stages: {cv: {kind: lcp.critical_values, params: {omega: 0.215, alpha: 0.155, beta: 0.645}}}"
+	const spec = "stages: {cv: {kind: lcp.critical_values, params: {alpha: 0.155, paths: 5000}, grid: {beta: [0.45, 0.55, 0.65, 0.75]}}}"
 	for b.Loop() {
 		one, _, staff, _ := timed(b, spec, 1, 1)
 		two, _, _, _ := timed(b, spec, 2, 1)
