@@ -52,10 +52,10 @@ func (a *app) initialise() *cobra.Command {
 		}
 		schema, err := spec.JSONSchema(a.catalog)
 		if err == nil {
-			err = atomicfile.Write(filepath.Join(filepath.Dir(*path), schemaName), append(schema, '\n'))
+			err = atomicfile.Write(filepath.Join(filepath.Dir(*path), schemaName), append(schema, '\n'), true)
 		}
 		if err == nil {
-			err = atomicfile.Write(*path, append([]byte("# yaml-language-server: $schema="+schemaName+"\n"), text...))
+			err = atomicfile.Write(*path, append([]byte("# yaml-language-server: $schema="+schemaName+"\n"), text...), true)
 		}
 		if err == nil {
 			fmt.Printf("wrote %s; next: volsweep run %[1]s --out out\n", *path)

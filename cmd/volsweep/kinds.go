@@ -59,9 +59,7 @@ func firstSentence(doc string) string {
 
 func aboutKind(k *kind.Kind) string {
 	data := "It reads no data."
-	if k.DataOptional {
-		data = fmt.Sprintf("Its data, which is optional, holds %s.", k.Data)
-	} else if k.Data != kind.NoData {
+	if k.Data != kind.NoData {
 		data = fmt.Sprintf("Its data holds %s.", strings.Replace(string(k.Data), "returns", "prices or returns", 1))
 	}
 	return fmt.Sprintf("%s %s Method version %d.", k.Doc, data, k.Method)

@@ -98,12 +98,12 @@ func (f *File) Tidy() {
 	}
 }
 
-// Write puts data at path.
-func Write(path string, data []byte) error {
+// Write puts data at path; with sync it first reaches the disk.
+func Write(path string, data []byte, sync bool) error {
 	f := New(path)
 	defer f.Discard()
 	if _, err := f.Write(data); err != nil {
 		return err
 	}
-	return f.Commit(true)
+	return f.Commit(sync)
 }

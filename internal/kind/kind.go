@@ -27,12 +27,11 @@ type Definition[P any] struct {
 	Doc  string // its first sentence stands alone in lists
 	// Method is raised whenever a change alters any result, or what a step
 	// returns, so that stored jobs of the old method are not reused.
-	Method       int
-	Data         Need
-	DataOptional bool
-	Tables       Tables
-	Steps        Steps
-	Figures      []figure.Figure
+	Method  int
+	Data    Need
+	Tables  Tables
+	Steps   Steps
+	Figures []figure.Figure
 
 	// Check refuses what the tags cannot; see Invalid. Optional.
 	Check func(p P) error
@@ -51,13 +50,12 @@ func Invalid(key, format string, args ...any) error {
 
 // Kind is a definition as the engine sees it.
 type Kind struct {
-	Name, Doc    string
-	Method       int
-	Data         Need
-	DataOptional bool
-	Params       param.Fields
-	Tables       []*TableInfo
-	Figures      []figure.Figure
+	Name, Doc string
+	Method    int
+	Data      Need
+	Params    param.Fields
+	Tables    []*TableInfo
+	Figures   []figure.Figure
 
 	steps map[string]*stepInfo
 	bind  func(values []param.Value) (Params, error)
@@ -71,7 +69,7 @@ const finishStep = "finish"
 func Define[P any](d Definition[P]) *Kind {
 	mustSurvive[P](false)
 	k := &Kind{
-		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, DataOptional: d.DataOptional,
+		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data,
 		Params: param.Describe[P](), Tables: d.Tables.infos(), Figures: d.Figures,
 	}
 	k.steps = map[string]*stepInfo{finishStep: {name: finishStep, tables: k.Tables, run: func(c *Job, args []byte) error {

@@ -78,9 +78,6 @@ func (in *Inputs) Context() context.Context { return in.ctx }
 // Seed returns the cell's seed.
 func (in *Inputs) Seed() uint64 { return in.seed }
 
-// HasData reports whether the stage has data, which only an optional need lacks.
-func (in *Inputs) HasData() bool { return in.data != nil }
-
 // Data returns the stage's data. A file has the columns time and value, or
 // those of market.Trade.
 func (in *Inputs) Data() Source { return *in.data }

@@ -194,7 +194,7 @@ func (f *Folder) Save() error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(f.Dir, ManifestName), append(data, '\n'))
+	return atomicfile.Write(filepath.Join(f.Dir, ManifestName), append(data, '\n'), true)
 }
 
 // holds ignores case, as some file systems do.

@@ -79,14 +79,7 @@ func drawFigure(f figure.Figure, s *stage, all []*stage) (*picture, error) {
 }
 
 // save does not wait for the disk, since a report can always be made again.
-func save(path string, data []byte) error {
-	file := atomicfile.New(path)
-	defer file.Discard()
-	if _, err := file.Write(data); err != nil {
-		return err
-	}
-	return file.Commit(false)
-}
+func save(path string, data []byte) error { return atomicfile.Write(path, data, false) }
 
 var figureLink = regexp.MustCompile(`<a href="` + figuresFolder + `/([^"]+\.svg)">`)
 

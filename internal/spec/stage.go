@@ -118,7 +118,7 @@ func (st *Stage) parseData(node *yaml.Node) error {
 	case node != nil:
 		_, err := st.value(dataField, node)
 		return err
-	case st.Data != nil || st.Kind.Data == kind.NoData || st.Kind.DataOptional:
+	case st.Data != nil || st.Kind.Data == kind.NoData:
 		return nil
 	case st.inherited() == nil:
 		return st.spec.errorAt(st.line, "stage %s needs data; `volsweep kinds %s` says what it reads", st.Name, st.Kind.Name)
