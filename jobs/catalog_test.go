@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/param"
-	"github.com/volsweep/volsweep/internal/spec"
 )
 
 func TestEverythingIsDocumented(t *testing.T) {

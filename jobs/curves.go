@@ -1,9 +1,9 @@
 package jobs
 
 import (
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/facts"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // The rows that measured and exact curves share.

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/dc"
 	"github.com/volsweep/volsweep/internal/model/risk"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type dcParams struct {

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func TestDirectionalChangesMatchTheReference(t *testing.T) {

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/model/flow"
-	"github.com/volsweep/volsweep/internal/output"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 const flowBarsSpec = `

@@ -17,8 +17,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/spec"
 )
 
 var freeze = flag.Bool("freeze", false, "record in testdata/frozen.txt the kinds that are new or whose method version was raised")

@@ -3,11 +3,11 @@ package jobs
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/garch"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type garchFitParams struct {

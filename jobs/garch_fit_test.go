@@ -7,11 +7,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/garch"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // gjrReturns simulates n returns of about 1%, one a day from the start of 2001.

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/local"
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/spec"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/local"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/storage"
 )

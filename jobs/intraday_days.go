@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/intraday"
 	"github.com/volsweep/volsweep/internal/model/mixture"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // intradayGrid is the part of each day that the intraday kinds model.

@@ -1,10 +1,10 @@
 package jobs
 
 import (
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/lcp"
 	"github.com/volsweep/volsweep/internal/model/mem"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 type lcpCriticalParams struct {

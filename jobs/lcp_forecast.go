@@ -3,11 +3,11 @@ package jobs
 import (
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/lcp"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type lcpForecastParams struct {

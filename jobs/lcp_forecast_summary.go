@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/lcp"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type lcpAccuracyRow struct {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/simd"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

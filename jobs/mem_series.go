@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/mem"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // levelChoice is embedded in the parameters of the kinds that fit a multiplicative error model.

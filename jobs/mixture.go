@@ -6,7 +6,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/mixture"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // mixtureForm chooses a family of mixtures.

@@ -1,10 +1,10 @@
 package jobs
 
 import (
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/omori"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 type omoriSimulateParams struct {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // riskLevels is embedded by every kind that forecasts value-at-risk.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // trainSplit cuts a series once, into a training and a test part.

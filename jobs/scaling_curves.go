@@ -3,10 +3,10 @@ package jobs
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 type curvesParams struct {

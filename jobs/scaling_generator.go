@@ -6,7 +6,7 @@ import (
 	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/history"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // historyPurpose addresses the random numbers of daily histories. Path n is the

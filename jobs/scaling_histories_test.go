@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // mildModel has thin enough tails for standard errors to be trusted.

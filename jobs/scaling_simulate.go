@@ -3,10 +3,10 @@ package jobs
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type scalingSimulateParams struct {

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/figure"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/facts"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type factsParams struct {

@@ -4,9 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func TestFactsTellNightsFromWeekends(t *testing.T) {

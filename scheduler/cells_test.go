@@ -80,7 +80,7 @@ stages:
   bad: {kind: test.walk, params: {drift: 100, length: 1}, grid: {seed: [1, 2, 3, 4]}}
   beyond: {kind: test.walk, each: bad.summary}`)
 	equal(t, "collected", columns(t, out, "next.summary", "fault", "n"), "none 4")
-	mentions(t, out.Failures, "sim (fault=panic): panic in github.com/volsweep/volsweep/internal/kind/kindtest.runWalks")
+	mentions(t, out.Failures, "sim (fault=panic): panic in github.com/volsweep/volsweep/internal/testenv/kindtest.runWalks")
 	mentions(t, out.Failures, "next (fault=panic): not run, because it needs a cell of sim that failed")
 	mentions(t, out.Failures, "drift, from a row of bad.summary, is 100.")
 	equal(t, "the counts add up", out.Jobs.Done(), out.Jobs.Total)

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/sweep"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/version"
 	"github.com/volsweep/volsweep/storage"
 )

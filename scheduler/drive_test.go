@@ -11,11 +11,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/kind/kindtest"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/internal/testenv/kindtest"
 )
 
 const chain = `

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/kind/kindtest"
-	"github.com/volsweep/volsweep/internal/local"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/spec"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/local"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
+	"github.com/volsweep/volsweep/internal/testenv/kindtest"
 	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/storage"
 )

@@ -10,12 +10,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/spool"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/spec"
-	"github.com/volsweep/volsweep/internal/spool"
-	"github.com/volsweep/volsweep/internal/table"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/spec"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/storage"
 )
 

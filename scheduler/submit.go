@@ -10,11 +10,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/spec"
-	"github.com/volsweep/volsweep/internal/sweep"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/kind/kindtest"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
+	"github.com/volsweep/volsweep/internal/testenv/kindtest"
 )
 
 // age makes every result look older than the grace of gc.

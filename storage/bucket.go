@@ -14,7 +14,7 @@ import (
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/credentials"
 
-	"github.com/volsweep/volsweep/internal/spool"
+	"github.com/volsweep/volsweep/internal/engine/spool"
 )
 
 // bucket is a store under a prefix of an S3 bucket.

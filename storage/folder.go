@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/volsweep/volsweep/internal/atomicfile"
+	"github.com/volsweep/volsweep/internal/engine/atomicfile"
 )
 
 // folder is a store in a local or shared directory.

@@ -8,10 +8,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/sweep"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -10,10 +10,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/volsweep/volsweep/internal/engine/monitor"
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/monitor"
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/result"
 	"github.com/volsweep/volsweep/storage"
 )
 

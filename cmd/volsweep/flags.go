@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/internal/param"
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/spec"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/storage"
 )

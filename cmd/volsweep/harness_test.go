@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/kind/kindtest"
-	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/internal/testenv/kindtest"
 	"github.com/volsweep/volsweep/jobs"
 )
 

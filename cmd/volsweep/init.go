@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volsweep/volsweep/examples"
-	"github.com/volsweep/volsweep/internal/atomicfile"
-	"github.com/volsweep/volsweep/internal/param"
-	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/internal/engine/atomicfile"
+	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/internal/engine/spec"
 )
 
 const (

@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/marketdata"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/param"
-	"github.com/volsweep/volsweep/internal/spec"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func inspect() *cobra.Command {

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/internal/local"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/spec"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/local"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/scheduler"
 )
 

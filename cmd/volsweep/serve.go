@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/internal/monitor"
+	"github.com/volsweep/volsweep/internal/engine/monitor"
 	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/worker"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/internal/engine/output"
 )
 
 func show() *cobra.Command {

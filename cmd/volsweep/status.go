@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/queue"
-	"github.com/volsweep/volsweep/internal/sweep"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 )
 
 // overview is what status shows; Processes is null without Redis.

@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/storage"
 )
 

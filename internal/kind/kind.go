@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/figure"
-	"github.com/volsweep/volsweep/internal/param"
+	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // Need is the data that a kind reads.

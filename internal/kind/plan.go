@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 	"github.com/volsweep/volsweep/storage"
 )
 

@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/engine/result"
 )
 
 // Step is one sort of job: a function from arguments A to a value V that later

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/result"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // TableInfo describes an output table.

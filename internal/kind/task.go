@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/engine/result"
 )
 
 // Task describes one job in full. The hash of its JSON is the job's key.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/result"
+	"github.com/volsweep/volsweep/internal/engine/result"
 )
 
 func TestEncodeIsPlainJSON(t *testing.T) {

@@ -23,8 +23,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/xuri/excelize/v2"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func must(t testing.TB, errs ...error) {

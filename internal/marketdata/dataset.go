@@ -7,11 +7,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // dataset is the rows of a path or glob, read and in order of time.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // fault counts rows of one kind and remembers the first.

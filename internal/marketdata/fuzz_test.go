@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func addFixtures(f *testing.F, pattern string) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func save(t testing.TB, folder, name string, content []byte) string {

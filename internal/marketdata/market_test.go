@@ -3,8 +3,8 @@ package marketdata
 import (
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func TestVendorFilesNeedNoOptions(t *testing.T) {

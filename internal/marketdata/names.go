@@ -4,8 +4,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // role is what a column is for.

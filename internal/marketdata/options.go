@@ -14,10 +14,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Options is a data entry of a spec. A zero field is an option not given.

@@ -7,9 +7,9 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // purpose is what a table is read for.

@@ -9,10 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // rowReader turns the rows of one table into records.

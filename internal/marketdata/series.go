@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // ReadSeries reads one column in rising time. A file of ticks gives the prices

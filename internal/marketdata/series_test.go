@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // record is one row, read. It holds no pointer, so its bytes can go to disk.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Summary says what was read, and how.

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func (p *plan) findTime(s *settings) (err error) {

@@ -8,9 +8,9 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 const (

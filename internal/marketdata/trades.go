@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // ReadTrades yields trades in rising time, in bounded memory. Each has the bid

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func TestTrades(t *testing.T) {

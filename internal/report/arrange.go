@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/figure"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // chart arranges the parts that were read in their panels, or returns nil if there are none.

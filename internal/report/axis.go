@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/volsweep/volsweep/internal/figure"
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // unit says how the numbers on an axis are to be read.

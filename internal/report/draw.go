@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // Sizes in points.

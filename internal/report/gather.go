@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/figure"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // What one figure can show and still be read. A figure that meets a limit says so.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 const heatPixels = 320

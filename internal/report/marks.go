@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // colours are told apart with any common colour vision; most are Okabe and Ito's.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/table"
 )
 
 const (

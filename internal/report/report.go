@@ -17,10 +17,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/atomicfile"
-	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/internal/engine/atomicfile"
+	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/output"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // Name is the report's file in an output folder.

@@ -12,10 +12,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/kind"
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 type testRow struct {

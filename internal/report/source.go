@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/figure"
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // maxRoutes bounds the memory that is spent on remembering rows left out.

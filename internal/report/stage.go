@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/output"
-	"github.com/volsweep/volsweep/internal/table"
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/table"
 )
 
 // stage is a stage of the manifest, with what relates it to the others.

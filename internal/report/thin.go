@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/figure"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 // The resolution to which a curve is thinned: about a point of the page for a

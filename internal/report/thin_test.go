@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/figure"
-	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
 func plain(x, y float64) point { return point{x: x, y: y, low: y, high: y} }

@@ -95,7 +95,7 @@ func elementwise(file *lanes.File, name, doc string, f func(k *lanes.Kernel, x g
 }
 
 func vecKernels() *lanes.File {
-	file := lanes.NewFile("internal/vec", "kernels")
+	file := lanes.NewFile("internal/numeric/vec", "kernels")
 	elementwise(file, "logGroups", "takes the logarithms of n groups.", func(k *lanes.Kernel, x group) group {
 		return x.log(k)
 	})

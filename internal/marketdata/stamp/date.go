@@ -6,8 +6,8 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Order is the order of day, month and year in a date that does not begin with

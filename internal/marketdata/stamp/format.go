@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Format is what a column's cells cannot each say for themselves.

@@ -9,7 +9,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Stamp is a time as a file wrote it.

@@ -10,7 +10,7 @@ import (
 	"time"
 	_ "time/tzdata" // so that zones work on machines without the database
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Zone converts between instants, in microseconds since the Unix epoch, and a

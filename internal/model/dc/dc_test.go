@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

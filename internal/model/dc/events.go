@@ -4,7 +4,7 @@
 // that paper's.
 package dc
 
-import "github.com/volsweep/volsweep/internal/stats"
+import "github.com/volsweep/volsweep/internal/numeric/stats"
 
 // Event is a move of at least the threshold away from a running extreme. Its
 // overshoot lasts from its confirmation to the next event's extreme.

@@ -3,7 +3,7 @@ package dc
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Positions holds, for each price, the units held from it to the next one: 1,

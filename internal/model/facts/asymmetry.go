@@ -3,7 +3,7 @@ package facts
 import (
 	"context"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Leverage returns ⟨x(t)·x(t+lag)²⟩ / ⟨x²⟩² (the thesis's Eq. 2.59). It is

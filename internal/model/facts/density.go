@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Density returns the bins of a histogram that hold any value. They have the

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Gap says whether the market closed during a return, and for how long.

@@ -11,7 +11,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Curves are the time averages of order Q that calibration matches.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // maxBars turns a mistaken bar length into a message instead of exhausted memory.

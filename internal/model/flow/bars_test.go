@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 var nan = math.NaN()

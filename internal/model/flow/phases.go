@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Day is one day's bars, with the signal known at the end of each, or NaN.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 const (

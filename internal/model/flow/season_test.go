@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

@@ -7,7 +7,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // A Rule decides which side initiated a trade.

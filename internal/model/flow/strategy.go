@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Strategy is one of the three of the paper's Section 5.1.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func TestRoundTripsByHand(t *testing.T) {

@@ -3,7 +3,7 @@ package garch
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // The search's coordinates of one rule. A membership is exp(-z²/2) with

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // splitDates cuts rising times at each midnight.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/mixture"
-	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/numeric/random"
 )
 
 // Name names a family of correlators.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/mixture"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

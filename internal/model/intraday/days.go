@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/mixture"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Grid is the window of a day that makes a history: Steps returns from Start.

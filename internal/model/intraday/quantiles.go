@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Quantiles are the rival's bands in units of the sum's standard deviation.

@@ -3,8 +3,8 @@ package intraday
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/market"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 const (

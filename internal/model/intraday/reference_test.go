@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/model/mixture"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type referenceProcess struct{ D, Alpha, Scale float64 }

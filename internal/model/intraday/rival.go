@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Rival is the periodic GJR of Eq. 4.32 to 4.35: the return at step t is

@@ -5,9 +5,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/model/mixture"
-	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Simulate yields the prices of a number of weekdays from a date on, each at

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/market"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // A Trade is one position, from the step at which it opens to the one at which it closes.

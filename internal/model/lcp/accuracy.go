@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // A Score is one method's mean loss, and Diebold and Mariano's test of it

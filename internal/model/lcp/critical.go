@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // An Estimate is a Monte Carlo figure with its standard error.

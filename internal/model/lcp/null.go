@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/volsweep/volsweep/internal/model/mem"
-	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/numeric/random"
 )
 
 // Null is a world without change points, from which critical values are simulated.

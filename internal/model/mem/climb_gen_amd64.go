@@ -2,7 +2,7 @@
 
 package mem
 
-import "github.com/volsweep/volsweep/internal/simd"
+import "github.com/volsweep/volsweep/internal/numeric/simd"
 
 // climb advances c by one round. All windows lie within y[from:to],
 // and each has y[innerFrom:innerTo] after its first value. fromTime and innerToTime

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 const (

@@ -3,8 +3,8 @@ package mem
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/simd"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // A Window is the values y[First:End] of a series.

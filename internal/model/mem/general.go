@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // A Spec is a form of the model (Eq. 2): P lags of y, Q lags of μ, and the law of the errors.

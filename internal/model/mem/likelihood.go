@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // A likelihood is that of any form on one window, in units of the window's

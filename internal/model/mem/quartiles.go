@@ -1,6 +1,6 @@
 package mem
 
-import "github.com/volsweep/volsweep/internal/stats"
+import "github.com/volsweep/volsweep/internal/numeric/stats"
 
 // A Sample is the fits of many windows. The zero value is empty.
 type Sample struct{ omega, alpha, beta, errorVariance []float64 }

@@ -3,8 +3,8 @@ package mixture
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Ensemble holds histories of returns, at least one and all of one length.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Method names a way to fit the mixture at a given D.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

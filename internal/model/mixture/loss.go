@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // A grid interpolates a smooth function of x from its values at knots that are

@@ -3,7 +3,7 @@ package mixture
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // integrate returns the logarithm of ∫ρ(σ) σ^(−n) exp(−squares/2σ²) dσ, and

@@ -3,7 +3,7 @@ package omori
 import (
 	"context"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Tally is the aftershocks of one history.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Law is Omori's: aftershocks arrive at the rate K(s + τ)^(−p), s steps after

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Question says what to forecast.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // mixture is the form of every model's forecast: with probability weight, the

@@ -5,7 +5,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/model/garch"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

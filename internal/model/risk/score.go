@@ -3,7 +3,7 @@ package risk
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // A Loss judges one forecast. Lower is better.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // ageRule replaces a sum over millions of ages by one over about forty. Its

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/facts"
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Range is a closed interval. Equal ends fix a parameter.

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/facts"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

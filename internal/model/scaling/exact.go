@@ -7,7 +7,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/model/mixture"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Curves returns the exact e_q, m_q(t) and r_q(t) for t = 1..steps (Eq. 27 and

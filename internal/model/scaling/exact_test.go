@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/facts"
-	"github.com/volsweep/volsweep/internal/random"
+	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

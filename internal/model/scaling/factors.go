@@ -3,7 +3,7 @@ package scaling
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // YoungAges is the last age for which Factors is no faster than Factor.

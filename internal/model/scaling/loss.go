@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/facts"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // objective is the loss of Eq. 30, with room for its work.

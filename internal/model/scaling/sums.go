@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/stats"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // sumMoments computes E[S_t^s], where S_t adds a² over t steps (Eq. 27). It

@@ -15,7 +15,7 @@ import (
 	"github.com/mmcloughlin/avo/printer"
 )
 
-const simdPackage = "github.com/volsweep/volsweep/internal/simd"
+const simdPackage = "github.com/volsweep/volsweep/internal/numeric/simd"
 
 // A File is a group of kernels in one package.
 type File struct {

@@ -5,7 +5,7 @@
 // and every operation is exactly rounded, so it cannot matter whether eight,
 // four or one are computed at a time. Only the payload of a NaN may differ.
 //
-//	f := lanes.NewFile("internal/vec", "axpy")
+//	f := lanes.NewFile("internal/numeric/vec", "axpy")
 //	k := f.Kernel("axpy", "adds a*x to the first n rows of y.")
 //	y, x, a, n := k.Floats("y"), k.Floats("x"), k.Float("a"), k.Int("n")
 //	k.For(lanes.At(0), n, func(i lanes.Index) {

@@ -54,7 +54,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/volsweep/volsweep/internal/simd"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
 )
 
 func main() {

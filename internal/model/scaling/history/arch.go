@@ -2,8 +2,8 @@ package history
 
 import (
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/stats"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // arch is the endogenous process of Eq. 21: Y = sqrt(S)·Z, where the spread S is

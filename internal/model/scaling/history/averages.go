@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/simd"
-	"github.com/volsweep/volsweep/internal/stats"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // chunk is the number of returns that the statistics take at a time. Each is

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/simd"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
 )
 
 // The paper's calibrations of the S&P 500.

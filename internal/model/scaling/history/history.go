@@ -5,9 +5,9 @@ package history
 
 import (
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/simd"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // block is the number of steps made at a time. Its buffers fit the first-level

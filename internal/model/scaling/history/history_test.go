@@ -11,11 +11,11 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/simd"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 	"github.com/volsweep/volsweep/internal/testenv"
-	"github.com/volsweep/volsweep/internal/vec"
 )
 
 // awkward covers memories around the block, certain and rare restarts, and D above 1/2.

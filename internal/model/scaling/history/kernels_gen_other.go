@@ -4,7 +4,7 @@
 
 package history
 
-import "github.com/volsweep/volsweep/internal/simd"
+import "github.com/volsweep/volsweep/internal/numeric/simd"
 
 // composeRows sets n rows of x to factor·sqrt(max(spread, least))·z.
 func composeRows(level simd.Level, x []float64, factor []float64, spread []float64, z []float64, least float64, n int) {

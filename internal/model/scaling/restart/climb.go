@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // An axis is one coordinate of a search. Equal limits fix it.

@@ -10,8 +10,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/stats"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // A particle is one guess at the restarts so far. Given the returns, the

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/solve"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Search says how to maximise the likelihood. Only Start.Memory is required.

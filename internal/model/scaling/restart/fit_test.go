@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/solve"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 

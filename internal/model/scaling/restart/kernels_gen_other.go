@@ -4,7 +4,7 @@
 
 package restart
 
-import "github.com/volsweep/volsweep/internal/simd"
+import "github.com/volsweep/volsweep/internal/numeric/simd"
 
 // splitRows sums the values up to c in n rows of x, and counts those above it.
 func splitRows(level simd.Level, sums []float64, counts []float64, x []float64, c float64, n int) {

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/simd"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // inverseFactors remembers 1/a(i) for the ages met so far.

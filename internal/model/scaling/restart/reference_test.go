@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/volsweep/volsweep/internal/market"
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/random"
-	"github.com/volsweep/volsweep/internal/stats"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 type reference struct {

@@ -1,9 +1,9 @@
 package restart
 
 import (
-	"github.com/volsweep/volsweep/internal/simd"
-	"github.com/volsweep/volsweep/internal/stats"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // A resampler is the optimal scheme of Fearnhead and Clifford (2003). Weights

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/vec"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // Window returns each step's probability of being a restart, given the returns

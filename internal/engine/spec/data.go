@@ -1,0 +1,163 @@
+package spec
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/marketdata"
+	"github.com/volsweep/volsweep/jobs/kind/market"
+)
+
+// DataFields are the keys of a data entry.
+var DataFields = param.Describe[marketdata.Options]()
+
+// Entry is a file of the user's.
+type Entry struct {
+	Name  string
+	Needs []kind.Need // how the stages read it, each way once
+
+	spec    *Spec
+	node    *yaml.Node
+	values  []param.Value
+	options marketdata.Options
+}
+
+func (s *Spec) parseEntry(key, node *yaml.Node) error {
+	if err := s.checkName(key, "a data entry"); err != nil {
+		return err
+	}
+	node = longForm(node)
+	if err := s.mapping(node, "data entry "+key.Value, DataFields.Keys()...); err != nil {
+		return err
+	}
+	entry := &Entry{Name: key.Value, spec: s, node: node}
+	for key, node := range pairs(node) {
+		value, err := s.value(DataFields.Find(key.Value), node)
+		if err != nil {
+			return err
+		}
+		value.Set(&entry.options)
+		entry.values = append(entry.values, value)
+	}
+	if entry.options.Path == "" {
+		return s.errorAt(key.Line, "data entry %s needs a path", key.Value)
+	}
+	s.Data = append(s.Data, entry)
+	return entry.Locate(entry.options.Validate())
+}
+
+// longForm turns an entry that is a bare path into a mapping.
+func longForm(entry *yaml.Node) *yaml.Node {
+	if entry.Kind != yaml.ScalarNode || entry.Tag == "!!null" {
+		return entry
+	}
+	mapping := &yaml.Node{Kind: yaml.MappingNode, Line: entry.Line}
+	put(mapping, "path", entry)
+	return mapping
+}
+
+// Locate puts an error of the reader at the line of the entry or of the option at fault.
+func (e *Entry) Locate(err error) error {
+	if err == nil {
+		return nil
+	}
+	line := e.node.Line
+	if option, ok := errors.AsType[*marketdata.OptionError](err); ok && child(e.node, option.Key) != nil {
+		line = child(e.node, option.Key).Line
+	}
+	return e.spec.errorAt(line, "data %s: %v", e.Name, err)
+}
+
+// Reading returns how the entry is read for a kind's need: as trades, or as a
+// series of prices, returns or levels.
+func (e *Entry) Reading(need kind.Need) kind.Need {
+	switch {
+	case need == kind.Trades:
+		return need
+	case e.options.Values != "":
+		return kind.Need(e.options.Values)
+	case need == kind.Levels:
+		return need
+	}
+	return kind.Prices
+}
+
+// Options returns the reader's options for one of the entry's Needs.
+func (e *Entry) Options(reading kind.Need) marketdata.Options {
+	options := e.options
+	if reading == kind.Levels {
+		options.Values = string(market.Levels)
+	}
+	options.Path, options.Quotes = e.resolve("path"), e.resolve("quotes")
+	return options
+}
+
+// resolve finds a file beside the spec or, if --set named it, in the working folder.
+func (e *Entry) resolve(key string) string {
+	node := child(e.node, key)
+	if node == nil {
+		return ""
+	}
+	path := filepath.FromSlash(strings.ReplaceAll(node.Value, `\`, "/"))
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(filepath.ToSlash(path), "~/") {
+		path = filepath.Join(home, path[2:])
+	}
+	if matches, _ := filepath.Glob(path); filepath.IsAbs(path) || node.Line < 0 && matches != nil {
+		return path
+	}
+	return filepath.Join(filepath.Dir(e.spec.Path), path)
+}
+
+// dataRef resolves a stage's data, and checks that its kind can read it.
+func (s *Spec) dataRef(k *kind.Kind, name string, line int) (Ref, error) {
+	if k.Data == kind.NoData {
+		return Ref{}, s.errorAt(line, "%s reads no data; remove the key", k.Name)
+	}
+	if strings.Contains(name, ".") && len(s.Stages) > 0 {
+		ref, err := s.tableRef(name, line)
+		if err != nil {
+			return ref, err
+		}
+		return ref, s.checkTable(k, ref, line)
+	}
+	var names []string
+	for _, entry := range s.Data {
+		names = append(names, entry.Name)
+	}
+	i := slices.Index(names, name)
+	if i < 0 {
+		return Ref{}, s.errorAt(line, "%s (a file is declared at the top, as data: {prices: {path: FILE}})", param.Unknown("data entry", name, names))
+	}
+	entry := s.Data[i]
+	reading := entry.Reading(k.Data)
+	if reading != k.Data && (reading != kind.Prices || k.Data != kind.Returns) {
+		return Ref{}, s.errorAt(line, "%s needs %s, and %s has `values: %s`", k.Name, k.Data, name, reading)
+	}
+	if !slices.Contains(entry.Needs, reading) {
+		entry.Needs = append(entry.Needs, reading)
+	}
+	return Ref{Entry: entry}, nil
+}
+
+func (s *Spec) checkTable(k *kind.Kind, ref Ref, line int) error {
+	data := ref.Table.Data
+	if data == nil {
+		return s.errorAt(line, "%s is not a series, so it cannot be a stage's data; to take parameters from its rows, use each", ref)
+	}
+	holds := kind.Need(data.Type)
+	if data.Trades {
+		holds = kind.Trades
+	}
+	converts := holds == kind.Prices && k.Data == kind.Returns || data.Compounds && k.Data == kind.Prices
+	if holds != k.Data && !converts {
+		return s.errorAt(line, "%s needs %s, and %s holds %s", k.Name, k.Data, ref, holds)
+	}
+	return nil
+}

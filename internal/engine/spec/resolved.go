@@ -1,0 +1,80 @@
+package spec
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/engine/param"
+)
+
+// object is a JSON object that keeps its order, as stages and grids must.
+type object []member
+
+type member struct {
+	key   string
+	value any
+}
+
+func (o object) MarshalJSON() ([]byte, error) {
+	out := []byte{'{'}
+	for i, m := range o {
+		value, err := json.Marshal(m.value)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			out = append(out, ',')
+		}
+		key, _ := json.Marshal(m.key)
+		out = append(append(append(out, key...), ':'), value...)
+	}
+	return append(out, '}'), nil
+}
+
+func objectOf(values []param.Value) object {
+	o := object{}
+	for _, v := range values {
+		o = append(o, member{v.Field.Key, v})
+	}
+	return o
+}
+
+// MarshalJSON writes the spec with every --set, alias, range and default
+// resolved. The result is itself a spec.
+func (s *Spec) MarshalJSON() ([]byte, error) {
+	data, stages := object{}, object{}
+	for _, entry := range s.Data {
+		data = append(data, member{entry.Name, objectOf(entry.values)})
+	}
+	for _, stage := range s.Stages {
+		stages = append(stages, member{stage.Name, stage.resolved()})
+	}
+	return json.Marshal(object{{"version", Version}, {"seed", s.Seed}, {"data", data}, {"stages", stages}})
+}
+
+func (st *Stage) resolved() object {
+	o := object{{"kind", st.Kind.Name}}
+	if len(st.Data) == 1 && !st.Gives(dataField.Key) {
+		o = append(o, member{"data", st.Data[0].String()})
+	}
+	if st.Each != nil {
+		o = append(o, member{"each", st.Each.String()})
+	}
+	grid := object{}
+	for _, axis := range st.Grid {
+		grid = append(grid, member{axis.Field.Key, axis.Values})
+	}
+	return append(o, member{"params", objectOf(st.Fixed())}, member{"grid", grid})
+}
+
+// Fixed returns the stage's params, and the defaults that its first point uses.
+func (st *Stage) Fixed() []param.Value {
+	values, bound := slices.Clone(st.Params), st.Bound()
+	first, _ := st.Kind.Bind(st.Point(0).Values)
+	for _, f := range st.Kind.Params {
+		if f.Default != "" && !st.Gives(f.Key) && !slices.Contains(bound, f.Key) && first.Uses(f) {
+			values = append(values, f.Fallback())
+		}
+	}
+	return values
+}

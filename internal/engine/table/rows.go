@@ -1,0 +1,126 @@
+package table
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/volsweep/volsweep/jobs/kind/market"
+)
+
+// Rows maps a struct to columns. A field is a column when it has a tag
+// `col:"name"`, optionally followed by ",key" or ",param" (see Column), and
+// `doc` describes it. Fields may be int, int64, float64, bool, string,
+// market.Time, types based on those, or *int and *bool, whose nil is null.
+// Embedded structs are flattened.
+type Rows[R any] struct {
+	Schema Schema
+	fields [][]int
+}
+
+// RowsOf returns the mapping for R. It panics on a field that no column can hold.
+func RowsOf[R any]() Rows[R] {
+	var rows Rows[R]
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[R]()) {
+		tag, ok := field.Tag.Lookup("col")
+		if !ok {
+			continue
+		}
+		words := strings.Split(tag, ",")
+		column := Column{
+			Name: words[0], Type: typeOf(field.Type), Doc: field.Tag.Get("doc"),
+			Key: slices.Contains(words[1:], "key"), Param: slices.Contains(words[1:], "param"),
+		}
+		if column.Type == "" || !field.IsExported() || rows.Schema.Index(column.Name) >= 0 {
+			panic(fmt.Sprintf("table: %v.%s cannot be a column", reflect.TypeFor[R](), field.Name))
+		}
+		rows.Schema = append(rows.Schema, column)
+		rows.fields = append(rows.fields, field.Index)
+	}
+	return rows
+}
+
+func typeOf(t reflect.Type) Type {
+	switch t {
+	case reflect.TypeFor[market.Time]():
+		return Time
+	case reflect.TypeFor[*int](), reflect.TypeFor[*bool]():
+		t = t.Elem()
+	}
+	return map[reflect.Kind]Type{
+		reflect.Int: Int, reflect.Int64: Int, reflect.Float64: Float, reflect.Bool: Bool, reflect.String: Text,
+	}[t.Kind()]
+}
+
+// Append adds a row to a batch that has this schema.
+func (r Rows[R]) Append(b *Batch, row *R) {
+	value := reflect.ValueOf(row).Elem()
+	for i, index := range r.fields {
+		v := &b.Columns[i]
+		switch field := reflect.Indirect(value.FieldByIndex(index)); field.Kind() {
+		case reflect.Float64:
+			v.Floats = append(v.Floats, field.Float())
+		case reflect.String:
+			v.Texts = append(v.Texts, field.String())
+		case reflect.Invalid:
+			v.Ints = append(v.Ints, Null)
+		case reflect.Bool:
+			bit := int64(0)
+			if field.Bool() {
+				bit = 1
+			}
+			v.Ints = append(v.Ints, bit)
+		default:
+			v.Ints = append(v.Ints, field.Int())
+		}
+	}
+	b.Len++
+}
+
+// Scan yields the rows of a batch, matching columns by name. The batch may
+// have more columns than R, and an Int column may fill a float field.
+func (r Rows[R]) Scan(b *Batch, yield func(R) error) error {
+	columns := make([]int, len(r.Schema))
+	for i, want := range r.Schema {
+		columns[i] = b.Schema.Index(want.Name)
+		if columns[i] < 0 {
+			return fmt.Errorf("the table has no column %q; it has %s", want.Name, strings.Join(b.Schema.Names(), ", "))
+		}
+		if got := b.Schema[columns[i]].Type; got != want.Type && (got != Int || want.Type != Float) {
+			return fmt.Errorf("column %q holds %s values, not %s", want.Name, got, want.Type)
+		}
+	}
+	var row R
+	value := reflect.ValueOf(&row).Elem()
+	for n := range b.Len {
+		for i, index := range r.fields {
+			b.read(columns[i], n, value.FieldByIndex(index))
+		}
+		if err := yield(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *Batch) read(column, row int, field reflect.Value) {
+	if field.Kind() == reflect.Pointer {
+		field.SetZero()
+		if b.IsNull(column, row) {
+			return
+		}
+		field.Set(reflect.New(field.Type().Elem()))
+		field = field.Elem()
+	}
+	switch v := &b.Columns[column]; field.Kind() {
+	case reflect.Float64:
+		field.SetFloat(b.Number(column, row))
+	case reflect.String:
+		field.SetString(v.Texts[row])
+	case reflect.Bool:
+		field.SetBool(v.Ints[row] == 1)
+	default:
+		field.SetInt(v.Ints[row])
+	}
+}

@@ -1,0 +1,59 @@
+package stats
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+func TestAgainstGonum(t *testing.T) {
+	rng := random.New(1, "test", 0)
+	x, y := make([]float64, 100), make([]float64, 100)
+	for i := range x {
+		x[i] = 1e3 + rng.NormFloat64()
+		y[i] = 2*x[i] + rng.NormFloat64()
+	}
+	testenv.Close(t, "mean", Of(x).Mean(), stat.Mean(x, nil), 1e-12)
+	testenv.Close(t, "se", Of(x).SE(), stat.StdDev(x, nil)/10, 1e-10)
+	testenv.Close(t, "correlation", Correlation(x, y), stat.Correlation(x, y, nil), 1e-10)
+	intercept, slope := Line(x, y)
+	wantIntercept, wantSlope := stat.LinearRegression(x, y, nil, false)
+	testenv.Close(t, "intercept", intercept, wantIntercept, 1e-8)
+	testenv.Close(t, "slope", slope, wantSlope, 1e-10)
+}
+
+func TestQuantile(t *testing.T) {
+	for p, want := range map[float64]float64{0: 1, 0.25: 1.75, 0.5: 3, 1: 8} {
+		testenv.Close(t, "quantile", Quantile(Sorted([]float64{8, 1, 4, 2}), p), want, 1e-15)
+	}
+}
+
+func TestHistogramCountsValuesOutsideItsRange(t *testing.T) {
+	bins := Histogram([]float64{0.1, 0.2, 0.7, 5}, 0, 1, 2)
+	if bins[0] != (Bin{0.25, 2, 1}) || bins[1] != (Bin{0.75, 1, 0.5}) {
+		t.Errorf("bins %v", bins)
+	}
+}
+
+func TestDieboldMarianoHoldsItsLevel(t *testing.T) {
+	const trials = 2000
+	rejections, differences := 0.0, make([]float64, 1000)
+	for trial := range trials {
+		rng, previous := random.New(1, "test", trial), 0.0
+		for i := range differences {
+			next := rng.NormFloat64()
+			differences[i], previous = next+0.5*previous, next
+		}
+		if _, p := DieboldMariano(differences, 2); p < 0.05 {
+			rejections++
+		}
+	}
+	testenv.Within(t, "size", rejections/trials, 0.05, 0.02)
+	if statistic, _ := DieboldMariano(make([]float64, 10), 1); !math.IsNaN(statistic) {
+		t.Errorf("equal losses give %v", statistic)
+	}
+}

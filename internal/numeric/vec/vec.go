@@ -1,0 +1,40 @@
+// Package vec computes elementary functions and random variates over whole
+// slices, with the same bits at every vector level. Its kernels are described
+// in tools/kernelgen/vec.go.
+package vec
+
+import "github.com/volsweep/volsweep/internal/numeric/simd"
+
+const (
+	// Lanes is the number of values in a row of any generated kernel.
+	Lanes = 8
+	// Group is the number of values that a kernel takes at a time.
+	Group = 4 * Lanes
+)
+
+// Log writes the natural logarithm of x[i] to dst[i], within three units in
+// the last place. dst may be x. Every value must be positive, finite and not
+// subnormal: nothing checks it.
+func Log(dst, x []float64) {
+	whole := len(x) / Group * Group
+	logGroups(simd.Current(), dst, x, whole/Group)
+	if whole < len(x) {
+		var rest [Group]float64
+		copy(rest[:], x[whole:])
+		logGroups(simd.Current(), rest[:], rest[:], 1)
+		copy(dst[whole:len(x)], rest[:])
+	}
+}
+
+// Exp writes the exponential of x[i] to dst[i], within two units in the last
+// place. dst may be x. It gives 0 below -708.8 and +Inf above 709.5.
+func Exp(dst, x []float64) {
+	whole := len(x) / Group * Group
+	expGroups(simd.Current(), dst, x, whole/Group)
+	if whole < len(x) {
+		var rest [Group]float64
+		copy(rest[:], x[whole:])
+		expGroups(simd.Current(), rest[:], rest[:], 1)
+		copy(dst[whole:len(x)], rest[:])
+	}
+}
