@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 var catalog kind.Catalog

@@ -8,7 +8,8 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/spec"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 func TestEverythingIsDocumented(t *testing.T) {
@@ -34,7 +35,7 @@ func TestEverythingIsDocumented(t *testing.T) {
 func TestFiguresNameColumnsThatExist(t *testing.T) {
 	for _, k := range catalog {
 		for _, figure := range k.Figures {
-			err := figure.Check(func(other, name string) []string {
+			err := work.CheckFigure(figure, func(other, name string) []string {
 				if owner := catalog.Find(cmp.Or(other, k.Name)); owner != nil && owner.Table(name) != nil {
 					return owner.Table(name).Schema.Names()
 				}
@@ -42,19 +43,6 @@ func TestFiguresNameColumnsThatExist(t *testing.T) {
 			})
 			if err != nil {
 				t.Errorf("%s: %v", k.Name, err)
-			}
-		}
-	}
-}
-
-// A column marked as a parameter's takes the place of its grid column.
-func TestColumnsThatRepeatAParameterHaveOne(t *testing.T) {
-	for _, k := range catalog {
-		for _, table := range k.Tables {
-			for _, column := range table.Schema {
-				if column.Param && k.Params.Find(column.Name) == nil {
-					t.Errorf("%s: %s.%s repeats no parameter", k.Name, table.Name, column.Name)
-				}
 			}
 		}
 	}

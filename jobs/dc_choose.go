@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 type dcChooseParams struct {

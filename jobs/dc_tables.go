@@ -1,8 +1,8 @@
 package jobs
 
 import (
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/dc"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )

@@ -3,10 +3,10 @@ package jobs
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 // garchOptions is embedded beside a parameter `model`.

@@ -21,7 +21,7 @@ import (
 // tryRun runs a spec, which may be indented with tabs, through the whole
 // engine into dir. A second run into the same dir reuses its store.
 func tryRun(ctx context.Context, dir, text string, sets ...string) (*output.Folder, error) {
-	source := spec.Source{Path: filepath.Join(dir, "sweep.yaml"), Text: strings.ReplaceAll(text, "\t", "  "), Sets: sets}
+	source := spec.File{Path: filepath.Join(dir, "sweep.yaml"), Text: strings.ReplaceAll(text, "\t", "  "), Sets: sets}
 	sp, err := spec.Parse(source, catalog)
 	if err != nil {
 		return nil, err

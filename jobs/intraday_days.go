@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/intraday"
 	"github.com/volsweep/volsweep/internal/model/mixture"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/intraday"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )

@@ -1,9 +1,9 @@
 package jobs
 
 import (
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/lcp"
 	"github.com/volsweep/volsweep/internal/model/mem"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 

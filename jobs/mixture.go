@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/mixture"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 // mixtureForm chooses a family of mixtures.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 // needReturns refuses data whose returns never vary, or are fewer than the

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 

@@ -1,9 +1,9 @@
 package jobs
 
 import (
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )

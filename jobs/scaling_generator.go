@@ -3,10 +3,10 @@ package jobs
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/history"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 // historyPurpose addresses the random numbers of daily histories. Path n is the

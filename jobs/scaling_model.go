@@ -3,8 +3,8 @@ package jobs
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 // The variants of the daily scaling model.

@@ -3,9 +3,9 @@ package jobs
 import (
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/kind"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/restart"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 // scalingSearch says how the daily scaling model is calibrated, and within which ranges.

@@ -12,7 +12,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -33,7 +33,7 @@ type base struct {
 	values  []param.Value
 	nulls   []string // the parameters that the row has no value for
 	ref     *spec.Ref
-	data    *kind.Source
+	data    *work.Source
 	failure error
 }
 
@@ -44,7 +44,7 @@ type cell struct {
 	values  []param.Value
 	nulls   []string
 	seed    int
-	data    *kind.Source
+	data    *work.Source
 	failure error // known before it is planned
 }
 
@@ -155,7 +155,7 @@ func (x *expansion) cell(n int) *cell {
 }
 
 // plan splits a cell into jobs; a later round of target_se gives its paths.
-func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, paths int) (*kind.Plan, error) {
+func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, paths int) (*work.Plan, error) {
 	if c.failure != nil {
 		return nil, c.failure
 	}
@@ -169,9 +169,9 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 	}
 	for _, value := range c.values {
 		if err == nil && value.Field.Type == param.Table {
-			var source kind.Source
+			var source work.Source
 			source, err = x.table(value.String(), c, params)
-			values = append(values, value.With(source))
+			values = append(values, params.WithRows(value, source))
 		}
 	}
 	if err == nil && len(x.tables) > 0 {
@@ -180,11 +180,11 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 	if err != nil {
 		return nil, err
 	}
-	return kind.Cell{Params: params, Seed: uint64(c.seed), Data: c.data}.Plan(ctx, store)
+	return work.Cell{Params: params, Seed: uint64(c.seed), Data: c.data}.Plan(ctx, store)
 }
 
 // table gathers, for a parameter, the rows of the cells that agree with c.
-func (x *expansion) table(name string, c *cell, params kind.Params) (kind.Source, error) {
+func (x *expansion) table(name string, c *cell, params work.Params) (work.Source, error) {
 	differs := func(label table.Label) bool {
 		if i := byOrigin(c.labels, label); i >= 0 {
 			return c.labels[i].Value != label.Value
@@ -196,7 +196,7 @@ func (x *expansion) table(name string, c *cell, params kind.Params) (kind.Source
 		return f != nil && x.stage.Gives(f.Key) && params.Get(f).String() != label.Value
 	}
 	info := x.stage.Tables[name].Table
-	source := kind.Source{Name: name, Table: info.Name}
+	source := work.Source{Name: name, Table: info.Name}
 	for _, u := range x.tables[name] {
 		if slices.ContainsFunc(u.labels, differs) {
 			continue
@@ -209,7 +209,7 @@ func (x *expansion) table(name string, c *cell, params kind.Params) (kind.Source
 			labels[i].Origin = "" // a stage's name is no part of a job's key
 		}
 		source.Columns = info.Schema.Labelled(labels).Names()
-		source.Parts = append(source.Parts, kind.Part{Labels: labels, Keys: u.keys})
+		source.Parts = append(source.Parts, work.Part{Labels: labels, Keys: u.keys})
 	}
 	if source.Parts == nil {
 		return source, fmt.Errorf("no cell of %s has this cell's grid values", name)

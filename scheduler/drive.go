@@ -26,17 +26,18 @@ type driver struct {
 	sweep   loaded
 	tally   *tally
 	trouble trouble
-	scrub   bool // read results to find them, since one was damaged
-	slots   int  // of all living workers
+	scrub   bool            // read results to find them, since one was damaged
+	slots   int             // of all living workers
+	offered map[string]bool // the kinds that they have
 	audited time.Time
 	watched time.Time
 	outcome outcome
 
 	// These start afresh with each pass.
 	pass    *pass
-	flights map[result.Key]*flight // handed out by the pass and not ended
-	unseen  []*flight              // to be looked for in the store
-	backlog []*flight              // missing, and waiting for room in the queue
+	jobs    map[result.Key]*job // handed out by the pass and not ended
+	unseen  []*job              // to be looked for in the store
+	backlog []*job              // missing, and waiting for room in the queue
 	queued  int
 }
 
@@ -74,7 +75,7 @@ func (d *driver) persevere(ctx context.Context) error {
 			return errDataLost
 		case isMissing && repairs < maxRepairs:
 			// A power cut damages many results at once: one pass finds them all.
-			d.Log.Warn("checking every stored result", "sweep", d.id, "reason", err)
+			d.log().Warn("checking every stored result", "sweep", d.id, "reason", err)
 			d.scrub, repairs = true, repairs+1
 		case isFault || errors.Is(err, errQueue):
 			if err := cmp.Or(d.bear(err.Error()), pause(ctx, time.Second)); err != nil {
@@ -104,7 +105,7 @@ func queueFault(err error) error {
 func (d *driver) reconcile(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	d.pass, d.flights, d.unseen, d.backlog, d.queued = newPass(d.sweep, d.Store), map[result.Key]*flight{}, nil, nil, 0
+	d.pass, d.jobs, d.unseen, d.backlog, d.queued = newPass(d.sweep, d.Store), map[result.Key]*job{}, nil, nil, 0
 	defer d.pass.discard()
 	if err := d.confirm(ctx); err != nil {
 		return err
@@ -144,8 +145,8 @@ func (d *driver) feed(ctx context.Context) (busy bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		for _, j := range jobs {
-			if err := d.admit(ctx, j); err != nil {
+		for _, cj := range jobs {
+			if err := d.admit(ctx, cj); err != nil {
 				return false, err
 			}
 		}
@@ -158,7 +159,7 @@ func (d *driver) feed(ctx context.Context) (busy bool, err error) {
 	n := max(min(d.window()-d.queued, len(d.backlog)), 0)
 	leaving := d.backlog[:n]
 	d.backlog, d.queued = d.backlog[n:], d.queued+n
-	return busy || n > 0, inParallel(leaving, func(f *flight) error { return d.push(ctx, f) })
+	return busy || n > 0, inParallel(leaving, func(j *job) error { return d.push(ctx, j) })
 }
 
 // window is how many jobs the sweep may have in the queue: two for each slot,
@@ -172,19 +173,19 @@ func (d *driver) window() int {
 func (d *driver) lookUp(ctx context.Context) error {
 	unseen := d.unseen
 	d.unseen = nil
-	err := inParallel(unseen, func(f *flight) (err error) {
-		f.stored, err = isStored(ctx, d.Store, f.key, d.scrub)
+	err := inParallel(unseen, func(j *job) (err error) {
+		j.stored, err = isStored(ctx, d.Store, j.key, d.scrub)
 		return err
 	})
-	for _, f := range unseen {
+	for _, j := range unseen {
 		switch {
 		case err != nil:
 			return err
-		case f.stored:
-			err = d.land(ctx, f)
+		case j.stored:
+			err = d.succeed(ctx, j)
 		default:
-			d.tally.want(f.key)
-			d.backlog = append(d.backlog, f)
+			d.tally.want(j.key)
+			d.backlog = append(d.backlog, j)
 		}
 	}
 	return err

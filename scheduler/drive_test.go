@@ -97,8 +97,8 @@ func TestAPowerCutThatEmptiesEveryResultIsMended(t *testing.T) {
 // lossy drops the first attempt at some jobs, and the reports on others.
 type lossy struct{ queue.Queue }
 
-func (l lossy) Push(ctx context.Context, job queue.Job) error {
-	if job.Attempt == 0 && job.Key[0]%4 == 0 {
+func (l lossy) Push(ctx context.Context, job queue.Attempt) error {
+	if job.Number == 0 && job.Key[0]%4 == 0 {
 		return nil
 	}
 	return l.Queue.Push(ctx, job)
@@ -206,8 +206,8 @@ func TestWorkersThatDifferRefuse(t *testing.T) {
 // forging sends one job's description under another's key.
 type forging struct{ queue.Queue }
 
-func (f forging) Push(ctx context.Context, job queue.Job) error {
-	job.Task = bytes.Replace(job.Task, []byte(`"Length":50`), []byte(`"Length":51`), 1)
+func (f forging) Push(ctx context.Context, job queue.Attempt) error {
+	job.Description = bytes.Replace(job.Description, []byte(`"Length":50`), []byte(`"Length":51`), 1)
 	return f.Queue.Push(ctx, job)
 }
 

@@ -127,14 +127,14 @@ func (g *collector) scanKeys(ctx context.Context, id sweep.ID, yield func(result
 	for _, in := range l.Inputs {
 		yield(in.key())
 	}
-	p, err := l.walk(ctx, store, func(p *pass, jobs []job) error { return completeStored(ctx, p, jobs, yield) })
+	p, err := l.walk(ctx, store, func(p *pass, jobs []cellJob) error { return completeStored(ctx, p, jobs, yield) })
 	for _, l := range p.ledgers {
 		yield(l.Entries)
 	}
 	return err
 }
 
-func completeStored(ctx context.Context, p *pass, jobs []job, yield func(result.Key)) error {
+func completeStored(ctx context.Context, p *pass, jobs []cellJob, yield func(result.Key)) error {
 	for _, j := range jobs {
 		if j.index == 0 {
 			for _, key := range j.cell.keys {

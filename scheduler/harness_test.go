@@ -44,7 +44,7 @@ func need[T any](value T, err error) func(*testing.T) T {
 
 func (b *bench) parse(text string, sets ...string) *spec.Spec {
 	b.t.Helper()
-	return need(spec.Parse(spec.Source{Path: filepath.Join(b.dir, "s.yaml"), Text: text, Sets: sets}, b.Catalog))(b.t)
+	return need(spec.Parse(spec.File{Path: filepath.Join(b.dir, "s.yaml"), Text: text, Sets: sets}, b.Catalog))(b.t)
 }
 
 func (b *bench) submit(text string, sets ...string) sweep.ID {

@@ -9,7 +9,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 	"github.com/volsweep/volsweep/storage"
@@ -18,7 +18,7 @@ import (
 // input is a data entry, parsed and stored.
 type input struct {
 	output.Input
-	Source kind.Source `json:"source"`
+	Source work.Source `json:"source"`
 }
 
 func (in input) key() result.Key { return in.Source.Parts[0].Keys[0] }
@@ -32,12 +32,12 @@ type observation struct {
 
 // ingest stores an entry under the hash of its parsed values, so that the
 // same prices in another layout are the same input.
-func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading kind.Need) (input, error) {
+func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading work.Need) (input, error) {
 	var summary marketdata.Summary
 	options := entry.Options(reading)
-	source := kind.Source{Table: inputTable, File: true, Data: &kind.AsData{Trades: true}}
+	source := work.Source{Table: inputTable, File: true, Data: &work.AsData{Trades: true}}
 	key, err := result.PublishContent(ctx, store, func(out *result.Writer) error {
-		if reading == kind.Trades {
+		if reading == work.Trades {
 			return writeRows(out, &source, func(add func(market.Trade) error) (err error) {
 				summary, err = marketdata.ReadTrades(ctx, options, add)
 				return err
@@ -46,7 +46,7 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 		return writeRows(out, &source, func(add func(observation) error) (err error) {
 			var series market.Series
 			series, summary, err = marketdata.ReadSeries(ctx, options)
-			source.Data = &kind.AsData{Column: "value", Meaning: series.Meaning}
+			source.Data = &work.AsData{Column: "value", Meaning: series.Meaning}
 			for i := 0; i < len(series.Values) && err == nil; i++ {
 				err = add(observation{series.Time(i), series.Values[i]})
 			}
@@ -58,13 +58,13 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 	} else if err != nil {
 		return input{}, entry.Locate(err)
 	}
-	source.Parts = []kind.Part{{Keys: []result.Key{key}}}
+	source.Parts = []work.Part{{Keys: []result.Key{key}}}
 	details, err := json.Marshal(summary)
 	return input{output.Input{Name: entry.Name, Reading: string(reading), Hash: key.String(), Summary: summary.String(), Details: details}, source}, err
 }
 
 // writeRows batches the rows that read adds, and notes their columns in source.
-func writeRows[R any](out *result.Writer, source *kind.Source, read func(add func(R) error) error) error {
+func writeRows[R any](out *result.Writer, source *work.Source, read func(add func(R) error) error) error {
 	rows := table.RowsOf[R]()
 	batch := table.NewBatch(rows.Schema)
 	source.Columns = rows.Schema.Names()

@@ -15,7 +15,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/spool"
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -41,7 +41,7 @@ type ledger struct {
 // entry is the record of a cell that has ended.
 type entry struct {
 	Values  []string     `json:"labels,omitempty"`
-	Runs    []kind.Run   `json:"runs,omitempty"`
+	Runs    []work.Run   `json:"runs,omitempty"`
 	Earlier []result.Key `json:"earlier,omitempty"` // jobs of the rounds that target_se outgrew
 	Failure string       `json:"failure,omitempty"`
 	result.Remarks

@@ -8,7 +8,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -24,7 +24,7 @@ type pass struct {
 	waiting  []*spec.Stage
 	active   []*stageRun
 	ledgers  map[*spec.Stage]*ledger
-	freed    []job // ready since a job that they waited for ended
+	freed    []cellJob // ready since a job that they waited for ended
 	turn     int
 	failures remarks
 	refused  int // cells that failed before they had a job
@@ -42,30 +42,32 @@ type stageRun struct {
 type cellRun struct {
 	*cell
 	stage   *stageRun
-	plan    *kind.Plan
+	plan    *work.Plan
 	keys    []result.Key
 	done    []bool
-	next    int           // the first job not yet looked at
-	blocked map[int][]job // by the job that they wait for
+	next    int               // the first job not yet looked at
+	blocked map[int][]cellJob // by the job that they wait for
 	earlier []result.Key
 	ended   bool
 }
 
-// job is one job of one cell.
-type job struct {
+// cellJob is a job in one cell's plan. Cells may share a job.
+type cellJob struct {
 	cell  *cellRun
 	index int
 	met   int // how many of the jobs it waits for are known to be done
 }
 
-func (j job) key() result.Key { return j.cell.keys[j.index] }
+func (j cellJob) key() result.Key { return j.cell.keys[j.index] }
 
-func (j job) task() kind.Task { return j.cell.plan.Task(j.index, j.cell.keys) }
+func (j cellJob) describe() work.Description { return j.cell.plan.Describe(j.index, j.cell.keys) }
 
-func (j job) isLast() bool { return j.index == len(j.cell.keys)-1 }
+func (j cellJob) kind() *work.Kind { return j.cell.stage.stage.Kind }
+
+func (j cellJob) isLast() bool { return j.index == len(j.cell.keys)-1 }
 
 // ready reports whether the job can run, and otherwise leaves it to wait.
-func (j job) ready() bool {
+func (j cellJob) ready() bool {
 	after := j.cell.plan.After(j.index)
 	for ; j.met < len(after); j.met++ {
 		if awaited := int(after[j.met]); !j.cell.done[awaited] {
@@ -98,7 +100,7 @@ func (p *pass) discard() {
 
 // take returns up to limit jobs that are ready. None means that the pass has
 // finished, or waits for jobs that it has handed out.
-func (p *pass) take(ctx context.Context, limit int) ([]job, error) {
+func (p *pass) take(ctx context.Context, limit int) ([]cellJob, error) {
 	for {
 		jobs, err := p.takeFromActive(ctx, limit)
 		if err != nil {
@@ -111,7 +113,7 @@ func (p *pass) take(ctx context.Context, limit int) ([]job, error) {
 	}
 }
 
-func (p *pass) takeFromActive(ctx context.Context, limit int) (jobs []job, _ error) {
+func (p *pass) takeFromActive(ctx context.Context, limit int) (jobs []cellJob, _ error) {
 	n := min(limit, len(p.freed))
 	jobs, p.freed = append(jobs, p.freed[:n]...), p.freed[n:]
 	for _, j := range jobs {
@@ -131,12 +133,12 @@ func (p *pass) takeFromActive(ctx context.Context, limit int) (jobs []job, _ err
 }
 
 // nextOf returns a stage's next ready job, planning cells only as needed.
-func (p *pass) nextOf(ctx context.Context, stage *stageRun) (job, bool, error) {
+func (p *pass) nextOf(ctx context.Context, stage *stageRun) (cellJob, bool, error) {
 	for len(stage.open) > 0 || stage.next < stage.cells {
 		if len(stage.open) == 0 {
 			stage.next++
 			if err := p.open(ctx, &cellRun{cell: stage.cell(stage.next - 1), stage: stage}, 0); err != nil {
-				return job{}, false, err
+				return cellJob{}, false, err
 			}
 			continue
 		}
@@ -145,13 +147,13 @@ func (p *pass) nextOf(ctx context.Context, stage *stageRun) (job, bool, error) {
 			stage.open = stage.open[1:]
 			continue
 		}
-		j := job{cell: c, index: c.next}
+		j := cellJob{cell: c, index: c.next}
 		if c.next++; j.ready() {
 			stage.released++
 			return j, true, nil
 		}
 	}
-	return job{}, false, nil
+	return cellJob{}, false, nil
 }
 
 // open plans a round of a cell.
@@ -165,14 +167,14 @@ func (p *pass) open(ctx context.Context, c *cellRun, paths int) (err error) {
 		p.refused++
 		return p.fail(c, err.Error())
 	}
-	c.keys, c.done, c.blocked = c.plan.Keys(), make([]bool, c.plan.Len()), map[int][]job{}
+	c.keys, c.done, c.blocked = c.plan.Keys(), make([]bool, c.plan.Len()), map[int][]cellJob{}
 	c.stage.open = append(c.stage.open, c)
 	c.stage.planned += c.plan.Len()
 	return nil
 }
 
 // complete records that a job's result is in the store.
-func (p *pass) complete(ctx context.Context, j job) error {
+func (p *pass) complete(ctx context.Context, j cellJob) error {
 	c := j.cell
 	if c.ended {
 		return nil

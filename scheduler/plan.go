@@ -34,7 +34,7 @@ func (s *Scheduler) Plan(ctx context.Context, sp *spec.Spec) ([]sweep.Estimate, 
 			pr.stages[sp.Stages[0]].Bytes += store.size(in.key())
 		}
 	}
-	p, err := l.walk(ctx, store, func(p *pass, jobs []job) error { return pr.visit(ctx, p, jobs) })
+	p, err := l.walk(ctx, store, func(p *pass, jobs []cellJob) error { return pr.visit(ctx, p, jobs) })
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,7 +75,7 @@ type stratum struct {
 	pending []int // positions among the jobs being visited
 }
 
-func (pr *prober) visit(ctx context.Context, p *pass, jobs []job) error {
+func (pr *prober) visit(ctx context.Context, p *pass, jobs []cellJob) error {
 	var touched []*stratum
 	for i, j := range jobs {
 		key, stage := j.key(), j.cell.stage
@@ -107,7 +107,7 @@ func (pr *prober) visit(ctx context.Context, p *pass, jobs []job) error {
 	return settle(ctx, p, jobs, errs)
 }
 
-func (pr *prober) probe(ctx context.Context, st *stratum, jobs []job, errs []error) {
+func (pr *prober) probe(ctx context.Context, st *stratum, jobs []cellJob, errs []error) {
 	// Golden-ratio steps spread the probes over the jobs, whose cost may drift.
 	for n := 0; len(st.pending) > 0 && (len(st.probed) == 0 || st.spent < probeTime); n++ {
 		_, share := math.Modf(0.4 + float64(n)*math.Phi)

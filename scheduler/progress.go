@@ -86,7 +86,7 @@ func (d *driver) progress() sweep.Progress {
 		Rate:     d.tally.rate(30 * time.Second),
 		Failures: d.pass.failures,
 	}
-	left := len(d.flights) + d.pass.left()
+	left := len(d.jobs) + d.pass.left()
 	if p.Jobs.Total = p.Jobs.Done() + left; p.Rate > 0 {
 		p.ETA = float64(left) / p.Rate
 	}
@@ -122,7 +122,7 @@ func (t trouble) isCurrent() bool { return time.Since(t.last) < 10*time.Second }
 func (d *driver) bear(reason string) error {
 	if !d.trouble.isCurrent() {
 		d.trouble.first = time.Now()
-		d.Log.Log(context.Background(), d.level(), "the sweep is held up", "sweep", d.id, "reason", reason)
+		d.log().Log(context.Background(), d.level(), "the sweep is held up", "sweep", d.id, "reason", reason)
 	}
 	d.trouble.reason, d.trouble.last = reason, time.Now()
 	if d.Watch != nil {

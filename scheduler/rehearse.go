@@ -76,7 +76,7 @@ func (o *overlay) Delete(ctx context.Context, name string) error {
 
 // walk makes a pass without a queue. visit completes or fails the jobs that it
 // can; the pass stops where the others block it.
-func (l loaded) walk(ctx context.Context, store *overlay, visit func(*pass, []job) error) (*pass, error) {
+func (l loaded) walk(ctx context.Context, store *overlay, visit func(*pass, []cellJob) error) (*pass, error) {
 	p := newPass(l, store)
 	defer p.discard()
 	for {
@@ -91,9 +91,9 @@ func (l loaded) walk(ctx context.Context, store *overlay, visit func(*pass, []jo
 }
 
 // compute runs a job here and now.
-func (s *Scheduler) compute(ctx context.Context, store storage.Store, j job, key result.Key) error {
+func (s *Scheduler) compute(ctx context.Context, store storage.Store, j cellJob, key result.Key) error {
 	return result.Publish(ctx, store, key, func(out *result.Writer) error {
-		return s.Catalog.Run(ctx, store, j.task(), out)
+		return s.Catalog.Run(ctx, store, j.describe(), out)
 	})
 }
 
@@ -108,7 +108,7 @@ func onEveryCore(n int, do func(i int) error) error {
 }
 
 // settle ends each job in the pass: it fails if its error is the job's own.
-func settle(ctx context.Context, p *pass, jobs []job, errs []error) error {
+func settle(ctx context.Context, p *pass, jobs []cellJob, errs []error) error {
 	for i, j := range jobs {
 		err := errs[i]
 		if err == nil {

@@ -13,6 +13,7 @@
 package scheduler
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,7 +25,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -32,8 +33,8 @@ import (
 type Scheduler struct {
 	Store   storage.Store
 	Queue   queue.Queue // needed to drive sweeps, and for Status to see who is alive
-	Catalog kind.Catalog
-	Log     *slog.Logger
+	Catalog work.Catalog
+	Log     *slog.Logger     // optional
 	Monitor *monitor.Monitor // optional
 
 	// Watch, if set, is told the progress several times a second.
@@ -56,9 +57,11 @@ func (s *Scheduler) Run(ctx context.Context, id sweep.ID, dir string) (*output.F
 		if _, damaged := errors.AsType[*result.MissingError](err); !damaged || attempt == 3 {
 			return folder, err
 		}
-		s.Log.Warn("computing again what was lost", "reason", err)
+		s.log().Warn("computing again what was lost", "reason", err)
 	}
 }
+
+func (s *Scheduler) log() *slog.Logger { return cmp.Or(s.Log, slog.Default()) }
 
 func (s *Scheduler) announce() (stop func()) {
 	member := queue.NewMember(queue.Scheduler)

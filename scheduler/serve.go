@@ -23,11 +23,11 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 		ended   = map[sweep.ID]time.Time{} // when an outcome that was found whole was written
 	)
 	defer drivers.Wait()
-	s.Log.Info("scheduler started", "store", s.Store.String())
+	s.log().Info("scheduler started", "store", s.Store.String())
 	for failing := false; ; {
 		sweeps, err := s.sweeps(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
-			s.Log.Warn("cannot list the sweeps", "error", err)
+			s.log().Warn("cannot list the sweeps", "error", err)
 		}
 		failing = err != nil
 		for id, objects := range sweeps {
@@ -63,15 +63,15 @@ func (s *Scheduler) isOpen(ctx context.Context, id sweep.ID, objects map[string]
 }
 
 func (s *Scheduler) serve(ctx context.Context, id sweep.ID) {
-	s.Log.Info("sweep started", "sweep", id)
+	s.log().Info("sweep started", "sweep", id)
 	counts := newTally()
 	switch _, _, err := s.drive(ctx, id, counts); {
 	case err == nil:
-		s.Log.Info("sweep ended", "sweep", id, "computed", counts.computed, "reused", counts.reused, "failed", len(counts.failures))
+		s.log().Info("sweep ended", "sweep", id, "computed", counts.computed, "reused", counts.reused, "failed", len(counts.failures))
 	case errors.Is(err, sweep.ErrCancelled) || errors.Is(err, errRemoved):
-		s.Log.Info("sweep cancelled", "sweep", id)
+		s.log().Info("sweep cancelled", "sweep", id)
 	case ctx.Err() == nil:
-		s.Log.Error("cannot drive the sweep", "sweep", id, "error", err)
+		s.log().Error("cannot drive the sweep", "sweep", id, "error", err)
 		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, sweep.Progress{Problem: err.Error(), Stopped: errors.Is(err, errDataLost)})
 		_ = pause(ctx, 20*pollEvery)
 	}

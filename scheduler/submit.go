@@ -14,14 +14,14 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
 // submission is all that a scheduler needs to know of a sweep.
 type submission struct {
 	Format    int             `json:"format_version"`
-	Source    spec.Source     `json:"source"`
+	Source    spec.File       `json:"source"`
 	Resolved  json.RawMessage `json:"resolved"`
 	Methods   map[string]int  `json:"methods"`
 	Inputs    []input         `json:"inputs"`
@@ -64,7 +64,7 @@ func (s *Scheduler) forget(ctx context.Context, id sweep.ID, objects ...string) 
 }
 
 func prepare(ctx context.Context, store storage.Store, sp *spec.Spec) (l loaded, err error) {
-	l = loaded{&submission{Format: output.Format, Source: sp.Source, Methods: map[string]int{}}, sp}
+	l = loaded{&submission{Format: output.Format, Source: sp.File, Methods: map[string]int{}}, sp}
 	for _, stage := range sp.Stages {
 		l.Methods[stage.Kind.Name] = stage.Kind.Method
 	}
@@ -100,8 +100,8 @@ func (l loaded) check(ctx context.Context, store storage.Store, sample int) erro
 		for i := range points {
 			point := stage.Point(i * stage.Size() / points)
 			jobs, err := l.checkPoint(ctx, store, stage, point, plannable)
-			if total += float64(jobs) * float64(stage.Size()) / float64(points); total > kind.MaxJobs {
-				return stage.Locate("", kind.ErrTooManyJobs)
+			if total += float64(jobs) * float64(stage.Size()) / float64(points); total > work.MaxJobs {
+				return stage.Locate("", work.ErrTooManyJobs)
 			}
 			if isEngineFault(ctx, err) {
 				return cmp.Or(ctx.Err(), err)
@@ -114,7 +114,7 @@ func (l loaded) check(ctx context.Context, store storage.Store, sample int) erro
 }
 
 func (l loaded) checkPoint(ctx context.Context, store storage.Store, stage *spec.Stage, point spec.Point, plannable bool) (jobs int, err error) {
-	c := kind.Cell{Seed: uint64(point.Seed)}
+	c := work.Cell{Seed: uint64(point.Seed)}
 	if c.Params, err = stage.Kind.Bind(point.Values); err != nil || !plannable {
 		return 1, err
 	}
@@ -156,8 +156,8 @@ func (s *Scheduler) load(ctx context.Context, id sweep.ID) (loaded, error) {
 		return loaded{}, err
 	}
 	for name, method := range record.Methods {
-		if k := s.Catalog.Find(name); k == nil || k.Method != method {
-			return loaded{}, &kind.MismatchError{Reason: fmt.Sprintf("sweep %s needs method version %d of %s, which this program lacks", id, method, name)}
+		if _, err := work.Require(s.Catalog, name, method); err != nil {
+			return loaded{}, fmt.Errorf("sweep %s %w", id, err)
 		}
 	}
 	sp, err := spec.Parse(record.Source, s.Catalog)
@@ -175,7 +175,7 @@ func (sub *submission) summaries() []output.Input {
 }
 
 // file returns a data entry as a kind reads it.
-func (sub *submission) file(entry *spec.Entry, k *kind.Kind) *kind.Source {
+func (sub *submission) file(entry *spec.Entry, k *work.Kind) *work.Source {
 	i := slices.IndexFunc(sub.Inputs, func(in input) bool {
 		return in.Name == entry.Name && in.Reading == string(entry.Reading(k.Data))
 	})

@@ -10,7 +10,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -47,10 +47,10 @@ func (u upstream) nothing(ref spec.Ref) error {
 	return cmp.Or(u.failure, fmt.Errorf("not run, because %s has no rows for it", ref))
 }
 
-func (u upstream) source(ref spec.Ref) kind.Source {
-	return kind.Source{
+func (u upstream) source(ref spec.Ref) work.Source {
+	return work.Source{
 		Name: ref.String(), Table: ref.Table.Name, Columns: ref.Table.Schema.Names(),
-		Parts: []kind.Part{{Keys: u.keys}}, Data: ref.Table.Data,
+		Parts: []work.Part{{Keys: u.keys}}, Data: ref.Table.Data,
 	}
 }
 
@@ -173,7 +173,7 @@ func (r resolver) histories(ref *spec.Ref, u upstream) ([]base, error) {
 	var bases []base
 	for _, key := range u.keys {
 		part := whole
-		part.Parts = []kind.Part{{Keys: []result.Key{key}}}
+		part.Parts = []work.Part{{Keys: []result.Key{key}}}
 		// A job writes whole histories, so each is read from that job's result alone.
 		last := int64(table.Null)
 		err := part.Batches(r.ctx, r.store, func(b *table.Batch) error {

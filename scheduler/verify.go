@@ -34,7 +34,7 @@ func (s *Scheduler) Verify(ctx context.Context, folder *output.Folder, sample in
 	}
 	defer store.discard()
 	v := &verifier{Scheduler: s, store: store, share: float64(sample) / float64(max(folder.Jobs.Total, 1)), seen: map[result.Key]bool{}, stages: map[*stageRun]bool{}}
-	p, err := l.walk(ctx, store, func(p *pass, jobs []job) error { return v.visit(ctx, p, jobs) })
+	p, err := l.walk(ctx, store, func(p *pass, jobs []cellJob) error { return v.visit(ctx, p, jobs) })
 	if err != nil {
 		return v.Verdict, err
 	}
@@ -61,7 +61,7 @@ type verifier struct {
 	sweep.Verdict
 }
 
-func (v *verifier) visit(ctx context.Context, p *pass, jobs []job) error {
+func (v *verifier) visit(ctx context.Context, p *pass, jobs []cellJob) error {
 	errs, chosen, fresh := make([]error, len(jobs)), make([]bool, len(jobs)), make([]bool, len(jobs))
 	for i, j := range jobs {
 		fresh[i], chosen[i] = !v.seen[j.key()], rand.Float64() < v.share || !v.stages[j.cell.stage]
@@ -78,7 +78,7 @@ func (v *verifier) visit(ctx context.Context, p *pass, jobs []job) error {
 }
 
 // check reads a job's result, and recomputes it if it is chosen or is not there.
-func (v *verifier) check(ctx context.Context, j job, chosen bool) error {
+func (v *verifier) check(ctx context.Context, j cellJob, chosen bool) error {
 	key := j.key()
 	_, err := result.Read(ctx, v.store, key, result.Visitor{})
 	if missing, ok := errors.AsType[*result.MissingError](err); ok {
@@ -97,7 +97,7 @@ func (v *verifier) check(ctx context.Context, j job, chosen bool) error {
 	return errors.Join(errStored, errRecomputed, v.store.Delete(ctx, twin.Name()))
 }
 
-func (v *verifier) note(j job, faulty bool, fault string) {
+func (v *verifier) note(j cellJob, faulty bool, fault string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if v.Recomputed++; faulty {
@@ -107,7 +107,7 @@ func (v *verifier) note(j job, faulty bool, fault string) {
 }
 
 // fingerprint hashes a result's content, whichever process encoded it.
-func fingerprint(ctx context.Context, store storage.Store, j job, key result.Key) (result.Key, error) {
+func fingerprint(ctx context.Context, store storage.Store, j cellJob, key result.Key) (result.Key, error) {
 	hash := sha256.New()
 	err := result.Encode(hash, func(out *result.Writer) (err error) {
 		out.Remarks, err = result.Read(ctx, store, key, result.Visitor{
@@ -115,7 +115,7 @@ func fingerprint(ctx context.Context, store storage.Store, j job, key result.Key
 				return func(b *table.Batch) error { return out.Rows(name, b) }
 			},
 			Value: func(data []byte) error {
-				recoded, err := j.cell.stage.stage.Kind.Recode(j.cell.plan.Step(j.index), data)
+				recoded, err := j.kind().Recode(j.cell.plan.Step(j.index), data)
 				return errors.Join(err, out.Value(recoded))
 			},
 		})

@@ -11,7 +11,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -21,45 +21,45 @@ var (
 	errForged     = errors.New("its description is missing or does not match its key")
 )
 
-// attempt makes sure that the job's result is in the store.
-func (w *worker) attempt(ctx context.Context, job queue.Job) (task kind.Task, err error) {
-	if err := w.sweeps.admit(ctx, job); err != nil {
-		return task, err
+// try makes sure that the job's result is in the store.
+func (w *worker) try(ctx context.Context, attempt queue.Attempt) (description work.Description, err error) {
+	if err := w.sweeps.admit(ctx, attempt); err != nil {
+		return description, err
 	}
 	// A job may come twice, as when its first worker was only slow.
-	if done, err := w.Store.Has(ctx, job.Key.Name()); done || err != nil {
-		return task, result.StoreFault(err)
+	if done, err := w.Store.Has(ctx, attempt.Key.Name()); done || err != nil {
+		return description, result.StoreFault(err)
 	}
-	description := []byte(job.Task)
-	if description == nil {
-		if description, err = sweep.Get(ctx, w.Store, job.Sweep.Task(job.Key)); err != nil && !errors.Is(err, storage.ErrNotFound) {
-			return task, err
+	encoded := []byte(attempt.Description)
+	if encoded == nil {
+		if encoded, err = sweep.Get(ctx, w.Store, attempt.Sweep.Description(attempt.Key)); err != nil && !errors.Is(err, storage.ErrNotFound) {
+			return description, err
 		}
 	}
 	// The key is the description's hash, so no message can put a wrong result under it.
-	if result.KeyOf(description) != job.Key || json.Unmarshal(description, &task) != nil {
-		return task, errForged
+	if result.KeyOf(encoded) != attempt.Key || json.Unmarshal(encoded, &description) != nil {
+		return description, errForged
 	}
 	ctx, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
-	go w.watch(ctx, job, abort)
-	err = result.Publish(ctx, w.Store, job.Key, func(out *result.Writer) error {
-		return w.Catalog.Run(ctx, w.Store, task, out)
+	go w.watch(ctx, attempt, abort)
+	err = result.Publish(ctx, w.Store, attempt.Key, func(out *result.Writer) error {
+		return w.Catalog.Run(ctx, w.Store, description, out)
 	})
 	if err != nil && ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
-	return task, err
+	return description, err
 }
 
 // watch ends a running job when its sweep is cancelled.
-func (w *worker) watch(ctx context.Context, job queue.Job, abort context.CancelCauseFunc) {
+func (w *worker) watch(ctx context.Context, attempt queue.Attempt, abort context.CancelCauseFunc) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(trustFor):
-			if err := w.sweeps.admit(ctx, job); errors.Is(err, errCancelled) {
+			if err := w.sweeps.admit(ctx, attempt); errors.Is(err, errCancelled) {
 				abort(err)
 			}
 		}
@@ -79,8 +79,8 @@ type sweeps struct {
 }
 
 // admit refuses a job from another store, or of a cancelled sweep.
-func (s *sweeps) admit(ctx context.Context, job queue.Job) error {
-	token := job.Sweep.Token(job.Token)
+func (s *sweeps) admit(ctx context.Context, attempt queue.Attempt) error {
+	token := attempt.Sweep.Token(attempt.Token)
 	if s.trusts(token, false) {
 		return nil
 	}
@@ -90,7 +90,7 @@ func (s *sweeps) admit(ctx context.Context, job queue.Job) error {
 	} else if !found {
 		return fmt.Errorf("with the store %s %w", s.store, errOtherStore)
 	}
-	if cancelled, err := s.store.Has(ctx, job.Sweep.Name(sweep.CancelledName)); err != nil {
+	if cancelled, err := s.store.Has(ctx, attempt.Sweep.Name(sweep.CancelledName)); err != nil {
 		return result.StoreFault(err)
 	} else if cancelled {
 		return errCancelled

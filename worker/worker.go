@@ -2,10 +2,12 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
 	"maps"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -13,23 +15,25 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/monitor"
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/storage"
 )
 
-// Config is what a worker needs.
+// Config is what a worker needs. Package scheduler makes its Queue and Monitor.
 type Config struct {
 	Queue   queue.Queue
 	Store   storage.Store
-	Catalog kind.Catalog
-	Slots   int // jobs at once
-	Log     *slog.Logger
+	Catalog work.Catalog
+	Slots   int              // jobs at once; by default, one for each processor
+	Log     *slog.Logger     // optional
 	Monitor *monitor.Monitor // optional
 }
 
 type worker struct {
 	Config
-	sweeps sweeps
+	sweeps   sweeps
+	refusals sync.Map
 
 	mu      sync.Mutex
 	running map[string]bool
@@ -38,10 +42,17 @@ type worker struct {
 // Run works until ctx ends, which abandons the running jobs, or until drain is
 // closed and they have finished.
 func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
+	config.Log = cmp.Or(config.Log, slog.Default())
+	if config.Slots < 1 {
+		config.Slots = runtime.GOMAXPROCS(0)
+	}
 	w := &worker{Config: config, running: map[string]bool{}}
 	w.sweeps.store = config.Store
 	member := queue.NewMember(queue.Worker)
 	member.Slots = config.Slots
+	for _, k := range config.Catalog {
+		member.Kinds = append(member.Kinds, work.Versioned(k))
+	}
 	defer queue.Heartbeat(w.Queue, func() queue.Member {
 		w.mu.Lock()
 		defer w.mu.Unlock()
@@ -60,13 +71,20 @@ func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 		}
 	}()
 	w.Log.Info("worker started", "name", member.Name, "slots", w.Slots, "store", w.Store.String())
-	return w.Queue.Serve(taking, w.Slots, func(job queue.Job) {
-		if w.handle(ctx, job) == queue.Hindered {
-			// Leave the job to a worker that can do it, instead of taking it again at once.
-			select {
-			case <-time.After(time.Second):
-			case <-taking.Done():
-			}
+	return w.Queue.Serve(taking, w.Slots, func(attempt queue.Attempt) {
+		report := w.handle(ctx, attempt)
+		if report.Ending != queue.Hindered {
+			return
+		}
+		// Leave the job to a worker that can do it, instead of taking it again at
+		// once. A worker that only lacks this kind has other jobs to get back to.
+		rest := time.Second
+		if report.Lacks {
+			rest /= 10
+		}
+		select {
+		case <-time.After(rest):
+		case <-taking.Done():
 		}
 	})
 }
@@ -82,36 +100,42 @@ func (w *worker) mark(id string, running bool) {
 }
 
 // handle runs one attempt and reports how it ended.
-func (w *worker) handle(ctx context.Context, job queue.Job) queue.Ending {
-	w.mark(job.ID(), true)
-	defer w.mark(job.ID(), false)
+func (w *worker) handle(ctx context.Context, attempt queue.Attempt) queue.Report {
+	w.mark(attempt.ID(), true)
+	defer w.mark(attempt.ID(), false)
 	start := time.Now()
-	task, err := w.attempt(ctx, job)
+	description, err := w.try(ctx, attempt)
 	report := reportOn(ctx, err)
-	report.Key, report.Attempt, report.Seconds = job.Key, job.Attempt, time.Since(start).Seconds()
+	report.Key, report.Attempt, report.Seconds = attempt.Key, attempt.Number, time.Since(start).Seconds()
 
 	level := slog.LevelWarn
-	if report.Ending == queue.Done || report.Ending == queue.Abandoned {
+	if report.Ending == queue.Done || report.Ending == queue.Abandoned || report.Lacks && w.hasSaid(attempt.Sweep, report.Reason) {
 		level = slog.LevelDebug
 	}
-	w.Log.Log(ctx, level, "job "+string(report.Ending), "sweep", job.Sweep, "job", job.Key,
-		"kind", task.Kind, "step", task.Step, "seconds", report.Seconds, "reason", report.Reason)
-	if w.Catalog.Find(task.Kind) != nil {
-		w.Monitor.Job(task.Kind, string(report.Ending), report.Seconds)
+	w.Log.Log(ctx, level, "job "+string(report.Ending), "sweep", attempt.Sweep, "job", attempt.Key,
+		"kind", description.Kind, "step", description.Step, "seconds", report.Seconds, "reason", report.Reason)
+	if w.Catalog.Find(description.Kind) != nil {
+		w.Monitor.Job(description.Kind, string(report.Ending), report.Seconds)
 	}
 
 	// A lost report costs only time: the scheduler will look in the store.
 	sending, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
-	_ = w.Queue.Report(sending, job.Sweep, report)
-	return report.Ending
+	_ = w.Queue.Report(sending, attempt.Sweep, report)
+	return report
+}
+
+// hasSaid lets a refusal be a warning once for a sweep, and not once for each of its jobs.
+func (w *worker) hasSaid(id sweep.ID, reason string) bool {
+	_, said := w.refusals.LoadOrStore(string(id)+reason, true)
+	return said
 }
 
 func reportOn(ctx context.Context, err error) queue.Report {
 	var (
 		missing  *result.MissingError
 		fault    *result.StoreError
-		mismatch *kind.MismatchError
+		mismatch *work.MismatchError
 	)
 	switch {
 	case err == nil:
@@ -122,7 +146,9 @@ func reportOn(ctx context.Context, err error) queue.Report {
 		return queue.Report{Ending: queue.Missing, Reason: err.Error(), Input: missing.Key}
 	case errors.As(err, &fault):
 		return queue.Report{Ending: queue.Hindered, Reason: err.Error()}
-	case errors.As(err, &mismatch) || errors.Is(err, errOtherStore) || errors.Is(err, errForged):
+	case errors.As(err, &mismatch):
+		return queue.Report{Ending: queue.Hindered, Lacks: true, Reason: "a worker left the job to others: it " + err.Error()}
+	case errors.Is(err, errOtherStore) || errors.Is(err, errForged):
 		return queue.Report{Ending: queue.Hindered, Reason: "a worker refused the job: " + err.Error()}
 	}
 	return queue.Report{Ending: queue.Failed, Reason: err.Error()}

@@ -15,7 +15,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/version"
 	"github.com/volsweep/volsweep/jobs"
@@ -25,7 +25,7 @@ func main() { os.Exit(execute(jobs.Catalog())) }
 
 // app is what the commands share.
 type app struct {
-	catalog kind.Catalog
+	catalog work.Catalog
 	started bool // the flags were accepted
 }
 
@@ -47,7 +47,7 @@ func asInput(err error) error {
 	return inputError{err}
 }
 
-func execute(catalog kind.Catalog) int {
+func execute(catalog work.Catalog) int {
 	a := &app{catalog: catalog}
 	command, err := a.root().ExecuteC()
 	if err == nil {

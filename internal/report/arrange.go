@@ -80,8 +80,8 @@ type painter struct {
 	legend []entry
 }
 
-func newPainter(sources []*source, curves []table.Labels) *painter {
-	split := slices.DeleteFunc(slices.Clone(sources), func(s *source) bool { return len(s.By) == 0 })
+func newPainter(sources []*reading, curves []table.Labels) *painter {
+	split := slices.DeleteFunc(slices.Clone(sources), func(s *reading) bool { return len(s.By) == 0 })
 	differ, clash := false, false
 	for _, a := range split {
 		for _, b := range split {
@@ -92,7 +92,7 @@ func newPainter(sources []*source, curves []table.Labels) *painter {
 	return &painter{curves: curves, byMark: differ && !clash}
 }
 
-func (p *painter) paint(s *source, part *part) color.NRGBA {
+func (p *painter) paint(s *reading, part *part) color.NRGBA {
 	values := describe(part.by, p.curves)
 	switch {
 	case s.Grey:

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
@@ -23,7 +24,7 @@ type gatherer struct {
 	figure.Figure
 	x, y    *axis
 	panelBy []string
-	sources []*source
+	sources []*reading
 	panels  []table.Labels
 	curves  []table.Labels
 	notes   []string
@@ -38,7 +39,7 @@ func gather(f figure.Figure, own *stage, all []*stage) (*chart, []string, error)
 
 	// A layer that is drawn in several panels has to know them first.
 	order := slices.Clone(g.sources)
-	slices.SortStableFunc(order, func(a, b *source) int { return cmp.Compare(g.borrowed(a), g.borrowed(b)) })
+	slices.SortStableFunc(order, func(a, b *reading) int { return cmp.Compare(g.borrowed(a), g.borrowed(b)) })
 	for _, s := range order {
 		if err := s.read(g); err != nil {
 			return nil, nil, err
@@ -47,11 +48,11 @@ func gather(f figure.Figure, own *stage, all []*stage) (*chart, []string, error)
 	if len(g.x.names) == maxCategories {
 		g.note("At most %d categories are drawn.", maxCategories)
 	}
-	if slices.ContainsFunc(g.sources, func(s *source) bool { return slices.ContainsFunc(s.parts, func(p *part) bool { return p.thinned }) }) {
+	if slices.ContainsFunc(g.sources, func(s *reading) bool { return slices.ContainsFunc(s.parts, func(p *part) bool { return p.thinned }) }) {
 		g.note("Thinned for drawing; the extremes are kept.")
 	}
 	c := g.chart()
-	if fallback, ok := f.Fallback(); ok && c == nil {
+	if fallback, ok := work.UndatedFigure(f); ok && c == nil {
 		return gather(fallback, own, all)
 	}
 	return c, g.notes, nil
@@ -64,7 +65,7 @@ func (g *gatherer) note(format string, args ...any) {
 }
 
 // borrowed counts the panel columns that a source cannot supply.
-func (g *gatherer) borrowed(s *source) int {
+func (g *gatherer) borrowed(s *reading) int {
 	if s.foreign {
 		return len(g.panelBy) + 1
 	}
@@ -72,7 +73,7 @@ func (g *gatherer) borrowed(s *source) int {
 }
 
 func (g *gatherer) findSources(own *stage, all []*stage) {
-	for _, layer := range g.Resolved() {
+	for _, layer := range work.Layers(g.Figure) {
 		if layer.Kind == "" {
 			g.addSource(layer, own, own)
 			continue
@@ -94,7 +95,7 @@ func (g *gatherer) findSources(own *stage, all []*stage) {
 
 func (g *gatherer) addSource(layer figure.Layer, from, own *stage) {
 	rows := from.table(layer.Table)
-	if rows == nil || slices.ContainsFunc(layer.Columns(), func(name string) bool { return !rows.has(name) }) {
+	if rows == nil || slices.ContainsFunc(work.LayerColumns(layer), func(name string) bool { return !rows.has(name) }) {
 		return
 	}
 	where := figure.Where{}
@@ -110,7 +111,7 @@ func (g *gatherer) addSource(layer figure.Layer, from, own *stage) {
 	maps.DeleteFunc(where, func(name, _ string) bool { return !rows.has(name) })
 	maps.Copy(where, layer.Where)
 	layer.Where = where
-	s := &source{Layer: layer, rows: rows, foreign: from != own}
+	s := &reading{Layer: layer, rows: rows, foreign: from != own}
 	if s.foreign {
 		s.constants = from.fixed
 	}
@@ -120,15 +121,15 @@ func (g *gatherer) addSource(layer figure.Layer, from, own *stage) {
 // splitCells gives each cell of the grid a curve if the figure has only one,
 // and otherwise a panel. A grid column that the figure itself uses stays as it is.
 func (g *gatherer) splitCells(own *stage) {
-	several := slices.ContainsFunc(g.sources, func(s *source) bool {
+	several := slices.ContainsFunc(g.sources, func(s *reading) bool {
 		return s.Label != g.sources[0].Label || len(s.By) > 0 || s.Mark == figure.Heat
 	})
-	unused := func(s *source) []string {
-		used := slices.Concat(s.Columns(), g.panelBy)
+	unused := func(s *reading) []string {
+		used := slices.Concat(work.LayerColumns(s.Layer), g.panelBy)
 		return slices.DeleteFunc(slices.Clone(s.rows.grid), func(name string) bool { return slices.Contains(used, name) })
 	}
 	g.panelBy = g.Panels
-	if i := slices.IndexFunc(g.sources, func(s *source) bool { return !s.foreign }); i >= 0 && several && own.Cells > 1 {
+	if i := slices.IndexFunc(g.sources, func(s *reading) bool { return !s.foreign }); i >= 0 && several && own.Cells > 1 {
 		g.panelBy = slices.Concat(unused(g.sources[i]), g.Panels)
 	}
 	for _, s := range g.sources {
@@ -138,7 +139,7 @@ func (g *gatherer) splitCells(own *stage) {
 }
 
 // admit reports whether the chart has room for a part, and if so reserves it.
-func (g *gatherer) admit(s *source, p *part) bool {
+func (g *gatherer) admit(s *reading, p *part) bool {
 	newPanel := !slices.ContainsFunc(g.panels, func(l table.Labels) bool { return agree(l, p.panel) })
 	newCurve := len(p.by) > 0 && !slices.ContainsFunc(g.curves, func(l table.Labels) bool { return slices.Equal(l, p.by) })
 	switch {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 )
 
 const (
@@ -79,7 +79,7 @@ func listed(remarks []output.Remark) []string {
 }
 
 // newSection describes a stage. If this program lacks its kind, k is nil and only the tables show.
-func newSection(s *stage, all []*stage, k *kind.Kind) (section, error) {
+func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
 	out := section{
 		Name: s.Name, Summary: s.Kind + ", " + count(s.Cells, "cell"),
 		Notes: listed(slices.DeleteFunc(slices.Clone(s.folder.Notes), func(r output.Remark) bool { return r.Stage != s.Name })),

@@ -19,7 +19,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/atomicfile"
 	"github.com/volsweep/volsweep/internal/engine/output"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
@@ -32,7 +32,7 @@ const figuresFolder = "figures"
 var pageTemplate string
 
 // Write makes the report of an output folder, and saves each figure as a file too.
-func Write(dir string, catalog kind.Catalog) error {
+func Write(dir string, catalog work.Catalog) error {
 	folder, err := output.Open(dir)
 	if err != nil {
 		return err

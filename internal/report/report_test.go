@@ -14,7 +14,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
@@ -168,7 +168,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	addStage(t, folder, output.Stage{Name: "../" + awkward, Kind: "k", Cells: 1}, []testRow{{Name: awkward, X: 1, Y: 1}})
 	f := testFigure(figure.Layer{Mark: figure.Bars, X: "name", By: []string{"name"}})
 	f.Panels = []string{"name"}
-	must(t, Write(folder.Dir, kind.Catalog{{Name: "k", Figures: []figure.Figure{f}}}))
+	must(t, Write(folder.Dir, work.Catalog{{Name: "k", Figures: []figure.Figure{f}}}))
 
 	html, err := os.ReadFile(filepath.Join(folder.Dir, Name))
 	must(t, err)
@@ -225,14 +225,14 @@ func TestEveryMarkDrawsAwkwardValues(t *testing.T) {
 	})
 	addStage(t, folder, output.Stage{Name: "empty", Kind: "k", Cells: 1}, nil)
 	addStage(t, folder, output.Stage{Name: "unknown", Kind: "newer", Cells: 1}, testRows(1))
-	must(t, Write(folder.Dir, kind.Catalog{{Name: "k", Figures: figures}}))
+	must(t, Write(folder.Dir, work.Catalog{{Name: "k", Figures: figures}}))
 	savedFigures(t, folder.Dir, 2*len(figures))
 }
 
 func TestRewritingIsStableAndRemovesOnlyItsOwnFigures(t *testing.T) {
 	folder := newFolder(t)
 	addStage(t, folder, output.Stage{Name: "früh", Kind: "k", Cells: 2}, testRows(50_000))
-	catalog := kind.Catalog{{Name: "k", Figures: []figure.Figure{testFigure(figure.Layer{By: []string{"q"}})}}}
+	catalog := work.Catalog{{Name: "k", Figures: []figure.Figure{testFigure(figure.Layer{By: []string{"q"}})}}}
 	write := func() []byte {
 		must(t, Write(folder.Dir, catalog))
 		html, err := os.ReadFile(filepath.Join(folder.Dir, Name))
@@ -270,7 +270,7 @@ func BenchmarkManyCells(b *testing.B) {
 }
 
 func benchmarkWrite(b *testing.B, folder *output.Folder) {
-	catalog := kind.Catalog{{Name: "k", Figures: []figure.Figure{testFigure(figure.Layer{By: []string{"q"}})}}}
+	catalog := work.Catalog{{Name: "k", Figures: []figure.Figure{testFigure(figure.Layer{By: []string{"q"}})}}}
 	for b.Loop() {
 		must(b, Write(folder.Dir, catalog))
 	}

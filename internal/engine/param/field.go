@@ -1,24 +1,11 @@
 // Package param describes tagged structs and fills them from YAML nodes. The
 // struct is the single source of names, defaults, limits and documentation.
-//
-// A field is a parameter when it has a `key` tag. Its other tags:
-//
-//	doc      one or two sentences
-//	default  the value as a spec would give it; without one, a parameter is
-//	         required unless it is a pointer or a bool
-//	min, max, above, below
-//	         inclusive and exclusive limits, of each item for a list
-//	enum     the allowed words, separated by commas
-//	only     when the parameter is used: "model=garch|gjr", with "," for and
-//	         and ";" for or. Elsewhere it is zero, and giving it is an error.
-//
-// Fields may be int, float64, bool, string, time.Duration, a TextUnmarshaler
-// or a Reference; pointers to those; or slices of numbers or strings.
-// Embedded structs are flattened, and pass on their own `only` tag.
+// Package jobs/kind lists the tags.
 package param
 
 import (
 	"encoding"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -41,8 +28,14 @@ const (
 	Table    Type = "table"
 )
 
-// Reference is a parameter that names an earlier stage's table.
-type Reference interface{ Refer(name string) }
+// Reference makes the value of a parameter that names an earlier stage's table.
+type Reference func(name string) any
+
+// chooser is a text parameter whose words come from a list in the code.
+type chooser interface{ Words() []string }
+
+// user is a chooser whose words bring other parameters into use.
+type user interface{ Uses() []string }
 
 // Field describes one parameter.
 type Field struct {
@@ -55,6 +48,7 @@ type Field struct {
 	index    []int
 	goType   reflect.Type
 	fallback reflect.Value
+	refer    Reference // set for a Table
 }
 
 // Limit is one bound on a parameter.
@@ -83,24 +77,69 @@ func (l Limit) allows(x float64) bool {
 // Fields are the parameters of a struct, in its order.
 type Fields []*Field
 
-// Describe returns the parameters of P. It panics on a faulty tag.
-func Describe[P any]() Fields {
+// Describe returns the parameters of P. Those of the type that refer makes, if
+// it is not nil, name tables. It panics on a faulty tag.
+func Describe[P any](refer Reference) Fields {
 	var fields Fields
 	for _, member := range reflect.VisibleFields(reflect.TypeFor[P]()) {
 		key, ok := member.Tag.Lookup("key")
 		if !ok {
 			continue
 		}
-		field, err := describe(key, member)
-		if err != nil || fields.Find(key) != nil {
-			panic(fmt.Sprintf("param: %v.%s is repeated or faulty: %v", reflect.TypeFor[P](), member.Name, err))
+		field, err := describe(key, member, refer)
+		switch {
+		case !member.IsExported():
+			err = errors.New("the field must be exported")
+		case fields.Find(key) != nil:
+			err = fmt.Errorf("another field has the key %q", key)
+		}
+		if err != nil {
+			panic(fmt.Sprintf("parameter %v.%s: %v", reflect.TypeFor[P](), member.Name, err))
 		}
 		for depth := 1; depth < len(member.Index); depth++ {
 			field.Only = both(reflect.TypeFor[P]().FieldByIndex(member.Index[:depth]).Tag.Get("only"), field.Only)
 		}
 		fields = append(fields, field)
 	}
+	for _, f := range fields {
+		fields.addUses(f)
+		for _, key := range f.conditionKeys() {
+			if fields.Find(key) == nil {
+				panic(fmt.Sprintf("parameter %s of %v: its tag only names %q, which is not a parameter", f.Key, reflect.TypeFor[P](), key))
+			}
+		}
+	}
 	return fields
+}
+
+// addUses limits each parameter that some of chosen's words use to those words.
+func (fs Fields) addUses(chosen *Field) {
+	words := map[string][]string{} // by the key that they use
+	for _, word := range chosen.Enum {
+		value, err := chosen.item(word)
+		if err != nil {
+			panic(fmt.Sprintf("parameter %s: its word %s %v", chosen.Key, word, err))
+		}
+		if u, ok := value.Interface().(user); ok {
+			for _, key := range u.Uses() {
+				words[key] = append(words[key], word)
+			}
+		}
+	}
+	for _, f := range fs {
+		if words[f.Key] != nil {
+			f.Only = both(chosen.Key+"="+strings.Join(words[f.Key], "|"), f.Only)
+		}
+	}
+}
+
+// conditionKeys returns the parameters on which the field's use depends.
+func (f *Field) conditionKeys() (keys []string) {
+	for condition := range strings.FieldsFuncSeq(f.Only, func(r rune) bool { return r == ',' || r == ';' }) {
+		key, _, _ := strings.Cut(condition, "=")
+		keys = append(keys, key)
+	}
+	return keys
 }
 
 // both returns the condition that holds when two do.
@@ -117,17 +156,23 @@ func both(a, b string) string {
 	return strings.Join(alternatives, ";")
 }
 
-func describe(key string, member reflect.StructField) (*Field, error) {
+func describe(key string, member reflect.StructField, refer Reference) (*Field, error) {
 	tag := member.Tag
 	f := &Field{
 		Key: key, Doc: tag.Get("doc"), Default: tag.Get("default"), Only: tag.Get("only"),
 		List: member.Type.Kind() == reflect.Slice, index: member.Index, goType: member.Type,
 	}
-	if f.Type = typeOf(f.itemType()); f.Type == "" {
+	f.Type = typeOf(f.itemType())
+	if refer != nil && reflect.TypeOf(refer("")) == f.itemType() {
+		f.Type, f.refer = Table, refer
+	}
+	if f.Type == "" {
 		return nil, fmt.Errorf("a parameter cannot be a %v", member.Type)
 	}
 	if words := tag.Get("enum"); words != "" {
 		f.Enum = strings.Split(words, ",")
+	} else if c, ok := reflect.Zero(f.itemType()).Interface().(chooser); ok {
+		f.Enum = c.Words()
 	}
 	var limits []Limit
 	for _, name := range []string{"min", "above", "max", "below"} {
@@ -163,8 +208,6 @@ func (f *Field) itemType() reflect.Type {
 
 func typeOf(t reflect.Type) Type {
 	switch pointer := reflect.PointerTo(t); {
-	case pointer.Implements(reflect.TypeFor[Reference]()):
-		return Table
 	case pointer.Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
 		return Text
 	case t == reflect.TypeFor[time.Duration]():

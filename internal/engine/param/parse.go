@@ -88,11 +88,11 @@ func (f *Field) item(text string) (reflect.Value, error) {
 }
 
 func (f *Field) decode(text string, pointer reflect.Value) error {
-	switch target := pointer.Interface().(type) {
-	case Reference:
-		target.Refer(text)
+	if f.Type == Table {
+		pointer.Elem().Set(reflect.ValueOf(f.refer(text)))
 		return nil
-	case encoding.TextUnmarshaler:
+	}
+	if target, ok := pointer.Interface().(encoding.TextUnmarshaler); ok {
 		if err := target.UnmarshalText([]byte(text)); err != nil {
 			return fmt.Errorf("is unreadable: %w", err)
 		}

@@ -67,7 +67,7 @@ func (f *Field) span(node *yaml.Node) (span, error) {
 	var (
 		r      span
 		given  []string
-		fields = Describe[span]()
+		fields = Describe[span](nil)
 	)
 	for pair := range slices.Chunk(node.Content, 2) {
 		field := fields.Find(pair[0].Value)

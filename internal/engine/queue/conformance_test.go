@@ -50,8 +50,8 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func numbered(n byte) Job {
-	return Job{Sweep: sweepA, Token: sweepB, Key: result.Key{n}, Task: []byte(`{"text":"é"}`)}
+func numbered(n byte) Attempt {
+	return Attempt{Sweep: sweepA, Token: sweepB, Key: result.Key{n}, Description: []byte(`{"text":"é"}`)}
 }
 
 func receive[T any](t *testing.T, from <-chan T) T {
@@ -67,17 +67,17 @@ func receive[T any](t *testing.T, from <-chan T) T {
 
 // server hands over each job that it takes, and holds it until it is released.
 type server struct {
-	taken          chan Job
+	taken          chan Attempt
 	release, ended chan struct{}
 	stop           context.CancelFunc
 }
 
 func serve(t *testing.T, q Queue, slots int) server {
 	ctx, stop := context.WithCancel(t.Context())
-	s := server{make(chan Job, 100), make(chan struct{}), make(chan struct{}), stop}
+	s := server{make(chan Attempt, 100), make(chan struct{}), make(chan struct{}), stop}
 	go func() {
 		defer close(s.ended)
-		err := q.Serve(ctx, slots, func(job Job) {
+		err := q.Serve(ctx, slots, func(job Attempt) {
 			s.taken <- job
 			select {
 			case <-s.release:
@@ -92,7 +92,7 @@ func serve(t *testing.T, q Queue, slots int) server {
 	return s
 }
 
-func isIn(t *testing.T, q Queue, job Job, want State) bool {
+func isIn(t *testing.T, q Queue, job Attempt, want State) bool {
 	state, err := q.State(t.Context(), job.ID())
 	must(t, err)
 	return state == want
@@ -122,10 +122,10 @@ func states(t *testing.T, q Queue) {
 		t.Errorf("absent %v, waiting %v, taken %v", before, pushed, taken)
 	}
 	again := job
-	again.Attempt++
+	again.Number++
 	must(t, q.Push(t.Context(), job))
 	must(t, q.Push(t.Context(), again))
-	if got := receive(t, s.taken); got.Attempt != 1 {
+	if got := receive(t, s.taken); got.Number != 1 {
 		t.Error("a job that was taken was pushed twice")
 	}
 	close(s.release)

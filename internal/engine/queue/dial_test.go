@@ -77,7 +77,7 @@ func TestMessagesThatAreNotJobsAreDropped(t *testing.T) {
 	t.Parallel()
 	q := dial(t, testenv.StartRedis(t).URL())
 	for _, payload := range []string{"not JSON", "{}", `{"sweep":"../../outside","token":"aaaaaaaaaaaa"}`, `{"sweep":"aaaaaaaaaaaa","token":"aaaaaaaaaaaa","key":"../x"}`} {
-		_, err := q.tasks.Enqueue(asynq.NewTask("job", []byte(payload)), asynq.Queue(queueName))
+		_, err := q.sender.Enqueue(asynq.NewTask("job", []byte(payload)), asynq.Queue(queueName))
 		must(t, err)
 	}
 	inOrderAndOnce(t, q)

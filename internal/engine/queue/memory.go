@@ -14,7 +14,7 @@ import (
 type memory struct {
 	mu        sync.Mutex
 	pushed    *sync.Cond
-	waiting   []Job
+	waiting   []Attempt
 	states    map[string]State
 	mailboxes map[*mailbox]sweep.ID
 	members   map[string]lease
@@ -43,10 +43,10 @@ func (m *memory) locked(do func()) {
 	do()
 }
 
-func (m *memory) Push(_ context.Context, job Job) error {
+func (m *memory) Push(_ context.Context, attempt Attempt) error {
 	m.locked(func() {
-		if id := job.ID(); m.states[id] == Absent {
-			m.states[id], m.waiting = Waiting, append(m.waiting, job)
+		if id := attempt.ID(); m.states[id] == Absent {
+			m.states[id], m.waiting = Waiting, append(m.waiting, attempt)
 			m.pushed.Signal()
 		}
 	})
@@ -58,14 +58,14 @@ func (m *memory) State(_ context.Context, id string) (state State, _ error) {
 	return state, nil
 }
 
-func (m *memory) Serve(ctx context.Context, slots int, handle func(Job)) error {
+func (m *memory) Serve(ctx context.Context, slots int, handle func(Attempt)) error {
 	defer context.AfterFunc(ctx, func() { m.locked(m.pushed.Broadcast) })()
 	var handlers sync.WaitGroup
 	for range slots {
 		handlers.Go(func() {
-			for job, ok := m.take(ctx); ok; job, ok = m.take(ctx) {
-				handle(job)
-				m.locked(func() { delete(m.states, job.ID()) })
+			for attempt, ok := m.take(ctx); ok; attempt, ok = m.take(ctx) {
+				handle(attempt)
+				m.locked(func() { delete(m.states, attempt.ID()) })
 			}
 		})
 	}
@@ -73,17 +73,17 @@ func (m *memory) Serve(ctx context.Context, slots int, handle func(Job)) error {
 	return nil
 }
 
-func (m *memory) take(ctx context.Context) (job Job, ok bool) {
+func (m *memory) take(ctx context.Context) (attempt Attempt, ok bool) {
 	m.locked(func() {
 		for len(m.waiting) == 0 && ctx.Err() == nil {
 			m.pushed.Wait()
 		}
 		if ok = ctx.Err() == nil; ok {
-			job, m.waiting = m.waiting[0], m.waiting[1:]
-			m.states[job.ID()] = Taken
+			attempt, m.waiting = m.waiting[0], m.waiting[1:]
+			m.states[attempt.ID()] = Taken
 		}
 	})
-	return job, ok
+	return attempt, ok
 }
 
 func (m *memory) Report(_ context.Context, id sweep.ID, report Report) error {

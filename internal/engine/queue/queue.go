@@ -15,15 +15,15 @@ import (
 
 // Queue is the transport between schedulers and workers.
 type Queue interface {
-	// Push adds a job, unless one with its ID is already waiting or taken.
-	Push(ctx context.Context, job Job) error
-	// State says what became of the job with an ID.
+	// Push adds an attempt, unless one with its ID is already waiting or taken.
+	Push(ctx context.Context, attempt Attempt) error
+	// State says what became of the attempt with an ID.
 	State(ctx context.Context, id string) (State, error)
-	// Serve hands jobs to handle, first in first out and at most slots at once.
+	// Serve hands attempts to handle, first in first out and at most slots at once.
 	// When ctx ends it takes no more, and returns after the last handler.
-	Serve(ctx context.Context, slots int, handle func(Job)) error
+	Serve(ctx context.Context, slots int, handle func(Attempt)) error
 
-	// Report tells every listener to a sweep how a job ended.
+	// Report tells every listener to a sweep how an attempt ended.
 	Report(ctx context.Context, id sweep.ID, report Report) error
 	// Listen starts to follow the reports on a sweep, until ctx ends.
 	Listen(ctx context.Context, id sweep.ID) (Listener, error)
@@ -38,7 +38,7 @@ type Queue interface {
 // time for the first.
 type Listener func(wait time.Duration) ([]Report, error)
 
-// State is where a job is.
+// State is where an attempt is.
 type State int
 
 // The states.
@@ -48,17 +48,17 @@ const (
 	Taken // by a worker, which may have died since
 )
 
-// Job asks for one result.
-type Job struct {
-	Sweep   sweep.ID        `json:"sweep"`
-	Token   sweep.ID        `json:"token"` // proves that the worker sees the scheduler's store
-	Key     result.Key      `json:"key"`
-	Attempt int             `json:"attempt"`
-	Task    json.RawMessage `json:"task,omitempty"` // absent when large, and then in the store
+// Attempt asks a worker for one try at a job.
+type Attempt struct {
+	Sweep       sweep.ID        `json:"sweep"`
+	Token       sweep.ID        `json:"token"` // proves that the worker sees the scheduler's store
+	Key         result.Key      `json:"key"`
+	Number      int             `json:"attempt"`
+	Description json.RawMessage `json:"task,omitempty"` // absent when large, and then in the store
 }
 
 // ID names one attempt. Schedulers that push the same attempt push it once.
-func (j Job) ID() string { return fmt.Sprintf("%s-%s-%d", j.Sweep, j.Key, j.Attempt) }
+func (a Attempt) ID() string { return fmt.Sprintf("%s-%s-%d", a.Sweep, a.Key, a.Number) }
 
 // Ending is how an attempt ended.
 type Ending string
@@ -78,7 +78,8 @@ type Report struct {
 	Attempt int        `json:"attempt"`
 	Ending  Ending     `json:"ending"`
 	Reason  string     `json:"reason,omitempty"`
-	Input   result.Key `json:"input,omitzero"` // what was Missing
+	Input   result.Key `json:"input,omitzero"`  // what was Missing
+	Lacks   bool       `json:"lacks,omitempty"` // it was Hindered because the worker lacks the kind, or this version of it
 	Seconds float64    `json:"seconds"`
 }
 
@@ -97,5 +98,6 @@ type Member struct {
 	Role    Role     `json:"role"`
 	Version string   `json:"version"`
 	Slots   int      `json:"slots,omitempty"`
-	Running []string `json:"running,omitempty"` // job IDs
+	Running []string `json:"running,omitempty"` // the IDs of attempts
+	Kinds   []string `json:"kinds,omitempty"`   // of a worker, each as NAME@METHOD
 }

@@ -19,7 +19,7 @@ import (
 // stream for each sweep, and heartbeats are keys that expire.
 type Redis struct {
 	client    *redis.Client
-	tasks     *asynq.Client
+	sender    *asynq.Client
 	inspector *asynq.Inspector
 	log       *slog.Logger
 }
@@ -40,13 +40,13 @@ const (
 func (r *Redis) Close() error { return r.client.Close() }
 
 // Push implements Queue. Retries are the scheduler's business, not asynq's.
-func (r *Redis) Push(ctx context.Context, job Job) error {
-	payload, err := json.Marshal(job)
+func (r *Redis) Push(ctx context.Context, attempt Attempt) error {
+	payload, err := json.Marshal(attempt)
 	if err != nil {
 		return err
 	}
-	_, err = r.tasks.EnqueueContext(ctx, asynq.NewTask("job", payload),
-		asynq.Queue(queueName), asynq.TaskID(job.ID()), asynq.MaxRetry(0), asynq.Timeout(noLimit))
+	_, err = r.sender.EnqueueContext(ctx, asynq.NewTask("job", payload),
+		asynq.Queue(queueName), asynq.TaskID(attempt.ID()), asynq.MaxRetry(0), asynq.Timeout(noLimit))
 	if errors.Is(err, asynq.ErrTaskIDConflict) {
 		return nil
 	}
@@ -76,7 +76,7 @@ func (r *Redis) State(ctx context.Context, id string) (State, error) {
 }
 
 // Serve implements Queue.
-func (r *Redis) Serve(ctx context.Context, slots int, handle func(Job)) error {
+func (r *Redis) Serve(ctx context.Context, slots int, handle func(Attempt)) error {
 	server := asynq.NewServerFromRedisClient(r.client, asynq.Config{
 		Concurrency:       slots,
 		Queues:            map[string]int{queueName: 1},
@@ -86,11 +86,11 @@ func (r *Redis) Serve(ctx context.Context, slots int, handle func(Job)) error {
 		LogLevel:          asynq.WarnLevel,
 	})
 	err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error {
-		var job Job
-		if err := json.Unmarshal(task.Payload(), &job); err != nil || job.Sweep == "" || job.Token == "" {
+		var attempt Attempt
+		if err := json.Unmarshal(task.Payload(), &attempt); err != nil || attempt.Sweep == "" || attempt.Token == "" {
 			r.log.Warn("dropped a message that is not a job", "error", err)
 		} else {
-			handle(job)
+			handle(attempt)
 		}
 		return nil
 	}))

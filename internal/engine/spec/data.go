@@ -10,18 +10,18 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/volsweep/volsweep/internal/engine/param"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // DataFields are the keys of a data entry.
-var DataFields = param.Describe[marketdata.Options]()
+var DataFields = param.Describe[marketdata.Options](nil)
 
 // Entry is a file of the user's.
 type Entry struct {
 	Name  string
-	Needs []kind.Need // how the stages read it, each way once
+	Needs []work.Need // how the stages read it, each way once
 
 	spec    *Spec
 	node    *yaml.Node
@@ -77,22 +77,22 @@ func (e *Entry) Locate(err error) error {
 
 // Reading returns how the entry is read for a kind's need: as trades, or as a
 // series of prices, returns or levels.
-func (e *Entry) Reading(need kind.Need) kind.Need {
+func (e *Entry) Reading(need work.Need) work.Need {
 	switch {
-	case need == kind.Trades:
+	case need == work.Trades:
 		return need
 	case e.options.Values != "":
-		return kind.Need(e.options.Values)
-	case need == kind.Levels:
+		return work.Need(e.options.Values)
+	case need == work.Levels:
 		return need
 	}
-	return kind.Prices
+	return work.Prices
 }
 
 // Options returns the reader's options for one of the entry's Needs.
-func (e *Entry) Options(reading kind.Need) marketdata.Options {
+func (e *Entry) Options(reading work.Need) marketdata.Options {
 	options := e.options
-	if reading == kind.Levels {
+	if reading == work.Levels {
 		options.Values = string(market.Levels)
 	}
 	options.Path, options.Quotes = e.resolve("path"), e.resolve("quotes")
@@ -116,8 +116,8 @@ func (e *Entry) resolve(key string) string {
 }
 
 // dataRef resolves a stage's data, and checks that its kind can read it.
-func (s *Spec) dataRef(k *kind.Kind, name string, line int) (Ref, error) {
-	if k.Data == kind.NoData {
+func (s *Spec) dataRef(k *work.Kind, name string, line int) (Ref, error) {
+	if k.Data == work.NoData {
 		return Ref{}, s.errorAt(line, "%s reads no data; remove the key", k.Name)
 	}
 	if strings.Contains(name, ".") && len(s.Stages) > 0 {
@@ -137,7 +137,7 @@ func (s *Spec) dataRef(k *kind.Kind, name string, line int) (Ref, error) {
 	}
 	entry := s.Data[i]
 	reading := entry.Reading(k.Data)
-	if reading != k.Data && (reading != kind.Prices || k.Data != kind.Returns) {
+	if reading != k.Data && (reading != work.Prices || k.Data != work.Returns) {
 		return Ref{}, s.errorAt(line, "%s needs %s, and %s has `values: %s`", k.Name, k.Data, name, reading)
 	}
 	if !slices.Contains(entry.Needs, reading) {
@@ -146,16 +146,16 @@ func (s *Spec) dataRef(k *kind.Kind, name string, line int) (Ref, error) {
 	return Ref{Entry: entry}, nil
 }
 
-func (s *Spec) checkTable(k *kind.Kind, ref Ref, line int) error {
+func (s *Spec) checkTable(k *work.Kind, ref Ref, line int) error {
 	data := ref.Table.Data
 	if data == nil {
 		return s.errorAt(line, "%s is not a series, so it cannot be a stage's data; to take parameters from its rows, use each", ref)
 	}
-	holds := kind.Need(data.Type)
+	holds := work.Need(data.Type)
 	if data.Trades {
-		holds = kind.Trades
+		holds = work.Trades
 	}
-	converts := holds == kind.Prices && k.Data == kind.Returns || data.Compounds && k.Data == kind.Prices
+	converts := holds == work.Prices && k.Data == work.Returns || data.Compounds && k.Data == work.Prices
 	if holds != k.Data && !converts {
 		return s.errorAt(line, "%s needs %s, and %s holds %s", k.Name, k.Data, ref, holds)
 	}

@@ -49,7 +49,7 @@ const backslash = "\ue000"
 var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
 // parseYAML returns the root of one document, with aliases and merges written out.
-func (s *Source) parseYAML(text string) (*yaml.Node, error) {
+func (s *File) parseYAML(text string) (*yaml.Node, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(strings.ReplaceAll(text, `\`, backslash)))
 	var document, second yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
@@ -68,7 +68,7 @@ func (s *Source) parseYAML(text string) (*yaml.Node, error) {
 }
 
 type expander struct {
-	source *Source
+	source *File
 	nodes  int
 }
 
@@ -154,7 +154,7 @@ func child(mapping *yaml.Node, name string) *yaml.Node {
 
 // mapping checks that a node is a mapping, or absent or empty, with known keys
 // only. With no known keys, any are allowed.
-func (s *Source) mapping(node *yaml.Node, what string, known ...string) error {
+func (s *File) mapping(node *yaml.Node, what string, known ...string) error {
 	if node == nil || node.Tag == "!!null" {
 		return nil
 	}

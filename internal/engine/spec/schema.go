@@ -4,11 +4,11 @@ import (
 	"encoding/json"
 
 	"github.com/volsweep/volsweep/internal/engine/param"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 )
 
 // JSONSchema describes specs to editors. Parse is stricter, and has the last word.
-func JSONSchema(catalog kind.Catalog) ([]byte, error) {
+func JSONSchema(catalog work.Catalog) ([]byte, error) {
 	kinds := make([]object, len(catalog))
 	for i, k := range catalog {
 		kinds[i] = object{

@@ -10,7 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/volsweep/volsweep/internal/engine/param"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 )
 
 // Version is the version of the spec language.
@@ -18,7 +18,7 @@ const Version = 1
 
 // Spec is a checked sweep spec.
 type Spec struct {
-	Source
+	File
 	Seed   int
 	Data   []*Entry
 	Stages []*Stage
@@ -34,14 +34,14 @@ type settings struct {
 }
 
 var (
-	settingFields = param.Describe[settings]()
+	settingFields = param.Describe[settings](nil)
 	seedField     = settingFields.Find("seed")
 	dataField     = settingFields.Find("data")
 )
 
 // Parse checks a spec against a catalog. It opens no data file.
-func Parse(source Source, catalog kind.Catalog) (*Spec, error) {
-	s := &Spec{Source: source}
+func Parse(source File, catalog work.Catalog) (*Spec, error) {
+	s := &Spec{File: source}
 	root, err := s.parseYAML(source.Text)
 	if err != nil {
 		return nil, err
@@ -136,7 +136,7 @@ func (s *Spec) checkName(key *yaml.Node, what string) error {
 type Ref struct {
 	Entry *Entry
 	Stage *Stage
-	Table *kind.TableInfo
+	Table *work.TableInfo
 }
 
 func (r Ref) String() string {

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/testenv/kindtest"
 )
@@ -22,7 +22,7 @@ import (
 var catalog = kindtest.Catalog(1)
 
 func parse(text string, sets ...string) (*Spec, error) {
-	return Parse(Source{Path: "s.yaml", Text: text, Sets: sets}, catalog)
+	return Parse(File{Path: "s.yaml", Text: text, Sets: sets}, catalog)
 }
 
 func mustParse(t *testing.T, text string, sets ...string) *Spec {
@@ -160,7 +160,7 @@ func TestSpecsSavedOnWindows(t *testing.T) {
 		if err := errors.Join(errWrite, errRead, err); err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if got := s.Data[0].Options(kind.Prices).Path; got != filepath.Join(dir, "données", "new.csv") {
+		if got := s.Data[0].Options(work.Prices).Path; got != filepath.Join(dir, "données", "new.csv") {
 			t.Errorf("%s: path %q", name, got)
 		}
 	}

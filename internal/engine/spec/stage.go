@@ -9,13 +9,13 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/volsweep/volsweep/internal/engine/param"
-	"github.com/volsweep/volsweep/internal/kind"
+	"github.com/volsweep/volsweep/internal/engine/work"
 )
 
 // Stage is one stage of a sweep.
 type Stage struct {
 	Name   string
-	Kind   *kind.Kind
+	Kind   *work.Kind
 	Each   *Ref
 	Data   []Ref // more than one when gridded
 	Params []param.Value
@@ -29,7 +29,7 @@ type Stage struct {
 	lines map[string]int // of each key in params and grid
 }
 
-func (s *Spec) parseStage(key, node *yaml.Node, catalog kind.Catalog, cellsLeft int) (*Stage, error) {
+func (s *Spec) parseStage(key, node *yaml.Node, catalog work.Catalog, cellsLeft int) (*Stage, error) {
 	if err := s.checkName(key, "a stage"); err != nil {
 		return nil, err
 	}
@@ -118,7 +118,7 @@ func (st *Stage) parseData(node *yaml.Node) error {
 	case node != nil:
 		_, err := st.value(dataField, node)
 		return err
-	case st.Data != nil || st.Kind.Data == kind.NoData:
+	case st.Data != nil || st.Kind.Data == work.NoData:
 		return nil
 	case st.inherited() == nil:
 		return st.spec.errorAt(st.line, "stage %s needs data; `volsweep kinds %s` says what it reads", st.Name, st.Kind.Name)

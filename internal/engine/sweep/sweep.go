@@ -54,8 +54,8 @@ func (id ID) Name(object string) string { return Folder + "/" + string(id) + "/"
 // Token returns the name of a scheduler's token.
 func (id ID) Token(token ID) string { return id.Name("tokens/" + string(token)) }
 
-// Task returns the name of a large task.
-func (id ID) Task(key result.Key) string { return id.Name("tasks/" + key.String()) }
+// Description returns the name under which a job's large description is stored.
+func (id ID) Description(key result.Key) string { return id.Name("tasks/" + key.String()) }
 
 // Put stores bytes. Its errors are result.StoreErrors.
 func Put(ctx context.Context, store storage.Store, name string, durability storage.Durability, data []byte) error {

@@ -110,7 +110,7 @@ func TestVariatesFollowTheirLawsFarIntoTheTails(t *testing.T) {
 	const size, rounds = 32 * Group, 30_000
 	tails := []float64{0.4, 0.25, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6}
 	for _, degrees := range []float64{2.5, 5.5, 68.5, math.Inf(1)} {
-		var s Source
+		var s Generator
 		s.Seed(rand.New(rand.NewPCG(5, math.Float64bits(degrees))))
 		z, powers := make([]float64, size), slices.Repeat([]float64{StudentPower(degrees)}, size)
 		draw, quantile := func() { s.Normal(z) }, distuv.UnitNormal.Quantile
@@ -145,7 +145,7 @@ func TestVariatesFollowTheirLawsFarIntoTheTails(t *testing.T) {
 }
 
 func BenchmarkFunctions(b *testing.B) {
-	var s Source
+	var s Generator
 	s.Seed(rand.New(rand.NewPCG(1, 2)))
 	x, y := slices.Repeat([]float64{0.3}, 256), make([]float64, 256)
 	powers := slices.Repeat([]float64{StudentPower(60)}, 256)

@@ -1,5 +1,5 @@
 // Package figure lets a kind declare its figures beside its tables. It holds
-// descriptions only; package report draws them.
+// descriptions only; the report draws them.
 //
 // A model against data, with one panel for each order q:
 //
@@ -81,31 +81,4 @@ type Layer struct {
 	Low, High string // the edges of a Band, or the ends of uneven error bars
 	Z         string // the colour of Heat; of rows that share a tile the least shows, as in a profile of a loss
 	LogZ      bool
-}
-
-// Fallback returns the figure on its Undated axis, if it has one.
-func (f Figure) Fallback() (Figure, bool) {
-	if f.Undated == nil {
-		return f, false
-	}
-	f.X, f.Undated = *f.Undated, nil
-	return f, true
-}
-
-// Resolved returns the layers with the figure's table and columns filled in.
-func (f Figure) Resolved() []Layer {
-	layers := make([]Layer, len(f.Layers))
-	for i, l := range f.Layers {
-		if l.Table == "" {
-			l.Table = f.Table
-		}
-		if l.X == "" {
-			l.X = f.X.Column
-		}
-		if l.Y == "" && l.Mark != Band {
-			l.Y = f.Y.Column
-		}
-		layers[i] = l
-	}
-	return layers
 }

@@ -18,7 +18,7 @@ const block = 8 * vec.Group
 // costs far more than starting a history, so keep it for all of them.
 type Simulator struct {
 	model   scaling.Model
-	source  vec.Source
+	source  vec.Generator
 	clock   clock
 	table   factorTable
 	arch    *arch    // of the complete model

@@ -36,7 +36,7 @@ func read(s *Simulator, path, length int) (x []float64, ages []int) {
 
 // plain is Eq. 12, 21 and 22 as written, on the simulator's residuals and ages.
 func plain(m scaling.Model, path int, ages []int) []float64 {
-	var source vec.Source
+	var source vec.Generator
 	source.Seed(random.New(1, "test", path))
 	var x, y []float64
 	z, powers := make([]float64, block), make([]float64, block)

@@ -28,7 +28,7 @@ func (c *Job) Refine(p Precision, paths int, se float64) {
 		if ratio := se / *p.TargetSE; !math.IsNaN(ratio) {
 			growth = min(max(1.1*ratio*ratio, 1.25), 8)
 		}
-		c.out.Remarks.MorePaths = min(roundUp(growth*float64(paths)), p.MaxPaths)
+		c.job.Remarks().MorePaths = min(roundUp(growth*float64(paths)), p.MaxPaths)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding"
 	"encoding/gob"
+	"encoding/json"
 	"fmt"
 	"reflect"
 )
@@ -31,14 +32,10 @@ func recode[V any](data []byte) ([]byte, error) {
 	return encode(value)
 }
 
-// Recode returns a step's stored value as this process would encode it. Gob
-// numbers types in order of first use, so only recoded values can be compared.
-func (k *Kind) Recode(step string, value []byte) ([]byte, error) { return k.steps[step].recode(value) }
-
 // mustSurvive panics on a type of which JSON or gob would silently drop a part.
 func mustSurvive[T any](byGob bool) {
 	if problem := lostField(reflect.TypeFor[T](), byGob); problem != "" {
-		panic(fmt.Sprintf("kind: %v would lose its field %s on the way to another job", reflect.TypeFor[T](), problem))
+		panic(fmt.Sprintf("kind: %v would lose its field %s on the way to another job; use exported fields with distinct names, and no map", reflect.TypeFor[T](), problem))
 	}
 }
 
@@ -49,7 +46,7 @@ func lostField(t reflect.Type, byGob bool) string {
 	case reflect.Pointer, reflect.Slice, reflect.Array:
 		return lostField(t.Elem(), byGob)
 	case reflect.Struct:
-		if byGob && t.Implements(reflect.TypeFor[encoding.BinaryMarshaler]()) {
+		if byGob && t.Implements(reflect.TypeFor[encoding.BinaryMarshaler]()) || !byGob && t.Implements(reflect.TypeFor[json.Marshaler]()) {
 			return ""
 		}
 		return lostMember(t, byGob, map[string]bool{})

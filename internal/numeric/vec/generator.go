@@ -6,16 +6,16 @@ import (
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 )
 
-// Source draws variates from sixteen interleaved xoshiro256++ generators. Both
+// Generator draws variates from sixteen interleaved xoshiro256++ generators. Both
 // of its laws come from two uniform numbers without rejection, so all lanes
 // keep in step. A slice to fill must hold a multiple of Group values.
-type Source struct {
+type Generator struct {
 	state    [8 * Lanes]uint64
 	uniforms []float64
 }
 
 // Seed starts the generators from the next numbers of rng.
-func (s *Source) Seed(rng *rand.Rand) {
+func (s *Generator) Seed(rng *rand.Rand) {
 	for i := range s.state {
 		s.state[i] = rng.Uint64()
 	}
@@ -27,19 +27,19 @@ func StudentPower(degrees float64) float64 { return -2 / degrees }
 // Student fills dst with Student's t variates, each divided by the root of its
 // degrees of freedom, by Bailey's polar formula. powers[i] is the StudentPower
 // of dst[i].
-func (s *Source) Student(dst, powers []float64) {
+func (s *Generator) Student(dst, powers []float64) {
 	logU, v := s.pairs(len(dst))
 	studentGroups(simd.Current(), dst, logU, v, powers, len(dst)/Group)
 }
 
 // Normal fills dst with standard normal variates, by Box and Muller's formula.
-func (s *Source) Normal(dst []float64) {
+func (s *Generator) Normal(dst []float64) {
 	logU, v := s.pairs(len(dst))
 	normalGroups(simd.Current(), dst, logU, v, len(dst)/Group)
 }
 
 // pairs returns the logarithms of n uniform numbers, and n more as they are.
-func (s *Source) pairs(n int) (logU, v []float64) {
+func (s *Generator) pairs(n int) (logU, v []float64) {
 	if n%Group != 0 {
 		panic("vec: a slice to fill must hold a multiple of Group values")
 	}

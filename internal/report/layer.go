@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
@@ -15,8 +16,8 @@ import (
 // maxRoutes bounds the memory that is spent on remembering rows left out.
 const maxRoutes = 4096
 
-// A source is one layer of a figure, read from one stage.
-type source struct {
+// A reading is one layer of a figure, read from one stage.
+type reading struct {
 	figure.Layer // Where and By are completed with what the figure and the grid add
 	rows         *stored
 	panelBy      []string // those of the chart's panel columns that the table has
@@ -25,16 +26,16 @@ type source struct {
 	parts        []*part
 }
 
-// A part is the rows of a source that make one curve.
+// A part is the rows of a reading that make one curve.
 type part struct {
 	curve
 	panel, by table.Labels
 }
 
 // read streams the table into parts. The gatherer decides which parts there is room for.
-func (s *source) read(g *gatherer) error {
-	router := router{source: s, gatherer: g, routes: map[string]*part{}}
-	names := slices.Concat(s.Columns(), s.panelBy)
+func (s *reading) read(g *gatherer) error {
+	router := router{reading: s, gatherer: g, routes: map[string]*part{}}
+	names := slices.Concat(work.LayerColumns(s.Layer), s.panelBy)
 	slices.Sort(names)
 	err := s.rows.scan(slices.Compact(names), func(b *table.Batch) error {
 		keys := indices(b, slices.Concat(s.panelBy, s.By, slices.Sorted(maps.Keys(s.Where))))
@@ -96,7 +97,7 @@ func sameAsPrevious(b *table.Batch, columns []int, row int) bool {
 
 // router finds the part to which a row belongs.
 type router struct {
-	*source
+	*reading
 	gatherer *gatherer
 	routes   map[string]*part // by the raw values of the key columns; nil for rows left out
 	key      []byte
@@ -132,7 +133,7 @@ func (r *router) open(b *table.Batch, row int) (*part, error) {
 	p := &part{curve{mark: r.Mark}, append(labelsOf(b, r.panelBy, row), r.constants...), labelsOf(b, r.By, row)}
 	all := slices.Concat(p.panel, p.by)
 	cell := slices.DeleteFunc(all, func(l table.Label) bool { return !slices.Contains(r.rows.grid, l.Name) })
-	if r.gatherer.admit(r.source, p) {
+	if r.gatherer.admit(r.reading, p) {
 		r.parts, r.cell = append(r.parts, p), cell
 		return p, nil
 	}
@@ -144,7 +145,7 @@ func (r *router) open(b *table.Batch, row int) (*part, error) {
 }
 
 // points returns the reader of a batch's points. A row that cannot be drawn has a NaN.
-func (s *source) points(b *table.Batch, x, y *axis) func(row int) point {
+func (s *reading) points(b *table.Batch, x, y *axis) func(row int) point {
 	xs, ys, zs := x.reader(b, s.X), y.reader(b, s.Y), (&axis{Axis: figure.Axis{Log: s.LogZ}}).reader(b, s.Z)
 	c := indices(b, []string{s.Y, s.Error, s.Low, s.High})
 	return func(row int) point {

@@ -1,22 +1,6 @@
 package kind
 
-import (
-	"bytes"
-	"math"
-	"testing"
-
-	"github.com/volsweep/volsweep/internal/engine/result"
-)
-
-func TestEncodeIsPlainJSON(t *testing.T) {
-	task := Task{Kind: "a.b", Method: 2, Step: "finish", Args: []byte(`{"X":"<é>"}`), Seed: math.MaxInt64}
-	for _, run := range []Run{{"first", nil, []result.Key{{1}}}, {"second", []string{"t", "u"}, []result.Key{{2}, {3, 255}}}, {}} {
-		if got, want := task.Encode(), marshal(task); !bytes.Equal(got, want) {
-			t.Errorf("got  %s\nwant %s", got, want)
-		}
-		task.After = append(task.After, run)
-	}
-}
+import "testing"
 
 func TestTypesThatWouldLoseAFieldAreRefused(t *testing.T) {
 	type inner struct{ X int }

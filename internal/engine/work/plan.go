@@ -1,4 +1,4 @@
-package kind
+package work
 
 import (
 	"context"
@@ -36,7 +36,7 @@ type Plan struct {
 }
 
 type plannedJob struct {
-	step  *stepInfo
+	step  *Step
 	args  json.RawMessage
 	after []Handle
 }
@@ -58,20 +58,21 @@ func (c Cell) Plan(ctx context.Context, store storage.Store) (plan *Plan, err er
 			return nil, err
 		}
 	}
-	if err := k.plan(planner, c.Params); err != nil {
+	if err := k.code.Plan(planner, c.Params.pointer); err != nil {
 		return nil, err
 	}
 	all := make([]Handle, len(planner.plan.jobs))
 	for i := range all {
 		all[i] = Handle(i)
 	}
-	planner.add(k.steps[finishStep], c.Params.pointer, all)
+	planner.Add(k.step(FinishStep), c.Params.pointer, all)
 	return planner.plan, planner.err
 }
 
-func (c *Planner) add(step *stepInfo, args any, after []Handle) Handle {
-	if c.plan.kind.steps[step.name] != step {
-		panic(fmt.Sprintf("kind: %s does not list its step %s", c.plan.kind.Name, step.name))
+// Add plans a job that waits for some earlier ones.
+func (c *Planner) Add(step *Step, args any, after []Handle) Handle {
+	if c.plan.kind.step(step.Name) != step {
+		panic(fmt.Sprintf("kind: %s does not list its step %s under Steps", c.plan.kind.Name, step.Name))
 	}
 	if len(c.plan.jobs) >= MaxJobs {
 		c.err = ErrTooManyJobs
@@ -84,9 +85,7 @@ func (c *Planner) add(step *stepInfo, args any, after []Handle) Handle {
 	return Handle(len(c.plan.jobs) - 1)
 }
 
-// Ranges cuts [0, total) into half-open ranges of a size, the last one
-// shorter. Keep the size independent of the total, so that a larger total
-// keeps the earlier jobs.
+// Ranges cuts [0, total) into half-open ranges of a size, and stops at MaxJobs.
 func (c *Planner) Ranges(total, size int) iter.Seq2[int, int] {
 	size = max(size, 1)
 	if total/size > MaxJobs {
@@ -105,28 +104,28 @@ func (c *Planner) Ranges(total, size int) iter.Seq2[int, int] {
 func (p *Plan) Len() int { return len(p.jobs) }
 
 // Step returns the name of a job's step.
-func (p *Plan) Step(job int) string { return p.jobs[job].step.name }
+func (p *Plan) Step(job int) string { return p.jobs[job].step.Name }
 
 // Emits reports whether a job may write rows.
-func (p *Plan) Emits(job int) bool { return len(p.jobs[job].step.tables) > 0 }
+func (p *Plan) Emits(job int) bool { return len(p.jobs[job].step.Tables) > 0 }
 
 // After returns the jobs that a job waits for.
 func (p *Plan) After(job int) []Handle { return p.jobs[job].after }
 
-// Task describes a job, given the keys of the jobs before it.
-func (p *Plan) Task(job int, keys []result.Key) Task {
+// Describe returns a job's description, given the keys of the jobs before it.
+func (p *Plan) Describe(job int, keys []result.Key) Description {
 	j := p.jobs[job]
-	return Task{p.kind.Name, p.kind.Method, j.step.name, j.args, p.seed, p.data, p.runs(j.after, keys)}
+	return Description{p.kind.Name, p.kind.Method, j.step.Name, j.args, p.seed, p.data, p.runs(j.after, keys)}
 }
 
-// Release frees the arguments of a job whose Task will not be needed again.
+// Release frees the arguments of a job whose description will not be needed again.
 func (p *Plan) Release(job int) { p.jobs[job].args = nil }
 
 // Keys returns the key of every job.
 func (p *Plan) Keys() []result.Key {
 	keys := make([]result.Key, len(p.jobs))
 	for i := range keys {
-		keys[i] = result.KeyOf(p.Task(i, keys).Encode())
+		keys[i] = result.KeyOf(p.Describe(i, keys).Encode())
 	}
 	return keys
 }
@@ -141,8 +140,8 @@ func (p *Plan) runs(jobs []Handle, keys []result.Key) []Run {
 	var runs []Run
 	for _, job := range jobs {
 		step := p.jobs[job].step
-		if len(runs) == 0 || runs[len(runs)-1].Step != step.name {
-			runs = append(runs, Run{Step: step.name, Tables: names(step.tables)})
+		if len(runs) == 0 || runs[len(runs)-1].Step != step.Name {
+			runs = append(runs, Run{Step: step.Name, Tables: names(step.Tables)})
 		}
 		run := &runs[len(runs)-1]
 		run.Keys = append(run.Keys, keys[job])

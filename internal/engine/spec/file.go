@@ -11,29 +11,29 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// Source is a spec as the user gave it. It is what a store keeps, so that a
+// File is a spec as the user gave it. It is what a store keeps, so that a
 // fault found later still has its line.
-type Source struct {
+type File struct {
 	Path string   `json:"path"`
 	Text string   `json:"text"`
 	Sets []string `json:"sets,omitempty"` // KEY=VALUE, applied in order
 }
 
 // Read loads a spec file.
-func Read(path string, sets []string) (Source, error) {
+func Read(path string, sets []string) (File, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return Source{}, &Error{path, "cannot be opened: " + errors.Unwrap(err).Error() + "; `volsweep init` writes a spec to start from"}
+		return File{}, &Error{path, "cannot be opened: " + errors.Unwrap(err).Error() + "; `volsweep init` writes a spec to start from"}
 	}
 	defer func() { _ = file.Close() }()
 	data, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
 	switch {
 	case err != nil:
-		return Source{}, &Error{path, err.Error()}
+		return File{}, &Error{path, err.Error()}
 	case len(data) > MaxBytes:
-		return Source{}, &Error{path, fmt.Sprintf("is larger than %d bytes, which is the limit for a spec; use ranges for long grids", MaxBytes)}
+		return File{}, &Error{path, fmt.Sprintf("is larger than %d bytes, which is the limit for a spec; use ranges for long grids", MaxBytes)}
 	}
-	return Source{path, decodeText(data), sets}, nil
+	return File{path, decodeText(data), sets}, nil
 }
 
 // Error is a fault in a spec, or in the data that it names.
@@ -42,7 +42,7 @@ type Error struct{ Where, Problem string }
 func (e *Error) Error() string { return e.Where + ": " + e.Problem }
 
 // errorAt reports a fault. Nodes made by the nth --set have the line -n.
-func (s *Source) errorAt(line int, format string, args ...any) error {
+func (s *File) errorAt(line int, format string, args ...any) error {
 	where := fmt.Sprintf("%s:%d", s.Path, line)
 	if line < 0 {
 		where = "--set " + s.Sets[-line-1]
@@ -51,7 +51,7 @@ func (s *Source) errorAt(line int, format string, args ...any) error {
 }
 
 // apply carries out the nth --set. An empty value removes the key.
-func (s *Source) apply(root *yaml.Node, n int) error {
+func (s *File) apply(root *yaml.Node, n int) error {
 	line := -n - 1
 	path, text, found := strings.Cut(s.Sets[n], "=")
 	keys := strings.Split(path, ".")

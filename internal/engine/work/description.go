@@ -1,4 +1,4 @@
-package kind
+package work
 
 import (
 	"encoding/hex"
@@ -8,8 +8,8 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/result"
 )
 
-// Task describes one job in full. The hash of its JSON is the job's key.
-type Task struct {
+// Description is all that a job depends on. The hash of its JSON is the job's key.
+type Description struct {
 	Kind   string          `json:"kind"`
 	Method int             `json:"method"`
 	Step   string          `json:"step"`
@@ -26,12 +26,12 @@ type Run struct {
 	Keys   []result.Key `json:"keys"`
 }
 
-// Encode returns the task's JSON. It appends the keys itself, because a last
+// Encode returns the description's JSON. It appends the keys itself, because a last
 // job may wait for a million, which json.Marshal would hold three times over.
-func (t Task) Encode() []byte {
-	runs := t.After
-	t.After = nil
-	out := marshal(t)
+func (d Description) Encode() []byte {
+	runs := d.After
+	d.After = nil
+	out := marshal(d)
 	if runs == nil {
 		return out
 	}
@@ -51,7 +51,7 @@ func (t Task) Encode() []byte {
 func marshal(value any) []byte {
 	encoded, err := json.Marshal(value)
 	if err != nil {
-		panic(err) // a task's raw parts came from json.Marshal
+		panic(err) // a description's raw parts came from json.Marshal
 	}
 	return encoded
 }

@@ -5,38 +5,43 @@ import (
 	"fmt"
 
 	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/work"
 )
 
 // Step is one sort of job: a function from arguments A to a value V that later
-// jobs of the cell can read. Both cross process boundaries, so all their
-// fields must be exported. A travels as JSON and cannot hold NaN; V can.
-type Step[A, V any] struct{ *stepInfo }
+// jobs of the cell can read. Both pass between processes, so all their fields
+// must be exported, and neither may hold a map. A travels as JSON and cannot
+// hold NaN; V travels as gob and can.
+type Step[A, V any] struct{ step *work.Step }
 
 // Nothing is the value of a step that only writes rows.
 type Nothing struct{}
 
-type stepInfo struct {
-	name   string
-	tables []*TableInfo
-	run    func(c *Job, args []byte) error
-	recode func(value []byte) ([]byte, error)
+// AnyStep is a [Step] of any types.
+type AnyStep interface{ info() *work.Step }
+
+func (s Step[A, V]) info() *work.Step { return s.step }
+
+// Steps lists the steps of a kind.
+type Steps []AnyStep
+
+func (steps Steps) infos() (infos []*work.Step) {
+	for _, s := range steps {
+		infos = append(infos, s.info())
+	}
+	return infos
 }
 
-// Steps lists steps of any types.
-type Steps []interface{ info() *stepInfo }
-
-func (s *stepInfo) info() *stepInfo { return s }
-
 // NewStep declares a step, and the tables to which it emits rows.
-func NewStep[A, V any](name string, run func(c *Job, args A) (V, error), emits ...interface{ info() *TableInfo }) Step[A, V] {
+func NewStep[A, V any](name string, run func(c *Job, args A) (V, error), emits ...AnyTable) Step[A, V] {
 	mustSurvive[A](false)
 	mustSurvive[V](true)
-	return Step[A, V]{&stepInfo{name: name, tables: Tables(emits).infos(), recode: recode[V], run: func(c *Job, encoded []byte) error {
+	runEncoded := func(c *work.Job, encoded []byte) error {
 		var args A
 		if err := json.Unmarshal(encoded, &args); err != nil {
 			return err
 		}
-		value, err := run(c, args)
+		value, err := run(newJob(c), args)
 		if _, empty := any(value).(Nothing); err != nil || empty {
 			return err
 		}
@@ -44,18 +49,19 @@ func NewStep[A, V any](name string, run func(c *Job, args A) (V, error), emits .
 		if err != nil {
 			return err
 		}
-		return c.out.Value(data)
-	}}}
+		return c.SetValue(data)
+	}
+	return Step[A, V]{step: &work.Step{Name: name, Tables: Tables(emits).infos(), Run: runEncoded, Recode: recode[V]}}
 }
 
-// Add plans one job, which runs after the given ones and can read their values.
+// Add plans one job, which runs after the given ones and can read their results.
 func (s Step[A, V]) Add(c *Planner, args A, after ...Handle) Handle {
-	return c.add(s.stepInfo, args, after)
+	return c.planner.Add(s.step, args, after)
 }
 
 // Scan yields the values of this step's jobs that c waited for, in the order of the plan.
 func (s Step[A, V]) Scan(c *Job, yield func(V) error) error {
-	return c.visit(func(step *stepInfo) bool { return step == s.stepInfo }, result.Visitor{Value: func(data []byte) error {
+	return c.job.Visit(func(step *work.Step) bool { return step == s.step }, result.Visitor{Value: func(data []byte) error {
 		value, err := decode[V](data)
 		if err != nil {
 			return err
@@ -81,7 +87,7 @@ func (s Step[A, V]) Result(c *Job) (value V, err error) {
 		return value, err
 	}
 	if len(values) != 1 {
-		return value, fmt.Errorf("%d results of step %s where one was planned", len(values), s.name)
+		return value, fmt.Errorf("%d results of step %s where one was planned", len(values), s.step.Name)
 	}
 	return values[0], nil
 }

@@ -1,0 +1,19 @@
+package work
+
+import (
+	"bytes"
+	"math"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/engine/result"
+)
+
+func TestEncodeIsPlainJSON(t *testing.T) {
+	description := Description{Kind: "a.b", Method: 2, Step: "finish", Args: []byte(`{"X":"<é>"}`), Seed: math.MaxInt64}
+	for _, run := range []Run{{"first", nil, []result.Key{{1}}}, {"second", []string{"t", "u"}, []result.Key{{2}, {3, 255}}}, {}} {
+		if got, want := description.Encode(), marshal(description); !bytes.Equal(got, want) {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
+		description.After = append(description.After, run)
+	}
+}

@@ -1,0 +1,63 @@
+package work
+
+import (
+	"context"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// Source locates rows in the store: a data entry, or an earlier stage's table.
+// Its JSON is part of job keys.
+type Source struct {
+	Name    string `json:"-"` // as the spec has it; a renamed stage keeps its jobs
+	Table   string
+	Columns []string
+	Parts   []Part
+	File    bool         `json:",omitempty"` // a data entry
+	Data    *AsData      `json:",omitempty"`
+	History *table.Label `json:",omitempty"` // keeps the rows that have this value
+}
+
+// Part is the results that hold one cell's rows.
+type Part struct {
+	Labels table.Labels `json:",omitempty"`
+	Keys   []result.Key
+}
+
+// Has reports whether the rows have a column, of their own or from their grid.
+func (s Source) Has(column string) bool { return slices.Contains(s.Columns, column) }
+
+// Batches yields the rows, with each grid value that no column shadows.
+func (s Source) Batches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
+	for _, part := range s.Parts {
+		visitor := result.Only(s.Table, func(b *table.Batch) error {
+			if s.History != nil {
+				column := b.Schema.Index(s.History.Name)
+				b.Filter(func(row int) bool { return b.Text(column, row) == s.History.Value })
+			}
+			if len(part.Labels) == 0 {
+				return yield(b)
+			}
+			labelled := table.NewBatch(b.Schema.Labelled(part.Labels))
+			labelled.AppendLabelled(part.Labels, b)
+			return yield(labelled)
+		})
+		for _, key := range part.Keys {
+			if _, err := result.Read(ctx, store, key, visitor); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Inputs is what a plan or a job may read.
+type Inputs struct {
+	Context context.Context
+	Store   storage.Store
+	Seed    uint64
+	Data    *Source // nil for a kind that reads none
+}
