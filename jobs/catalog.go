@@ -1,20 +1,23 @@
-// Package jobs holds the kinds of stage, one a file. Each binds a model to
-// parameters, jobs, tables and figures; package kind explains the parts.
+// Package jobs lists the built-in kinds of stage. Each study has a package, in
+// which a kind binds a model to parameters, jobs, tables and figures. Package
+// [kind] explains those parts, and is all that you need to write your own.
 package jobs
 
 import (
 	"slices"
 	"strings"
 
+	"github.com/volsweep/volsweep/jobs/flow"
+	"github.com/volsweep/volsweep/jobs/intraday"
 	"github.com/volsweep/volsweep/jobs/kind"
+	"github.com/volsweep/volsweep/jobs/omori"
+	"github.com/volsweep/volsweep/jobs/risk"
+	"github.com/volsweep/volsweep/jobs/scaling"
 )
 
-var catalog kind.Catalog
-
-func register[P any](definition kind.Definition[P]) {
-	catalog = append(catalog, kind.Define(definition))
-	slices.SortFunc(catalog, func(a, b *kind.Kind) int { return strings.Compare(a.Name, b.Name) })
+// Catalog returns every built-in kind, sorted by name.
+func Catalog() kind.Catalog {
+	all := slices.Concat(scaling.Kinds(), omori.Kinds(), intraday.Kinds(), risk.Kinds(), flow.Kinds())
+	slices.SortFunc(all, func(a, b *kind.Kind) int { return strings.Compare(a.Name, b.Name) })
+	return all
 }
-
-// Catalog returns every kind.
-func Catalog() kind.Catalog { return slices.Clone(catalog) }

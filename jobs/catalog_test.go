@@ -9,7 +9,13 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
 	"github.com/volsweep/volsweep/jobs/kind"
+)
+
+var (
+	catalog = Catalog()
+	sweeps  = sweeptest.With(catalog)
 )
 
 func TestEverythingIsDocumented(t *testing.T) {
@@ -80,7 +86,7 @@ func TestExamplesParseAndCoverEveryKind(t *testing.T) {
 }
 
 func TestARowOfEachMeetsItsOwnHistory(t *testing.T) {
-	out := run(t, `
+	out := sweeps.Run(t, `
 stages:
 	sim: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 500, paths: 3, keep: 2}}
 	fit: {kind: garch.fit, each: sim.summary, data: sim.paths}`)
@@ -95,6 +101,6 @@ stages:
 	sim: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 500}}
 	fit: {kind: garch.fit, data: sim.paths}
 	events: {kind: dc.events, data: sim.paths, params: {threshold: 0.01}}`
-	run(t, text)
-	refused(t, "dc.events needs prices, and fit.variance holds returns", text, "stages.events.data=fit.variance")
+	sweeps.Run(t, text)
+	sweeps.Refused(t, "dc.events needs prices, and fit.variance holds returns", text, "stages.events.data=fit.variance")
 }

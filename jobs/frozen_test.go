@@ -19,6 +19,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
 )
 
 var freeze = flag.Bool("freeze", false, "record in testdata/frozen.txt the kinds that are new or whose method version was raised")
@@ -82,7 +83,7 @@ func runFrozen(t *testing.T) map[string]frozen {
 	must(t, err)
 	sp, err := spec.Parse(source, Catalog())
 	must(t, err)
-	out := run(t, source.Text, "data.daily.path="+writeFile(t, frozenPrices()))
+	out := sweeps.Run(t, source.Text, "data.daily.path="+sweeptest.WriteFile(t, frozenPrices()))
 	ledgers := ledgerKeys(t, out)
 
 	lines := map[string]frozen{}

@@ -18,7 +18,7 @@ import (
 
 // Collect writes a sweep that has ended into an output folder. If it meets a
 // damaged result it reopens the sweep, for a scheduler to finish again.
-func (s *Scheduler) Collect(ctx context.Context, id sweep.ID, dir string) (*output.Folder, error) {
+func (s *Scheduler) Collect(ctx context.Context, id ID, dir string) (*Folder, error) {
 	sub, end, err := s.ended(ctx, id)
 	if err != nil {
 		return nil, err
@@ -26,9 +26,9 @@ func (s *Scheduler) Collect(ctx context.Context, id sweep.ID, dir string) (*outp
 	return s.write(ctx, id, sub, end, dir)
 }
 
-func (s *Scheduler) write(ctx context.Context, id sweep.ID, sub *submission, end *outcome, dir string) (*output.Folder, error) {
+func (s *Scheduler) write(ctx context.Context, id ID, sub *submission, end *outcome, dir string) (*Folder, error) {
 	start := time.Now()
-	folder := &output.Folder{Dir: dir, Manifest: output.Manifest{
+	folder := &Folder{Dir: dir, Manifest: output.Manifest{
 		Format: output.Format, Program: end.Program, Sweep: string(id), Name: sub.name(), Store: s.Store.String(),
 		Jobs: end.Jobs, Inputs: sub.summaries(), Spec: sub.Resolved,
 	}}
@@ -48,7 +48,7 @@ func (s *Scheduler) write(ctx context.Context, id sweep.ID, sub *submission, end
 	return folder, folder.Save()
 }
 
-func (s *Scheduler) ended(ctx context.Context, id sweep.ID) (*submission, *outcome, error) {
+func (s *Scheduler) ended(ctx context.Context, id ID) (*submission, *outcome, error) {
 	sub, err := s.submission(ctx, id)
 	if err != nil {
 		return nil, nil, err
@@ -64,7 +64,7 @@ func (s *Scheduler) ended(ctx context.Context, id sweep.ID) (*submission, *outco
 }
 
 // reopen clears out every damaged result of a sweep, and withdraws its outcome.
-func (s *Scheduler) reopen(ctx context.Context, id sweep.ID, end *outcome) error {
+func (s *Scheduler) reopen(ctx context.Context, id ID, end *outcome) error {
 	for _, l := range end.Stages {
 		err := l.scanKeys(ctx, s.Store, func(key result.Key) error {
 			_, err := isStored(ctx, s.Store, key, true)
@@ -80,7 +80,7 @@ func (s *Scheduler) reopen(ctx context.Context, id sweep.ID, end *outcome) error
 // collect writes every table, and adds the stages and their remarks to the
 // manifest. The files go into place only when all are written, so a failure
 // leaves the folder's previous sweep whole.
-func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *output.Folder) error {
+func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *Folder) error {
 	var (
 		failures, warnings, notes remarks
 		written                   []*output.TableWriter

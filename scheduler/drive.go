@@ -21,8 +21,8 @@ import (
 // driver reconciles one sweep with the store and the queue.
 type driver struct {
 	*Scheduler
-	id      sweep.ID
-	token   sweep.ID
+	id      ID
+	token   ID
 	sweep   loaded
 	tally   *tally
 	trouble trouble
@@ -49,7 +49,7 @@ const (
 )
 
 // drive runs a sweep until every job has ended, and records the outcome.
-func (s *Scheduler) drive(ctx context.Context, id sweep.ID, counts *tally) (*submission, *outcome, error) {
+func (s *Scheduler) drive(ctx context.Context, id ID, counts *tally) (*submission, *outcome, error) {
 	l, err := s.load(ctx, id)
 	if err != nil {
 		return nil, nil, err

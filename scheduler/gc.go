@@ -21,10 +21,10 @@ const grace = time.Hour
 // for those to keep, and then the results that no remaining sweep needs. An
 // unfinished sweep is never removed. If it cannot tell what a remaining sweep
 // needs, it removes nothing.
-func (s *Scheduler) GC(ctx context.Context, age time.Duration, keep []sweep.ID, dryRun bool) (sweep.Swept, error) {
+func (s *Scheduler) GC(ctx context.Context, age time.Duration, keep []ID, dryRun bool) (Swept, error) {
 	for _, id := range keep {
 		if _, err := s.submission(ctx, id); err != nil {
-			return sweep.Swept{}, err
+			return Swept{}, err
 		}
 	}
 	g := &collector{Scheduler: s, start: time.Now(), needed: map[result.Key]bool{}, released: map[result.Key]time.Time{}}
@@ -38,7 +38,7 @@ func (s *Scheduler) GC(ctx context.Context, age time.Duration, keep []sweep.ID, 
 		err = s.Store.List(ctx, result.Folder, g.judge)
 	}
 	if err != nil {
-		return sweep.Swept{}, err
+		return Swept{}, err
 	}
 	for i := 0; i < len(g.doomed) && !dryRun && err == nil; i++ {
 		err = cmp.Or(ctx.Err(), s.Store.Delete(ctx, g.doomed[i]))
@@ -48,7 +48,7 @@ func (s *Scheduler) GC(ctx context.Context, age time.Duration, keep []sweep.ID, 
 
 type collector struct {
 	*Scheduler
-	sweep.Swept
+	Swept
 	start    time.Time
 	needed   map[result.Key]bool
 	released map[result.Key]time.Time // by a removed sweep, with the time of its end
@@ -61,7 +61,7 @@ func (g *collector) doom(object storage.Object) {
 	g.Bytes += object.Size
 }
 
-func (g *collector) consider(ctx context.Context, id sweep.ID, objects map[string]storage.Object, age time.Duration, kept bool) error {
+func (g *collector) consider(ctx context.Context, id ID, objects map[string]storage.Object, age time.Duration, kept bool) error {
 	end, ended := objects[sweep.OutcomeName]
 	if !ended {
 		end, ended = objects[sweep.CancelledName]
@@ -101,7 +101,7 @@ func (g *collector) judge(object storage.Object) error {
 
 // scanKeys yields the results of a sweep: from its ledgers if it has ended,
 // and otherwise as far as its jobs can be planned.
-func (g *collector) scanKeys(ctx context.Context, id sweep.ID, yield func(result.Key)) error {
+func (g *collector) scanKeys(ctx context.Context, id ID, yield func(result.Key)) error {
 	store, err := newOverlay(g.Store)
 	if err != nil {
 		return err

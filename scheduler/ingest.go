@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 
-	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/table"
@@ -17,7 +16,7 @@ import (
 
 // input is a data entry, parsed and stored.
 type input struct {
-	output.Input
+	Input
 	Source work.Source `json:"source"`
 }
 
@@ -60,7 +59,7 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 	}
 	source.Parts = []work.Part{{Keys: []result.Key{key}}}
 	details, err := json.Marshal(summary)
-	return input{output.Input{Name: entry.Name, Reading: string(reading), Hash: key.String(), Summary: summary.String(), Details: details}, source}, err
+	return input{Input{Name: entry.Name, Reading: string(reading), Hash: key.String(), Summary: summary.String(), Details: details}, source}, err
 }
 
 // writeRows batches the rows that read adds, and notes their columns in source.

@@ -9,13 +9,12 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
-	"github.com/volsweep/volsweep/internal/engine/sweep"
 )
 
 // Plan counts a sweep's cells and jobs, and estimates its cost by running a
 // few of each step's jobs. Their results stand in for the others', so that
 // merges and later stages can be probed too. The store is only read.
-func (s *Scheduler) Plan(ctx context.Context, sp *spec.Spec) ([]sweep.Estimate, []output.Input, error) {
+func (s *Scheduler) Plan(ctx context.Context, sp *Spec) ([]Estimate, []Input, error) {
 	store, err := newOverlay(s.Store)
 	if err != nil {
 		return nil, nil, err
@@ -25,9 +24,9 @@ func (s *Scheduler) Plan(ctx context.Context, sp *spec.Spec) ([]sweep.Estimate, 
 	if err != nil {
 		return nil, nil, err
 	}
-	pr := &prober{Scheduler: s, store: store, seen: map[result.Key]bool{}, strata: map[stratumKey]*stratum{}, stages: map[*spec.Stage]*sweep.Estimate{}}
+	pr := &prober{Scheduler: s, store: store, seen: map[result.Key]bool{}, strata: map[stratumKey]*stratum{}, stages: map[*spec.Stage]*Estimate{}}
 	for _, stage := range sp.Stages {
-		pr.stages[stage] = &sweep.Estimate{Stage: stage.Name, Kind: stage.Kind.Name, Bound: stage.Bound()}
+		pr.stages[stage] = &Estimate{Stage: stage.Name, Kind: stage.Kind.Name, Bound: stage.Bound()}
 	}
 	for _, in := range l.Inputs {
 		if stored, _ := s.Store.Has(ctx, in.key().Name()); !stored {
@@ -57,7 +56,7 @@ type prober struct {
 	store  *overlay
 	seen   map[result.Key]bool
 	strata map[stratumKey]*stratum
-	stages map[*spec.Stage]*sweep.Estimate
+	stages map[*spec.Stage]*Estimate
 }
 
 type stratumKey struct {
@@ -130,7 +129,7 @@ func (pr *prober) probe(ctx context.Context, st *stratum, jobs []cellJob, errs [
 	st.jobs, st.pending = st.jobs+len(st.pending), nil
 }
 
-func (pr *prober) estimates(p *pass) []sweep.Estimate {
+func (pr *prober) estimates(p *pass) []Estimate {
 	chains := map[stratumKey]float64{} // one job of each step of a group, run in turn
 	for id, st := range pr.strata {
 		e, probes := pr.stages[id.stage], float64(max(len(st.probed), 1))
@@ -141,7 +140,7 @@ func (pr *prober) estimates(p *pass) []sweep.Estimate {
 		chains[id] += seconds
 		e.Span = max(e.Span, chains[id])
 	}
-	var estimates []sweep.Estimate
+	var estimates []Estimate
 	for _, stage := range p.spec.Stages {
 		e, before := pr.stages[stage], 0.0
 		for _, need := range stage.Needs() {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
-	"github.com/volsweep/volsweep/internal/engine/sweep"
 )
 
 // tally counts each distinct job once, however many cells and passes meet it.
@@ -80,8 +79,8 @@ func (t *tally) rate(over time.Duration) float64 {
 
 func (t *tally) recentRate() float64 { return t.rate(3 * tick) }
 
-func (d *driver) progress() sweep.Progress {
-	p := sweep.Progress{
+func (d *driver) progress() Progress {
+	p := Progress{
 		Jobs:     output.Jobs{Computed: d.tally.computed, Reused: d.tally.reused, Failed: len(d.tally.failures) + d.pass.refused},
 		Rate:     d.tally.rate(30 * time.Second),
 		Failures: d.pass.failures,

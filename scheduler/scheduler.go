@@ -1,12 +1,22 @@
 // Package scheduler takes a sweep from its spec to its Parquet files.
 //
-//	submit.go   reads the data into the store and records the sweep
-//	cells.go    expands a stage into cells, from its grid and earlier stages' rows
-//	drive.go    the reconcile loop: what is ready and missing goes to the queue
-//	pass.go     which jobs are ready, as cells are planned and jobs end
-//	flight.go   jobs in the queue: reports, retries and lost workers
-//	ledger.go   the record of which results make up each cell
-//	collect.go  streams those results into an output folder
+// Most programs want volsweep.Run, which sets a Scheduler up. In the order of a
+// sweep's life, the files are:
+//
+//	types.go     the public names of what a Scheduler takes and returns
+//	submit.go    checks the sweep and records it
+//	ingest.go    reads its data into the store
+//	upstream.go  reads what a stage takes from the stages before it
+//	cells.go     expands a stage into cells
+//	pass.go      which jobs are ready, as cells are planned and jobs end
+//	drive.go     the reconcile loop: what is ready and missing goes to the queue
+//	attempts.go  jobs in the queue: reports, retries and lost workers
+//	progress.go  counts of jobs, and patience with faults
+//	ledger.go    the record of which results make up each cell
+//	collect.go   streams those results into an output folder
+//	serve.go     drives every sweep of a store, or waits for another process to
+//	status.go    what a store says of its sweeps
+//	rehearse.go  a pass without a queue, for plan.go, verify.go and gc.go
 //
 // It keeps no state that it cannot rebuild from the store, so it may be killed
 // at any moment, and two schedulers may drive one sweep.
@@ -20,32 +30,30 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/engine/monitor"
-	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
-	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/storage"
 )
 
 // Scheduler works on the sweeps of one store.
 type Scheduler struct {
 	Store   storage.Store
-	Queue   queue.Queue // needed to drive sweeps, and for Status to see who is alive
-	Catalog work.Catalog
-	Log     *slog.Logger     // optional
-	Monitor *monitor.Monitor // optional
+	Queue   Queue // needed to drive sweeps, and for Status to see who is alive
+	Catalog kind.Catalog
+	Log     *slog.Logger // optional
+	Monitor *Monitor     // optional
 
 	// Watch, if set, is told the progress several times a second.
-	Watch func(sweep.Progress)
+	Watch func(Progress)
 	// Patience is how long Run bears a failing store or queue, or workers that
 	// refuse, before it gives up. Zero is for ever.
 	Patience time.Duration
 }
 
 // Run drives a submitted sweep to its end and collects it.
-func (s *Scheduler) Run(ctx context.Context, id sweep.ID, dir string) (*output.Folder, error) {
+func (s *Scheduler) Run(ctx context.Context, id ID, dir string) (*Folder, error) {
 	defer s.announce()()
 	counts := newTally()
 	for attempt := 1; ; attempt++ {
@@ -65,11 +73,11 @@ func (s *Scheduler) log() *slog.Logger { return cmp.Or(s.Log, slog.Default()) }
 
 func (s *Scheduler) announce() (stop func()) {
 	member := queue.NewMember(queue.Scheduler)
-	return queue.Heartbeat(s.Queue, func() queue.Member { return member }, s.Monitor.Beat)
+	return queue.Heartbeat(s.Queue, func() Member { return member }, s.Monitor.Beat)
 }
 
 // Cancel stops a sweep. Its results stay, and submitting it again resumes it.
-func (s *Scheduler) Cancel(ctx context.Context, id sweep.ID) error {
+func (s *Scheduler) Cancel(ctx context.Context, id ID) error {
 	status, err := s.status(ctx, id)
 	if err != nil {
 		return err

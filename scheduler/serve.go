@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/storage"
@@ -20,7 +19,7 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 	var (
 		drivers sync.WaitGroup
 		driven  sync.Map
-		ended   = map[sweep.ID]time.Time{} // when an outcome that was found whole was written
+		ended   = map[ID]time.Time{} // when an outcome that was found whole was written
 	)
 	defer drivers.Wait()
 	s.log().Info("scheduler started", "store", s.Store.String())
@@ -47,7 +46,7 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 }
 
 // isOpen reports whether a sweep has work left. A damaged outcome is no outcome.
-func (s *Scheduler) isOpen(ctx context.Context, id sweep.ID, objects map[string]storage.Object, ended map[sweep.ID]time.Time) bool {
+func (s *Scheduler) isOpen(ctx context.Context, id ID, objects map[string]storage.Object, ended map[ID]time.Time) bool {
 	_, submitted := objects[sweep.SubmissionName]
 	_, cancelled := objects[sweep.CancelledName]
 	record, hasOutcome := objects[sweep.OutcomeName]
@@ -62,7 +61,7 @@ func (s *Scheduler) isOpen(ctx context.Context, id sweep.ID, objects map[string]
 	return end == nil && err == nil
 }
 
-func (s *Scheduler) serve(ctx context.Context, id sweep.ID) {
+func (s *Scheduler) serve(ctx context.Context, id ID) {
 	s.log().Info("sweep started", "sweep", id)
 	counts := newTally()
 	switch _, _, err := s.drive(ctx, id, counts); {
@@ -72,13 +71,13 @@ func (s *Scheduler) serve(ctx context.Context, id sweep.ID) {
 		s.log().Info("sweep cancelled", "sweep", id)
 	case ctx.Err() == nil:
 		s.log().Error("cannot drive the sweep", "sweep", id, "error", err)
-		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, sweep.Progress{Problem: err.Error(), Stopped: errors.Is(err, errDataLost)})
+		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, Progress{Problem: err.Error(), Stopped: errors.Is(err, errDataLost)})
 		_ = pause(ctx, 20*pollEvery)
 	}
 }
 
 // Await waits for other processes to end a sweep, and collects it.
-func (s *Scheduler) Await(ctx context.Context, id sweep.ID, dir string) (*output.Folder, error) {
+func (s *Scheduler) Await(ctx context.Context, id ID, dir string) (*Folder, error) {
 	for {
 		statuses, _, err := s.Status(ctx, id)
 		switch {

@@ -20,7 +20,7 @@ const (
 
 // Status returns the given sweeps, or else all, oldest first; and the living
 // processes, if there is a queue to ask.
-func (s *Scheduler) Status(ctx context.Context, ids ...sweep.ID) ([]sweep.Status, []queue.Member, error) {
+func (s *Scheduler) Status(ctx context.Context, ids ...ID) ([]Status, []Member, error) {
 	listing := len(ids) == 0
 	if listing {
 		objects, err := s.sweeps(ctx)
@@ -30,7 +30,7 @@ func (s *Scheduler) Status(ctx context.Context, ids ...sweep.ID) ([]sweep.Status
 		ids = slices.Sorted(maps.Keys(objects))
 	}
 	members, absent := s.members(ctx)
-	statuses := []sweep.Status{}
+	statuses := []Status{}
 	for _, id := range ids {
 		status, err := s.status(ctx, id)
 		if listing && errors.Is(err, sweep.ErrUnknown) {
@@ -43,12 +43,12 @@ func (s *Scheduler) Status(ctx context.Context, ids ...sweep.ID) ([]sweep.Status
 		}
 		statuses = append(statuses, status)
 	}
-	slices.SortStableFunc(statuses, func(a, b sweep.Status) int { return a.Submitted.Compare(b.Submitted) })
+	slices.SortStableFunc(statuses, func(a, b Status) int { return a.Submitted.Compare(b.Submitted) })
 	return statuses, members, nil
 }
 
 // members returns the living processes, and what is missing among them.
-func (s *Scheduler) members(ctx context.Context) (_ []queue.Member, absent string) {
+func (s *Scheduler) members(ctx context.Context) (_ []Member, absent string) {
 	if s.Queue == nil {
 		return nil, ""
 	}
@@ -57,7 +57,7 @@ func (s *Scheduler) members(ctx context.Context) (_ []queue.Member, absent strin
 		return nil, queueFault(err).Error()
 	}
 	lacks := func(role queue.Role) bool {
-		return !slices.ContainsFunc(members, func(m queue.Member) bool { return m.Role == role })
+		return !slices.ContainsFunc(members, func(m Member) bool { return m.Role == role })
 	}
 	switch {
 	case lacks(queue.Scheduler) && lacks(queue.Worker):
@@ -70,12 +70,12 @@ func (s *Scheduler) members(ctx context.Context) (_ []queue.Member, absent strin
 	return members, absent
 }
 
-func (s *Scheduler) status(ctx context.Context, id sweep.ID) (sweep.Status, error) {
+func (s *Scheduler) status(ctx context.Context, id ID) (Status, error) {
 	sub, err := s.submission(ctx, id)
 	if err != nil {
-		return sweep.Status{}, err
+		return Status{}, err
 	}
-	status := sweep.Status{ID: id, Name: sub.name(), State: sweep.Waiting, Submitted: sub.Submitted}
+	status := Status{ID: id, Name: sub.name(), State: sweep.Waiting, Submitted: sub.Submitted}
 	end, err := sweep.Load[outcome](ctx, s.Store, id.Name(sweep.OutcomeName))
 	if end != nil {
 		if status.State, status.Jobs, status.Failures = sweep.Done, end.Jobs, end.Failures; len(end.Failures) > 0 {
@@ -83,22 +83,22 @@ func (s *Scheduler) status(ctx context.Context, id sweep.ID) (sweep.Status, erro
 		}
 		return status, err
 	}
-	progress, errProgress := sweep.Load[sweep.Progress](ctx, s.Store, id.Name(sweep.ProgressName))
+	progress, errProgress := sweep.Load[Progress](ctx, s.Store, id.Name(sweep.ProgressName))
 	if progress != nil {
 		status.State, status.Progress = sweep.Running, *progress
 	}
 	cancelled, errCancelled := s.Store.Has(ctx, id.Name(sweep.CancelledName))
 	if cancelled {
-		status.State, status.Progress = sweep.Cancelled, sweep.Progress{Jobs: status.Jobs, Failures: status.Failures}
+		status.State, status.Progress = sweep.Cancelled, Progress{Jobs: status.Jobs, Failures: status.Failures}
 	}
 	return status, errors.Join(err, errProgress, errCancelled)
 }
 
 // sweeps lists the objects of every sweep, by their names inside it.
-func (s *Scheduler) sweeps(ctx context.Context) (map[sweep.ID]map[string]storage.Object, error) {
-	sweeps := map[sweep.ID]map[string]storage.Object{}
+func (s *Scheduler) sweeps(ctx context.Context) (map[ID]map[string]storage.Object, error) {
+	sweeps := map[ID]map[string]storage.Object{}
 	err := s.Store.List(ctx, sweep.Folder, func(object storage.Object) error {
-		var id sweep.ID
+		var id ID
 		if parts := strings.SplitN(object.Name, "/", 3); len(parts) == 3 && id.UnmarshalText([]byte(parts[1])) == nil {
 			if sweeps[id] == nil {
 				sweeps[id] = map[string]storage.Object{}

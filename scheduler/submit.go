@@ -31,13 +31,13 @@ type submission struct {
 // loaded is a submission with its spec parsed.
 type loaded struct {
 	*submission
-	spec *spec.Spec
+	spec *Spec
 }
 
 // Submit reads a spec's data into the store, checks every cell that can be
 // checked before anything runs, and records the sweep. The same spec and data
 // give the same ID, and take up that sweep where it stopped.
-func (s *Scheduler) Submit(ctx context.Context, sp *spec.Spec) (sweep.ID, []output.Input, error) {
+func (s *Scheduler) Submit(ctx context.Context, sp *Spec) (ID, []Input, error) {
 	l, err := prepare(ctx, s.Store, sp)
 	if err != nil {
 		return "", nil, err
@@ -54,7 +54,7 @@ func (s *Scheduler) Submit(ctx context.Context, sp *spec.Spec) (sweep.ID, []outp
 	return id, l.summaries(), s.forget(ctx, id, sweep.CancelledName, sweep.ProgressName, sweep.OutcomeName)
 }
 
-func (s *Scheduler) forget(ctx context.Context, id sweep.ID, objects ...string) error {
+func (s *Scheduler) forget(ctx context.Context, id ID, objects ...string) error {
 	for _, object := range objects {
 		if err := s.Store.Delete(ctx, id.Name(object)); err != nil {
 			return result.StoreFault(err)
@@ -63,7 +63,7 @@ func (s *Scheduler) forget(ctx context.Context, id sweep.ID, objects ...string) 
 	return nil
 }
 
-func prepare(ctx context.Context, store storage.Store, sp *spec.Spec) (l loaded, err error) {
+func prepare(ctx context.Context, store storage.Store, sp *Spec) (l loaded, err error) {
 	l = loaded{&submission{Format: output.Format, Source: sp.File, Methods: map[string]int{}}, sp}
 	for _, stage := range sp.Stages {
 		l.Methods[stage.Kind.Name] = stage.Kind.Method
@@ -136,7 +136,7 @@ func isEngineFault(ctx context.Context, err error) bool {
 }
 
 // submission returns a sweep's record, whichever version of the program wrote it.
-func (s *Scheduler) submission(ctx context.Context, id sweep.ID) (*submission, error) {
+func (s *Scheduler) submission(ctx context.Context, id ID) (*submission, error) {
 	record, err := sweep.Load[submission](ctx, s.Store, id.Name(sweep.SubmissionName))
 	switch {
 	case err != nil:
@@ -150,7 +150,7 @@ func (s *Scheduler) submission(ctx context.Context, id sweep.ID) (*submission, e
 }
 
 // load returns a sweep that this program can compute.
-func (s *Scheduler) load(ctx context.Context, id sweep.ID) (loaded, error) {
+func (s *Scheduler) load(ctx context.Context, id ID) (loaded, error) {
 	record, err := s.submission(ctx, id)
 	if err != nil {
 		return loaded{}, err
@@ -166,8 +166,8 @@ func (s *Scheduler) load(ctx context.Context, id sweep.ID) (loaded, error) {
 
 func (sub *submission) name() string { return filepath.Base(sub.Source.Path) }
 
-func (sub *submission) summaries() []output.Input {
-	summaries := []output.Input{}
+func (sub *submission) summaries() []Input {
+	summaries := []Input{}
 	for _, in := range sub.Inputs {
 		summaries = append(summaries, in.Input)
 	}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
-	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/storage"
 )
@@ -19,18 +18,18 @@ import (
 // Verify checks an output folder against the store that it came from. It
 // recomputes one job of each stage and about sample others, chosen at random,
 // and collects the tables afresh. The store is only read.
-func (s *Scheduler) Verify(ctx context.Context, folder *output.Folder, sample int) (sweep.Verdict, error) {
-	var id sweep.ID
+func (s *Scheduler) Verify(ctx context.Context, folder *Folder, sample int) (Verdict, error) {
+	var id ID
 	if err := id.UnmarshalText([]byte(folder.Sweep)); err != nil {
-		return sweep.Verdict{}, err
+		return Verdict{}, err
 	}
 	l, err := s.load(ctx, id)
 	if err != nil {
-		return sweep.Verdict{}, err
+		return Verdict{}, err
 	}
 	store, err := newOverlay(s.Store)
 	if err != nil {
-		return sweep.Verdict{}, err
+		return Verdict{}, err
 	}
 	defer store.discard()
 	v := &verifier{Scheduler: s, store: store, share: float64(sample) / float64(max(folder.Jobs.Total, 1)), seen: map[result.Key]bool{}, stages: map[*stageRun]bool{}}
@@ -38,7 +37,7 @@ func (s *Scheduler) Verify(ctx context.Context, folder *output.Folder, sample in
 	if err != nil {
 		return v.Verdict, err
 	}
-	again := &output.Folder{Dir: filepath.Join(store.dir, "out")}
+	again := &Folder{Dir: filepath.Join(store.dir, "out")}
 	if err := collect(ctx, store, p.stages(), again); err != nil {
 		return v.Verdict, err
 	}
@@ -58,7 +57,7 @@ type verifier struct {
 	stages map[*stageRun]bool
 
 	mu sync.Mutex
-	sweep.Verdict
+	Verdict
 }
 
 func (v *verifier) visit(ctx context.Context, p *pass, jobs []cellJob) error {

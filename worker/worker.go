@@ -12,22 +12,23 @@ import (
 	"sync"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/engine/monitor"
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/jobs/kind"
+	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/storage"
 )
 
 // Config is what a worker needs. Package scheduler makes its Queue and Monitor.
 type Config struct {
-	Queue   queue.Queue
+	Queue   scheduler.Queue
 	Store   storage.Store
-	Catalog work.Catalog
-	Slots   int              // jobs at once; by default, one for each processor
-	Log     *slog.Logger     // optional
-	Monitor *monitor.Monitor // optional
+	Catalog kind.Catalog
+	Slots   int                // jobs at once; by default, one for each processor
+	Log     *slog.Logger       // optional
+	Monitor *scheduler.Monitor // optional
 }
 
 type worker struct {

@@ -11,6 +11,8 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 
+	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
@@ -128,7 +130,10 @@ func TestServicesAreObservableAndKeepThePassword(t *testing.T) {
 	scheduler := s.start("scheduler")
 	collect := s.start("collect", id, "--wait").exits(0)
 
-	var status overview
+	var status struct {
+		Sweeps    []sweep.Status
+		Processes []queue.Member
+	}
 	s.must(json.Unmarshal([]byte(s.do("status", id, "--json")), &status))
 	if len(status.Processes) != 2 || status.Sweeps[0].State != "done" || status.Sweeps[0].Jobs.Computed != 4 {
 		t.Errorf("status %+v", status)

@@ -12,17 +12,17 @@ import (
 	"testing"
 	"time"
 
+	"github.com/volsweep/volsweep"
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/kindtest"
-	"github.com/volsweep/volsweep/jobs"
 )
 
 // The tests start this binary again as volsweep, with the toy kinds added.
 func TestMain(m *testing.M) {
 	switch os.Getenv("VOLSWEEP_TEST_AS") {
 	case "volsweep":
-		os.Exit(execute(slices.Concat(jobs.Catalog(), kindtest.Catalog(1))))
+		volsweep.Main(kindtest.Catalog(1)...)
 	case "release":
 		main()
 	}

@@ -11,8 +11,15 @@ func String() string {
 	if release != "" {
 		return release
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "devel"
+	}
+	// In a program with its own kinds, volsweep is one of the dependencies.
+	for _, module := range append(info.Deps, &info.Main) {
+		if module.Path == "github.com/volsweep/volsweep" && module.Replace == nil && module.Version != "" && module.Version != "(devel)" {
+			return module.Version
+		}
 	}
 	return "devel"
 }

@@ -1,0 +1,7 @@
+package flow
+
+import (
+	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
+)
+
+var sweeps = sweeptest.With(Kinds())

@@ -1,0 +1,316 @@
+package risk
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/model/risk"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/internal/study"
+	"github.com/volsweep/volsweep/jobs/kind"
+	"github.com/volsweep/volsweep/jobs/kind/market"
+)
+
+// riskLevels is embedded by every kind that forecasts value-at-risk.
+type riskLevels struct {
+	Levels []float64 `key:"levels" default:"[0.01, 0.05, 0.1, 0.9, 0.95, 0.99]" min:"1e-6" max:"0.999999" doc:"Probabilities of a return below the value-at-risk: 0.01 is the 99% VaR of a long position, 0.99 that of a short one."`
+}
+
+func (p riskLevels) check() error {
+	if len(p.Levels) == 0 || len(study.Distinct(p.Levels)) < len(p.Levels) {
+		return kind.Invalid("levels", "must list one level or more, each once")
+	}
+	return nil
+}
+
+type riskParams struct {
+	Model string `key:"model" default:"garch" enum:"garch,gjr,fuzzy,scaling" doc:"The model that forecasts."`
+	riskLevels
+	Horizon    int  `key:"horizon" default:"1" min:"1" max:"10000" doc:"Forecast the return this many steps ahead."`
+	Cumulative bool `key:"cumulative" doc:"Forecast the sum of the returns up to the horizon instead, as in a 10-day VaR."`
+	Every      int  `key:"every" default:"1" min:"1" max:"1000000" doc:"Steps between forecasts. Make it the horizon for coverage tests that do not overlap."`
+
+	trainSplit
+	Years      []int `key:"years" default:"[]" min:"1" max:"9999" doc:"Test these calendar years, each with a fit of its own, instead of splitting once. With train_years alone, every year that can be tested."`
+	TrainYears *int  `key:"train_years" min:"1" max:"1000" doc:"Calendar years before each test year that are used for its fit. Default 15."`
+
+	garchOptions
+	study.ScalingForm `only:"model=scaling"`
+	Method            string `key:"method" default:"moments" enum:"moments,likelihood" only:"model=scaling" doc:"How the scaling model is fitted."`
+	Leverage          bool   `key:"fit_leverage" only:"model=scaling" doc:"Also fit the leverage. The moments do not depend on it, so it is always fitted by likelihood."`
+	Particles         int    `key:"particles" default:"500" min:"10" max:"100000" only:"model=scaling" doc:"Particles of the filter that forecasts."`
+
+	RivalErrors string `key:"rival_errors" default:"student" enum:"normal,student" doc:"Errors of the GJR(1,1) against which the scores are tested."`
+	Paths       int    `key:"paths" default:"1000" min:"10" max:"10000000" doc:"Paths simulated for each forecast beyond one step."`
+	kind.Precision
+}
+
+// riskFit asks for a fit on the returns [From, To).
+type riskFit struct {
+	Spec     risk.Spec
+	From, To int
+}
+
+// riskRun asks the fit that it waits for to forecast at the origins First,
+// First+Every and so on before End, having seen the returns from From.
+type riskRun struct {
+	risk.Question
+	From, First, End, Every int
+}
+
+var (
+	riskFitStep = kind.NewStep("fit", runRiskFit)
+	// The rival has steps of its own, so that its results can be told apart.
+	riskRivalFitStep = kind.NewStep("rival_fit", runRiskFit)
+
+	riskRunStep = kind.NewStep("forecast", func(c *kind.Job, r riskRun) ([]risk.Forecast, error) {
+		returns, forecasts, err := r.forecast(c, riskFitStep)
+		for _, f := range forecasts {
+			for i, tail := range f.Tails {
+				riskForecasts.Emit(c, riskForecastRow{newTailRow(returns, r.Question, f, i), f.LogScore, tail.VaRSE, tail.ESSE})
+			}
+		}
+		return forecasts, err
+	}, riskForecasts)
+	riskRivalRunStep = kind.NewStep("rival_forecast", func(c *kind.Job, r riskRun) ([]risk.Forecast, error) {
+		_, forecasts, err := r.forecast(c, riskRivalFitStep)
+		return forecasts, err
+	})
+)
+
+func backtestKind() *kind.Kind {
+	return kind.Define(kind.Definition[riskParams]{
+		Name: "risk.backtest", Method: 1, Data: kind.Returns,
+		Doc: "Forecasts value-at-risk and expected shortfall out of sample, tests their coverage, and scores them against GJR. " +
+			"target_se aims at the mean var_se of the level where that is largest.",
+		Tables:  kind.Tables{riskScores, riskCoverage, riskTails, riskFits, riskTerms, riskForecasts},
+		Steps:   kind.Steps{riskFitStep, riskRunStep, riskRivalFitStep, riskRivalRunStep},
+		Figures: riskFigures,
+		Check:   riskParams.check, Plan: planRisk, Finish: finishRisk,
+	})
+}
+
+func (p riskParams) check() error {
+	switch {
+	case p.Train != nil && p.yearly():
+		return kind.Invalid("train", "splits the data once, while years and train_years refit it yearly; give one or the other")
+	case p.Method == "moments":
+		if err := study.CheckSearch(p.scaling().Moments()); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(p.riskLevels.check(), p.trainSplit.check())
+}
+
+func (p riskParams) yearly() bool { return len(p.Years) > 0 || p.TrainYears != nil }
+
+func (p riskParams) scaling() *risk.ScalingSpec {
+	return &risk.ScalingSpec{
+		Memory: p.Memory, Constant: p.Constant(), Likelihood: p.Method == "likelihood", Leverage: p.Leverage, Particles: p.Particles,
+	}
+}
+
+func (p riskParams) model() risk.Spec {
+	switch {
+	case p.Model == "scaling":
+		return risk.Spec{Scaling: p.scaling()}
+	case p.Cumulative:
+		return p.spec(p.Model, 1)
+	}
+	return p.spec(p.Model, p.Horizon)
+}
+
+func (p riskParams) rival() risk.Spec {
+	return risk.Spec{GARCH: &garch.Spec{P: 1, Q: 1, GJR: true, Student: p.RivalErrors == "student"}}
+}
+
+func (p riskParams) windows(returns market.Series) ([]riskWindow, error) {
+	least := max(p.model().MinLength(), p.rival().MinLength())
+	if !p.yearly() {
+		train, err := p.cut(returns.Values, least, p.Horizon)
+		return []riskWindow{{Test: train, To: len(returns.Values)}}, err
+	}
+	if err := study.CheckReturns(returns.Values, least+p.Horizon, "this backtest"); err != nil {
+		return nil, err
+	}
+	windows, err := yearlyWindows(returns, p.Years, *cmp.Or(p.TrainYears, new(defaultTrainYears)))
+	longest := 0
+	for _, w := range windows {
+		longest = max(longest, w.Test-w.From)
+	}
+	if err == nil && longest < least {
+		err = kind.Invalid("train_years", "gives at most %d returns, and the fit needs at least %d; raise it", longest, least)
+	}
+	return windows, err
+}
+
+func planRisk(c *kind.Planner, p riskParams) error {
+	returns, err := c.Returns()
+	if err != nil {
+		return err
+	}
+	windows, err := p.windows(returns)
+	if err != nil {
+		return err
+	}
+	q, size := risk.Question{Levels: p.Levels, Horizon: p.Horizon, Cumulative: p.Cumulative}, 10_000
+	if p.Horizon > 1 {
+		q.Paths, size = p.Paths, max(20_000_000/(p.Paths*(p.Horizon+20)), 1)
+	}
+	var previous int // the origin after the last window's
+	forecasts := 0
+	for _, w := range windows {
+		fit := riskFitStep.Add(c, riskFit{p.model(), w.From, w.Test})
+		rival := riskRivalFitStep.Add(c, riskFit{p.rival(), w.From, w.Test})
+		first := max(w.Test-1, previous)
+		count := (max(min(w.To-1, len(returns.Values)-p.Horizon)-first, 0) + p.Every - 1) / p.Every
+		for from, to := range c.Ranges(count, size) {
+			run := riskRun{q, w.From, first + from*p.Every, first + (to-1)*p.Every + 1, p.Every}
+			riskRunStep.Add(c, run, fit)
+			riskRivalRunStep.Add(c, run, rival)
+		}
+		previous, forecasts = first+count*p.Every, forecasts+count
+	}
+	if forecasts == 0 {
+		return kind.Invalid("horizon", "is %d, but fewer returns than that follow the start of the test years; test other years, or lower it", p.Horizon)
+	}
+	return nil
+}
+
+func runRiskFit(c *kind.Job, r riskFit) (risk.Fitted, error) {
+	returns, err := c.Returns()
+	if err != nil {
+		return risk.Fitted{}, err
+	}
+	return r.Spec.Fit(c.Context(), returns.Values[r.From:r.To], c.Seed())
+}
+
+func (r riskRun) forecast(c *kind.Job, step kind.Step[riskFit, risk.Fitted]) (market.Series, []risk.Forecast, error) {
+	returns, err := c.Returns()
+	fit, fitErr := step.Result(c)
+	if err := cmp.Or(err, fitErr); err != nil {
+		return returns, nil, err
+	}
+	forecasts, err := fit.Forecasts(c.Context(), returns.Values, r.From, risk.Origins(r.First, r.End, r.Every), r.Question, c.Seed())
+	return returns, forecasts, err
+}
+
+// riskContest is the forecasts of a model and of its rival.
+type riskContest struct {
+	model, rival []risk.Forecast
+	overlap      int // forecasts in a row whose horizons overlap
+}
+
+func finishRisk(c *kind.Job, p riskParams) error {
+	returns, dataErr := c.Returns()
+	fits, fitErr := riskFitStep.Results(c)
+	model, modelErr := riskRunStep.Results(c)
+	rival, rivalErr := riskRivalRunStep.Results(c)
+	if err := cmp.Or(dataErr, fitErr, modelErr, rivalErr); err != nil {
+		return err
+	}
+	windows, err := p.windows(returns)
+	if err != nil {
+		return err
+	}
+	contest := riskContest{slices.Concat(model...), slices.Concat(rival...), (p.Horizon-1)/p.Every + 1}
+	for i, w := range windows {
+		emitRiskFit(c, p.model(), returns, w, fits[i], contest.within(w))
+	}
+	contest.emit(c, p.Levels)
+	p.remark(c, contest, windows, fits)
+	return nil
+}
+
+func (r riskContest) within(w riskWindow) riskContest {
+	part := func(forecasts []risk.Forecast) []risk.Forecast {
+		index := func(firstStep int) int {
+			i, _ := slices.BinarySearchFunc(forecasts, firstStep-1, func(f risk.Forecast, origin int) int { return f.Origin - origin })
+			return i
+		}
+		return forecasts[index(w.Test):index(w.To)]
+	}
+	return riskContest{part(r.model), part(r.rival), r.overlap}
+}
+
+func (r riskContest) logScore() logScore {
+	s := risk.Compare(r.model, r.rival, risk.LogLoss, r.overlap)
+	return logScore{len(r.model), -s.Mean, -s.Rival, s.DM, s.P}
+}
+
+func (r riskContest) quantileScore(levels []float64, from, to int) quantileScore {
+	s := risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, from, to), r.overlap)
+	return quantileScore{s.Mean, s.Rival, s.DM, s.P}
+}
+
+func (r riskContest) emit(c *kind.Job, levels []float64) {
+	rejected := 0
+	for i, level := range levels {
+		v := risk.Cover(risk.Hits(r.model, i), level)
+		riskCoverage.Emit(c, riskCoverageRow{
+			newHitRow(level, v), v.Independence.Ratio, v.Independence.P, v.Conditional.Ratio, v.Conditional.P, v.Pi01, v.Pi11,
+			v.Transitions[0][0], v.Transitions[0][1], v.Transitions[1][0], v.Transitions[1][1],
+		})
+		if v.Conditional.P < 0.05 {
+			rejected++
+		}
+		realized, expected := risk.Beyond(r.model, levels, i)
+		riskTails.Emit(c, riskTailRow{level, r.quantileScore(levels, i, i+1), realized, expected})
+	}
+	riskScores.Emit(c, riskScoreRow{r.logScore(), r.quantileScore(levels, 0, len(levels)), rejected})
+}
+
+func emitRiskFit(c *kind.Job, spec risk.Spec, returns market.Series, w riskWindow, fit risk.Fitted, contest riskContest) {
+	row := riskFitRow{riskYear{w.Year}, market.NoTime, market.NoTime, w.Test - w.From, fit.LogLik, fit.Status, contest.logScore(), 0}
+	if row.Gain = row.Score - row.RivalScore; row.Length > 0 {
+		row.From, row.To = returns.Time(w.From), returns.Time(w.Test-1)
+	}
+	riskFits.Emit(c, row)
+
+	var terms coefficients
+	switch {
+	case fit.GARCH != nil:
+		terms = garchCoefficients(*spec.GARCH, *fit.GARCH)
+	case fit.Fuzzy != nil:
+		terms = fuzzyCoefficients(*fit.Fuzzy)
+	case fit.Scaling != nil:
+		m := study.NewScalingRow(*fit.Scaling)
+		terms.add(nil, "mu", fit.Mean)
+		terms.add(nil, "d", m.D)
+		terms.add(nil, "nu", m.Nu)
+		terms.add(nil, "alpha", m.Alpha)
+		terms.add(nil, "beta", m.Beta)
+		terms.add(nil, "leverage", m.Leverage)
+	}
+	for _, term := range terms {
+		riskTerms.Emit(c, riskCoefficientRow{row.riskYear, term})
+	}
+}
+
+func (p riskParams) remark(c *kind.Job, contest riskContest, windows []riskWindow, fits []risk.Fitted) {
+	for _, status := range []solve.Status{solve.NotConverged, solve.Degenerate, solve.TooShort} {
+		var years []int
+		for i, fit := range fits {
+			switch {
+			case fit.Status != status:
+			case p.yearly():
+				years = append(years, *windows[i].Year)
+			default:
+				warnOfFit(c, "the fit", status)
+			}
+		}
+		if years != nil {
+			warnOfFit(c, "the fit for "+study.ListYears(years), status)
+		}
+	}
+	if contest.overlap > 1 {
+		c.Warn("the forecasts overlap, so hits cluster and the coverage tests reject too often; set every: %d for valid p-values", p.Horizon)
+	}
+	if se := risk.WorstSE(contest.model); !math.IsNaN(se) {
+		c.Refine(p.Precision, p.Paths, se)
+	} else if p.TargetSE != nil {
+		c.Note("target_se has nothing to refine: these forecasts simulate no paths")
+	}
+}

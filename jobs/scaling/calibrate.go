@@ -1,0 +1,245 @@
+package scaling
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/model/facts"
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/model/scaling/restart"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/internal/study"
+	"github.com/volsweep/volsweep/jobs/kind"
+	"github.com/volsweep/volsweep/jobs/kind/figure"
+)
+
+type calibrateParams struct {
+	study.ScalingForm
+	scalingSearch
+	DCount      int  `key:"d_count" default:"50" min:"2" max:"2000" only:"method=moments" doc:"Values of d on the loss surface. A minimum narrower than their spacing can be missed."`
+	NuCount     int  `key:"nu_count" default:"31" min:"2" max:"2000" only:"method=moments" doc:"Values of nu on the loss surface, evenly spaced in its logarithm."`
+	FitLeverage bool `key:"fit_leverage" only:"method=likelihood" doc:"Fit leverage too, instead of keeping it at 0."`
+	Particles   int  `key:"particles" default:"128" min:"20" max:"20000" only:"method=likelihood" doc:"Particles during the search. The reported log-likelihood uses five times as many."`
+}
+
+type (
+	calibrateFitRow struct {
+		study.ScalingRow
+		Loss     float64      `col:"loss" doc:"Sum of the squared relative errors of m and r; for the likelihood method, minus the log-likelihood."`
+		Status   solve.Status `col:"status" doc:"How the fit ended."`
+		LogLik   float64      `col:"loglik" doc:"Log-likelihood; null for the moments method."`
+		LogLikSE float64      `col:"loglik_se" doc:"Its Monte Carlo standard error."`
+	}
+	calibrateMinimumRow struct {
+		Rank int `col:"rank,key" doc:"1 for the lowest loss."`
+		calibrateFitRow
+	}
+	calibrateSurfaceRow struct {
+		D     float64 `col:"d" doc:"Exponent of the age factor."`
+		Nu    float64 `col:"nu" doc:"Probability of a restart."`
+		Alpha float64 `col:"alpha" doc:"The best tail index at this point."`
+		Loss  float64 `col:"loss" doc:"Loss at that alpha; null where it is undefined."`
+	}
+	calibrateCurveRow struct {
+		Q float64 `col:"q" doc:"Order."`
+		curvesRow
+		MData float64 `col:"m_data" doc:"The measured m."`
+		RData float64 `col:"r_data" doc:"The measured r."`
+	}
+)
+
+var (
+	calibrateEstimate = kind.NewTable[calibrateFitRow]("estimate", "The best fit.").AsHeadline()
+	calibrateMinima   = kind.NewTable[calibrateMinimumRow]("minima", "Every local minimum of the loss, the best first. The likelihood method finds one.").AsHeadline()
+	calibrateSurface  = kind.NewTable[calibrateSurfaceRow]("surface", "The loss over d and nu; empty for the likelihood method.")
+	calibrateCurves   = kind.NewTable[calibrateCurveRow]("curves", "The estimate's curves beside the measured ones.")
+	calibrateDensity  = kind.NewTable[study.ModelBinRow]("density", "Histogram of the demeaned returns, beside the estimate's density.")
+
+	calibrateMeasureStep    = kind.NewStep("measure", measureTarget)
+	calibrateSurfaceStep    = kind.NewStep("surface", mapSurface, calibrateSurface)
+	calibrateLikelihoodStep = kind.NewStep("likelihood", maximiseLikelihood)
+)
+
+func calibrateKind() *kind.Kind {
+	return kind.Define(kind.Definition[calibrateParams]{
+		Name: "scaling.calibrate", Method: 1, Data: kind.Returns,
+		Doc: "Fits the daily scaling model to a series of returns, after removing their mean. " +
+			"The method of moments maps the whole loss surface and lists every local minimum.",
+		Tables: kind.Tables{calibrateEstimate, calibrateMinima, calibrateSurface, calibrateCurves, calibrateDensity},
+		Steps:  kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateLikelihoodStep},
+		Check:  func(p calibrateParams) error { return p.checkFor(p.ScalingForm) },
+		Plan:   planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
+	})
+}
+
+// moments returns the search by moments. The likelihood method uses it only
+// for the curves that it shows.
+func (p calibrateParams) moments() scaling.Search {
+	if !p.byMoments() {
+		return scaling.NewSearch(min(p.Memory, study.MaxExactSteps), p.Constant())
+	}
+	s := p.search(p.ScalingForm)
+	s.Rows, s.Columns = p.DCount, p.NuCount
+	if p.DMin == p.DMax {
+		s.Rows = 1
+	}
+	if p.NuMin == p.NuMax {
+		s.Columns = 1
+	}
+	return s
+}
+
+func planCalibration(c *kind.Planner, p calibrateParams) error {
+	s := p.moments()
+	if err := study.NeedReturns(c, p.minLength(p.ScalingForm), fmt.Sprintf("a calibration with memory %d", p.Memory)); err != nil {
+		return err
+	}
+	target := calibrateMeasureStep.Add(c, scaling.Search{Memory: s.Memory, Orders: s.Orders})
+	if !p.byMoments() {
+		search := p.likelihood(p.ScalingForm)
+		search.Leverage, search.Particles, search.Seed = p.FitLeverage, p.Particles, c.Seed()
+		calibrateLikelihoodStep.Add(c, search)
+		return nil
+	}
+	// A point costs about as much as (M + 40)² for each order.
+	rowCost := s.Columns * len(s.Orders) * (s.Memory + 40) * (s.Memory + 40)
+	for from, to := range c.Ranges(s.Rows, min(max(1e7/rowCost, 1), 10)) {
+		calibrateSurfaceStep.Add(c, surfaceRows{s, from, to}, target)
+	}
+	return nil
+}
+
+func measureTarget(c *kind.Job, s scaling.Search) ([]facts.Curves, error) {
+	returns, err := c.Returns()
+	if err != nil {
+		return nil, err
+	}
+	return s.Measure(c.Context(), returns.Values)
+}
+
+type surfaceRows struct {
+	Search   scaling.Search
+	From, To int
+}
+
+func mapSurface(c *kind.Job, a surfaceRows) (rows []scaling.Row, err error) {
+	target, err := calibrateMeasureStep.Result(c)
+	if err != nil {
+		return nil, err
+	}
+	for i := a.From; i < a.To; i++ {
+		row, err := a.Search.Row(c.Context(), target, i)
+		if err != nil {
+			return nil, err
+		}
+		for _, point := range row.Points {
+			if math.IsInf(point.Loss, 0) {
+				point.Alpha, point.Loss = math.NaN(), math.NaN()
+			}
+			calibrateSurface.Emit(c, calibrateSurfaceRow(point))
+		}
+		rows = append(rows, scaling.Row{Floors: row.Floors})
+	}
+	return rows, nil
+}
+
+func maximiseLikelihood(c *kind.Job, s restart.Search) (restart.Estimate, error) {
+	returns, err := c.Returns()
+	if err != nil {
+		return restart.Estimate{}, err
+	}
+	return restart.Fit(c.Context(), stats.Demean(returns.Values), s)
+}
+
+func finishCalibration(c *kind.Job, p calibrateParams) error {
+	target, err := calibrateMeasureStep.Result(c)
+	if err != nil {
+		return err
+	}
+	fits, logLik, err := p.fits(c, target)
+	if err != nil {
+		return err
+	}
+	for i, fit := range fits {
+		row := calibrateFitRow{study.NewScalingRow(fit.Model), fit.Loss, fit.Status, logLik.value, logLik.se}
+		calibrateMinima.Emit(c, calibrateMinimumRow{i + 1, row})
+		if i == 0 {
+			calibrateEstimate.Emit(c, row)
+		}
+	}
+	remarkOnFits(c, fits)
+	if math.IsNaN(fits[0].D) {
+		return nil
+	}
+	return compareWithData(c, fits[0].Model, target)
+}
+
+type logLikelihood struct{ value, se float64 }
+
+// fits returns the outcome of either method, the best first.
+func (p calibrateParams) fits(c *kind.Job, target []facts.Curves) ([]scaling.Fit, logLikelihood, error) {
+	if !p.byMoments() {
+		e, err := calibrateLikelihoodStep.Result(c)
+		return []scaling.Fit{likelihoodFit(e)}, logLikelihood{e.LogLik, e.LogLikSE}, err
+	}
+	none := logLikelihood{math.NaN(), math.NaN()}
+	parts, err := calibrateSurfaceStep.Results(c)
+	if err != nil {
+		return nil, none, err
+	}
+	fits, err := p.moments().Minima(c.Context(), target, slices.Concat(parts...))
+	return fits, none, err
+}
+
+func remarkOnFits(c *kind.Job, fits []scaling.Fit) {
+	best := fits[0]
+	switch best.Status {
+	case solve.Degenerate:
+		c.Warn("the model cannot be fitted: the sizes of the returns do not vary, or the ranges allow no volatility clustering")
+	case solve.Boundary:
+		c.Warn("the best fit has a parameter at the limit of its range, so the data do not settle that parameter")
+	case solve.NotConverged:
+		c.Warn("the search stopped before it converged")
+	}
+	if len(fits) > 1 && fits[1].Loss <= 1.1*best.Loss {
+		next := fits[1]
+		c.Warn("a second minimum (d %.3g, nu %.2g, loss %.4g) is within 10%% of the best (d %.3g, nu %.2g, loss %.4g); see minima",
+			next.D, next.Nu, next.Loss, best.D, best.Nu, best.Loss)
+	}
+	noteLeverage(c, best.Model)
+}
+
+func compareWithData(c *kind.Job, m scaling.Model, target []facts.Curves) error {
+	for _, data := range target {
+		model := m.Curves(data.Q, len(data.M))
+		for i := range data.M {
+			calibrateCurves.Emit(c, calibrateCurveRow{data.Q, curvesRow{i + 1, model.M[i], model.R[i]}, data.M[i], data.R[i]})
+		}
+	}
+	returns, err := c.Returns()
+	x := stats.Demean(returns.Values)
+	study.EmitDensity(c, calibrateDensity, x, stats.Of(x).SD()/4, func(x float64) float64 { return m.Density([]float64{x})[0] })
+	return err
+}
+
+var calibrateFigures = []figure.Figure{{
+	Name: "moments", Title: "Moment of summed returns", Table: "curves", Panels: []string{"q"}, X: sumLengthAxis, Y: momentAxis,
+	Layers: []figure.Layer{{Mark: figure.Points, Y: "m_data", Label: "data"}, {Label: "model"}},
+}, {
+	Name: "autocorrelation", Title: "Autocorrelation of volatility", Table: "curves", Panels: []string{"q"}, X: separationAxis, Y: correlationAxis,
+	Layers: []figure.Layer{{Mark: figure.Points, Y: "r_data", Label: "data"}, {Label: "model"}},
+}, {
+	Name: "density", Title: "Density of a return", Table: "density", X: returnAxis, Y: study.LogDensityAxis,
+	Caption: "The density is not fitted, apart from its scale, so it is a check on the model.",
+	Layers:  []figure.Layer{{Mark: figure.Points, Label: "data"}, {Y: "model", Label: "model"}},
+}, {
+	Name: "surface", Title: "Loss surface", Table: "surface",
+	Caption: "Each point has its best alpha. A long valley means that d and nu can stand in for each other.",
+	X:       figure.Axis{Column: "d", Label: "exponent d"}, Y: figure.Axis{Column: "nu", Label: "restart probability nu", Log: true},
+	Layers: []figure.Layer{
+		{Mark: figure.Heat, Z: "loss", LogZ: true, Label: "loss"},
+		{Mark: figure.Flags, Table: "minima", Label: "local minima"},
+	},
+}}

@@ -1,0 +1,7 @@
+package scaling
+
+import (
+	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
+)
+
+var sweeps = sweeptest.With(Kinds())
