@@ -90,7 +90,8 @@ func (s shell) compare(db *sql.DB, name string, t listed) error {
 	}
 	values, targets := make([]any, len(types)), make([]any, len(types))
 	for i, column := range t.Columns {
-		if targets[i] = &values[i]; types[i].Name() != column.Name || types[i].DatabaseTypeName() != duckTypes[column.Type] {
+		targets[i] = &values[i]
+		if types[i].Name() != column.Name || types[i].DatabaseTypeName() != duckTypes[column.Type] {
 			return fmt.Errorf("column %s is read as %s %s", column.Name, types[i].Name(), types[i].DatabaseTypeName())
 		}
 	}

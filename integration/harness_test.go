@@ -20,7 +20,8 @@ func TestMain(m *testing.M) {
 	if err == nil {
 		root, err = filepath.Abs("..")
 	}
-	if volsweep = filepath.Join(dir, "volsweep"); err == nil {
+	volsweep = filepath.Join(dir, "volsweep")
+	if err == nil {
 		_, err = shell{dir: root}.try("go", "build", "-trimpath", "-o", volsweep, "./cmd/volsweep")
 	}
 	if err != nil {
@@ -39,9 +40,9 @@ type shell struct {
 	env []string
 }
 
-func newShell(t *testing.T, env ...string) shell { return shell{t, t.TempDir(), env} }
+func newShell(t *testing.T, env ...string) shell { return shell{t: t, dir: t.TempDir(), env: env} }
 
-func (s shell) in(dir string) shell { return shell{s.t, dir, s.env} }
+func (s shell) in(dir string) shell { return shell{t: s.t, dir: dir, env: s.env} }
 
 func (s shell) command(name string, args ...string) *exec.Cmd {
 	command := exec.Command(name, args...)
@@ -106,7 +107,8 @@ func (s shell) read(name string) []byte {
 
 func (s shell) manifest(folder string) (m manifest) {
 	s.t.Helper()
-	if s.must(json.Unmarshal(s.read(folder+"/manifest.json"), &m)); len(m.Stages) == 0 {
+	s.must(json.Unmarshal(s.read(folder+"/manifest.json"), &m))
+	if len(m.Stages) == 0 {
 		s.t.Fatal("the manifest lists no stage")
 	}
 	return m

@@ -146,7 +146,8 @@ func (d *driver) act(ctx context.Context, j *job, report queue.Report) error {
 	case queue.Missing:
 		return &result.MissingError{Key: report.Input}
 	case queue.Failed:
-		if j.errors++; j.errors == maxErrors {
+		j.errors++
+		if j.errors == maxErrors {
 			return d.giveUp(j, report.Reason)
 		}
 	case queue.Hindered:
@@ -205,7 +206,8 @@ func (d *driver) trace(ctx context.Context, j *job) error {
 	case state == queue.Absent:
 		d.retry(j)
 	case time.Since(j.orphaned) > orphanGrace:
-		if j.deaths++; j.deaths == maxDeaths {
+		j.deaths++
+		if j.deaths == maxDeaths {
 			return d.giveUp(j, fmt.Sprintf("%d workers died while they ran one of its jobs; it may need more memory than they have", maxDeaths))
 		}
 		d.log().Warn("a worker vanished; its job runs again", "sweep", d.id, "job", j.key)

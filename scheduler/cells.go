@@ -16,8 +16,9 @@ import (
 	"github.com/volsweep/volsweep/storage"
 )
 
-// expansion is a stage whose inputs are known. Its cells are each of its bases
-// at each point of its grid, and are made one at a time.
+// expansion is a stage whose inputs are known. It has a cell for each of its
+// bases at each point of its grid. There may be a million, so cell makes them
+// one at a time.
 type expansion struct {
 	stage  *spec.Stage
 	labels table.Labels // names and types, without values
@@ -26,8 +27,8 @@ type expansion struct {
 	cells  int
 }
 
-// base is what a cell takes from outside its own grid: a row of `each`, and
-// its data.
+// base is what a cell takes from outside its own grid: one row of `each`, and
+// one series of its data. A stage with neither has a single, empty base.
 type base struct {
 	labels  table.Labels
 	values  []param.Value
@@ -50,7 +51,7 @@ type cell struct {
 
 // expand reads what a stage needs from the ledgers of the stages before it.
 func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Stage, ledgers map[*spec.Stage]*ledger) (*expansion, error) {
-	r := resolver{ctx, store, l, stage, ledgers}
+	r := resolver{ctx: ctx, store: store, sweep: l, stage: stage, ledgers: ledgers}
 	x := &expansion{stage: stage, tables: map[string][]upstream{}}
 	rows, err := r.rows()
 	if err != nil {
@@ -61,14 +62,16 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		return nil, err
 	}
 	for name, ref := range stage.Tables {
-		if x.tables[name], err = r.cells(ref); err != nil {
+		x.tables[name], err = r.cells(ref)
+		if err != nil {
 			return nil, err
 		}
 	}
 	for _, row := range rows {
 		for _, source := range sources {
 			if b, ok := x.join(row, source); ok && x.cells <= spec.MaxCells {
-				x.bases, x.cells = append(x.bases, b), x.cells+x.pointsPerBase()
+				x.bases = append(x.bases, b)
+				x.cells += x.pointsPerBase()
 			}
 		}
 	}
@@ -82,9 +85,14 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 	return x, nil
 }
 
-// join pairs a row with data, unless they come from different cells of one grid.
+// join pairs a row of `each` with a series, if they belong together. They do
+// not if a label that began in one grid has different values in the two: a fit
+// to history 1 is not run on history 2.
 func (x *expansion) join(row, source base) (base, bool) {
-	joined := base{slices.Clone(row.labels), row.values, row.nulls, source.ref, source.data, cmp.Or(row.failure, source.failure)}
+	joined := base{
+		labels: slices.Clone(row.labels), values: row.values, nulls: row.nulls, ref: source.ref, data: source.data,
+		failure: cmp.Or(row.failure, source.failure),
+	}
 	for _, label := range source.labels {
 		if i := byOrigin(row.labels, label); i < 0 {
 			joined.labels = append(joined.labels, label)
@@ -92,17 +100,19 @@ func (x *expansion) join(row, source base) (base, bool) {
 			return joined, false
 		}
 	}
+	// A stage that follows a grid over data takes only the series that its row was made from.
 	if i := row.labels.Index("data"); x.stage.Follows && i >= 0 && len(x.stage.Data) > 1 {
 		return joined, row.labels[i].Value == source.ref.String()
 	}
 	return joined, true
 }
 
+// byOrigin finds a label under whatever name it has now, or returns -1.
 func byOrigin(labels table.Labels, label table.Label) int {
 	return slices.IndexFunc(labels, func(l table.Label) bool { return l.Origin == label.Origin })
 }
 
-// fullName is a label's name behind that of the stage where it began.
+// fullName returns STAGE_NAME, for the stage in which a label began.
 func fullName(label table.Label) string { return strings.Replace(label.Origin, ".", "_", 1) }
 
 // nameLabels lays out the stage's grid columns: those carried over, then its
@@ -130,7 +140,8 @@ func (x *expansion) nameLabels(rows, sources []base) {
 	}
 }
 
-// A base has its data already, so it takes only the points that chose that data.
+// pointsPerBase leaves a grid over data out of the count, because each base
+// already stands for one of those values.
 func (x *expansion) pointsPerBase() int {
 	if x.stage.Gives("data") {
 		return x.stage.Size() / len(x.stage.Data)
@@ -142,10 +153,14 @@ func (x *expansion) pointsPerBase() int {
 func (x *expansion) cell(n int) *cell {
 	b := x.bases[n/x.pointsPerBase()]
 	point := x.stage.PointWith(b.ref, n%x.pointsPerBase())
-	c := &cell{n, slices.Clone(x.labels), slices.Concat(b.values, point.Values), b.nulls, point.Seed, b.data, b.failure}
+	c := &cell{
+		index: n, labels: slices.Clone(x.labels), values: slices.Concat(b.values, point.Values), nulls: b.nulls,
+		seed: point.Seed, data: b.data, failure: b.failure,
+	}
 	for _, label := range slices.Concat(b.labels, point.Labels) {
 		c.labels[byOrigin(c.labels, label)].Value = label.Value
 	}
+	// A seed that is carried over is used too, so that the label stays true.
 	if i := c.labels.Index("seed"); i >= 0 {
 		if seed, err := strconv.Atoi(c.labels[i].Value); err == nil {
 			c.seed = seed
@@ -154,7 +169,8 @@ func (x *expansion) cell(n int) *cell {
 	return c
 }
 
-// plan splits a cell into jobs; a later round of target_se gives its paths.
+// plan splits a cell into jobs. Unless paths is 0, it replaces the cell's own,
+// as target_se asks in its later rounds.
 func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, paths int) (*work.Plan, error) {
 	if c.failure != nil {
 		return nil, c.failure
@@ -167,6 +183,8 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 	if fault, ok := errors.AsType[*param.Error](err); ok && slices.Contains(c.nulls, fault.Key) {
 		return nil, fmt.Errorf("not run, because its row of %s has no %s, as when a fit has failed", x.stage.Each, fault.Key)
 	}
+	// Which rows a table parameter gets depends on the other parameters, so
+	// those are bound first, and then all are bound again.
 	for _, value := range c.values {
 		if err == nil && value.Field.Type == param.Table {
 			var source work.Source
@@ -183,7 +201,9 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 	return work.Cell{Params: params, Seed: uint64(c.seed), Data: c.data}.Plan(ctx, store)
 }
 
-// table gathers, for a parameter, the rows of the cells that agree with c.
+// table gathers the rows for a parameter that names an earlier table. It leaves
+// out each earlier cell that has a label which c contradicts: by the same label,
+// by a label of the same name, or by a parameter that the spec gives.
 func (x *expansion) table(name string, c *cell, params work.Params) (work.Source, error) {
 	differs := func(label table.Label) bool {
 		if i := byOrigin(c.labels, label); i >= 0 {

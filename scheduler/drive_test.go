@@ -73,7 +73,8 @@ func TestDamageToAnyResultIsMended(t *testing.T) {
 	want := hashes(b.run(chain))
 	for i, path := range b.results() {
 		data := need(os.ReadFile(path))(t)
-		if data[len(data)/2] ^= 1; i%2 == 0 {
+		data[len(data)/2] ^= 1
+		if i%2 == 0 {
 			data = data[:len(data)/2]
 		}
 		need(0, os.WriteFile(path, data, 0o600))(t)
@@ -116,7 +117,7 @@ func TestALossyQueueOnlyDelays(t *testing.T) {
 	t.Parallel()
 	const text = "stages: {a: {kind: test.walk, params: {paths: 8}}}"
 	b := newBench(t, 4)
-	b.Queue = lossy{b.Queue}
+	b.Queue = lossy{Queue: b.Queue}
 	equal(t, "bytes", hashes(b.run(text)), hashes(newBench(t, 1).run(text)))
 }
 
@@ -214,7 +215,7 @@ func (f forging) Push(ctx context.Context, job queue.Attempt) error {
 func TestAJobThatDoesNotMatchItsKeyIsRefused(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, 2)
-	b.Queue, b.Patience = forging{b.Queue}, time.Millisecond
+	b.Queue, b.Patience = forging{Queue: b.Queue}, time.Millisecond
 	_, err := b.Run(t.Context(), b.submit(chain), t.TempDir())
 	mentions(t, err, "does not match its key")
 	equal(t, "results", len(b.results()), 0)

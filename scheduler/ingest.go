@@ -47,7 +47,7 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 			series, summary, err = marketdata.ReadSeries(ctx, options)
 			source.Data = &work.AsData{Column: "value", Meaning: series.Meaning}
 			for i := 0; i < len(series.Values) && err == nil; i++ {
-				err = add(observation{series.Time(i), series.Values[i]})
+				err = add(observation{Time: series.Time(i), Value: series.Values[i]})
 			}
 			return err
 		})
@@ -59,7 +59,12 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 	}
 	source.Parts = []work.Part{{Keys: []result.Key{key}}}
 	details, err := json.Marshal(summary)
-	return input{Input{Name: entry.Name, Reading: string(reading), Hash: key.String(), Summary: summary.String(), Details: details}, source}, err
+	return input{
+		Input: Input{
+			Name: entry.Name, Reading: string(reading), Hash: key.String(), Summary: summary.String(), Details: details,
+		},
+		Source: source,
+	}, err
 }
 
 // writeRows batches the rows that read adds, and notes their columns in source.
@@ -68,7 +73,8 @@ func writeRows[R any](out *result.Writer, source *work.Source, read func(add fun
 	batch := table.NewBatch(rows.Schema)
 	source.Columns = rows.Schema.Names()
 	err := read(func(row R) error {
-		if rows.Append(batch, &row); batch.Len < result.BatchRows {
+		rows.Append(batch, &row)
+		if batch.Len < result.BatchRows {
 			return nil
 		}
 		defer batch.Reset()

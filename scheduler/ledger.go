@@ -125,7 +125,8 @@ func (w *ledgerWriter) add(c *cell, e entry) error {
 	for _, label := range c.labels {
 		e.Values = append(e.Values, label.Value)
 	}
-	if w.early[c.index] = e; e.Failure != "" {
+	w.early[c.index] = e
+	if e.Failure != "" {
 		w.Failed++
 	}
 	for next, ok := w.early[w.Cells]; ok; next, ok = w.early[w.Cells] {

@@ -125,7 +125,8 @@ func (p *pass) takeFromActive(ctx context.Context, limit int) (jobs []cellJob, _
 		if err != nil {
 			return nil, err
 		}
-		if idle++; ok {
+		idle++
+		if ok {
 			jobs, idle = append(jobs, j), 0
 		}
 	}
@@ -148,7 +149,8 @@ func (p *pass) nextOf(ctx context.Context, stage *stageRun) (cellJob, bool, erro
 			continue
 		}
 		j := cellJob{cell: c, index: c.next}
-		if c.next++; j.ready() {
+		c.next++
+		if j.ready() {
 			stage.released++
 			return j, true, nil
 		}
@@ -158,7 +160,8 @@ func (p *pass) nextOf(ctx context.Context, stage *stageRun) (cellJob, bool, erro
 
 // open plans a round of a cell.
 func (p *pass) open(ctx context.Context, c *cellRun, paths int) (err error) {
-	if c.plan, err = c.stage.plan(ctx, p.store, c.cell, paths); isEngineFault(ctx, err) {
+	c.plan, err = c.stage.plan(ctx, p.store, c.cell, paths)
+	if isEngineFault(ctx, err) {
 		return cmp.Or(ctx.Err(), err)
 	} else if err != nil {
 		if line, found := c.stage.stage.Line(err); found && line > 0 {
@@ -199,7 +202,8 @@ func (p *pass) endRound(ctx context.Context, c *cellRun) error {
 	if err != nil {
 		return err
 	}
-	if c.ended = true; said.MorePaths > 0 {
+	c.ended = true
+	if said.MorePaths > 0 {
 		return p.open(ctx, &cellRun{cell: c.cell, stage: c.stage, earlier: append(c.earlier, c.keys...)}, said.MorePaths)
 	}
 	return c.stage.ledger.add(c.cell, entry{Runs: c.plan.Runs(c.keys), Earlier: c.earlier, Remarks: said})
@@ -220,7 +224,8 @@ func (p *pass) fail(c *cellRun, reason string) error {
 func (p *pass) advance(ctx context.Context) (changed bool, err error) {
 	for i, stage := range slices.Backward(p.active) {
 		if stage.ledger.Cells == stage.cells {
-			if p.ledgers[stage.stage], err = stage.ledger.publish(ctx, p.store); err != nil {
+			p.ledgers[stage.stage], err = stage.ledger.publish(ctx, p.store)
+			if err != nil {
 				return false, err
 			}
 			stage.ledger.discard()

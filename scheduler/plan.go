@@ -24,7 +24,10 @@ func (s *Scheduler) Plan(ctx context.Context, sp *Spec) ([]Estimate, []Input, er
 	if err != nil {
 		return nil, nil, err
 	}
-	pr := &prober{Scheduler: s, store: store, seen: map[result.Key]bool{}, strata: map[stratumKey]*stratum{}, stages: map[*spec.Stage]*Estimate{}}
+	pr := &prober{
+		Scheduler: s, store: store, seen: map[result.Key]bool{}, strata: map[stratumKey]*stratum{},
+		stages: map[*spec.Stage]*Estimate{},
+	}
 	for _, stage := range sp.Stages {
 		pr.stages[stage] = &Estimate{Stage: stage.Name, Kind: stage.Kind.Name, Bound: stage.Bound()}
 	}
@@ -89,12 +92,13 @@ func (pr *prober) visit(ctx context.Context, p *pass, jobs []cellJob) error {
 			pr.stages[stage.stage].Stored++
 			continue
 		}
-		id := stratumKey{stage.stage, j.cell.index * probedGroups / stage.cells, j.cell.plan.Step(j.index)}
+		id := stratumKey{stage: stage.stage, group: j.cell.index * probedGroups / stage.cells, step: j.cell.plan.Step(j.index)}
 		if pr.strata[id] == nil {
 			pr.strata[id] = &stratum{}
 		}
 		st := pr.strata[id]
-		if st.pending = append(st.pending, i); len(st.pending) == 1 {
+		st.pending = append(st.pending, i)
+		if len(st.pending) == 1 {
 			touched = append(touched, st)
 		}
 	}
@@ -114,12 +118,14 @@ func (pr *prober) probe(ctx context.Context, st *stratum, jobs []cellJob, errs [
 		i, start := st.pending[at], time.Now()
 		st.pending, st.jobs = slices.Delete(st.pending, at, at+1), st.jobs+1
 		key := jobs[i].key()
-		if errs[i] = pr.compute(ctx, pr.store, jobs[i], key); errs[i] != nil {
+		errs[i] = pr.compute(ctx, pr.store, jobs[i], key)
+		if errs[i] != nil {
 			continue
 		}
 		st.spent, st.probed = st.spent+time.Since(start), append(st.probed, key)
 		size := pr.store.size(key)
-		if st.bytes += size; jobs[i].cell.plan.Emits(jobs[i].index) {
+		st.bytes += size
+		if jobs[i].cell.plan.Emits(jobs[i].index) {
 			st.bytes += parquetShare * size
 		}
 	}

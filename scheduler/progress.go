@@ -68,7 +68,7 @@ func (t *tally) rate(over time.Duration) float64 {
 	const kept = int(30 * time.Second / tick)
 	now := time.Now()
 	if now.Sub(t.samples[len(t.samples)-1].at) >= tick {
-		t.samples = append(t.samples[max(len(t.samples)-kept, 0):], sample{now, t.computed})
+		t.samples = append(t.samples[max(len(t.samples)-kept, 0):], sample{at: now, computed: t.computed})
 	}
 	i := len(t.samples) - 1
 	for i > 0 && now.Sub(t.samples[i].at) < over {
@@ -86,7 +86,8 @@ func (d *driver) progress() Progress {
 		Failures: d.pass.failures,
 	}
 	left := len(d.jobs) + d.pass.left()
-	if p.Jobs.Total = p.Jobs.Done() + left; p.Rate > 0 {
+	p.Jobs.Total = p.Jobs.Done() + left
+	if p.Rate > 0 {
 		p.ETA = float64(left) / p.Rate
 	}
 	for _, stage := range d.pass.active {

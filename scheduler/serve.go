@@ -71,7 +71,9 @@ func (s *Scheduler) serve(ctx context.Context, id ID) {
 		s.log().Info("sweep cancelled", "sweep", id)
 	case ctx.Err() == nil:
 		s.log().Error("cannot drive the sweep", "sweep", id, "error", err)
-		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, Progress{Problem: err.Error(), Stopped: errors.Is(err, errDataLost)})
+		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, Progress{
+			Problem: err.Error(), Stopped: errors.Is(err, errDataLost),
+		})
 		_ = pause(ctx, 20*pollEvery)
 	}
 }

@@ -78,7 +78,8 @@ func (s *Scheduler) status(ctx context.Context, id ID) (Status, error) {
 	status := Status{ID: id, Name: sub.name(), State: sweep.Waiting, Submitted: sub.Submitted}
 	end, err := sweep.Load[outcome](ctx, s.Store, id.Name(sweep.OutcomeName))
 	if end != nil {
-		if status.State, status.Jobs, status.Failures = sweep.Done, end.Jobs, end.Failures; len(end.Failures) > 0 {
+		status.State, status.Jobs, status.Failures = sweep.Done, end.Jobs, end.Failures
+		if len(end.Failures) > 0 {
 			status.State = sweep.Failed
 		}
 		return status, err

@@ -64,7 +64,7 @@ func (s *Scheduler) forget(ctx context.Context, id ID, objects ...string) error 
 }
 
 func prepare(ctx context.Context, store storage.Store, sp *Spec) (l loaded, err error) {
-	l = loaded{&submission{Format: output.Format, Source: sp.File, Methods: map[string]int{}}, sp}
+	l = loaded{submission: &submission{Format: output.Format, Source: sp.File, Methods: map[string]int{}}, spec: sp}
 	for _, stage := range sp.Stages {
 		l.Methods[stage.Kind.Name] = stage.Kind.Method
 	}
@@ -100,7 +100,8 @@ func (l loaded) check(ctx context.Context, store storage.Store, sample int) erro
 		for i := range points {
 			point := stage.Point(i * stage.Size() / points)
 			jobs, err := l.checkPoint(ctx, store, stage, point, plannable)
-			if total += float64(jobs) * float64(stage.Size()) / float64(points); total > work.MaxJobs {
+			total += float64(jobs) * float64(stage.Size()) / float64(points)
+			if total > work.MaxJobs {
 				return stage.Locate("", work.ErrTooManyJobs)
 			}
 			if isEngineFault(ctx, err) {
@@ -115,7 +116,8 @@ func (l loaded) check(ctx context.Context, store storage.Store, sample int) erro
 
 func (l loaded) checkPoint(ctx context.Context, store storage.Store, stage *spec.Stage, point spec.Point, plannable bool) (jobs int, err error) {
 	c := work.Cell{Seed: uint64(point.Seed)}
-	if c.Params, err = stage.Kind.Bind(point.Values); err != nil || !plannable {
+	c.Params, err = stage.Kind.Bind(point.Values)
+	if err != nil || !plannable {
 		return 1, err
 	}
 	if point.Data != nil {
@@ -161,7 +163,7 @@ func (s *Scheduler) load(ctx context.Context, id ID) (loaded, error) {
 		}
 	}
 	sp, err := spec.Parse(record.Source, s.Catalog)
-	return loaded{record, sp}, err
+	return loaded{submission: record, spec: sp}, err
 }
 
 func (sub *submission) name() string { return filepath.Base(sub.Source.Path) }

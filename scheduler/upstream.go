@@ -63,7 +63,8 @@ func (r resolver) rows() ([]base, error) {
 	cells, err := r.cells(*ref)
 	var bases []base
 	for _, u := range cells {
-		// A gridded name that the table uses for something else, such as a fitted value.
+		// If the table has a column of the same name, such as a fitted value, that
+		// column sets the parameter, and the label must not pass for it.
 		for i, label := range u.labels {
 			if ref.Table.Schema.GridName(label.Name) != label.Name {
 				u.labels[i].Name = fullName(label)
@@ -106,10 +107,13 @@ func (r resolver) rowsOf(u upstream, room int) (rows []base, _ error) {
 func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []string) base {
 	ref, out := r.stage.Each, base{labels: slices.Clone(labels)}
 	for i, column := range ref.Table.Schema {
+		// A key column that repeats a gridded parameter is a label already.
 		if column.Key && (!column.Param || labels.Index(column.Name) < 0) {
 			key := b.Label(i, row)
-			// A key means the same in all of a stage's tables, unless its grid has that name too.
-			if key.Origin = ref.Stage.Name + "." + key.Name; byOrigin(labels, key) >= 0 {
+			// Key columns of one name are one label in all of a stage's tables, so that
+			// their rows can be joined. A grid value of that name is another label.
+			key.Origin = ref.Stage.Name + "." + key.Name
+			if byOrigin(labels, key) >= 0 {
 				key.Origin = ref.Stage.Name + "." + ref.Table.Name + "_" + key.Name
 			}
 			out.labels = append(out.labels, key)

@@ -99,7 +99,8 @@ func (v *verifier) check(ctx context.Context, j cellJob, chosen bool) error {
 func (v *verifier) note(j cellJob, faulty bool, fault string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	if v.Recomputed++; faulty {
+	v.Recomputed++
+	if faulty {
 		remark := output.Remark{Stage: j.cell.stage.stage.Name, Cell: j.cell.labels.String(), Text: fmt.Sprintf("job %s %s", j.key(), fault)}
 		v.Faults = append(v.Faults, remark.String())
 	}

@@ -46,7 +46,7 @@ func openBucket(location string) (Store, error) {
 		Region:     cmp.Or(os.Getenv("AWS_REGION"), os.Getenv("AWS_DEFAULT_REGION")),
 		MaxRetries: 3,
 	})
-	return bucket{client, u.Host, strings.Trim(u.Path, "/")}, err
+	return bucket{client: client, name: u.Host, prefix: strings.Trim(u.Path, "/")}, err
 }
 
 func (b bucket) String() string { return "s3://" + path.Join(b.name, b.prefix) }
@@ -85,7 +85,8 @@ func (b bucket) Has(ctx context.Context, name string) (bool, error) {
 		return false, err
 	}
 	_, err = b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
-	if err = b.explain(name, err); errors.Is(err, ErrNotFound) {
+	err = b.explain(name, err)
+	if errors.Is(err, ErrNotFound) {
 		return false, nil
 	}
 	return err == nil, err

@@ -32,7 +32,8 @@ func (w *worker) try(ctx context.Context, attempt queue.Attempt) (description wo
 	}
 	encoded := []byte(attempt.Description)
 	if encoded == nil {
-		if encoded, err = sweep.Get(ctx, w.Store, attempt.Sweep.Description(attempt.Key)); err != nil && !errors.Is(err, storage.ErrNotFound) {
+		encoded, err = sweep.Get(ctx, w.Store, attempt.Sweep.Description(attempt.Key))
+		if err != nil && !errors.Is(err, storage.ErrNotFound) {
 			return description, err
 		}
 	}

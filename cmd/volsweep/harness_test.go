@@ -41,7 +41,7 @@ type site struct {
 
 func newSite(t testing.TB) *site {
 	env := slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "VOLSWEEP_") })
-	return &site{t, t.TempDir(), append(env, "VOLSWEEP_TEST_AS=volsweep")}
+	return &site{t: t, dir: t.TempDir(), env: append(env, "VOLSWEEP_TEST_AS=volsweep")}
 }
 
 // withRedis points the site's processes at a new Redis and a store.
@@ -112,7 +112,8 @@ func (s *site) start(args ...string) *process {
 		close(p.ended)
 	}()
 	s.t.Cleanup(func() {
-		if p.kill(); s.t.Failed() {
+		p.kill()
+		if s.t.Failed() {
 			s.t.Logf("volsweep %s:\n%.3000s", strings.Join(args, " "), &p.stderr)
 		}
 	})

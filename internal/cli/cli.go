@@ -41,13 +41,15 @@ const (
 // inputError is a fault in what the user gave.
 type inputError struct{ error }
 
-func badInput(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+func badInput(format string, args ...any) error {
+	return inputError{error: fmt.Errorf(format, args...)}
+}
 
 func asInput(err error) error {
 	if err == nil {
 		return nil
 	}
-	return inputError{err}
+	return inputError{error: err}
 }
 
 // Execute runs the command that os.Args names, and returns its exit code.

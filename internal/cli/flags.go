@@ -107,7 +107,7 @@ type choice struct {
 
 // choiceFlag adds a flag whose default is its first word.
 func choiceFlag(command *cobra.Command, name, usage string, allowed ...string) *string {
-	c := &choice{allowed[0], allowed}
+	c := &choice{value: allowed[0], allowed: allowed}
 	command.Flags().Var(c, name, usage+": "+param.OneOf(allowed))
 	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp))
 	return &c.value

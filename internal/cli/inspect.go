@@ -73,7 +73,7 @@ func dataFlags(command *cobra.Command) *marketdata.Options {
 		if field.Key == "path" {
 			continue
 		}
-		name, flag := strings.ReplaceAll(field.Key, "_", "-"), &fieldFlag{field, options}
+		name, flag := strings.ReplaceAll(field.Key, "_", "-"), &fieldFlag{field: field, options: options}
 		command.Flags().Var(flag, name, strings.ToLower(field.Doc[:1])+strings.TrimSuffix(field.Doc[1:], "."))
 		if name != field.Key {
 			command.Flags().VarPF(flag, field.Key, "", "").Hidden = true

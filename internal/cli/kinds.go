@@ -26,7 +26,8 @@ func (a *app) kinds() *cobra.Command {
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		chosen := a.catalog
 		if len(args) == 1 {
-			if chosen = (work.Catalog{a.catalog.Find(args[0])}); chosen[0] == nil {
+			chosen = (work.Catalog{a.catalog.Find(args[0])})
+			if chosen[0] == nil {
 				return badInput("%s", param.Unknown("kind", args[0], a.catalog.Names()))
 			}
 		}

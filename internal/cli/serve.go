@@ -32,13 +32,15 @@ func (a *app) service(command *cobra.Command, stopAt []os.Signal, serve func(con
 			return err
 		}
 		options := &slog.HandlerOptions{Level: level}
-		if s.Log = slog.New(slog.NewTextHandler(os.Stderr, options)); *format == "json" {
+		s.Log = slog.New(slog.NewTextHandler(os.Stderr, options))
+		if *format == "json" {
 			s.Log = slog.New(slog.NewJSONHandler(os.Stderr, options))
 		}
 		if err := where.connect(ctx, s); err != nil {
 			return err
 		}
-		if s.Monitor = monitor.New(s.Log); *listen != "" {
+		s.Monitor = monitor.New(s.Log)
+		if *listen != "" {
 			stop, err := s.Monitor.Listen(*listen)
 			if err != nil {
 				return badInput("--listen: %w", err)

@@ -46,7 +46,7 @@ func (a *app) status() *cobra.Command {
 			if s.Queue != nil && members == nil {
 				members = []queue.Member{}
 			}
-			err = overview{sweeps, members}.print(*asJSON, *watch)
+			err = overview{Sweeps: sweeps, Processes: members}.print(*asJSON, *watch)
 			if err != nil || !*watch || len(ids) == 1 && sweeps[0].Ended() {
 				return err
 			}

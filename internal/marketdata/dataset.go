@@ -52,7 +52,7 @@ func load(ctx context.Context, s settings, path string, want purpose) (*dataset,
 		if want == forQuotes {
 			key = "quotes"
 		}
-		return nil, &OptionError{key, err}
+		return nil, &OptionError{Key: key, Err: err}
 	}
 	d := &dataset{settings: s, want: want, tables: tables, order: s.format.Order, symbols: map[string]bool{}}
 	if err := d.read(ctx); err != nil {
@@ -204,7 +204,8 @@ func (d *dataset) rhythm(ctx context.Context) (shortest, usual time.Duration, er
 				shortest = step
 			}
 			if len(counts) < mostSteps || counts[step] > 0 {
-				if counts[step]++; counts[step] > counts[usual] || counts[step] == counts[usual] && step < usual {
+				counts[step]++
+				if counts[step] > counts[usual] || counts[step] == counts[usual] && step < usual {
 					usual = step
 				}
 			}

@@ -20,7 +20,8 @@ type fault struct {
 }
 
 func (f *fault) add(table string, line int, cells ...[]byte) {
-	if f.count++; f.count == 1 {
+	f.count++
+	if f.count == 1 {
 		f.first = fmt.Sprintf("%s line %d: %s", filepath.Base(table), line, quoteRow(cells))
 	}
 }

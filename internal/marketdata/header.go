@@ -15,7 +15,8 @@ var decimalNumber = regexp.MustCompile(`\d[.,]\d`)
 // shift is 1 where the header lacks a name for the row names, as R writes it.
 func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
 	usual, first := l.usualWidth(rows), slices.IndexFunc(rows, l.fits)
-	if header = l.bestNamed(rows, usual); first < 0 {
+	header = l.bestNamed(rows, usual)
+	if first < 0 {
 		return header, 0
 	}
 	for i := first - 1; header < 0 && i >= max(0, first-3); i-- {
@@ -52,7 +53,8 @@ func (l *layout) bestNamed(rows []sampleRow, usualWidth int) int {
 	for i, r := range rows {
 		if l.fits(r) {
 			header = candidate // it has data under it, so it is no footnote
-			if fitting++; fitting > dataInNotes {
+			fitting++
+			if fitting > dataInNotes {
 				break
 			}
 		} else if score := l.score(r, 0); score > 0 && (len(r.cells) > 1 || usualWidth <= 1) {

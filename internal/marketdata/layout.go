@@ -150,7 +150,8 @@ func (l *layout) usualWidth(rows []sampleRow) int {
 	counts, usual := map[int]int{}, 0
 	for _, r := range rows {
 		if w := width(r.cells); l.fits(r) {
-			if counts[w]++; counts[w] > counts[usual] {
+			counts[w]++
+			if counts[w] > counts[usual] {
 				usual = w
 			}
 		}

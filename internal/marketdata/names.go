@@ -73,7 +73,7 @@ var senses = func() map[string]sense {
 	all := map[string]sense{}
 	for r, names := range vocabulary {
 		for rank, name := range strings.Fields(names) {
-			all[words.Key(name)] = sense{role(r), rank}
+			all[words.Key(name)] = sense{role: role(r), rank: rank}
 		}
 	}
 	return all
@@ -110,7 +110,7 @@ func senseOf(name string) sense {
 		switch s := senses[key]; s.role {
 		case roleTime, roleClose, rolePrice, roleRange, roleReturn, roleSize:
 			if len(key) > 2 {
-				return sense{s.role, s.rank + worseRank}
+				return sense{role: s.role, rank: s.rank + worseRank}
 			}
 		}
 	}

@@ -22,8 +22,10 @@ func (r *rowReader) numbers(ctx context.Context, line int, cells [][]byte, rec *
 			continue
 		}
 		x, mark, err := number.Parse(cell(cells, c.index), r.mark)
-		if r.mark = mark; err != nil {
-			if x, err = r.mend(ctx, line, c, cells, err); err != nil {
+		r.mark = mark
+		if err != nil {
+			x, err = r.mend(ctx, line, c, cells, err)
+			if err != nil {
 				return err
 			}
 		}
@@ -63,11 +65,13 @@ func (r *rowReader) mend(ctx context.Context, line int, c *column, cells [][]byt
 	case errors.Is(err, number.ErrOtherMark):
 		err = fmt.Errorf("does not read with a decimal %v, as the file was being read; mend it, or set decimal", r.mark)
 	case errors.Is(err, number.ErrAmbiguous):
-		if r.mark, err = r.surveyMark(ctx, text); err != nil {
+		r.mark, err = r.surveyMark(ctx, text)
+		if err != nil {
 			return 0, err
 		}
 		var x float64
-		if x, _, err = number.Parse(text, r.mark); err == nil {
+		x, _, err = number.Parse(text, r.mark)
+		if err == nil {
 			return x, nil
 		}
 		point, _, _ := number.Parse(text, number.Point)
@@ -85,7 +89,8 @@ func (p *plan) surveyMark(ctx context.Context, example []byte) (number.Mark, err
 	var proven, elsewhere, custom number.Mark
 	written := number.Comma
 	if bytes.ContainsRune(example, '.') {
-		if written = number.Point; p.format.Typed || p.format.Separator != ';' && p.format.Separator != '\t' {
+		written = number.Point
+		if p.format.Typed || p.format.Separator != ';' && p.format.Separator != '\t' {
 			custom = written
 		}
 	}
@@ -109,7 +114,8 @@ func (p *plan) surveyMark(ctx context.Context, example []byte) (number.Mark, err
 				custom = written // volumes have no thousands marks, so prices have none
 			}
 		}
-		if rows++; rows > enoughRows && cmp.Or(elsewhere, custom) != number.Unknown {
+		rows++
+		if rows > enoughRows && cmp.Or(elsewhere, custom) != number.Unknown {
 			return source.Stop
 		}
 		return nil

@@ -53,7 +53,7 @@ func (e *OptionError) Error() string { return e.Key + ": " + e.Err.Error() }
 func (e *OptionError) Unwrap() error { return e.Err }
 
 func optionErrorf(key, format string, args ...any) error {
-	return &OptionError{key, fmt.Errorf(format, args...)}
+	return &OptionError{Key: key, Err: fmt.Errorf(format, args...)}
 }
 
 // Validate checks the options without opening a file. Its error is an *OptionError.
@@ -97,14 +97,15 @@ func (o Options) parse() (settings, error) {
 			continue
 		}
 		if err := option.parse(); err != nil {
-			return s, &OptionError{option.key, err}
+			return s, &OptionError{Key: option.key, Err: err}
 		}
 	}
 	return s, nil
 }
 
 func (s *settings) parseValues() error {
-	switch s.meaning.Type = market.Values(s.Values); s.meaning.Type {
+	s.meaning.Type = market.Values(s.Values)
+	switch s.meaning.Type {
 	case market.Prices, market.Returns, market.Levels:
 		return nil
 	}
@@ -112,14 +113,16 @@ func (s *settings) parseValues() error {
 }
 
 func (s *settings) parseMultiply() error {
-	if s.meaning.Multiply = s.Multiply; math.IsNaN(s.Multiply) || math.IsInf(s.Multiply, 0) {
+	s.meaning.Multiply = s.Multiply
+	if math.IsNaN(s.Multiply) || math.IsInf(s.Multiply, 0) {
 		return number.ErrInfinite
 	}
 	return nil
 }
 
 func (s *settings) parseTo() (err error) {
-	if _, s.window.to, err = period(s.To); err == nil && s.window.to < s.window.from {
+	_, s.window.to, err = period(s.To)
+	if err == nil && s.window.to < s.window.from {
 		return fmt.Errorf("%s is before from, %s", s.To, s.From)
 	}
 	return err

@@ -53,7 +53,8 @@ func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
 		return nil, fmt.Errorf("%s has no column of dates, which trades and quotes need; it has %s", l.Name, describe(l.columns))
 	}
 	if want == forQuotes && p.event == nil {
-		if p.side = nil; p.bid == nil || p.ask == nil {
+		p.side = nil
+		if p.bid == nil || p.ask == nil {
 			return nil, optionErrorf("quotes", "%s has no bid and ask columns; it has %s", l.Name, describe(l.columns))
 		}
 		return p, nil
@@ -64,7 +65,8 @@ func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
 	if want == forTrades {
 		return p, p.findVolumes()
 	}
-	if p.side = nil; p.value != nil && want == forSeries {
+	p.side = nil
+	if p.value != nil && want == forSeries {
 		p.bid, p.ask = nil, nil
 	}
 	return p, nil
@@ -113,7 +115,8 @@ func (p *plan) numbers(c *column) []float64 {
 		text := cell(r.cells, c.index)
 		x, _, err := number.Parse(text, number.Point)
 		if err != nil || p.format.Separator == ';' && bytes.ContainsRune(text, ',') {
-			if x, _, err = number.Parse(text, number.Comma); err != nil {
+			x, _, err = number.Parse(text, number.Comma)
+			if err != nil {
 				x = nan
 			}
 		}
@@ -150,7 +153,8 @@ func (p *plan) findEventAndSide() {
 		case quotes && (trades || c.role == roleEvent):
 			p.event = c
 		case p.side == nil && (c.role == roleSide || sells):
-			if p.side = c; !asks { // beside A for ask, B is the bid and not a buy
+			p.side = c
+			if !asks { // beside A for ask, B is the bid and not a buy
 				p.sides = sides
 			}
 		case trades && c.role == roleEvent:
@@ -171,7 +175,8 @@ var valueRoles = map[market.Values][]role{
 // findValue leaves the value nil for a file of quotes alone, whose price is the midpoint.
 func (p *plan) findValue(s *settings, want purpose) (err error) {
 	if s.Column != "" && want != forQuotes {
-		if p.value, err = p.find("column", s.Column, s.Symbol); err == nil {
+		p.value, err = p.find("column", s.Column, s.Symbol)
+		if err == nil {
 			p.symbolUsed = p.value.isOf(s.Symbol)
 		}
 		return err
@@ -183,7 +188,8 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 	usable := func(c *column) bool { return c.content < holdsDate }
 	if p.symbol == nil && s.Symbol != "" && s.Symbol != everySymbol {
 		usable = func(c *column) bool { return c.isOf(s.Symbol) }
-		if numeric, p.symbolUsed = filter(numeric, usable), true; len(numeric) == 0 {
+		numeric, p.symbolUsed = filter(numeric, usable), true
+		if len(numeric) == 0 {
 			return optionErrorf("symbol", "%s has no column of tickers, and no column of %q; it has %s", p.Name, s.Symbol, describe(p.columns))
 		}
 	}

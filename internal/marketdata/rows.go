@@ -43,7 +43,8 @@ func newRowReader(d *dataset, p *plan, index int) *rowReader {
 func (p *plan) scanBody(ctx context.Context, visit source.Visit) error {
 	first, n := p.body[0].line, 0
 	_, err := p.Scan(func(line int, cells [][]byte) error {
-		if n++; n%pollRows == 0 && ctx.Err() != nil {
+		n++
+		if n%pollRows == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if line < first {
@@ -99,7 +100,8 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 	}
 	if r.event != nil {
 		var known bool
-		if rec.event, known = lookUp(events, cell(cells, r.event.index)); !known {
+		rec.event, known = lookUp(events, cell(cells, r.event.index))
+		if !known {
 			rec.event = eventOther
 		}
 	}
@@ -108,7 +110,8 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 	}
 	if r.side != nil && rec.event == eventTrade {
 		side, _ := lookUp(r.sides, cell(cells, r.side.index))
-		if rec.side = int8(side); side == market.Unsigned {
+		rec.side = int8(side)
+		if side == market.Unsigned {
 			d.unsigned.add(r.Name, line, cell(cells, r.side.index))
 		}
 	}
@@ -163,7 +166,8 @@ func (r *rowReader) skip(line int, cells [][]byte, doubt error) error {
 	}
 	const mostFootnotes = 20
 	r.doubt = cmp.Or(r.doubt, doubt)
-	if r.doubts++; r.doubts > mostFootnotes {
+	r.doubts++
+	if r.doubts > mostFootnotes {
 		return r.doubt
 	}
 	return nil

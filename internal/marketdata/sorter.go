@@ -80,7 +80,8 @@ func (s *sorter) sortChunk() {
 
 func (s *sorter) flush() (err error) {
 	if s.spill == nil {
-		if s.spill, err = os.CreateTemp("", "volsweep-rows-*"); err != nil {
+		s.spill, err = os.CreateTemp("", "volsweep-rows-*")
+		if err != nil {
 			return err
 		}
 		// Where an open file can be removed, a crash then leaves nothing behind.
@@ -130,7 +131,8 @@ func (s *sorter) cursor() *cursor {
 	start := int64(0)
 	for _, end := range s.runs {
 		r := &run{buffer: make([]record, max(16, min(2048, chunkRecords/len(s.runs)))), next: start, end: end}
-		if start = end; c.fill(r) {
+		start = end
+		if c.fill(r) {
 			c.runs = append(c.runs, r)
 		}
 	}
@@ -154,7 +156,8 @@ func (c *cursor) fill(r *run) bool {
 func (c *cursor) next() *record {
 	if c.taken && len(c.runs) > 0 {
 		r := c.runs[0]
-		if r.ready = r.ready[1:]; len(r.ready) == 0 && !c.fill(r) {
+		r.ready = r.ready[1:]
+		if len(r.ready) == 0 && !c.fill(r) {
 			heap.Pop(&c.runs)
 		} else if len(c.runs) > 1 {
 			heap.Fix(&c.runs, 0)

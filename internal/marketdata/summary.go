@@ -95,7 +95,8 @@ func (s Summary) String() string {
 	if i := slices.IndexFunc(s.Columns, func(c Column) bool { return c.Role+"s" == s.Holds }); i >= 0 {
 		line += fmt.Sprintf(" (%v)", s.Columns[i])
 	}
-	if line += ", " + s.Spacing; s.First != market.NoTime {
+	line += ", " + s.Spacing
+	if s.First != market.NoTime {
 		line += ", " + between(s.First, s.Last)
 	}
 	if s.GapCount > 0 {

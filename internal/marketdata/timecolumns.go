@@ -18,7 +18,8 @@ func (p *plan) findTime(s *settings) (err error) {
 	case s.TimeColumn == "none":
 		return nil
 	case s.TimeColumn != "":
-		if p.date, err = p.find("time_column", s.TimeColumn, ""); err != nil {
+		p.date, err = p.find("time_column", s.TimeColumn, "")
+		if err != nil {
 			return err
 		}
 	default:
@@ -43,7 +44,8 @@ func (p *plan) findTime(s *settings) (err error) {
 	p.dateFormat = s.format
 	if p.date.content == holdsNumber && s.DateFormat == "" {
 		var ok bool
-		if p.dateFormat, ok = stamp.NumericFormat(p.cells(p.date)); !ok {
+		p.dateFormat, ok = stamp.NumericFormat(p.cells(p.date))
+		if !ok {
 			return fmt.Errorf("%s: the numbers in %v are not dates; set date_format, or time_column: none to read the rows undated", p.Name, p.date)
 		}
 	}
@@ -112,7 +114,8 @@ func (p *plan) hasClock(c *column) bool {
 	if c.content == holdsNumber {
 		format, _ = stamp.NumericFormat(cells)
 	}
-	for _, format.Order = range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
+	for _, order := range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
+		format.Order = order
 		parser := stamp.NewParser(format)
 		for _, text := range cells {
 			if s, err := parser.Parse(text); err == nil && s.Wall.OfDay() != 0 {

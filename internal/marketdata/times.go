@@ -65,7 +65,7 @@ func (t *timeReader) start(ctx context.Context, d *dataset, p *plan) error {
 
 func (t *timeReader) finish() {
 	if t.started {
-		t.data.spans = append(t.data.spans, span{t.Name, t.earliest, t.latest})
+		t.data.spans = append(t.data.spans, span{table: t.Name, from: t.earliest, to: t.latest})
 	}
 	if t.parser.ShortYears {
 		t.data.summary.note("years have two digits, and were taken to lie between 1940 and 2039")
@@ -88,8 +88,10 @@ func (t *timeReader) dateText(cells [][]byte) []byte {
 // nil if the fault is the whole file's.
 func (t *timeReader) parse(ctx context.Context, cells [][]byte) (bad *column, err error) {
 	text := t.dateText(cells)
-	if t.stamp, err = t.parser.Parse(text); err != nil && errors.Is(err, stamp.ErrAmbiguous) {
-		if t.parser.Order, err = t.data.surveyOrder(ctx); err != nil {
+	t.stamp, err = t.parser.Parse(text)
+	if err != nil && errors.Is(err, stamp.ErrAmbiguous) {
+		t.parser.Order, err = t.data.surveyOrder(ctx)
+		if err != nil {
 			return nil, err
 		}
 		t.stamp, err = t.parser.Parse(text)
@@ -120,7 +122,8 @@ func (d *dataset) surveyOrder(ctx context.Context) (stamp.Order, error) {
 		}
 		t := timeReader{plan: p}
 		err = p.scanBody(ctx, func(_ int, cells [][]byte) error {
-			if settled = survey.Add(t.dateText(cells)); settled {
+			settled = survey.Add(t.dateText(cells))
+			if settled {
 				return source.Stop
 			}
 			return nil
@@ -133,7 +136,8 @@ func (d *dataset) surveyOrder(ctx context.Context) (stamp.Order, error) {
 	if err != nil {
 		return order, fmt.Errorf("%s: %w", d.first.Name, err)
 	}
-	if d.order = order; byCustom {
+	d.order = order
+	if byCustom {
 		d.summary.note("the dates read both ways, and were taken day first, as dates with points are written; date_format changes that")
 	}
 	return order, nil
@@ -154,7 +158,8 @@ func (t *timeReader) place(r *record) error {
 		if !exists && !atMidnight {
 			return fmt.Errorf("is a time that the clocks of %v skipped; if the file is in another zone, name it with file_timezone", zone.Location())
 		}
-		if r.instant = t.choose(early, late); d.zone != nil && d.zone != zone && exists {
+		r.instant = t.choose(early, late)
+		if d.zone != nil && d.zone != zone && exists {
 			r.wall = d.zone.Wall(r.instant)
 		}
 		d.zoned, d.local = true, d.local || r.instant != int64(written)

@@ -25,7 +25,7 @@ func ReadTrades(ctx context.Context, o Options, yield func(market.Trade) error) 
 		return Summary{}, err
 	}
 	defer d.close()
-	t := tradeStream{dataset: d, yield: yield, book: book{nan, nan}, watch: watch{values: market.Prices}}
+	t := tradeStream{dataset: d, yield: yield, book: book{bid: nan, ask: nan}, watch: watch{values: market.Prices}}
 	if o.Quotes != "" {
 		s.Header, s.TimeColumn = "", "" // they describe the file of trades
 		if s.Symbol == "" {
@@ -90,7 +90,8 @@ func (t *tradeStream) run(ctx context.Context) (err error) {
 	t.summary.Holds = "trades"
 	if t.first.takerBuy != nil {
 		visit, t.summary.Holds = t.bar, "bars"
-		if _, t.watch.spacing, err = t.rhythm(ctx); err != nil {
+		_, t.watch.spacing, err = t.rhythm(ctx)
+		if err != nil {
 			return err
 		}
 		if t.watch.spacing == 0 {
@@ -143,8 +144,9 @@ func (t *tradeStream) trade(r *record) error {
 		}
 	} else {
 		// Where quotes have rows of their own they stand until replaced; otherwise each is its trade's alone.
-		if t.interleaved = t.interleaved || isQuote; !t.interleaved {
-			t.book = book{nan, nan}
+		t.interleaved = t.interleaved || isQuote
+		if !t.interleaved {
+			t.book = book{bid: nan, ask: nan}
 		}
 		t.book.update(r)
 	}

@@ -74,7 +74,8 @@ func TestTradesAreSortedBeyondMemory(t *testing.T) {
 		rng.Shuffle(len(rows)*(trial%3)/2, func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 		path, n := save(t, t.TempDir(), "a.csv", []byte("time,price,size\n"+strings.Join(rows, ""))), 0
 		_, err := ReadTrades(t.Context(), Options{Path: path}, func(x market.Trade) error {
-			if n++; x.Size != float64(n-1) {
+			n++
+			if x.Size != float64(n-1) {
 				return fmt.Errorf("trade %v came as number %d", x.Size, n-1)
 			}
 			return nil
@@ -97,7 +98,8 @@ func BenchmarkReadTrades(b *testing.B) {
 			for b.Loop() {
 				n := 0
 				_, err := ReadTrades(b.Context(), Options{Path: path}, func(market.Trade) error {
-					if n++; n%250_000 == 1 {
+					n++
+					if n%250_000 == 1 {
 						runtime.ReadMemStats(&memory)
 						peak = max(peak, memory.HeapInuse)
 					}

@@ -39,12 +39,13 @@ func (w *watch) see(t market.Time) {
 }
 
 func (w *watch) keep(t market.Time, value float64) {
-	if w.kept++; w.kept == 1 {
+	w.kept++
+	if w.kept == 1 {
 		w.first, w.last, w.value = t, t, value
 	}
 	if w.isGap(w.last, t) {
 		w.gapCount++
-		w.gaps = largest(w.gaps, Gap{w.last, t}, func(g Gap) float64 { return float64(g.To - g.From) })
+		w.gaps = largest(w.gaps, Gap{From: w.last, To: t}, func(g Gap) float64 { return float64(g.To - g.From) })
 	}
 	jump := Jump{Time: t, Row: w.kept, From: w.value, To: value}
 	if w.values == market.Returns {

@@ -124,7 +124,7 @@ func (p *painter) explain(label string, colour color.NRGBA, mark figure.Mark) co
 	switch {
 	case label == "":
 	case i < 0:
-		p.legend = append(p.legend, entry{label, colour, []figure.Mark{mark}})
+		p.legend = append(p.legend, entry{label: label, colour: colour, marks: []figure.Mark{mark}})
 	case !slices.Contains(p.legend[i].marks, mark):
 		p.legend[i].marks = append(p.legend[i].marks, mark)
 	}

@@ -61,7 +61,7 @@ func (a *axis) placeName(name string) float64 {
 // span is a range of coordinates. It is empty while low > high.
 type span struct{ low, high float64 }
 
-func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
+func emptySpan() span { return span{low: math.Inf(1), high: math.Inf(-1)} }
 
 func (s *span) cover(values ...float64) {
 	for _, v := range values {
@@ -77,7 +77,7 @@ func (a *axis) padded(s span, share float64) span {
 	pad := share * (s.high - s.low)
 	switch {
 	case a.unit == category:
-		return span{-0.6, float64(len(a.names)) - 0.4}
+		return span{low: -0.6, high: float64(len(a.names)) - 0.4}
 	case s.high-s.low > 1e-12*size && size > 1/largest:
 	case a.unit != number:
 		pad = float64(market.Day.Microseconds())
@@ -86,7 +86,7 @@ func (a *axis) padded(s span, share float64) span {
 	default:
 		pad = 0.1 * size
 	}
-	return span{s.low - pad, s.high + pad}
+	return span{low: s.low - pad, high: s.high + pad}
 }
 
 // ticks returns at most about n ticks within s.
@@ -138,7 +138,7 @@ func linearTicks(s span, n int) []plot.Tick {
 func logTicks(s span, n int) []plot.Tick {
 	decades := s.high - s.low
 	if decades < 0.75 {
-		ticks := linearTicks(span{math.Pow(10, s.low), math.Pow(10, s.high)}, n)
+		ticks := linearTicks(span{low: math.Pow(10, s.low), high: math.Pow(10, s.high)}, n)
 		for i := range ticks {
 			ticks[i].Value = math.Log10(ticks[i].Value)
 		}
@@ -164,11 +164,12 @@ func timeTicks(s span, n int, u unit) []plot.Tick {
 		return monthTicks(first, last, months)
 	}
 	step := time.Second
-	for _, step = range []time.Duration{
+	for _, candidate := range []time.Duration{
 		time.Second, 10 * time.Second, time.Minute, 5 * time.Minute, 15 * time.Minute, 30 * time.Minute,
 		time.Hour, 2 * time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour,
 		market.Day, 2 * market.Day, 3 * market.Day, 7 * market.Day, 14 * market.Day,
 	} {
+		step = candidate
 		if float64(step.Microseconds()) >= least {
 			break
 		}

@@ -19,15 +19,15 @@ func TestTickLabels(t *testing.T) {
 		span span
 		want string
 	}{
-		{axis{}, span{-0.11, 0.31}, "-0.1|0|0.1|0.2|0.3"},
-		{axis{}, span{0, 4e-9}, "0|1e-9|2e-9|3e-9|4e-9"},
-		{axis{whole: true}, span{0.97, 3.03}, "1|2|3"},
-		{log, span{-5, 0}, "1e-5|0.0001|0.001|0.01|0.1|1"},
-		{log, span{0, 1.8}, "1|2|5|10|20|50"},
-		{axis{unit: clock}, span{9.5 * hour, 16 * hour}, "10:00|12:00|14:00|16:00"},
-		{axis{unit: instant}, span{day + 9*hour, day + 12*hour}, "2020-01-06 09:00|10:00|11:00|12:00"},
-		{axis{unit: instant}, span{day, day + 200*24*hour}, "2020-03|2020-05|2020-07"},
-		{axis{unit: instant}, span{float64(market.Date(1885, 2, 1)), day}, "1900|1950|2000"},
+		{axis{}, span{low: -0.11, high: 0.31}, "-0.1|0|0.1|0.2|0.3"},
+		{axis{}, span{low: 0, high: 4e-9}, "0|1e-9|2e-9|3e-9|4e-9"},
+		{axis{whole: true}, span{low: 0.97, high: 3.03}, "1|2|3"},
+		{log, span{low: -5, high: 0}, "1e-5|0.0001|0.001|0.01|0.1|1"},
+		{log, span{low: 0, high: 1.8}, "1|2|5|10|20|50"},
+		{axis{unit: clock}, span{low: 9.5 * hour, high: 16 * hour}, "10:00|12:00|14:00|16:00"},
+		{axis{unit: instant}, span{low: day + 9*hour, high: day + 12*hour}, "2020-01-06 09:00|10:00|11:00|12:00"},
+		{axis{unit: instant}, span{low: day, high: day + 200*24*hour}, "2020-03|2020-05|2020-07"},
+		{axis{unit: instant}, span{low: float64(market.Date(1885, 2, 1)), high: day}, "1900|1950|2000"},
 	} {
 		var labels []string
 		for _, tick := range c.axis.ticks(c.span, 5) {

@@ -133,9 +133,9 @@ func (c *chart) placeLegend() (places []vg.Point, height vg.Length) {
 }
 
 func (e entry) draw(page draw.Canvas, at vg.Point) {
-	sample := pen{page,
-		func(x float64) vg.Length { return at.X + vg.Length(x)*sampleWidth },
-		func(y float64) vg.Length { return at.Y + vg.Length(y-0.5)*9 },
+	sample := pen{Canvas: page,
+		x: func(x float64) vg.Length { return at.X + vg.Length(x)*sampleWidth },
+		y: func(y float64) vg.Length { return at.Y + vg.Length(y-0.5)*9 },
 	}
 	for _, mark := range e.marks {
 		points := []point{{x: 0, y: 0.5}, {x: 1, y: 0.5}}
@@ -175,7 +175,7 @@ func (c *chart) drawPanel(area draw.Canvas, p panel) {
 	} else {
 		frame.Add(rules{ys: tickValues(frame.Y), colour: ruled})
 	}
-	frame.Add(rules{c.x.guides(), c.y.guides(), faint})
+	frame.Add(rules{xs: c.x.guides(), ys: c.y.guides(), colour: faint})
 	for _, s := range p.strokes {
 		frame.Add(s)
 	}

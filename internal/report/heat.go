@@ -24,7 +24,7 @@ var heatColours = func() color.Palette {
 	for i := range between * (len(stops) - 1) {
 		from, to, share := stops[i/between], stops[i/between+1], float64(i%between)/between
 		mix := func(k int) uint8 { return uint8(from[k] + share*(to[k]-from[k])) }
-		palette = append(palette, color.NRGBA{mix(0), mix(1), mix(2), 0xff})
+		palette = append(palette, color.NRGBA{R: mix(0), G: mix(1), B: mix(2), A: 0xff})
 	}
 	return palette
 }()
@@ -51,7 +51,7 @@ func newHeat(points []point) heat {
 	}
 	// A few peaks must not take the colours that show the valleys.
 	zs := slices.Sorted(maps.Values(h.tiles))
-	h.z = span{zs[0], zs[len(zs)-1]}
+	h.z = span{low: zs[0], high: zs[len(zs)-1]}
 	if most := stats.Quantile(zs, 0.8); most > h.z.low && most-h.z.low < (h.z.high-h.z.low)/2 {
 		h.z.high, h.capped = most, true
 	}
@@ -71,9 +71,9 @@ func nearest(sorted []float64, v float64) int {
 func reach(lines []float64) span {
 	n := len(lines)
 	if n == 1 {
-		return span{lines[0], lines[0]}
+		return span{low: lines[0], high: lines[0]}
 	}
-	return span{lines[0] - (lines[1]-lines[0])/2, lines[n-1] + (lines[n-1]-lines[n-2])/2}
+	return span{low: lines[0] - (lines[1]-lines[0])/2, high: lines[n-1] + (lines[n-1]-lines[n-2])/2}
 }
 
 // Plot implements plot.Plotter. One small image takes a fraction of the bytes

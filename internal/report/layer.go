@@ -44,7 +44,8 @@ func (s *reading) read(g *gatherer) error {
 		for row := range b.Len {
 			if row == 0 || !sameAsPrevious(b, keys, row) {
 				var err error
-				if to, err = router.route(b, keys, row); err != nil {
+				to, err = router.route(b, keys, row)
+				if err != nil {
 					return err
 				}
 			}
@@ -130,7 +131,7 @@ func (r *router) open(b *table.Batch, row int) (*part, error) {
 			return nil, nil
 		}
 	}
-	p := &part{curve{mark: r.Mark}, append(labelsOf(b, r.panelBy, row), r.constants...), labelsOf(b, r.By, row)}
+	p := &part{curve: curve{mark: r.Mark}, panel: append(labelsOf(b, r.panelBy, row), r.constants...), by: labelsOf(b, r.By, row)}
 	all := slices.Concat(p.panel, p.by)
 	cell := slices.DeleteFunc(all, func(l table.Label) bool { return !slices.Contains(r.rows.grid, l.Name) })
 	if r.gatherer.admit(r.reading, p) {

@@ -124,7 +124,7 @@ func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
 func newExcerpt(t *stored) (excerpt, error) {
 	e := excerpt{Name: t.Name, Doc: t.Doc, Headline: t.Headline, Size: count(t.Rows, "row") + " in " + t.Path}
 	for _, c := range t.Columns {
-		e.Head = append(e.Head, cell{c.Name, c.Doc, c.Type == table.Text})
+		e.Head = append(e.Head, cell{Text: c.Name, Doc: c.Doc, IsText: c.Type == table.Text})
 	}
 	shown := otherRows
 	if t.Headline {

@@ -75,7 +75,9 @@ func drawFigure(f figure.Figure, s *stage, all []*stage) (*picture, error) {
 	path := figuresFolder + "/" + unsafeInName.ReplaceAllString(s.Name, "_") + "." + f.Name + ".svg"
 	caption := strings.Join(append([]string{f.Caption}, notes...), " ")
 	// The SVG's text is escaped as it is drawn.
-	return &picture{f.Title, caption, path, template.HTML(svg)}, save(filepath.Join(s.folder.Dir, filepath.FromSlash(path)), svg)
+	return &picture{
+		Title: f.Title, Caption: caption, Path: path, SVG: template.HTML(svg),
+	}, save(filepath.Join(s.folder.Dir, filepath.FromSlash(path)), svg)
 }
 
 // save does not wait for the disk, since a report can always be made again.

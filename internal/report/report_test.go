@@ -30,7 +30,7 @@ type testRow struct {
 func testRows(n int) []testRow {
 	var rows []testRow
 	for i := range 2 * n {
-		rows = append(rows, testRow{"a", 1 + i%2, float64(1 + i/2), math.Sin(float64(i)), i/2 == 1})
+		rows = append(rows, testRow{Name: "a", Q: 1 + i%2, X: float64(1 + i/2), Y: math.Sin(float64(i)), Hit: i/2 == 1})
 	}
 	return rows
 }

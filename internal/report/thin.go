@@ -157,7 +157,7 @@ type slots struct {
 func newSlots(low, high float64, n int) slots {
 	_, exponent := math.Frexp((high - low) / float64(n-1))
 	perUnit := math.Ldexp(1, -max(exponent, -500))
-	return slots{perUnit, math.Floor(low * perUnit), n}
+	return slots{perUnit: perUnit, first: math.Floor(low * perUnit), n: n}
 }
 
 func (s slots) of(v float64) int {

@@ -137,10 +137,17 @@ type flowSignal struct {
 // signals lists those whose forecasts are given.
 func (p flowBacktestParams) signals() (signals []flowSignal) {
 	if p.Buy != nil {
-		signals = append(signals, flowSignal{"flow", []forecastTerm{{p.Buy, "buy", 1, 0}, {p.Sell, "sell", -1, 0}}})
+		signals = append(signals, flowSignal{
+			name: "flow",
+			terms: []forecastTerm{
+				{table: p.Buy, series: "buy", sign: 1, neutral: 0}, {table: p.Sell, series: "sell", sign: -1, neutral: 0},
+			},
+		})
 	}
 	if p.Relative != nil {
-		signals = append(signals, flowSignal{"relative", []forecastTerm{{p.Relative, "relative", 1, 0.5}}})
+		signals = append(signals, flowSignal{
+			name: "relative", terms: []forecastTerm{{table: p.Relative, series: "relative", sign: 1, neutral: 0.5}},
+		})
 	}
 	return signals
 }
@@ -157,7 +164,7 @@ func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
 		}
 		for i, value := range values {
 			if !math.IsNaN(value) {
-				flowSignals.Emit(c, flowSignalRow{signal.name, i + 1, bars[i].Time, value})
+				flowSignals.Emit(c, flowSignalRow{Signal: signal.name, End: i + 1, Time: bars[i].Time, Value: value})
 			}
 		}
 		calibration, evaluation, err := p.Split.Phases(bars, values)
@@ -253,25 +260,30 @@ func (t forecastTerm) addTo(c *kind.Job, bars []flow.Bar, signal []float64) ([]i
 
 // tradePhase runs the three strategies at both thresholds.
 func tradePhase(c *kind.Job, book flowBook, trader flow.Trader, percentile flow.Thresholds, days []flow.Day) {
-	for _, book.Threshold = range []string{"zero", "percentile"} {
-		if book.Threshold == "percentile" {
+	for _, threshold := range []string{"zero", "percentile"} {
+		if threshold == "percentile" {
 			trader.Thresholds = percentile
 		}
-		for _, book.Strategy = range []flow.Strategy{flow.LongShort, flow.Long, flow.Short} {
-			trader.Strategy = book.Strategy
+		for _, strategy := range []flow.Strategy{flow.LongShort, flow.Long, flow.Short} {
+			book.Threshold, book.Strategy, trader.Strategy = threshold, strategy, strategy
 			var a flow.Account
 			for _, day := range days {
 				trips := trader.Trade(day)
 				for _, t := range trips {
-					flowTrades.Emit(c, flowTradeRow{book, day.Bars[t.Origin].Time, t.Side, t.Entry, t.Exit, t.Gross, t.Net})
+					flowTrades.Emit(c, flowTradeRow{
+						flowBook: book, Time: day.Bars[t.Origin].Time, Side: t.Side, Entry: t.Entry, Exit: t.Exit,
+						Gross: t.Gross, Net: t.Net,
+					})
 				}
 				a.AddDay(trips)
-				flowEquity.Emit(c, flowEquityRow{book, day.Date(), a.Gross, a.Net})
+				flowEquity.Emit(c, flowEquityRow{flowBook: book, Time: day.Date(), Gross: a.Gross, Net: a.Net})
 			}
 			n := float64(len(days))
 			flowStrategies.Emit(c, flowStrategyRow{
-				book, trader.Thresholds.BuyAbove, trader.Thresholds.SellUpTo, len(days), a.Trades, a.Long,
-				1e4 * a.Returns.Mean(), a.Gross, n * a.DailyGross.SE(), a.Net, n * a.DailyNet.SE(), a.Drawdown,
+				flowBook: book, BuyAbove: trader.Thresholds.BuyAbove, SellUpTo: trader.Thresholds.SellUpTo,
+				Days: len(days), Trades: a.Trades, Long: a.Long,
+				MeanBP: 1e4 * a.Returns.Mean(), Gross: a.Gross, GrossSE: n * a.DailyGross.SE(), Net: a.Net,
+				NetSE: n * a.DailyNet.SE(), Drawdown: a.Drawdown,
 			})
 		}
 	}

@@ -160,8 +160,9 @@ func finishFlowBars(c *kind.Job, p flowBarsParams) error {
 				buyFactor, sellFactor = buy[d].Factors[i], sell[d].Factors[i]
 			}
 			flowBars.Emit(c, flowBarRow{
-				b.Time, b.Buy, b.Sell, b.Relative(), b.Price, b.Bid, b.Ask,
-				b.Buy / buyFactor, b.Sell / sellFactor, buyFactor, sellFactor, b.Unsigned, b.Trades,
+				Time: b.Time, Buy: b.Buy, Sell: b.Sell, Relative: b.Relative(), Price: b.Price, Bid: b.Bid, Ask: b.Ask,
+				BuyAdjusted: b.Buy / buyFactor, SellAdjusted: b.Sell / sellFactor, BuyFactor: buyFactor,
+				SellFactor: sellFactor, Unsigned: b.Unsigned, Trades: b.Trades,
 			})
 			row.add(b)
 			summary.add(b)
@@ -212,8 +213,8 @@ func seasonOfSide(c *kind.Job, series string, days [][]flow.Bar, window int, vol
 		}
 		slices.Sort(factors)
 		flowSeason.Emit(c, flowSeasonRow{
-			series, b.Time.OfDay().String(), stats.Mean(observed), stats.Mean(factors),
-			stats.Quantile(factors, 0.05), stats.Quantile(factors, 0.95),
+			Series: series, TimeOfDay: b.Time.OfDay().String(), Volume: stats.Mean(observed), Factor: stats.Mean(factors),
+			Low: stats.Quantile(factors, 0.05), High: stats.Quantile(factors, 0.95),
 		})
 	}
 	return curves, nil

@@ -39,7 +39,9 @@ const flowStudySpec = flowBarsSpec + `
 func flowTradesFile(t *testing.T, change func(*market.Trade)) string {
 	var text strings.Builder
 	text.WriteString("time,price,size,bid,ask\n")
-	m := flow.Market{Days: 8, Minutes: 40, Alpha: 0.15, Beta: 0.65, RegimeMinutes: 30, RegimeSize: 0.7, Volatility: 1e-3, Spread: 1e-3}
+	m := flow.Market{
+		Days: 8, Minutes: 40, Alpha: 0.15, Beta: 0.65, RegimeMinutes: 30, RegimeSize: 0.7, Volatility: 1e-3, Spread: 1e-3,
+	}
 	if _, err := m.Simulate(t.Context(), 1, func(trade market.Trade) {
 		change(&trade)
 		fmt.Fprintf(&text, "%s,%.6f,%.6f,%.6f,%.6f\n", trade.Time.Stamp(), trade.Price, trade.Size, trade.Bid, trade.Ask)
@@ -125,7 +127,9 @@ func TestFlowBacktestFollowsFromItsTables(t *testing.T) {
 	}
 	rows := sweeptest.RowsOf[flowStrategyRow](t, out, "backtest.strategies")
 	got := rows[6]
-	if len(rows) != 24 || got.flowBook != (flowBook{"evaluation", "flow", "zero", flow.LongShort}) || got.Trades != 4*35 {
+	if len(rows) != 24 || got.flowBook != (flowBook{
+		Phase: "evaluation", Signal: "flow", Threshold: "zero", Strategy: flow.LongShort,
+	}) || got.Trades != 4*35 {
 		t.Fatalf("got %+v among %d rows", got, len(rows))
 	}
 	testenv.Close(t, "net profit", got.Net, want, 1e-12)

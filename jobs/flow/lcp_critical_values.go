@@ -82,12 +82,15 @@ func lcpCriticalValuesKind() *kind.Kind {
 		Tables: kind.Tables{lcpValues, lcpCheck, lcpRisk}, Steps: kind.Steps{lcpNull, lcpFresh},
 		Check: lcpCriticalParams.check,
 		Plan: func(c *kind.Planner, p lcpCriticalParams) error {
-			null := lcp.Null{Model: mem.EACD{Omega: p.Omega, Alpha: p.Alpha, Beta: p.Beta}, ErrorVariance: p.ErrorVariance, Lengths: p.Lengths, R: p.R}
+			null := lcp.Null{
+				Model: mem.EACD{Omega: p.Omega, Alpha: p.Alpha, Beta: p.Beta}, ErrorVariance: p.ErrorVariance,
+				Lengths: p.Lengths, R: p.R,
+			}
 			for from, to := range c.Ranges(p.Paths, testsPerJob(p.Lengths)) {
-				lcpNull.Add(c, lcpHistoryRange{null, from, to})
+				lcpNull.Add(c, lcpHistoryRange{Null: null, From: from, To: to})
 			}
 			for from, to := range c.Ranges(p.Paths/4, testsPerJob(p.Lengths)) {
-				lcpFresh.Add(c, lcpHistoryRange{null, from, to})
+				lcpFresh.Add(c, lcpHistoryRange{Null: null, From: from, To: to})
 			}
 			return nil
 		},
@@ -104,7 +107,9 @@ func lcpCriticalValuesKind() *kind.Kind {
 		}, {
 			Name: "check", Title: "Loss from false alarms on fresh histories", Table: "check",
 			X: window, Y: figure.Axis{Label: "mean loss"},
-			Layers: []figure.Layer{{Mark: figure.Dashed, Y: "bound", Label: "bound"}, {Mark: figure.Points, Y: "loss", Error: "se", Label: "loss"}},
+			Layers: []figure.Layer{
+				{Mark: figure.Dashed, Y: "bound", Label: "bound"}, {Mark: figure.Points, Y: "loss", Error: "se", Label: "loss"},
+			},
 		}},
 	})
 }
@@ -156,16 +161,21 @@ func finishCriticalValues(c *kind.Job, p lcpCriticalParams) error {
 	for i, s := range calibration.Steps {
 		k, a := i+1, audits[i]
 		lcpValues.Emit(c, lcpValueRow{
-			lcpCurveRow{k, n[k], n[k-1], n[k+1], p.Alpha + p.Beta, s.Critical.Value},
-			s.Critical.SE, s.Median.Value, s.Median.SE, s.Q95.Value, s.Q95.SE,
+			lcpCurveRow: lcpCurveRow{
+				Step: k, Length: n[k], Shorter: n[k-1], Outer: n[k+1], Persistence: p.Alpha + p.Beta, Critical: s.Critical.Value,
+			},
+			SE: s.Critical.SE, Median: s.Median.Value, MedianSE: s.Median.SE, Q95: s.Q95.Value, Q95SE: s.Q95.SE,
 		})
-		lcpCheck.Emit(c, lcpCheckRow{k, n[k], s.Bound, a.Loss.Mean(), a.Loss.SE(), a.Stopped.Mean(), a.Stopped.SE()})
+		lcpCheck.Emit(c, lcpCheckRow{
+			Step: k, Length: n[k], Bound: s.Bound, Loss: a.Loss.Mean(), SE: a.Loss.SE(), Stopped: a.Stopped.Mean(),
+			StoppedSE: a.Stopped.SE(),
+		})
 		largestSE = max(largestSE, s.Critical.SE)
 		if a.Loss.Mean()-2*a.Loss.SE() > s.Bound {
 			broken++
 		}
 	}
-	lcpRisk.Emit(c, lcpRiskRow{p.Paths, calibration.Risk.Value, calibration.Risk.SE})
+	lcpRisk.Emit(c, lcpRiskRow{Paths: p.Paths, Risk: calibration.Risk.Value, SE: calibration.Risk.SE})
 	if broken > 0 {
 		c.Warn("on fresh histories the loss is more than two standard errors above its bound at %d of %d steps; raise paths", broken, n.Steps())
 	}

@@ -71,18 +71,22 @@ func lcpForecastKind() *kind.Kind {
 			// Sharing makes a test cheaper here than in a simulation. The cap bounds the fits that a job keeps.
 			size := min(2*testsPerJob(f.Lengths), 400_000/f.Lengths.Outer())
 			for from, to := range c.Ranges(len(l.Values)+1-f.FirstEnd(), size) {
-				lcpForecastStep.Add(c, lcpForecastArgs{p.levelChoice, f, f.FirstEnd() + from, f.FirstEnd() + to})
+				lcpForecastStep.Add(c, lcpForecastArgs{
+					Choice: p.levelChoice, Forecaster: f, From: f.FirstEnd() + from, To: f.FirstEnd() + to,
+				})
 			}
 			return nil
 		},
 		Finish: finishLCPForecast,
 		Figures: []figure.Figure{{
-			Name: "windows", Title: "The chosen window at each bar", Table: "forecasts", Where: figure.Where{"h": "1"}, Panels: []string{"series"},
+			Name: "windows", Title: "The chosen window at each bar", Table: "forecasts",
+			Where: figure.Where{"h": "1"}, Panels: []string{"series"},
 			X: figure.Axis{Column: "end", Label: "bar"}, Y: figure.Axis{Column: "length", Label: "window (bars)"},
 			Layers: []figure.Layer{{}},
 		}, {
 			Name: "lengths", Title: "How often each window is chosen", Table: "lengths",
-			X: figure.Axis{Column: "length", Label: "window (bars)", Log: true}, Y: figure.Axis{Column: "share", Label: "share of bars"},
+			X:      figure.Axis{Column: "length", Label: "window (bars)", Log: true},
+			Y:      figure.Axis{Column: "share", Label: "share of bars"},
 			Layers: []figure.Layer{{}},
 		}, {
 			Name: "by_day", Title: "The chosen window by day", Table: "by_day",
@@ -93,8 +97,9 @@ func lcpForecastKind() *kind.Kind {
 		}, {
 			Name: "accuracy", Title: "Forecast errors beside the adaptive window's", Table: "accuracy",
 			Caption: "Above 1, the adaptive window forecasts better.",
-			X:       figure.Axis{Column: "h", Label: "bars ahead"}, Y: figure.Axis{Column: "rmse_ratio", Label: "RMSE / adaptive RMSE"},
-			Layers: []figure.Layer{{By: []string{"method"}}},
+			X:       figure.Axis{Column: "h", Label: "bars ahead"},
+			Y:       figure.Axis{Column: "rmse_ratio", Label: "RMSE / adaptive RMSE"},
+			Layers:  []figure.Layer{{By: []string{"method"}}},
 		}},
 	})
 }
@@ -102,7 +107,8 @@ func lcpForecastKind() *kind.Kind {
 // prepare reads the critical values and the series.
 func (p lcpForecastParams) prepare(in *kind.Inputs) (f lcp.Forecaster, l levels, err error) {
 	f = lcp.Forecaster{Train: p.Train, Horizon: p.Horizon, Fixed: slices.Sorted(slices.Values(p.Fixed)), Trace: p.Trace}
-	if f.Lengths, f.Curves, err = p.curves(in); err != nil {
+	f.Lengths, f.Curves, err = p.curves(in)
+	if err != nil {
 		return f, l, err
 	}
 	if k := f.Lengths.Steps(); len(f.Fixed) == 0 {
@@ -169,7 +175,7 @@ func forecastRange(c *kind.Job, a lcpForecastArgs) (out lcpOrigins, err error) {
 		i, end := o.End-1, l.position(o.End)
 		out.Lengths, out.Persistences = append(out.Lengths, o.Length), append(out.Persistences, o.Fit.Persistence())
 		for k, statistic := range o.Statistics {
-			lcpSteps.Emit(c, lcpStepRow{end, k + 1, statistic, f.Curves[o.Curve].Critical[k]})
+			lcpSteps.Emit(c, lcpStepRow{End: end, Step: k + 1, Statistic: statistic, Critical: f.Curves[o.Curve].Critical[k]})
 		}
 		for h, methods := range out.Forecasts {
 			factor := l.factor(i, h+1)
@@ -177,8 +183,9 @@ func forecastRange(c *kind.Job, a lcpForecastArgs) (out lcpOrigins, err error) {
 				methods[m] = append(methods[m], factor*o.Forecasts[m][h])
 			}
 			lcpForecasts.Emit(c, lcpForecastRow{
-				l.name, end, l.Time(i), o.Length, o.Fit.Omega, o.Fit.Alpha, o.Fit.Beta,
-				h + 1, factor * o.Forecasts[0][h], l.realized(i, h+1), o.Fit.Status,
+				Series: l.name, End: end, Time: l.Time(i), Length: o.Length, Omega: o.Fit.Omega,
+				Alpha: o.Fit.Alpha, Beta: o.Fit.Beta,
+				H: h + 1, Forecast: factor * o.Forecasts[0][h], Realized: l.realized(i, h+1), Status: o.Fit.Status,
 			})
 		}
 	}

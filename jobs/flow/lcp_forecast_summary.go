@@ -98,8 +98,10 @@ func finishLCPForecast(c *kind.Job, p lcpForecastParams) error {
 		for m, name := range methodNames(f) {
 			r := records[m]
 			lcpAccuracy.Emit(c, lcpAccuracyRow{
-				l.name, name, h + 1, len(realized), math.Sqrt(r.Squared.Loss), math.Sqrt(r.Squared.Loss / records[0].Squared.Loss),
-				r.Squared.Statistic, r.Squared.P, r.QLIKEOrigins, r.QLIKE.Loss, r.QLIKE.Statistic, r.QLIKE.P,
+				Series: l.name, Method: name, H: h + 1, N: len(realized), RMSE: math.Sqrt(r.Squared.Loss),
+				RMSERatio: math.Sqrt(r.Squared.Loss / records[0].Squared.Loss),
+				DM:        r.Squared.Statistic, P: r.Squared.P, QLIKEN: r.QLIKEOrigins, QLIKE: r.QLIKE.Loss,
+				QLIKEDM: r.QLIKE.Statistic, QLIKEP: r.QLIKE.P,
 			})
 		}
 	}
@@ -108,14 +110,14 @@ func finishLCPForecast(c *kind.Job, p lcpForecastParams) error {
 		counts[length]++
 	}
 	for _, length := range f.Lengths[:f.Lengths.Steps()+1] {
-		lcpLengths.Emit(c, lcpLengthRow{length, counts[length] / float64(len(all.Lengths))})
+		lcpLengths.Emit(c, lcpLengthRow{Length: length, Share: counts[length] / float64(len(all.Lengths))})
 	}
 	if l.days() != nil {
 		times := l.Times[f.FirstEnd()-1:]
-		summarizeWindows(all, times, market.Time.Midnight, func(day market.Time, s lcpWindowSummary) { lcpByDay.Emit(c, lcpDayRow{day, s}) })
+		summarizeWindows(all, times, market.Time.Midnight, func(day market.Time, s lcpWindowSummary) { lcpByDay.Emit(c, lcpDayRow{Time: day, lcpWindowSummary: s}) })
 		minute := func(t market.Time) time.Duration { return time.Duration(t.OfDay()).Truncate(time.Minute) }
 		summarizeWindows(all, times, minute, func(at time.Duration, s lcpWindowSummary) {
-			lcpByTimeOfDay.Emit(c, lcpTimeOfDayRow{market.TimeOfDay(at).String(), s})
+			lcpByTimeOfDay.Emit(c, lcpTimeOfDayRow{TimeOfDay: market.TimeOfDay(at).String(), lcpWindowSummary: s})
 		})
 	}
 	l.warnOfZeros(c)
@@ -135,7 +137,7 @@ func summarizeWindows[K cmp.Ordered](o lcpOrigins, times []market.Time, key func
 	}
 	for _, k := range slices.Sorted(maps.Keys(groups)) {
 		g := groups[k]
-		yield(k, lcpWindowSummary{g.length.N(), g.length.Mean(), g.persistence.Mean()})
+		yield(k, lcpWindowSummary{Origins: g.length.N(), Length: g.length.Mean(), Persistence: g.persistence.Mean()})
 	}
 }
 

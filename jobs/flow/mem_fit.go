@@ -93,9 +93,11 @@ func memFitKind() *kind.Kind {
 		Plan: planMemFit, Finish: finishMemFit,
 		Figures: []figure.Figure{{
 			Name: "parameters", Title: "Fitted weights by window", Table: "fits",
-			X:      figure.Axis{Column: "end", Label: "end of the window (row)"},
-			Y:      figure.Axis{Label: "weight"},
-			Layers: []figure.Layer{{Mark: figure.Points, Y: "alpha", Label: "alpha"}, {Mark: figure.Points, Y: "beta", Label: "beta"}},
+			X: figure.Axis{Column: "end", Label: "end of the window (row)"},
+			Y: figure.Axis{Label: "weight"},
+			Layers: []figure.Layer{
+				{Mark: figure.Points, Y: "alpha", Label: "alpha"}, {Mark: figure.Points, Y: "beta", Label: "beta"},
+			},
 		}},
 	})
 }
@@ -134,7 +136,7 @@ func planMemFit(c *kind.Planner, p memFitParams) error {
 		valuesPerJob *= 100
 	}
 	for chunk := range slices.Chunk(windows, max(valuesPerJob/max(windows[0].Len(), 250), 1)) {
-		memFitStep.Add(c, memFitArgs{p.levelChoice, spec, chunk})
+		memFitStep.Add(c, memFitArgs{Choice: p.levelChoice, Spec: spec, Windows: chunk})
 	}
 	return nil
 }
@@ -149,11 +151,14 @@ func fitWindows(c *kind.Job, a memFitArgs) (kind.Nothing, error) {
 	for i, e := range estimates {
 		w, alpha, beta := a.Windows[i], stats.Sum(e.Alpha), stats.Sum(e.Beta)
 		memFits.Emit(c, memFitRow{
-			l.name, l.position(w.End), l.Time(w.End - 1), w.Len(),
-			e.Omega, alpha, beta, alpha + beta, e.Shape, e.ErrorVariance, e.LogLik, e.Status,
+			Series: l.name, End: l.position(w.End), Time: l.Time(w.End - 1), Length: w.Len(),
+			Omega: e.Omega, Alpha: alpha, Beta: beta, Persistence: alpha + beta, Shape: e.Shape,
+			ErrorVariance: e.ErrorVariance, LogLik: e.LogLik, Status: e.Status,
 		})
 		for lag := 0; lags > 1 && lag < lags; lag++ {
-			memLags.Emit(c, memLagRow{l.position(w.End), lag + 1, weightAt(e.Alpha, lag), weightAt(e.Beta, lag)})
+			memLags.Emit(c, memLagRow{
+				End: l.position(w.End), Lag: lag + 1, Alpha: weightAt(e.Alpha, lag), Beta: weightAt(e.Beta, lag),
+			})
 		}
 	}
 	return kind.Nothing{}, err
@@ -195,7 +200,10 @@ func finishMemFit(c *kind.Job, p memFitParams) error {
 	}
 	for i, q := range fitted.Quartiles() {
 		name := []string{"low", "mid", "high"}[i]
-		memQuartiles.Emit(c, memQuartileRow{l.name, name, q.Omega, q.Alpha, q.Beta, q.Persistence(), q.ErrorVariance, q.Capped, fitted.Len()})
+		memQuartiles.Emit(c, memQuartileRow{
+			Series: l.name, Quartile: name, Omega: q.Omega, Alpha: q.Alpha, Beta: q.Beta,
+			Persistence: q.Persistence(), ErrorVariance: q.ErrorVariance, Capped: q.Capped, Fits: fitted.Len(),
+		})
 	}
 	return nil
 }

@@ -45,7 +45,7 @@ func simulateKind() *kind.Kind {
 		Finish: func(c *kind.Job, p flowSimulateParams) error {
 			regimes, err := flow.Market(p).Simulate(c.Context(), c.Seed(), func(t market.Trade) { flowSimulatedTrades.Emit(c, t) })
 			for _, r := range regimes {
-				flowRegimes.Emit(c, flowRegimeRow{r.Start, r.Buy, r.Sell})
+				flowRegimes.Emit(c, flowRegimeRow{Time: r.Start, Buy: r.Buy, Sell: r.Sell})
 			}
 			return err
 		},

@@ -89,7 +89,7 @@ func backtestKind() *kind.Kind {
 			if p.Condition > p.Steps-2 {
 				return kind.Invalid("condition", "must be at most %d, to leave two of the %d steps for a trade", p.Steps-2, p.Steps)
 			}
-			return intradayParams{p.intradayGrid, p.intradayProcess}.check()
+			return intradayParams{intradayGrid: p.intradayGrid, intradayProcess: p.intradayProcess}.check()
 		},
 		Plan: planBands, Finish: finishBands, Figures: bandFigures,
 	})
@@ -116,16 +116,16 @@ func planBands(c *kind.Planner, p bandParams) error {
 
 	sampled := bandDaysStep.Add(c, p.intradayGrid)
 	for i, year := range years {
-		training := bandTraining{p.Model == "gjr", p.intradayProcess, year - p.TrainYears, year - 1}
+		training := bandTraining{GJR: p.Model == "gjr", Process: p.intradayProcess, First: year - p.TrainYears, Last: year - 1}
 		if p.lookBack() == 0 {
 			training.First, training.Last = have[0], have[len(have)-1]
 		}
 		fit := bandFitStep.Add(c, training, sampled)
 		after := []kind.Handle{sampled, fit}
 		for from, to := range c.Ranges((p.Paths+intraday.BatchPaths-1)/intraday.BatchPaths, 50) {
-			after = append(after, bandPathsStep.Add(c, bandBatches{p.rule(), p.Steps, from, to}, fit))
+			after = append(after, bandPathsStep.Add(c, bandBatches{Rule: p.rule(), Steps: p.Steps, From: from, To: to}, fit))
 		}
-		bandYearStep.Add(c, bandYearArgs{year, p.rule(), keep[i]}, after...)
+		bandYearStep.Add(c, bandYearArgs{Year: year, Rule: p.rule(), Keep: keep[i]}, after...)
 	}
 	return nil
 }
@@ -186,9 +186,9 @@ func fitBands(c *kind.Job, t bandTraining) (fit bandFit, err error) {
 	} else {
 		fit.Ensemble, err = t.Process.calibrate(c.Context(), days)
 	}
-	fit.Span = bandTrainingSpan{used[0].Date, used[len(used)-1].Date, len(used)}
+	fit.Span = bandTrainingSpan{From: used[0].Date, To: used[len(used)-1].Date, Days: len(used)}
 	if t.Process.Given() {
-		fit.Span = bandTrainingSpan{market.NoTime, market.NoTime, 0}
+		fit.Span = bandTrainingSpan{From: market.NoTime, To: market.NoTime, Days: 0}
 	}
 	return fit, err
 }
@@ -206,7 +206,8 @@ func simulateBands(c *kind.Job, b bandBatches) (batches []intraday.Quantiles, er
 
 func tradeYear(c *kind.Job, a bandYearArgs) (year bandYear, err error) {
 	year = bandYear{Year: a.Year, BandSE: math.NaN()}
-	if year.Fit, err = bandFitStep.Result(c); err != nil || !year.Fit.usable() {
+	year.Fit, err = bandFitStep.Result(c)
+	if err != nil || !year.Fit.usable() {
 		return year, err
 	}
 	days, err := bandDaysStep.Result(c)
@@ -228,7 +229,8 @@ func tradeYear(c *kind.Job, a bandYearArgs) (year bandYear, err error) {
 	unkept := len(days.Between(a.Year, a.Year).Complete()) - a.Keep
 	err = days.Trade(c.Context(), a.Year, a.Rule, forecast, func(day intraday.Day, bands []intraday.Band, session intraday.Session) {
 		emitBandTrades(c, days.Grid, day, session)
-		if year.Record = append(year.Record, session); len(year.Record) > unkept {
+		year.Record = append(year.Record, session)
+		if len(year.Record) > unkept {
 			emitBandPrices(c, days.Grid, day, bands)
 		}
 	})

@@ -87,7 +87,7 @@ func finishIntradayCalibration(c *kind.Job, p intradayParams) error {
 	describeDays(c, days)
 	for _, day := range days.All {
 		if day.Flaw != "" {
-			intradayDropped.Emit(c, intradayDroppedRow{day.Date, day.Flaw})
+			intradayDropped.Emit(c, intradayDroppedRow{Time: day.Date, Reason: day.Flaw})
 		}
 	}
 	estimate, err := p.calibrate(c.Context(), days)
@@ -96,8 +96,9 @@ func finishIntradayCalibration(c *kind.Job, p intradayParams) error {
 	}
 	e := days.Ensemble()
 	row := intradayEstimateRow{
-		len(e), len(days.All) - len(e), e.VarianceExponent(), math.NaN(), study.MixtureColumnsOf(estimate),
-		p.Start.String(), intraday.Span(p.Step), p.Steps,
+		Days: len(e), Dropped: len(days.All) - len(e), DVariance: e.VarianceExponent(), DSE: math.NaN(),
+		MixtureColumns: study.MixtureColumnsOf(estimate),
+		Start:          p.Start.String(), Step: intraday.Span(p.Step), Steps: p.Steps,
 	}
 	if p.D == nil {
 		_, row.DSE = e.Exponent()
@@ -121,11 +122,11 @@ func emitScaling(c *kind.Job, e mixture.Ensemble, p mixture.Process) {
 	for _, q := range mixture.Orders {
 		first := p.AbsMoment(q)
 		for i, m := range sums.AbsMoments(q) {
-			intradayMoments.Emit(c, intradayMomentRow{q, i + 1, m, first * math.Pow(float64(i+1), q*p.D)})
+			intradayMoments.Emit(c, intradayMomentRow{Q: q, T: i + 1, M: m, Model: first * math.Pow(float64(i+1), q*p.D)})
 		}
 	}
 	for q := 0.5; q <= 5; q += 0.5 {
-		intradaySlopes.Emit(c, intradaySlopeRow{q, e.Slope(q), q * p.D})
+		intradaySlopes.Emit(c, intradaySlopeRow{Q: q, Slope: e.Slope(q), Model: q * p.D})
 	}
 }
 
@@ -136,7 +137,7 @@ func emitCollapse(c *kind.Job, e mixture.Ensemble, p mixture.Process) {
 	study.EmitDensity(c, intradayDensity, pooled, width, p.Density)
 	for _, t := range study.Distinct([]int{1, max(e.Steps()/4, 1), e.Steps() / 2, e.Steps()}) {
 		for _, bin := range study.BinRows(collapsed.At(t), 2*width) {
-			intradayCollapse.Emit(c, intradayCollapseRow{t, bin})
+			intradayCollapse.Emit(c, intradayCollapseRow{T: t, BinRow: bin})
 		}
 	}
 }
@@ -145,7 +146,10 @@ func emitDecay(c *kind.Job, e mixture.Ensemble, grid intraday.Grid, p mixture.Pr
 	first, second := e.AbsMoments(2)[0], mixture.Process{D: dVariance}
 	for t := 1; t <= e.Steps(); t++ {
 		squares, a := stats.Of(e.Powers(t, 2)), second.Width(t-1, t)
-		intradayVolatility.Emit(c, intradayVolatilityRow{t, grid.Clock(t).String(), squares.Mean(), squares.SE(), first * a * a, p.MeanSquare(t)})
+		intradayVolatility.Emit(c, intradayVolatilityRow{
+			T: t, Clock: grid.Clock(t).String(), Variance: squares.Mean(), SE: squares.SE(), Fitted: first * a * a,
+			Model: p.MeanSquare(t),
+		})
 	}
 }
 

@@ -68,9 +68,11 @@ func correlatorsKind() *kind.Kind {
 			if err != nil {
 				return err
 			}
-			measured := correlatorMeasure.Add(c, correlatorArgs{p.intradayParams, study.Distinct(p.Orders)})
+			measured := correlatorMeasure.Add(c, correlatorArgs{
+				intradayParams: p.intradayParams, Orders: study.Distinct(p.Orders),
+			})
 			for from, to := range c.Ranges(p.Paths, min(2_500_000/(days*p.Steps), 1000)) {
-				correlatorSimulate.Add(c, correlatorPaths{from, to}, measured)
+				correlatorSimulate.Add(c, correlatorPaths{From: from, To: to}, measured)
 			}
 			return nil
 		},
@@ -94,7 +96,8 @@ func measureCorrelators(c *kind.Job, a correlatorArgs) (set correlatorSet, err e
 	e := days.Ensemble()
 	set.List, set.Days, set.Steps = intraday.Correlators(a.Steps, a.Orders), len(e), a.Steps
 	set.Empirical, set.Exact = intraday.Empirical(set.List, e), slices.Repeat([]float64{math.NaN()}, len(set.List))
-	if set.Estimate, err = a.calibrate(c.Context(), days); err == nil && set.Estimate.Usable() {
+	set.Estimate, err = a.calibrate(c.Context(), days)
+	if err == nil && set.Estimate.Usable() {
 		set.Exact, err = intraday.Exact(c.Context(), set.List, set.Estimate.Process)
 	}
 	return set, err
@@ -148,8 +151,12 @@ func finishCorrelators(c *kind.Job, p correlatorParams) error {
 	worst := 0.0
 	for i, k := range set.List {
 		v := values[i]
-		row := correlatorRow{k.Name, k.A, k.B, k.T1, k.T2, set.Empirical[i], set.Exact[i], v.SD(), squares[i].SE() / (2 * v.SD()), v.Mean(), v.SE()}
-		if correlatorTable.Emit(c, row); k.Steady() && !math.IsNaN(row.Model) {
+		row := correlatorRow{
+			Name: k.Name, A: k.A, B: k.B, T1: k.T1, T2: k.T2, Empirical: set.Empirical[i], Model: set.Exact[i],
+			SD: v.SD(), SDSE: squares[i].SE() / (2 * v.SD()), Simulated: v.Mean(), SE: v.SE(),
+		}
+		correlatorTable.Emit(c, row)
+		if k.Steady() && !math.IsNaN(row.Model) {
 			worst = max(worst, row.SDSE)
 		}
 	}
@@ -167,6 +174,8 @@ func correlatorFigure(name intraday.Name, title, label string, panels ...string)
 		Name: string(name), Title: title, Table: "correlators", Where: figure.Where{"name": string(name)}, Panels: panels,
 		Caption: "Error bars are one standard deviation over ensembles simulated from the model.",
 		X:       figure.Axis{Column: "t2", Label: "step t"}, Y: figure.Axis{Label: label},
-		Layers: []figure.Layer{{Mark: figure.Points, Y: "empirical", Error: "sd", Label: "data"}, {Mark: figure.Dashed, Y: "model", Label: "model"}},
+		Layers: []figure.Layer{
+			{Mark: figure.Points, Y: "empirical", Error: "sd", Label: "data"}, {Mark: figure.Dashed, Y: "model", Label: "model"},
+		},
 	}
 }

@@ -120,7 +120,8 @@ func TestIntradayBacktestTablesAgree(t *testing.T) {
 	for _, trade := range trades {
 		bp := 1e4 * float64(trade.Side) * (trade.Exit/trade.Entry - 1)
 		profits.Add(bp)
-		if capital *= 1 + 0.9*(bp-3)/1e4; bp > 0 {
+		capital *= 1 + 0.9*(bp-3)/1e4
+		if bp > 0 {
 			gains++
 		}
 	}

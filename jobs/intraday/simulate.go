@@ -55,7 +55,7 @@ func simulateKind() *kind.Kind {
 				if err := c.Context().Err(); err != nil {
 					return err
 				}
-				intradayBars.Emit(c, intradayBarRow{time, price})
+				intradayBars.Emit(c, intradayBarRow{Time: time, Close: price})
 			}
 			return nil
 		},

@@ -124,7 +124,11 @@ var (
 
 func newBandFitRow(year bandYear, grid intraday.Grid) bandFitRow {
 	nan := math.NaN()
-	row := bandFitRow{year.Year, year.Fit.Span, study.MixtureColumnsOf(year.Fit.Ensemble), "", nan, nan, nan, nan, year.BandSE}
+	row := bandFitRow{
+		Year: year.Year, bandTrainingSpan: year.Fit.Span,
+		MixtureColumns: study.MixtureColumnsOf(year.Fit.Ensemble), Session: "", Omega: nan, Shock: nan, Gamma: nan,
+		Beta: nan, BandSE: year.BandSE,
+	}
 	if r := year.Fit.Rival; r != nil {
 		row.D, row.Alpha, row.Scale, row.Loss, row.Status = nan, nan, nan, nan, r.Status
 		row.Session = grid.Clock(r.Open).String() + "-" + grid.Clock(r.Close()).String()
@@ -138,7 +142,8 @@ func newBandFitRow(year bandYear, grid intraday.Grid) bandFitRow {
 func emitBandTrades(c *kind.Job, grid intraday.Grid, day intraday.Day, session intraday.Session) {
 	for _, t := range session.Trades {
 		bandTrades.Emit(c, bandTradeRow{
-			grid.Time(day.Date, t.Entry), grid.Time(day.Date, t.Exit), t.Side, day.Price(t.Entry), day.Price(t.Exit), 1e4 * t.Return,
+			Time: grid.Time(day.Date, t.Entry), ExitTime: grid.Time(day.Date, t.Exit), Side: t.Side,
+			Entry: day.Price(t.Entry), Exit: day.Price(t.Exit), BP: 1e4 * t.Return,
 		})
 	}
 }
@@ -146,7 +151,7 @@ func emitBandTrades(c *kind.Job, grid intraday.Grid, day intraday.Day, session i
 func emitBandPrices(c *kind.Job, grid intraday.Grid, day intraday.Day, bands []intraday.Band) {
 	condition := grid.Steps - len(bands)
 	for t := range grid.Steps + 1 {
-		row := bandPriceRow{day.Date, grid.Clock(t).String(), day.Price(t), math.NaN(), math.NaN()}
+		row := bandPriceRow{Date: day.Date, Clock: grid.Clock(t).String(), Price: day.Price(t), Low: math.NaN(), High: math.NaN()}
 		if t == condition {
 			row.Low, row.High = row.Price, row.Price
 		} else if t > condition {
@@ -162,27 +167,31 @@ func (p bandParams) emitPerformance(c *kind.Job, years []bandYear) {
 	steps := p.Steps - p.Condition
 	for _, year := range years {
 		growth := p.growth(year.Record)
-		bandYears.Emit(c, bandYearRow{year.Year, p.profit(year.Record), growth, newBandShares(year.Record, 0, steps)})
+		bandYears.Emit(c, bandYearRow{
+			Year: year.Year, bandProfit: p.profit(year.Record), bandGrowth: growth,
+			bandShares: newBandShares(year.Record, 0, steps),
+		})
 		bandSignals.Emit(c, newBandSignalRow(year, "long", market.Buy))
 		bandSignals.Emit(c, newBandSignalRow(year, "short", market.Sell))
-		if all = append(all, year.Record...); len(year.Record) > 1 {
+		all = append(all, year.Record...)
+		if len(year.Record) > 1 {
 			returns, holdReturns = append(returns, growth.Return), append(holdReturns, growth.HoldReturn)
 			volatilities, holdVolatilities = append(volatilities, growth.Volatility), append(holdVolatilities, growth.HoldVolatility)
 		}
 	}
-	bandSummary.Emit(c, bandSummaryRow{p.profit(all), newBandShares(all, 0, steps)})
-	capital := bandCapitalRow{p.growth(all), math.NaN(), math.NaN()}
+	bandSummary.Emit(c, bandSummaryRow{bandProfit: p.profit(all), bandShares: newBandShares(all, 0, steps)})
+	capital := bandCapitalRow{bandGrowth: p.growth(all), ReturnCorrelation: math.NaN(), VolatilityCorrelation: math.NaN()}
 	if len(returns) >= 3 {
 		capital.ReturnCorrelation = stats.Correlation(returns, holdReturns)
 		capital.VolatilityCorrelation = stats.Correlation(volatilities, holdVolatilities)
 	}
 	bandCapital.Emit(c, capital)
 	for i := range steps {
-		bandCoverage.Emit(c, bandCoverageRow{p.Condition + 1 + i, p.Level, newBandShares(all, i, i+1)})
+		bandCoverage.Emit(c, bandCoverageRow{T: p.Condition + 1 + i, Level: p.Level, bandShares: newBandShares(all, i, i+1)})
 	}
 	row := bandEquityRow{Equity: 1, Hold: 1}
 	for _, s := range all {
-		row = bandEquityRow{s.Date, row.Equity * (1 + p.dailyReturn(s)), row.Hold * (1 + s.Hold)}
+		row = bandEquityRow{Time: s.Date, Equity: row.Equity * (1 + p.dailyReturn(s)), Hold: row.Hold * (1 + s.Hold)}
 		bandEquity.Emit(c, row)
 	}
 }
@@ -210,14 +219,15 @@ func newBandSignalRow(year bandYear, name string, side market.Side) bandSignalRo
 	right := year.Record.Profit(func(t intraday.Trade) bool { return t.Side == side && t.Return > 0 })
 	wrong := year.Record.Profit(func(t intraday.Trade) bool { return t.Side == side && t.Return <= 0 })
 	return bandSignalRow{
-		year.Year, name, all.Trades, 1e4 * all.Mean, 1e4 * all.SE,
-		right.Trades, 1e4 * right.Mean, wrong.Trades, 1e4 * wrong.Mean, float64(right.Trades) / float64(all.Trades),
+		Year: year.Year, Side: name, Trades: all.Trades, MeanBP: 1e4 * all.Mean, SEBP: 1e4 * all.SE,
+		True: right.Trades, TrueBP: 1e4 * right.Mean, False: wrong.Trades, FalseBP: 1e4 * wrong.Mean,
+		TrueShare: float64(right.Trades) / float64(all.Trades),
 	}
 }
 
 func newBandShares(r intraday.Record, from, to int) bandShares {
 	below, above := r.Beyond(market.Sell, from, to), r.Beyond(market.Buy, from, to)
-	return bandShares{below.Mean(), below.SE(), above.Mean(), above.SE()}
+	return bandShares{Below: below.Mean(), BelowSE: below.SE(), Above: above.Mean(), AboveSE: above.SE()}
 }
 
 var bandFigures = []figure.Figure{{
@@ -227,8 +237,9 @@ var bandFigures = []figure.Figure{{
 }, {
 	Name: "profit", Title: "Mean profit of a trade before costs", Table: "years",
 	Caption: "Error bars are one standard error, taking days as independent.",
-	X:       figure.Axis{Column: "year", Label: "year", Discrete: true}, Y: figure.Axis{Column: "mean_bp", Label: "basis points", Guides: []float64{0}},
-	Layers: []figure.Layer{{Mark: figure.Bars, Error: "se_bp"}},
+	X:       figure.Axis{Column: "year", Label: "year", Discrete: true},
+	Y:       figure.Axis{Column: "mean_bp", Label: "basis points", Guides: []float64{0}},
+	Layers:  []figure.Layer{{Mark: figure.Bars, Error: "se_bp"}},
 }, {
 	Name: "bands", Title: "Price and band", Table: "bands", Panels: []string{"date"},
 	Caption: "The strategy is long above the band and short below it.",

@@ -14,7 +14,7 @@ type box[V any] struct{ Value V }
 
 func encode[V any](value V) ([]byte, error) {
 	var buffer bytes.Buffer
-	err := gob.NewEncoder(&buffer).Encode(box[V]{value})
+	err := gob.NewEncoder(&buffer).Encode(box[V]{Value: value})
 	return buffer.Bytes(), err
 }
 

@@ -57,7 +57,7 @@ func (p omoriRule) find(c *kind.Job) (shockPeriods, error) {
 	case len(starts) < mixture.MinHistories:
 		c.Warn("the number of main shocks is only %d, so their averages are very uncertain", len(starts))
 	}
-	return shockPeriods{returns, starts, periods}, nil
+	return shockPeriods{returns: returns, starts: starts, periods: periods}, nil
 }
 
 // omoriOrders is shared by the measured and the predicted moments.
@@ -146,10 +146,12 @@ func finishMeasure(c *kind.Job, p measureParams) error {
 	counts := make([]stats.Moments, p.Window)
 	for k, period := range found.periods {
 		start, own := found.starts[k], p.rule().Counts(period)
-		omoriShocks.Emit(c, omoriShockRow{found.returns.Time(start), period[0], start + 1, own[p.Window-1]})
+		omoriShocks.Emit(c, omoriShockRow{
+			Time: found.returns.Time(start), Size: period[0], Position: start + 1, Aftershocks: own[p.Window-1],
+		})
 		for i, n := range own {
 			counts[i].Add(float64(n))
-			omoriPeriods.Emit(c, omoriPeriodRow{start + 1, i + 1, period[i], n})
+			omoriPeriods.Emit(c, omoriPeriodRow{Position: start + 1, T: i + 1, Value: period[i], Count: n})
 		}
 	}
 	for _, q := range study.Distinct(p.Orders) {
@@ -158,7 +160,7 @@ func finishMeasure(c *kind.Job, p measureParams) error {
 			for _, period := range found.periods {
 				sizes.Add(math.Pow(math.Abs(period[i]), q))
 			}
-			omoriMoments.Emit(c, omoriMomentRow{q, i + 1, sizes.Mean(), sizes.SE()})
+			omoriMoments.Emit(c, omoriMomentRow{Q: q, T: i + 1, Mean: sizes.Mean(), SE: sizes.SE()})
 		}
 	}
 	return emitLaw(c, counts, p.Tau)
@@ -174,9 +176,11 @@ func emitLaw(c *kind.Job, counts []stats.Moments, tau *float64) error {
 		c.Note("Omori's law ended at a limit of tau or p; fixing tau usually fits about as well")
 	}
 	last := counts[len(counts)-1]
-	omoriLaw.Emit(c, omoriLawRow{fit.K, fit.Tau, fit.P, fit.RMSE, last.N(), last.Mean(), fit.Status})
+	omoriLaw.Emit(c, omoriLawRow{
+		K: fit.K, Tau: fit.Tau, P: fit.P, RMSE: fit.RMSE, Shocks: last.N(), Count: last.Mean(), Status: fit.Status,
+	})
 	for i, count := range counts {
-		omoriCounts.Emit(c, omoriCountRow{i + 1, count.Mean(), count.SE(), fit.Count(i + 1)})
+		omoriCounts.Emit(c, omoriCountRow{T: i + 1, Mean: count.Mean(), SE: count.SE(), Law: fit.Count(i + 1)})
 	}
 	return err
 }

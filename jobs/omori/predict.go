@@ -95,15 +95,18 @@ func finishPrediction(c *kind.Job, p predictParams) error {
 	case !estimate.Usable():
 		c.Warn("the shocks' periods are too few, too short or too flat to fit; give d, alpha and scale")
 	default:
-		if counts, err = p.rule().Predict(c.Context(), estimate.Process, found.periods); err != nil {
+		counts, err = p.rule().Predict(c.Context(), estimate.Process, found.periods)
+		if err != nil {
 			return err
 		}
 		describeProcess(c, p, estimate.Process, found.periods)
 	}
 	for i, count := range counts {
-		predictCounts.Emit(c, predictCountRow{i + 1, count})
+		predictCounts.Emit(c, predictCountRow{T: i + 1, Count: count})
 	}
-	predictEstimate.Emit(c, predictEstimateRow{study.MixtureColumnsOf(estimate), len(found.periods), counts[p.Window-1]})
+	predictEstimate.Emit(c, predictEstimateRow{
+		MixtureColumns: study.MixtureColumnsOf(estimate), Shocks: len(found.periods), Count: counts[p.Window-1],
+	})
 	return nil
 }
 
@@ -112,7 +115,7 @@ func describeProcess(c *kind.Job, p predictParams, process mixture.Process, peri
 	study.EmitDensity(c, predictCollapse, collapsed, stats.Of(collapsed).SD()/3, process.Density)
 	for _, q := range study.Distinct(p.Orders) {
 		for t := 1; t <= p.Window && c.Context().Err() == nil; t++ {
-			predictMoments.Emit(c, predictMomentRow{q, t, p.rule().Moment(process, q, t)})
+			predictMoments.Emit(c, predictMomentRow{Q: q, T: t, Moment: p.rule().Moment(process, q, t)})
 		}
 	}
 }

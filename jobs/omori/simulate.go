@@ -81,7 +81,10 @@ func simulateKind() *kind.Kind {
 		},
 		Plan: func(c *kind.Planner, p omoriSimulateParams) error {
 			for from, to := range c.Ranges(p.Paths, min(study.HistoriesPerJob(p.Length), countsInMemory/p.Window)) {
-				omoriTallyStep.Add(c, tallyRange{study.HistoryRange{p.ScalingGenerator, p.Length, from, to}, p.rule()})
+				omoriTallyStep.Add(c, tallyRange{
+					Histories: study.HistoryRange{Generator: p.ScalingGenerator, Length: p.Length, From: from, To: to},
+					Rule:      p.rule(),
+				})
 			}
 			return nil
 		},
@@ -142,9 +145,9 @@ func finishOmoriSimulate(c *kind.Job, p omoriSimulateParams) error {
 			without++
 		}
 		path := len(shocks)
-		omoriHistories.Emit(c, omoriHistoryRow{path, tally.Shocks, tally.Mean(p.Window)})
+		omoriHistories.Emit(c, omoriHistoryRow{Path: path, Shocks: tally.Shocks, Count: tally.Mean(p.Window)})
 		for t := 1; t <= p.Window && path <= p.Keep; t++ {
-			omoriCurves.Emit(c, omoriCurveRow{path, t, tally.Mean(t)})
+			omoriCurves.Emit(c, omoriCurveRow{Path: path, T: t, Count: tally.Mean(t)})
 		}
 	})
 	if err != nil {
@@ -155,7 +158,10 @@ func finishOmoriSimulate(c *kind.Job, p omoriSimulateParams) error {
 		c.Warn("%d of %d histories have no main shock, so they are in histories but not in counts", without, p.Paths)
 	}
 	c.Refine(p.Precision, p.Paths, last.SE)
-	omoriEnsemble.Emit(c, omoriEnsembleRow{p.Paths, without, moments.Mean(), moments.SE(), last.Mean, last.SE, last.Q05, last.Q95})
+	omoriEnsemble.Emit(c, omoriEnsembleRow{
+		Paths: p.Paths, WithoutShock: without, Shocks: moments.Mean(), ShocksSE: moments.SE(), Count: last.Mean,
+		SE: last.SE, Q05: last.Q05, Q95: last.Q95,
+	})
 	return err
 }
 
@@ -174,7 +180,7 @@ func emitSpreads(c *kind.Job, shocks []int, window int) (last omori.Spread, err 
 		}
 		for i, totals := range columns {
 			last = omori.Summarise(shocks, totals)
-			omoriSpreads.Emit(c, omoriSpreadRow{from + i + 1, omoriSpread(last)})
+			omoriSpreads.Emit(c, omoriSpreadRow{T: from + i + 1, omoriSpread: omoriSpread(last)})
 		}
 	}
 	return last, nil

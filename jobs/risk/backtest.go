@@ -69,7 +69,9 @@ var (
 		returns, forecasts, err := r.forecast(c, riskFitStep)
 		for _, f := range forecasts {
 			for i, tail := range f.Tails {
-				riskForecasts.Emit(c, riskForecastRow{newTailRow(returns, r.Question, f, i), f.LogScore, tail.VaRSE, tail.ESSE})
+				riskForecasts.Emit(c, riskForecastRow{
+					tailRow: newTailRow(returns, r.Question, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE,
+				})
 			}
 		}
 		return forecasts, err
@@ -108,7 +110,8 @@ func (p riskParams) yearly() bool { return len(p.Years) > 0 || p.TrainYears != n
 
 func (p riskParams) scaling() *risk.ScalingSpec {
 	return &risk.ScalingSpec{
-		Memory: p.Memory, Constant: p.Constant(), Likelihood: p.Method == "likelihood", Leverage: p.Leverage, Particles: p.Particles,
+		Memory: p.Memory, Constant: p.Constant(), Likelihood: p.Method == "likelihood", Leverage: p.Leverage,
+		Particles: p.Particles,
 	}
 }
 
@@ -162,12 +165,14 @@ func planRisk(c *kind.Planner, p riskParams) error {
 	var previous int // the origin after the last window's
 	forecasts := 0
 	for _, w := range windows {
-		fit := riskFitStep.Add(c, riskFit{p.model(), w.From, w.Test})
-		rival := riskRivalFitStep.Add(c, riskFit{p.rival(), w.From, w.Test})
+		fit := riskFitStep.Add(c, riskFit{Spec: p.model(), From: w.From, To: w.Test})
+		rival := riskRivalFitStep.Add(c, riskFit{Spec: p.rival(), From: w.From, To: w.Test})
 		first := max(w.Test-1, previous)
 		count := (max(min(w.To-1, len(returns.Values)-p.Horizon)-first, 0) + p.Every - 1) / p.Every
 		for from, to := range c.Ranges(count, size) {
-			run := riskRun{q, w.From, first + from*p.Every, first + (to-1)*p.Every + 1, p.Every}
+			run := riskRun{
+				Question: q, From: w.From, First: first + from*p.Every, End: first + (to-1)*p.Every + 1, Every: p.Every,
+			}
 			riskRunStep.Add(c, run, fit)
 			riskRivalRunStep.Add(c, run, rival)
 		}
@@ -215,7 +220,7 @@ func finishRisk(c *kind.Job, p riskParams) error {
 	if err != nil {
 		return err
 	}
-	contest := riskContest{slices.Concat(model...), slices.Concat(rival...), (p.Horizon-1)/p.Every + 1}
+	contest := riskContest{model: slices.Concat(model...), rival: slices.Concat(rival...), overlap: (p.Horizon-1)/p.Every + 1}
 	for i, w := range windows {
 		emitRiskFit(c, p.model(), returns, w, fits[i], contest.within(w))
 	}
@@ -232,17 +237,17 @@ func (r riskContest) within(w riskWindow) riskContest {
 		}
 		return forecasts[index(w.Test):index(w.To)]
 	}
-	return riskContest{part(r.model), part(r.rival), r.overlap}
+	return riskContest{model: part(r.model), rival: part(r.rival), overlap: r.overlap}
 }
 
 func (r riskContest) logScore() logScore {
 	s := risk.Compare(r.model, r.rival, risk.LogLoss, r.overlap)
-	return logScore{len(r.model), -s.Mean, -s.Rival, s.DM, s.P}
+	return logScore{N: len(r.model), Score: -s.Mean, RivalScore: -s.Rival, DMLog: s.DM, PLog: s.P}
 }
 
 func (r riskContest) quantileScore(levels []float64, from, to int) quantileScore {
 	s := risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, from, to), r.overlap)
-	return quantileScore{s.Mean, s.Rival, s.DM, s.P}
+	return quantileScore{Loss: s.Mean, RivalLoss: s.Rival, DM: s.DM, P: s.P}
 }
 
 func (r riskContest) emit(c *kind.Job, levels []float64) {
@@ -250,21 +255,30 @@ func (r riskContest) emit(c *kind.Job, levels []float64) {
 	for i, level := range levels {
 		v := risk.Cover(risk.Hits(r.model, i), level)
 		riskCoverage.Emit(c, riskCoverageRow{
-			newHitRow(level, v), v.Independence.Ratio, v.Independence.P, v.Conditional.Ratio, v.Conditional.P, v.Pi01, v.Pi11,
-			v.Transitions[0][0], v.Transitions[0][1], v.Transitions[1][0], v.Transitions[1][1],
+			hitRow: newHitRow(level, v), LRInd: v.Independence.Ratio, PInd: v.Independence.P,
+			LRCC: v.Conditional.Ratio, PCC: v.Conditional.P, Pi01: v.Pi01, Pi11: v.Pi11,
+			N00: v.Transitions[0][0], N01: v.Transitions[0][1], N10: v.Transitions[1][0], N11: v.Transitions[1][1],
 		})
 		if v.Conditional.P < 0.05 {
 			rejected++
 		}
 		realized, expected := risk.Beyond(r.model, levels, i)
-		riskTails.Emit(c, riskTailRow{level, r.quantileScore(levels, i, i+1), realized, expected})
+		riskTails.Emit(c, riskTailRow{
+			Level: level, quantileScore: r.quantileScore(levels, i, i+1), Realized: realized, Expected: expected,
+		})
 	}
-	riskScores.Emit(c, riskScoreRow{r.logScore(), r.quantileScore(levels, 0, len(levels)), rejected})
+	riskScores.Emit(c, riskScoreRow{
+		logScore: r.logScore(), quantileScore: r.quantileScore(levels, 0, len(levels)), Rejected: rejected,
+	})
 }
 
 func emitRiskFit(c *kind.Job, spec risk.Spec, returns market.Series, w riskWindow, fit risk.Fitted, contest riskContest) {
-	row := riskFitRow{riskYear{w.Year}, market.NoTime, market.NoTime, w.Test - w.From, fit.LogLik, fit.Status, contest.logScore(), 0}
-	if row.Gain = row.Score - row.RivalScore; row.Length > 0 {
+	row := riskFitRow{
+		riskYear: riskYear{Year: w.Year}, From: market.NoTime, To: market.NoTime, Length: w.Test - w.From,
+		LogLik: fit.LogLik, Status: fit.Status, logScore: contest.logScore(), Gain: 0,
+	}
+	row.Gain = row.Score - row.RivalScore
+	if row.Length > 0 {
 		row.From, row.To = returns.Time(w.From), returns.Time(w.Test-1)
 	}
 	riskFits.Emit(c, row)
@@ -285,7 +299,7 @@ func emitRiskFit(c *kind.Job, spec risk.Spec, returns market.Series, w riskWindo
 		terms.add(nil, "leverage", m.Leverage)
 	}
 	for _, term := range terms {
-		riskTerms.Emit(c, riskCoefficientRow{row.riskYear, term})
+		riskTerms.Emit(c, riskCoefficientRow{riskYear: row.riskYear, coefficient: term})
 	}
 }
 

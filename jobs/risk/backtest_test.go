@@ -91,7 +91,8 @@ func TestCoverageIsFiniteWithAnyNumberOfHits(t *testing.T) {
 	for _, hits := range []int{0, 1, 20} {
 		returns := gjrReturns(520, 0)
 		for i := range 20 {
-			if returns.Values[500+i] = 1e-4; i < hits {
+			returns.Values[500+i] = 1e-4
+			if i < hits {
 				returns.Values[500+i] = -0.1 * math.Pow(2, float64(i))
 			}
 		}

@@ -58,8 +58,8 @@ func dcBacktestKind() *kind.Kind {
 			if err != nil {
 				return err
 			}
-			dcFitStep.Add(c, dcFit{p.model(1), s.train})
-			dcFitStep.Add(c, dcFit{p.model(s.overshoot), s.train})
+			dcFitStep.Add(c, dcFit{Spec: p.model(1), Train: s.train})
+			dcFitStep.Add(c, dcFit{Spec: p.model(s.overshoot), Train: s.train})
 			return nil
 		},
 		Finish: finishDCBacktest,
@@ -81,15 +81,18 @@ type dcStudy struct {
 
 func newDCStudy(in *kind.Inputs, p dcParams) (s dcStudy, err error) {
 	s.dcParams = p
-	if s.prices, err = in.Prices(); err != nil {
+	s.prices, err = in.Prices()
+	if err != nil {
 		return s, err
 	}
 	s.returns, s.events = s.prices.Returns(), dc.Events(s.prices.Values, p.Threshold)
-	if s.train, err = p.cut(s.returns.Values, p.model(1).MinLength(), 1); err != nil {
+	s.train, err = p.cut(s.returns.Values, p.model(1).MinLength(), 1)
+	if err != nil {
 		return s, err
 	}
 	var ok bool
-	if s.overshoot, ok = dc.OvershootTime(s.prices.Values[:s.train+1], p.Threshold); !ok {
+	s.overshoot, ok = dc.OvershootTime(s.prices.Values[:s.train+1], p.Threshold)
+	if !ok {
 		return s, kind.Invalid("threshold", "%g gives fewer than two events in the training part, so no overshoot can be predicted; lower it (0.001 is 0.1%%)", p.Threshold)
 	}
 	if p.LongWindow > len(s.returns.Values) {
@@ -101,15 +104,19 @@ func newDCStudy(in *kind.Inputs, p dcParams) (s dcStudy, err error) {
 // sample names the part that holds return t.
 func (s dcStudy) sample(t int) dcSample {
 	if t < s.train {
-		return dcSample{trainSample}
+		return dcSample{Sample: trainSample}
 	}
-	return dcSample{testSample}
+	return dcSample{Sample: testSample}
 }
 
 // samples returns each part with its range of returns.
 func (s dcStudy) samples() []dcRange {
 	n := len(s.returns.Values)
-	return []dcRange{{dcSample{trainSample}, 0, s.train}, {dcSample{testSample}, s.train, n}, {dcSample{fullSample}, 0, n}}
+	return []dcRange{
+		{dcSample: dcSample{Sample: trainSample}, from: 0, to: s.train},
+		{dcSample: dcSample{Sample: testSample}, from: s.train, to: n},
+		{dcSample: dcSample{Sample: fullSample}, from: 0, to: n},
+	}
 }
 
 type dcRange struct {
@@ -162,7 +169,10 @@ func (s dcStudy) trade(c *kind.Job, name string, m dc.Market, positions dc.Posit
 		}
 		o := m.Outcome(positions, t)
 		equity += o.Net
-		dcPositions.Emit(c, dcPositionRow{dcStrategy{name}, s.sample(t), s.prices.Time(t), t + 1, positions[t], o.Net, o.VaR, equity})
+		dcPositions.Emit(c, dcPositionRow{
+			dcStrategy: dcStrategy{Strategy: name}, dcSample: s.sample(t), Time: s.prices.Time(t), T: t + 1,
+			Position: positions[t], Return: o.Net, VaR: o.VaR, Equity: equity,
+		})
 	}
 	confirmed, predicted := dc.Turns(s.events, len(positions), s.overshoot)
 	for _, sample := range s.samples() {
@@ -171,7 +181,10 @@ func (s dcStudy) trade(c *kind.Job, name string, m dc.Market, positions dc.Posit
 			bars []bool
 		}{{"all", nil}, {"dc", confirmed}, {"os", predicted}} {
 			record := m.Record(positions, sample.from, sample.to, period.bars)
-			row := dcStrategyRow{Threshold: s.Threshold, CostBP: s.CostBP, dcStrategy: dcStrategy{name}, dcSample: sample.dcSample, Period: period.name}
+			row := dcStrategyRow{
+				Threshold: s.Threshold, CostBP: s.CostBP, dcStrategy: dcStrategy{Strategy: name},
+				dcSample: sample.dcSample, Period: period.name,
+			}
 			dcStrategies.Emit(c, row.describe(record, s.basisPoint()))
 		}
 	}
@@ -191,14 +204,16 @@ func (s dcStudy) forecastOvershoots(c *kind.Job, fit risk.Fitted, m dc.Market) e
 	}
 	for _, f := range forecasts {
 		for i := range s.Levels {
-			dcOvershoots.Emit(c, dcOvershootRow{s.sample(f.Origin + 1), newTailRow(s.returns, q, f, i)})
+			dcOvershoots.Emit(c, dcOvershootRow{dcSample: s.sample(f.Origin + 1), tailRow: newTailRow(s.returns, q, f, i)})
 		}
 	}
 	for _, sample := range s.samples() {
 		outside := func(t int) bool { return t < sample.from || t >= sample.to }
 		own := slices.DeleteFunc(slices.Clone(forecasts), func(f risk.Forecast) bool { return outside(f.Origin + 1) })
 		for i, level := range s.Levels {
-			dcViolations.Emit(c, dcViolationRow{sample.dcSample, newHitRow(level, risk.Cover(risk.Hits(own, i), level))})
+			dcViolations.Emit(c, dcViolationRow{
+				dcSample: sample.dcSample, hitRow: newHitRow(level, risk.Cover(risk.Hits(own, i), level)),
+			})
 		}
 		// A sample's last price may confirm an event, though it starts no return.
 		events := slices.DeleteFunc(slices.Clone(s.events), func(e dc.Event) bool { return outside(e.Confirmed - 1) })
@@ -207,7 +222,10 @@ func (s dcStudy) forecastOvershoots(c *kind.Job, fit risk.Fitted, m dc.Market) e
 			atChange.Add(m.Lower[f.Origin+1])
 			atOvershoot.Add(f.Tails[len(s.Levels)].VaR)
 		}
-		dcRisk.Emit(c, dcRiskRow{sample.dcSample, newDCSummaryRow(s.prices.Values, events), s.overshoot, atChange.Mean(), atOvershoot.Mean()})
+		dcRisk.Emit(c, dcRiskRow{
+			dcSample: sample.dcSample, dcSummaryRow: newDCSummaryRow(s.prices.Values, events),
+			Predicted: s.overshoot, VaRChange: atChange.Mean(), VaROvershoot: atOvershoot.Mean(),
+		})
 	}
 	return nil
 }

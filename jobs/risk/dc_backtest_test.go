@@ -61,7 +61,8 @@ func TestLaterDataMovesNoPositionOrOvershootForecast(t *testing.T) {
 	moved, changed := map[string]bool{}, sweeptest.RowsOf[dcPositionRow](t, after, "s.positions")
 	for i, row := range sweeptest.RowsOf[dcPositionRow](t, before, "s.positions") {
 		if fmt.Sprint(row.Position, row.VaR) != fmt.Sprint(changed[i].Position, changed[i].VaR) {
-			if moved[row.Strategy] = true; row.Time <= known {
+			moved[row.Strategy] = true
+			if row.Time <= known {
 				t.Fatalf("%+v became %+v", row, changed[i])
 			}
 		}

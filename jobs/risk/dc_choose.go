@@ -61,7 +61,8 @@ func (p dcChooseParams) choose(c kind.Reader) ([]dcChoiceRow, error) {
 			return nil, kind.Invalid("strategies", "has several cells with threshold %g; leave only threshold and cost_bp in that stage's grid", row.Threshold)
 		}
 		best := &choices[len(choices)-1]
-		if row.Candidates += best.Candidates; row.TrainMean > best.TrainMean {
+		row.Candidates += best.Candidates
+		if row.TrainMean > best.TrainMean {
 			*best = row
 		}
 		best.Candidates = row.Candidates
@@ -81,7 +82,10 @@ func (p dcChooseParams) candidates(c kind.Reader) (candidates []dcChoiceRow, err
 		case row.Sample == trainSample:
 			trainMean = row.Mean
 		case row.Sample == testSample:
-			candidates = append(candidates, dcChoiceRow{row.dcStrategy, row.CostBP, row.Threshold, 1, trainMean, row.Mean, row.SE, row.BreakEven})
+			candidates = append(candidates, dcChoiceRow{
+				dcStrategy: row.dcStrategy, CostBP: row.CostBP, Threshold: row.Threshold, Candidates: 1,
+				TrainMean: trainMean, TestMean: row.Mean, TestSE: row.SE, BreakEven: row.BreakEven,
+			})
 		}
 		return nil
 	})

@@ -38,7 +38,10 @@ type dcSummaryRow struct {
 
 func newDCSummaryRow(prices []float64, events []dc.Event) dcSummaryRow {
 	s := dc.Summarize(prices, events)
-	return dcSummaryRow{len(events), s.Up, s.Down, s.Change, s.Overshoot, s.Overshoot / s.Change, s.OvershootSize}
+	return dcSummaryRow{
+		Events: len(events), Up: s.Up, Down: s.Down, Change: s.Change, Overshoot: s.Overshoot,
+		Ratio: s.Overshoot / s.Change, Size: s.OvershootSize,
+	}
 }
 
 var (
@@ -74,8 +77,9 @@ func finishDCEvents(c *kind.Job, p dcThreshold) error {
 	events := dc.Events(prices.Values, p.Threshold)
 	for k, e := range events {
 		row := dcEventRow{
-			prices.Time(e.Confirmed), e.Confirmed + 1, e.Direction, prices.Values[e.Confirmed],
-			prices.Time(e.Extreme), e.Extreme + 1, prices.Values[e.Extreme], e.Confirmed - e.Extreme, nil,
+			Time: prices.Time(e.Confirmed), T: e.Confirmed + 1, Direction: e.Direction, Price: prices.Values[e.Confirmed],
+			ExtremeTime: prices.Time(e.Extreme), ExtremeT: e.Extreme + 1, ExtremePrice: prices.Values[e.Extreme],
+			Change: e.Confirmed - e.Extreme, Overshoot: nil,
 		}
 		if k+1 < len(events) {
 			row.Overshoot = new(events[k+1].Extreme - e.Confirmed)

@@ -136,7 +136,7 @@ func fitGARCH(c *kind.Job, spec garch.Spec, returns market.Series) error {
 
 	plain, robust := garchCoefficients(spec, hessian), garchCoefficients(spec, sandwich)
 	for i, term := range garchCoefficients(spec, fit.Model) {
-		garchTerms.Emit(c, garchCoefficientRow{term, plain[i].Value, robust[i].Value})
+		garchTerms.Emit(c, garchCoefficientRow{coefficient: term, SE: plain[i].Value, Robust: robust[i].Value})
 	}
 	filter := fit.Filter(fit.Presample)
 	for t, y := range returns.Values {
@@ -161,7 +161,7 @@ func fitFuzzy(c *kind.Job, spec garch.FuzzySpec, returns market.Series) error {
 		return nil
 	}
 	for _, term := range fuzzyCoefficients(fit.Fuzzy) {
-		garchTerms.Emit(c, garchCoefficientRow{term, math.NaN(), math.NaN()})
+		garchTerms.Emit(c, garchCoefficientRow{coefficient: term, SE: math.NaN(), Robust: math.NaN()})
 	}
 
 	filter, weights := fit.Filter(fit.Presample), make([]float64, len(fit.Rules))
@@ -174,11 +174,14 @@ func fitFuzzy(c *kind.Job, spec garch.FuzzySpec, returns market.Series) error {
 		}
 	}
 	for l, r := range fit.Rules {
-		garchRules.Emit(c, garchRuleRow{l + 1, r.Centre, r.Width, r.Mu, r.Omega, r.Alpha[0], firstLag(r.Beta), weights[l]})
+		garchRules.Emit(c, garchRuleRow{
+			Rule: l + 1, Centre: r.Centre, Width: r.Width, Mu: r.Mu, Omega: r.Omega, Alpha: r.Alpha[0],
+			Beta: firstLag(r.Beta), Weight: weights[l],
+		})
 		for i := -100; i <= 100; i++ {
 			last := float64(i) / 20 * math.Sqrt(fit.Presample)
 			filter.Observe(last)
-			garchMemberships.Emit(c, garchMembershipRow{l + 1, last, filter.Weights[l]})
+			garchMemberships.Emit(c, garchMembershipRow{Rule: l + 1, Last: last, Weight: filter.Weights[l]})
 		}
 	}
 	return nil
@@ -204,5 +207,7 @@ func (r *garchEstimateRow) judge(status solve.Status, logLik float64, n, paramet
 
 func emitVariance(c *kind.Job, returns market.Series, t int, mean, variance float64) {
 	y, sd := returns.Values[t], math.Sqrt(variance)
-	garchVariance.Emit(c, garchVarianceRow{t + 1, returns.Time(t), y, mean, variance, sd, (y - mean) / sd})
+	garchVariance.Emit(c, garchVarianceRow{
+		T: t + 1, Time: returns.Time(t), Value: y, Mean: mean, Variance: variance, SD: sd, Residual: (y - mean) / sd,
+	})
 }

@@ -59,7 +59,9 @@ func TestGJRMatchesTheReference(t *testing.T) {
 	want := reference.GJR
 	out := sweeps.Run(t, onFile(testenv.MarketData(t, "sp500_daily.csv"), "from: 1950-01-01, to: 2010-12-31, multiply: 100", "garch.fit", "params: {model: gjr}"))
 	got := sweeptest.RowsOf[garchEstimateRow](t, out, "s.estimate")[0]
-	for i, pair := range [][2]float64{{got.Mu, want.Mu}, {got.Omega, want.Omega}, {got.Alpha, want.Alpha}, {got.Gamma, want.Gamma}, {got.Beta, want.Beta}} {
+	for i, pair := range [][2]float64{
+		{got.Mu, want.Mu}, {got.Omega, want.Omega}, {got.Alpha, want.Alpha}, {got.Gamma, want.Gamma}, {got.Beta, want.Beta},
+	} {
 		testenv.Close(t, fmt.Sprint("parameter ", i), pair[0], pair[1], 1e-5)
 	}
 	testenv.Within(t, "log-likelihood", got.LogLik, want.Loglik, 1e-6)

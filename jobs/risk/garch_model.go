@@ -25,7 +25,9 @@ const defaultStarts = 32
 // spec returns the model of a name. A fuzzy GARCH describes the return lead steps ahead.
 func (o garchOptions) spec(model string, lead int) risk.Spec {
 	if model == "fuzzy" {
-		return risk.Spec{Fuzzy: &garch.FuzzySpec{Rules: o.Rules, P: o.P, Q: o.Q, Blend: o.Lagged == "blend", Horizon: lead, Starts: o.Starts}}
+		return risk.Spec{Fuzzy: &garch.FuzzySpec{
+			Rules: o.Rules, P: o.P, Q: o.Q, Blend: o.Lagged == "blend", Horizon: lead, Starts: o.Starts,
+		}}
 	}
 	return risk.Spec{GARCH: &garch.Spec{P: o.P, Q: o.Q, GJR: model == "gjr", Student: o.Errors == "student"}}
 }
@@ -51,12 +53,12 @@ type coefficient struct {
 type coefficients []coefficient
 
 func (cs *coefficients) add(rule *int, name string, value float64) {
-	*cs = append(*cs, coefficient{rule, name, nil, value})
+	*cs = append(*cs, coefficient{Rule: rule, Parameter: name, Lag: nil, Value: value})
 }
 
 func (cs *coefficients) addLags(rule *int, name string, values []float64) {
 	for i, value := range values {
-		*cs = append(*cs, coefficient{rule, name, new(i + 1), value})
+		*cs = append(*cs, coefficient{Rule: rule, Parameter: name, Lag: new(i + 1), Value: value})
 	}
 }
 

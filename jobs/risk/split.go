@@ -76,7 +76,9 @@ func yearlyWindows(returns market.Series, years []int, trainYears int) ([]riskWi
 	}
 	for year := first; year <= last; year++ {
 		if len(years) == 0 || slices.Contains(years, year) {
-			windows = append(windows, riskWindow{new(year), start(year - trainYears), start(year), start(year + 1)})
+			windows = append(windows, riskWindow{
+				Year: new(year), From: start(year - trainYears), Test: start(year), To: start(year + 1),
+			})
 		}
 	}
 	return windows, nil

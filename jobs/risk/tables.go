@@ -24,8 +24,8 @@ type tailRow struct {
 func newTailRow(returns market.Series, q risk.Question, f risk.Forecast, i int) tailRow {
 	t := f.Origin + q.Horizon
 	return tailRow{
-		returns.Time(f.Origin), returns.Time(t), t + 1, q.Levels[i],
-		f.Tails[i].VaR, f.Tails[i].ES, f.Realized, f.Hit(i), f.Breach(q.Levels, i),
+		Origin: returns.Time(f.Origin), Time: returns.Time(t), T: t + 1, Level: q.Levels[i],
+		VaR: f.Tails[i].VaR, ES: f.Tails[i].ES, Realized: f.Realized, Hit: f.Hit(i), Breach: f.Breach(q.Levels, i),
 	}
 }
 
@@ -55,7 +55,10 @@ type hitRow struct {
 }
 
 func newHitRow(level float64, c risk.Coverage) hitRow {
-	return hitRow{level, c.N, c.Hits, float64(c.Hits) / float64(c.N), c.Unconditional.Ratio, c.Unconditional.P}
+	return hitRow{
+		Level: level, N: c.N, Hits: c.Hits, Rate: float64(c.Hits) / float64(c.N), LRUC: c.Unconditional.Ratio,
+		PUC: c.Unconditional.P,
+	}
 }
 
 type riskForecastRow struct {

@@ -106,7 +106,7 @@ func planCalibration(c *kind.Planner, p calibrateParams) error {
 	// A point costs about as much as (M + 40)² for each order.
 	rowCost := s.Columns * len(s.Orders) * (s.Memory + 40) * (s.Memory + 40)
 	for from, to := range c.Ranges(s.Rows, min(max(1e7/rowCost, 1), 10)) {
-		calibrateSurfaceStep.Add(c, surfaceRows{s, from, to}, target)
+		calibrateSurfaceStep.Add(c, surfaceRows{Search: s, From: from, To: to}, target)
 	}
 	return nil
 }
@@ -163,8 +163,11 @@ func finishCalibration(c *kind.Job, p calibrateParams) error {
 		return err
 	}
 	for i, fit := range fits {
-		row := calibrateFitRow{study.NewScalingRow(fit.Model), fit.Loss, fit.Status, logLik.value, logLik.se}
-		calibrateMinima.Emit(c, calibrateMinimumRow{i + 1, row})
+		row := calibrateFitRow{
+			ScalingRow: study.NewScalingRow(fit.Model), Loss: fit.Loss, Status: fit.Status, LogLik: logLik.value,
+			LogLikSE: logLik.se,
+		}
+		calibrateMinima.Emit(c, calibrateMinimumRow{Rank: i + 1, calibrateFitRow: row})
 		if i == 0 {
 			calibrateEstimate.Emit(c, row)
 		}
@@ -182,9 +185,9 @@ type logLikelihood struct{ value, se float64 }
 func (p calibrateParams) fits(c *kind.Job, target []facts.Curves) ([]scaling.Fit, logLikelihood, error) {
 	if !p.byMoments() {
 		e, err := calibrateLikelihoodStep.Result(c)
-		return []scaling.Fit{likelihoodFit(e)}, logLikelihood{e.LogLik, e.LogLikSE}, err
+		return []scaling.Fit{likelihoodFit(e)}, logLikelihood{value: e.LogLik, se: e.LogLikSE}, err
 	}
-	none := logLikelihood{math.NaN(), math.NaN()}
+	none := logLikelihood{value: math.NaN(), se: math.NaN()}
 	parts, err := calibrateSurfaceStep.Results(c)
 	if err != nil {
 		return nil, none, err
@@ -215,7 +218,9 @@ func compareWithData(c *kind.Job, m scaling.Model, target []facts.Curves) error 
 	for _, data := range target {
 		model := m.Curves(data.Q, len(data.M))
 		for i := range data.M {
-			calibrateCurves.Emit(c, calibrateCurveRow{data.Q, curvesRow{i + 1, model.M[i], model.R[i]}, data.M[i], data.R[i]})
+			calibrateCurves.Emit(c, calibrateCurveRow{
+				Q: data.Q, curvesRow: curvesRow{T: i + 1, M: model.M[i], R: model.R[i]}, MData: data.M[i], RData: data.R[i],
+			})
 		}
 	}
 	returns, err := c.Returns()
@@ -228,7 +233,8 @@ var calibrateFigures = []figure.Figure{{
 	Name: "moments", Title: "Moment of summed returns", Table: "curves", Panels: []string{"q"}, X: sumLengthAxis, Y: momentAxis,
 	Layers: []figure.Layer{{Mark: figure.Points, Y: "m_data", Label: "data"}, {Label: "model"}},
 }, {
-	Name: "autocorrelation", Title: "Autocorrelation of volatility", Table: "curves", Panels: []string{"q"}, X: separationAxis, Y: correlationAxis,
+	Name: "autocorrelation", Title: "Autocorrelation of volatility", Table: "curves", Panels: []string{"q"},
+	X: separationAxis, Y: correlationAxis,
 	Layers: []figure.Layer{{Mark: figure.Points, Y: "r_data", Label: "data"}, {Label: "model"}},
 }, {
 	Name: "density", Title: "Density of a return", Table: "density", X: returnAxis, Y: study.LogDensityAxis,
@@ -237,7 +243,8 @@ var calibrateFigures = []figure.Figure{{
 }, {
 	Name: "surface", Title: "Loss surface", Table: "surface",
 	Caption: "Each point has its best alpha. A long valley means that d and nu can stand in for each other.",
-	X:       figure.Axis{Column: "d", Label: "exponent d"}, Y: figure.Axis{Column: "nu", Label: "restart probability nu", Log: true},
+	X:       figure.Axis{Column: "d", Label: "exponent d"},
+	Y:       figure.Axis{Column: "nu", Label: "restart probability nu", Log: true},
 	Layers: []figure.Layer{
 		{Mark: figure.Heat, Z: "loss", LogZ: true, Label: "loss"},
 		{Mark: figure.Flags, Table: "minima", Label: "local minima"},

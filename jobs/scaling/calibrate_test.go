@@ -12,7 +12,6 @@ import (
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
-// sweeptest.OnSP500 starts a spec whose data, sp500, is that of the reference files.
 // returnsSpec starts a spec whose data, x, is the given returns.
 func returnsSpec(t *testing.T, returns market.Series) string {
 	return fmt.Sprintf("version: 1\ndata:\n\tx: {path: %q, values: returns}\nstages:\n", sweeptest.WriteSeries(t, returns))

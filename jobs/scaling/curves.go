@@ -71,22 +71,24 @@ func checkCurves(p curvesParams) error {
 func finishCurves(c *kind.Job, p curvesParams) error {
 	m, steps := p.Model(), p.steps()
 	curves, variance := m.Curves(p.Q, steps), m.AbsMoment(2)
-	curvesSummary.Emit(c, curvesSummaryRow{curves.AbsMoment, math.Sqrt(variance), m.AbsMoment(4) / (variance * variance)})
+	curvesSummary.Emit(c, curvesSummaryRow{
+		AbsMoment: curves.AbsMoment, SD: math.Sqrt(variance), Kurtosis: m.AbsMoment(4) / (variance * variance),
+	})
 	for i := range steps {
-		curvesTable.Emit(c, curvesRow{i + 1, curves.M[i], curves.R[i]})
+		curvesTable.Emit(c, curvesRow{T: i + 1, M: curves.M[i], R: curves.R[i]})
 	}
 	for _, q := range study.Distinct(p.Orders) {
 		if err := c.Context().Err(); err != nil {
 			return err
 		}
-		curvesHurst.Emit(c, hurstRow{q, facts.Hurst(m.Curves(q, steps).M, q)})
+		curvesHurst.Emit(c, hurstRow{Q: q, H: facts.Hurst(m.Curves(q, steps).M, q)})
 	}
 	x := densityGrid(m)
 	for i, density := range m.Density(x) {
-		curvesDensity.Emit(c, curvesDensityRow{x[i], density})
+		curvesDensity.Emit(c, curvesDensityRow{X: x[i], Density: density})
 	}
 	for i, leverage := range m.LeverageCurve(steps - 1) {
-		curvesLeverage.Emit(c, leverageRow{i + 1, leverage})
+		curvesLeverage.Emit(c, leverageRow{Lag: i + 1, Leverage: leverage})
 	}
 	if math.IsNaN(curves.R[0]) {
 		c.Warn("r is null: the autocorrelation of order %g exists only when alpha is above %g", p.Q, 2*p.Q)

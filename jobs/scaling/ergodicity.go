@@ -72,7 +72,9 @@ func ergodicityKind() *kind.Kind {
 		},
 		Plan: func(c *kind.Planner, p scalingErgodicityParams) error {
 			for from, to := range c.Ranges(p.Paths, study.HistoriesPerJob(slices.Max(p.Lengths))) {
-				averageHistories.Add(c, averageRange{p.ScalingModel, study.Distinct(p.Lengths), p.t(), from, to})
+				averageHistories.Add(c, averageRange{
+					Model: p.ScalingModel, Lengths: study.Distinct(p.Lengths), T: p.t(), From: from, To: to,
+				})
 			}
 			return nil
 		},
@@ -123,7 +125,9 @@ func finishScalingErgodicity(c *kind.Job, p scalingErgodicityParams) error {
 		for j, name := range [...]string{"e_1", "m_1", "r_1", "restart_rate"} {
 			m, n := measured[i][j], float64(p.Paths)
 			distance := math.Hypot(m.Mean()-theory[j], m.SD()*math.Sqrt((n-1)/n))
-			convergence.Emit(c, convergenceRow{length, newAcrossPaths(name, theory[j], m), distance / theory[j]})
+			convergence.Emit(c, convergenceRow{
+				Length: length, acrossPaths: newAcrossPaths(name, theory[j], m), Error: distance / theory[j],
+			})
 			largest = max(largest, m.SE())
 		}
 	}

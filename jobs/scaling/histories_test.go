@@ -15,7 +15,6 @@ import (
 // mildModel has thin enough tails for standard errors to be trusted.
 const mildModel = "d: 0.2, nu: 0.02, alpha: 10, beta: 0.08, memory: 10"
 
-// sweeptest.OneStage returns a spec whose only stage is called s.
 func TestSimulatedEnsemblesMatchTheirExactValues(t *testing.T) {
 	for _, model := range []string{
 		mildModel + ", leverage: 0.5",

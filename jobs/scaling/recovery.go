@@ -72,7 +72,9 @@ var (
 			if err != nil {
 				return kind.Nothing{}, err
 			}
-			recoveryEstimates.Emit(c, recoveredRow{path + 1, study.NewScalingRow(fit.Model), fit.Loss, fit.Status})
+			recoveryEstimates.Emit(c, recoveredRow{
+				Path: path + 1, ScalingRow: study.NewScalingRow(fit.Model), Loss: fit.Loss, Status: fit.Status,
+			})
 		}
 		return kind.Nothing{}, nil
 	}, recoveryEstimates)
@@ -92,7 +94,7 @@ func recoveryKind() *kind.Kind {
 				size = 5
 			}
 			for from, to := range c.Ranges(p.Paths, size) {
-				recalibrateHistories.Add(c, recoveryRange{p.recoveryTrial, from, to})
+				recalibrateHistories.Add(c, recoveryRange{Trial: p.recoveryTrial, From: from, To: to})
 			}
 			return nil
 		},
@@ -160,9 +162,11 @@ func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {
 	emit := func(name string, truth float64, estimates []float64) {
 		sorted, m, tail := stats.Sorted(estimates), stats.Of(estimates), (1-p.Confidence)/2
 		recoveryIntervals.Emit(c, recoveryIntervalRow{
-			name, truth, stats.Quantile(sorted, tail), stats.Quantile(sorted, 0.5), stats.Quantile(sorted, 1-tail),
-			m.Mean(), m.SD(), m.SE(),
-			stats.QuantileSE(sorted, tail), stats.QuantileSE(sorted, 0.5), stats.QuantileSE(sorted, 1-tail), m.N(),
+			Parameter: name, Truth: truth, Low: stats.Quantile(sorted, tail), Median: stats.Quantile(sorted, 0.5),
+			High: stats.Quantile(sorted, 1-tail),
+			Mean: m.Mean(), SD: m.SD(), SE: m.SE(),
+			LowSE: stats.QuantileSE(sorted, tail), MedianSE: stats.QuantileSE(sorted, 0.5),
+			HighSE: stats.QuantileSE(sorted, 1-tail), N: m.N(),
 		})
 	}
 	emit("d", p.D, d)

@@ -122,7 +122,7 @@ func restartsKind() *kind.Kind {
 		},
 		Plan: func(c *kind.Planner, p scalingRestartsParams) error {
 			for pass := range c.Ranges(max(p.Paths, 1), 1) {
-				locateRestarts.Add(c, restartPass{p.restartSearch, pass})
+				locateRestarts.Add(c, restartPass{Search: p.restartSearch, Pass: pass})
 			}
 			return study.NeedReturns(c, max(p.Memory, p.horizon())+1, fmt.Sprintf("locating restarts with memory %d", p.Memory))
 		},
@@ -157,18 +157,27 @@ func finishRestarts(c *kind.Job, p scalingRestartsParams) error {
 	y := restart.Endogenous(m, x, marked)
 	s := restart.Volatility(y, p.horizon())
 	for t, v := range x {
-		row := restartStepRow{t + 1, returns.Time(t), v, probability[t], passes[t].SE(), marked[t], y[t], s[t], nil}
+		row := restartStepRow{
+			T: t + 1, Time: returns.Time(t), Value: v, Probability: probability[t], SE: passes[t].SE(),
+			Restart: marked[t], Endogenous: y[t], Volatility: s[t], TrueRestart: nil,
+		}
 		if truth != nil {
 			row.TrueRestart = &truth[t]
 		}
 		restartSteps.Emit(c, row)
 	}
-	restartSummary.Emit(c, restartSummaryRow{len(x), restart.Expected(m, len(x)), stats.Sum(probability), logLik.Mean(), logLik.SE()})
+	restartSummary.Emit(c, restartSummaryRow{
+		Steps: len(x), Marked: restart.Expected(m, len(x)), Expected: stats.Sum(probability),
+		LogLik: logLik.Mean(), LogLikSE: logLik.SE(),
+	})
 	emitEndogenousVolatility(c, m, p.horizon(), s)
 	for tolerance := 0; truth != nil && tolerance <= 2; tolerance++ {
 		found, restarts := restart.Found(truth, marked, tolerance)
 		rate := float64(found) / float64(restarts)
-		restartDetection.Emit(c, detectionRow{tolerance, restarts, found, rate, math.Sqrt(rate * (1 - rate) / float64(restarts))})
+		restartDetection.Emit(c, detectionRow{
+			Tolerance: tolerance, Restarts: restarts, Found: found, Rate: rate,
+			SE: math.Sqrt(rate * (1 - rate) / float64(restarts)),
+		})
 	}
 	warnOfScale(c, m, x)
 	c.Refine(p.Precision, p.Paths, logLik.SE())
@@ -203,7 +212,9 @@ func emitEndogenousVolatility(c *kind.Job, m scaling.Model, horizon int, s []flo
 		return
 	}
 	for _, bin := range stats.Histogram(sorted, 0, high, 60) {
-		restartVolatility.Emit(c, endogenousBinRow{bin.Centre, bin.Count, bin.Density, restart.VolatilityDensity(m, horizon, bin.Centre)})
+		restartVolatility.Emit(c, endogenousBinRow{
+			S: bin.Centre, Count: bin.Count, Density: bin.Density, Theory: restart.VolatilityDensity(m, horizon, bin.Centre),
+		})
 	}
 }
 
@@ -225,7 +236,9 @@ func restartFigures() []figure.Figure {
 	}, {
 		Name: "probability", Title: "Probability of a restart", Table: "probability",
 		X: x, Undated: undated, Y: figure.Axis{Column: "probability", Label: "probability"},
-		Layers: []figure.Layer{{Label: "probability"}, {Mark: figure.Flags, Where: figure.Where{"true_restart": "true"}, Label: "true restart"}},
+		Layers: []figure.Layer{
+			{Label: "probability"}, {Mark: figure.Flags, Where: figure.Where{"true_restart": "true"}, Label: "true restart"},
+		},
 	}, {
 		Name: "volatility", Title: "Endogenous volatility", Table: "volatility",
 		X: figure.Axis{Column: "s", Label: "endogenous volatility"}, Y: figure.Axis{Label: "density"},

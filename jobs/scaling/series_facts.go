@@ -136,11 +136,13 @@ func planFacts(c *kind.Planner, p factsParams) error {
 		return err
 	}
 	for _, q := range study.Distinct(p.Orders) {
-		factsOrderStep.Add(c, factsOrder{p.factsSample, q, p.Lags})
+		factsOrderStep.Add(c, factsOrder{Sample: p.factsSample, Q: q, Lags: p.Lags})
 	}
 	horizons := p.horizons(len(x))
 	for _, t := range horizons {
-		factsHorizonStep.Add(c, factsHorizon{p.factsSample, t, horizons, p.Exponent, p.BinWidth})
+		factsHorizonStep.Add(c, factsHorizon{
+			Sample: p.factsSample, T: t, Horizons: horizons, Exponent: p.Exponent, BinWidth: p.BinWidth,
+		})
 	}
 	return nil
 }
@@ -163,10 +165,10 @@ func measureOrder(c *kind.Job, a factsOrder) (done kind.Nothing, err error) {
 	}
 	curves, err := facts.Measure(c.Context(), a.Sample.centred(a.Sample.kept(returns)), a.Q, a.Lags)
 	for i := range curves.M {
-		factsMoments.Emit(c, factsMomentRow{a.Q, i + 1, curves.M[i]})
-		factsCorrelations.Emit(c, factsCorrelationRow{a.Q, i + 1, curves.R[i]})
+		factsMoments.Emit(c, factsMomentRow{Q: a.Q, T: i + 1, M: curves.M[i]})
+		factsCorrelations.Emit(c, factsCorrelationRow{Q: a.Q, T: i + 1, R: curves.R[i]})
 	}
-	factsHurst.Emit(c, hurstRow{a.Q, facts.Hurst(curves.M, a.Q)})
+	factsHurst.Emit(c, hurstRow{Q: a.Q, H: facts.Hurst(curves.M, a.Q)})
 	return done, err
 }
 
@@ -184,11 +186,11 @@ func measureHorizon(c *kind.Job, a factsHorizon) (done kind.Nothing, err error) 
 	}
 	x := a.Sample.centred(a.Sample.kept(returns))
 	for _, bin := range study.BinRows(facts.Rescaled(x, a.T, a.Exponent), a.BinWidth*stats.Of(x).SD()) {
-		factsCollapse.Emit(c, factsCollapseRow{a.T, bin})
+		factsCollapse.Emit(c, factsCollapseRow{T: a.T, BinRow: bin})
 	}
 	correlations, err := facts.Mugshot(c.Context(), x, a.T, a.Horizons)
 	for i, chi := range correlations {
-		factsMugshot.Emit(c, factsMugshotRow{a.T, a.Horizons[i], chi})
+		factsMugshot.Emit(c, factsMugshotRow{Historical: a.T, Realized: a.Horizons[i], Chi: chi})
 	}
 	return done, err
 }
@@ -201,13 +203,16 @@ func finishFacts(c *kind.Job, p factsParams) error {
 	kept := p.kept(returns)
 	x, moments := p.centred(kept), stats.Of(kept)
 	skewness, kurtosis := facts.Shape(kept)
-	factsSummary.Emit(c, factsSummaryRow{len(x), moments.Mean(), moments.SD(), skewness, kurtosis, slices.Min(kept), slices.Max(kept)})
+	factsSummary.Emit(c, factsSummaryRow{
+		Returns: len(x), Mean: moments.Mean(), SD: moments.SD(), Skewness: skewness, Kurtosis: kurtosis,
+		Min: slices.Min(kept), Max: slices.Max(kept),
+	})
 	for _, bin := range study.BinRows(x, p.BinWidth*moments.SD()) {
 		factsDensity.Emit(c, bin)
 	}
 	for lag := 1 - p.Lags; lag < p.Lags && c.Context().Err() == nil; lag++ {
 		if lag != 0 {
-			factsLeverage.Emit(c, leverageRow{lag, facts.Leverage(x, lag)})
+			factsLeverage.Emit(c, leverageRow{Lag: lag, Leverage: facts.Leverage(x, lag)})
 		}
 	}
 	if len(p.horizons(len(x))) < len(study.Distinct(p.Horizons)) {
@@ -227,12 +232,14 @@ func emitGaps(c *kind.Job, x []float64, gaps []facts.Gap, binWidth float64) {
 			continue
 		}
 		moments := stats.Of(across)
-		factsGaps.Emit(c, factsGapRow{gap, len(across), moments.Mean(), moments.SD(), stats.MeanAbs(across)})
+		factsGaps.Emit(c, factsGapRow{
+			Gap: gap, N: len(across), Mean: moments.Mean(), SD: moments.SD(), MeanAbs: stats.MeanAbs(across),
+		})
 		if !(width > 0) {
 			width = binWidth * moments.SD()
 		}
 		for _, bin := range study.BinRows(across, width) {
-			factsGapDensity.Emit(c, factsGapBinRow{gap, bin})
+			factsGapDensity.Emit(c, factsGapBinRow{Gap: gap, BinRow: bin})
 		}
 	}
 }
@@ -246,7 +253,7 @@ func emitSeries(c *kind.Job, returns market.Series, gaps []facts.Gap) {
 		} else if gaps[i] == facts.Open {
 			intraday += x
 		}
-		factsSeries.Emit(c, factsSeriesRow{returns.Time(i), i + 1, x, total, intraday})
+		factsSeries.Emit(c, factsSeriesRow{Time: returns.Time(i), T: i + 1, Value: x, Total: total, Intraday: intraday})
 	}
 }
 
@@ -264,7 +271,8 @@ var factsFigures = []figure.Figure{{
 	Caption: "Level at 0.5 is normal scaling. The fall at high orders depends on a few extreme returns.",
 	Layers:  []figure.Layer{{Mark: figure.Points}},
 }, {
-	Name: "autocorrelation", Title: "Autocorrelation of absolute returns", Table: "autocorrelation", X: separationAxis, Y: correlationAxis,
+	Name: "autocorrelation", Title: "Autocorrelation of absolute returns", Table: "autocorrelation",
+	X: separationAxis, Y: correlationAxis,
 	Where: figure.Where{"q": "1"}, Layers: []figure.Layer{{Mark: figure.Points}},
 }, {
 	Name: "collapse", Title: "Scaling collapse", Table: "collapse",
@@ -280,6 +288,7 @@ var factsFigures = []figure.Figure{{
 	Y:       figure.Axis{Column: "t_r", Label: "later window (steps)", Log: true},
 	Layers:  []figure.Layer{{Mark: figure.Heat, Z: "chi", Label: "correlation"}},
 }, {
-	Name: "overnight", Title: "Returns over nights, weekends and holidays", Table: "overnight_density", X: returnAxis, Y: study.LogDensityAxis,
+	Name: "overnight", Title: "Returns over nights, weekends and holidays", Table: "overnight_density",
+	X: returnAxis, Y: study.LogDensityAxis,
 	Layers: []figure.Layer{{Mark: figure.Points, By: []string{"gap"}}},
 }}

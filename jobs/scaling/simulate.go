@@ -36,7 +36,9 @@ var (
 	historyEnsemble  = kind.NewTable[acrossPaths]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
 	historySummaries = kind.NewTable[historySummaryRow]("summary", "One row for each history.")
 	historySteps     = kind.NewTable[historyStepRow]("paths", "The kept histories. As a later stage's data, each makes a cell.").
-				AsData(kind.AsData{Column: "value", Meaning: market.Meaning{Type: market.Returns}, Compounds: true, Histories: "path"})
+				AsData(kind.AsData{
+			Column: "value", Meaning: market.Meaning{Type: market.Returns}, Compounds: true, Histories: "path",
+		})
 
 	summarizeHistories = kind.NewStep("summarize", func(c *kind.Job, r study.HistoryRange) (kind.Nothing, error) {
 		s := r.Generator.Simulator()
@@ -46,7 +48,9 @@ var (
 			if err != nil {
 				return kind.Nothing{}, err
 			}
-			historySummaries.Emit(c, historySummaryRow{path + 1, summary.MeanAbs, summary.Variance, summary.Restarts})
+			historySummaries.Emit(c, historySummaryRow{
+				Path: path + 1, MeanAbs: summary.MeanAbs, Variance: summary.Variance, Restarts: summary.Restarts,
+			})
 		}
 		return kind.Nothing{}, nil
 	}, historySummaries)
@@ -60,7 +64,7 @@ var (
 				n := min(chunk, r.Length-done)
 				s.ReadAges(x[:n], ages)
 				for i := range n {
-					historySteps.Emit(c, historyStepRow{path + 1, done + i + 1, x[i], ages[i]})
+					historySteps.Emit(c, historyStepRow{Path: path + 1, T: done + i + 1, Value: x[i], Age: ages[i]})
 				}
 			}
 		}
@@ -86,11 +90,11 @@ func simulateKind() *kind.Kind {
 		},
 		Plan: func(c *kind.Planner, p scalingSimulateParams) error {
 			for from, to := range c.Ranges(p.Paths, study.HistoriesPerJob(p.Length)) {
-				summarizeHistories.Add(c, study.HistoryRange{p.ScalingGenerator, p.Length, from, to})
+				summarizeHistories.Add(c, study.HistoryRange{Generator: p.ScalingGenerator, Length: p.Length, From: from, To: to})
 			}
 			// Writing a return costs about a hundred times more than making it.
 			for from, to := range c.Ranges(p.Keep, study.HistoriesPerJob(100*p.Length)) {
-				keepHistories.Add(c, study.HistoryRange{p.ScalingGenerator, p.Length, from, to})
+				keepHistories.Add(c, study.HistoryRange{Generator: p.ScalingGenerator, Length: p.Length, From: from, To: to})
 			}
 			return nil
 		},
@@ -98,7 +102,9 @@ func simulateKind() *kind.Kind {
 		Figures: []figure.Figure{{
 			Name: "history", Title: "The first simulated history", Table: "paths", Where: figure.Where{"path": "1"},
 			X: figure.Axis{Column: "t", Label: "step"}, Y: figure.Axis{Column: "value", Label: "log return"},
-			Layers: []figure.Layer{{Label: "return", Grey: true}, {Mark: figure.Flags, Where: figure.Where{"age": "1"}, Label: "restart"}},
+			Layers: []figure.Layer{
+				{Label: "return", Grey: true}, {Mark: figure.Flags, Where: figure.Where{"age": "1"}, Label: "restart"},
+			},
 		}},
 	})
 }
@@ -134,5 +140,5 @@ type acrossPaths struct {
 }
 
 func newAcrossPaths(statistic string, theory float64, m stats.Moments) acrossPaths {
-	return acrossPaths{statistic, theory, m.Mean(), m.SD(), m.SE()}
+	return acrossPaths{Statistic: statistic, Theory: theory, Mean: m.Mean(), SD: m.SD(), SE: m.SE()}
 }

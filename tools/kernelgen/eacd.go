@@ -23,7 +23,7 @@ repeat from and innerTo as floats.`)
 	c, y := k.Record("c", climbers), k.Floats("y")
 	from, innerFrom, innerTo, to := k.Int("from"), k.Int("innerFrom"), k.Int("innerTo"), k.Int("to")
 	fromTime, innerToTime := k.Float("fromTime"), k.Float("innerToTime")
-	limits := limits{k.Float("minOmega"), k.Float("maxPersistence")}
+	limits := limits{minOmega: k.Float("minOmega"), maxPersistence: k.Float("maxPersistence")}
 
 	p := newPass(k, c)
 	p.ragged(y, from, innerFrom, fromTime)
@@ -159,5 +159,5 @@ func (p *pass) result() (lanes.Float, quadratic) {
 	}
 	twos := p.exponent.AsFloat().Sub(k.Const(shifter)).Add(k.Const(0.5))
 	cost := s.MulAdd(series, twos.MulAdd(k.Const(math.Ln2), p.excess.Float))
-	return cost, quadratic{perParameter(func(i int) lanes.Float { return p.gradient[i].Float }), p.info}
+	return cost, quadratic{g: perParameter(func(i int) lanes.Float { return p.gradient[i].Float }), h: p.info}
 }

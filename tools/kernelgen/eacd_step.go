@@ -54,7 +54,7 @@ func (q quadratic) corrected(k *lanes.Kernel, step, change vector) quadratic {
 	damped := perParameter(func(i int) lanes.Float { return weight.MulAdd(change[i].Sub(expected[i]), expected[i]) })
 	byAssumed := one.Div(assumed.Add(tiny))
 	byMet := tiny.Less(assumed).Select(one.Div(met.Max(floor)), k.Const(0))
-	return quadratic{q.g, symmetric(func(i, j int) lanes.Float {
+	return quadratic{g: q.g, h: symmetric(func(i, j int) lanes.Float {
 		h := damped[i].Mul(byMet).MulAdd(damped[j], q.h[i][j].SubMul(expected[i].Mul(byAssumed), expected[j]))
 		if i == j {
 			// A constant μ leaves β unidentified, and the matrix singular.
@@ -98,7 +98,7 @@ type plane struct {
 type point struct{ alpha, beta lanes.Float }
 
 func choose(m lanes.Mask, yes, no point) point {
-	return point{m.Select(yes.alpha, no.alpha), m.Select(yes.beta, no.beta)}
+	return point{alpha: m.Select(yes.alpha, no.alpha), beta: m.Select(yes.beta, no.beta)}
 }
 
 // gradient is that of p at x.
@@ -118,11 +118,11 @@ func (p plane) twice(x point) lanes.Float {
 func (p plane) minimum(side lanes.Float) point {
 	zero := p.k.Const(0)
 	along := func(descent, curvature lanes.Float) lanes.Float { return descent.Div(curvature).Max(zero).Min(side) }
-	ga, gb := p.gradient(point{zero, zero})
-	noBeta, noAlpha := point{along(ga.Neg(), p.haa), zero}, point{zero, along(gb.Neg(), p.hbb)}
-	ga, gb = p.gradient(point{zero, side})
+	ga, gb := p.gradient(point{alpha: zero, beta: zero})
+	noBeta, noAlpha := point{alpha: along(ga.Neg(), p.haa), beta: zero}, point{alpha: zero, beta: along(gb.Neg(), p.hbb)}
+	ga, gb = p.gradient(point{alpha: zero, beta: side})
 	alpha := along(gb.Sub(ga), p.haa.Sub(p.hab).Add(p.hbb.Sub(p.hab)))
-	persistent := point{alpha, side.Sub(alpha)}
+	persistent := point{alpha: alpha, beta: side.Sub(alpha)}
 
 	first, second := p.twice(noBeta), p.twice(noAlpha)
 	edge := choose(first.LessEq(second), noBeta, noAlpha)
@@ -130,8 +130,8 @@ func (p plane) minimum(side lanes.Float) point {
 
 	inverse := p.k.Const(1).Div(p.haa.Mul(p.hbb).SubMul(p.hab, p.hab))
 	free := point{
-		p.alpha.SubMul(inverse, p.hbb.Mul(p.ga).SubMul(p.hab, p.gb)),
-		p.beta.SubMul(inverse, p.haa.Mul(p.gb).SubMul(p.hab, p.ga)),
+		alpha: p.alpha.SubMul(inverse, p.hbb.Mul(p.ga).SubMul(p.hab, p.gb)),
+		beta:  p.beta.SubMul(inverse, p.haa.Mul(p.gb).SubMul(p.hab, p.ga)),
 	}
 	inside := zero.Less(free.alpha).And(zero.Less(free.beta)).And(free.alpha.Add(free.beta).Less(side))
 	return choose(inside, free, edge)

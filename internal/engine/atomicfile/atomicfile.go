@@ -31,7 +31,8 @@ func (f *File) open() (err error) {
 	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
 	f.temporary, err = os.OpenFile(name, flags, 0o666)
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = os.MkdirAll(filepath.Dir(name), 0o777); err == nil {
+		err = os.MkdirAll(filepath.Dir(name), 0o777)
+		if err == nil {
 			f.temporary, err = os.OpenFile(name, flags, 0o666)
 		}
 	}

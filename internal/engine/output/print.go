@@ -143,7 +143,8 @@ func newAligned(out *bufio.Writer, columns table.Schema) (func([]string) error, 
 			_, _ = io.WriteString(w, cmp.Or(Printable(cell), "-")+"\t")
 		}
 		_, err := io.WriteString(w, "\n")
-		if rows++; rows%block == 0 {
+		rows++
+		if rows%block == 0 {
 			return w.Flush()
 		}
 		return err

@@ -89,7 +89,8 @@ func readGroup(ctx context.Context, reader *pqarrow.FileReader, group int, names
 		if err != nil {
 			return nil, err
 		}
-		if arrays[i], err = array.Concatenate(chunks.Chunks(), memory.DefaultAllocator); err != nil {
+		arrays[i], err = array.Concatenate(chunks.Chunks(), memory.DefaultAllocator)
+		if err != nil {
 			return nil, err
 		}
 		fields[i] = *values.Field()

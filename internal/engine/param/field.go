@@ -181,7 +181,7 @@ func describe(key string, member reflect.StructField, refer Reference) (*Field, 
 			if err != nil {
 				return nil, err
 			}
-			limits = append(limits, Limit{name, text, magnitude(value)})
+			limits = append(limits, Limit{Tag: name, Text: text, Value: magnitude(value)})
 		}
 	}
 	f.Limits = limits

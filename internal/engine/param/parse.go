@@ -45,7 +45,7 @@ func (f *Field) Parse(node *yaml.Node) (Value, error) {
 		}
 		list = reflect.Append(list, value)
 	}
-	return Value{f, list}, nil
+	return Value{Field: f, value: list}, nil
 }
 
 // ParseText reads a single value; for a list it makes a list of one.
@@ -59,7 +59,7 @@ func (f *Field) ParseText(text string) (Value, error) {
 	case f.goType.Kind() == reflect.Pointer:
 		value = value.Addr()
 	}
-	return Value{f, value}, nil
+	return Value{Field: f, value: value}, nil
 }
 
 // ParseCell reads what Value.String wrote into a table.

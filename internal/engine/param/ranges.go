@@ -37,7 +37,8 @@ func (f *Field) Items(node *yaml.Node) (iter.Seq[*yaml.Node], error) {
 			if text == item.Value {
 				continue
 			}
-			if item.Value = text; !yield(&item) {
+			item.Value = text
+			if !yield(&item) {
 				return
 			}
 		}

@@ -21,10 +21,10 @@ type Value struct {
 func (v Value) Set(target any) { v.Field.in(target).Set(v.value) }
 
 // Get returns the parameter's value in a pointer to its struct.
-func (f *Field) Get(target any) Value { return Value{f, f.in(target)} }
+func (f *Field) Get(target any) Value { return Value{Field: f, value: f.in(target)} }
 
 // Fallback returns the parameter's default, or its zero value.
-func (f *Field) Fallback() Value { return Value{f, f.fallback} }
+func (f *Field) Fallback() Value { return Value{Field: f, value: f.fallback} }
 
 func (f *Field) in(target any) reflect.Value {
 	return reflect.ValueOf(target).Elem().FieldByIndex(f.index)
@@ -37,7 +37,7 @@ func (v Value) With(item any) Value {
 	if v.Field.goType.Kind() != reflect.Pointer {
 		value = value.Elem()
 	}
-	return Value{v.Field, value}
+	return Value{Field: v.Field, value: value}
 }
 
 // Len returns the number of items: 1 unless the value is a list or unset.
@@ -126,7 +126,7 @@ func (fs Fields) Fill(target any, values []Value) error {
 		if !fs.Used(f, target) {
 			f.in(target).SetZero()
 		} else if f.Required && !slices.ContainsFunc(values, func(v Value) bool { return v.Field == f }) {
-			return &Error{f.Key, "is required. " + f.Doc}
+			return &Error{Key: f.Key, Problem: "is required. " + f.Doc}
 		}
 	}
 	return nil

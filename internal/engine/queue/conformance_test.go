@@ -74,7 +74,7 @@ type server struct {
 
 func serve(t *testing.T, q Queue, slots int) server {
 	ctx, stop := context.WithCancel(t.Context())
-	s := server{make(chan Attempt, 100), make(chan struct{}), make(chan struct{}), stop}
+	s := server{taken: make(chan Attempt, 100), release: make(chan struct{}), ended: make(chan struct{}), stop: stop}
 	go func() {
 		defer close(s.ended)
 		err := q.Serve(ctx, slots, func(job Attempt) {

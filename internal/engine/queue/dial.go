@@ -45,7 +45,10 @@ func Dial(ctx context.Context, address string, log *slog.Logger) (*Redis, error)
 	if policy := client.InfoMap(ctx, "memory").Item("Memory", "maxmemory_policy"); policy != "" && policy != "noeviction" {
 		log.Warn("Redis may evict queued jobs, which delays a sweep; set maxmemory-policy to noeviction", "policy", policy)
 	}
-	return &Redis{client, asynq.NewClientFromRedisClient(client), asynq.NewInspectorFromRedisClient(client), log}, nil
+	return &Redis{
+		client: client, sender: asynq.NewClientFromRedisClient(client),
+		inspector: asynq.NewInspectorFromRedisClient(client), log: log,
+	}, nil
 }
 
 // newClient parses with go-redis, because asynq's parser drops user names and options.
@@ -98,7 +101,8 @@ func tlsConfig(query url.Values, secure bool) (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("ca_file: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("ca_file %s holds no PEM certificate", ca)
 		}
 	}

@@ -78,7 +78,8 @@ func (m *memory) take(ctx context.Context) (attempt Attempt, ok bool) {
 		for len(m.waiting) == 0 && ctx.Err() == nil {
 			m.pushed.Wait()
 		}
-		if ok = ctx.Err() == nil; ok {
+		ok = ctx.Err() == nil
+		if ok {
 			attempt, m.waiting = m.waiting[0], m.waiting[1:]
 			m.states[attempt.ID()] = Taken
 		}
@@ -90,7 +91,8 @@ func (m *memory) Report(_ context.Context, id sweep.ID, report Report) error {
 	m.locked(func() {
 		for box, followed := range m.mailboxes {
 			if followed == id {
-				if box.reports = append(box.reports, report); len(box.reports) == 1 {
+				box.reports = append(box.reports, report)
+				if len(box.reports) == 1 {
 					close(box.filled)
 				}
 			}
@@ -115,7 +117,7 @@ func (m *memory) Listen(ctx context.Context, id sweep.ID) (Listener, error) {
 }
 
 func (m *memory) Announce(_ context.Context, member Member, lifetime time.Duration) error {
-	m.locked(func() { m.members[member.Name] = lease{member, time.Now().Add(lifetime)} })
+	m.locked(func() { m.members[member.Name] = lease{Member: member, until: time.Now().Add(lifetime)} })
 	return nil
 }
 

@@ -82,7 +82,7 @@ func (r *Redis) Serve(ctx context.Context, slots int, handle func(Attempt)) erro
 		Queues:            map[string]int{queueName: 1},
 		TaskCheckInterval: 40 * time.Millisecond,
 		ShutdownTimeout:   noLimit,
-		Logger:            asynqLog{r.log},
+		Logger:            asynqLog{log: r.log},
 		LogLevel:          asynq.WarnLevel,
 	})
 	err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error {

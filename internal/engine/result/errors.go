@@ -28,5 +28,5 @@ func StoreFault(err error) error {
 	if err == nil {
 		return nil
 	}
-	return &StoreError{err}
+	return &StoreError{Err: err}
 }

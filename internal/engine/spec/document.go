@@ -74,7 +74,8 @@ type expander struct {
 
 // expand copies a node, so that --set can change one use of an anchor alone.
 func (e *expander) expand(node *yaml.Node, depth int) (*yaml.Node, error) {
-	if e.nodes++; e.nodes > maxNodes {
+	e.nodes++
+	if e.nodes > maxNodes {
 		return nil, e.source.errorAt(node.Line, "with its aliases written out the spec has more than %d values, which is the limit; use ranges", maxNodes)
 	}
 	if depth > maxDepth {
@@ -105,7 +106,8 @@ func (e *expander) merge(mapping *yaml.Node) error {
 		if first, repeated := lines[key.Value]; repeated {
 			return e.source.errorAt(key.Line, "%.60q was already given on line %d; keep one", key.Value, first)
 		}
-		switch lines[key.Value] = key.Line; {
+		lines[key.Value] = key.Line
+		switch {
 		case key.Tag != "!!merge":
 			own = append(own, key, value)
 		case value.Kind == yaml.SequenceNode:

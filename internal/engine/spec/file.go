@@ -23,17 +23,23 @@ type File struct {
 func Read(path string, sets []string) (File, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return File{}, &Error{path, "cannot be opened: " + errors.Unwrap(err).Error() + "; `volsweep init` writes a spec to start from"}
+		return File{}, &Error{
+			Where:   path,
+			Problem: "cannot be opened: " + errors.Unwrap(err).Error() + "; `volsweep init` writes a spec to start from",
+		}
 	}
 	defer func() { _ = file.Close() }()
 	data, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
 	switch {
 	case err != nil:
-		return File{}, &Error{path, err.Error()}
+		return File{}, &Error{Where: path, Problem: err.Error()}
 	case len(data) > MaxBytes:
-		return File{}, &Error{path, fmt.Sprintf("is larger than %d bytes, which is the limit for a spec; use ranges for long grids", MaxBytes)}
+		return File{}, &Error{
+			Where:   path,
+			Problem: fmt.Sprintf("is larger than %d bytes, which is the limit for a spec; use ranges for long grids", MaxBytes),
+		}
 	}
-	return File{path, decodeText(data), sets}, nil
+	return File{Path: path, Text: decodeText(data), Sets: sets}, nil
 }
 
 // Error is a fault in a spec, or in the data that it names.
@@ -47,7 +53,7 @@ func (s *File) errorAt(line int, format string, args ...any) error {
 	if line < 0 {
 		where = "--set " + s.Sets[-line-1]
 	}
-	return &Error{where, fmt.Sprintf(format, args...)}
+	return &Error{Where: where, Problem: fmt.Sprintf(format, args...)}
 }
 
 // apply carries out the nth --set. An empty value removes the key.
@@ -61,7 +67,8 @@ func (s *File) apply(root *yaml.Node, n int) error {
 	value := &yaml.Node{Kind: yaml.ScalarNode, Value: text}
 	if strings.IndexAny(text, `[{"'`) == 0 {
 		var err error
-		if value, err = s.parseYAML(text); err != nil {
+		value, err = s.parseYAML(text)
+		if err != nil {
 			return s.errorAt(line, "the value is not valid YAML")
 		}
 	}

@@ -30,7 +30,8 @@ func (st *Stage) parseGrid(grid *yaml.Node, cellsLeft int) error {
 			return err
 		}
 		count, err := field.Count(node)
-		switch cells *= count; {
+		cells *= count
+		switch {
 		case err != nil:
 			return st.spec.errorAt(node.Line, "%s %v", key.Value, err)
 		case st.Gives(key.Value):
@@ -63,14 +64,16 @@ func (st *Stage) parseAxis(axis *Axis, node *yaml.Node) error {
 			return err
 		}
 		// A range's points are distinct and of one type, and may be a million.
-		if axis.Values = append(axis.Values, value); node.Kind == yaml.MappingNode && len(axis.Values) > 1 {
+		axis.Values = append(axis.Values, value)
+		if node.Kind == yaml.MappingNode && len(axis.Values) > 1 {
 			continue
 		}
 		label := value.Label()
 		if seen[label.Value] {
 			return st.spec.errorAt(item.Line, "%s lists %s twice; keep one", label.Name, label.Value)
 		}
-		if seen[label.Value] = true; axis.Type != table.Text {
+		seen[label.Value] = true
+		if axis.Type != table.Text {
 			axis.Type = label.Type
 		}
 	}
@@ -125,7 +128,8 @@ func (st *Stage) Point(n int) Point {
 func (st *Stage) PointWith(data *Ref, n int) Point {
 	stride := st.Size()
 	for _, axis := range st.Grid {
-		if stride /= len(axis.Values); axis.Field == dataField {
+		stride /= len(axis.Values)
+		if axis.Field == dataField {
 			n = (n/stride*len(st.Data)+slices.Index(st.Data, *data))*stride + n%stride
 		}
 	}

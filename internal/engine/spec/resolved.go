@@ -34,7 +34,7 @@ func (o object) MarshalJSON() ([]byte, error) {
 func objectOf(values []param.Value) object {
 	o := object{}
 	for _, v := range values {
-		o = append(o, member{v.Field.Key, v})
+		o = append(o, member{key: v.Field.Key, value: v})
 	}
 	return o
 }
@@ -44,27 +44,30 @@ func objectOf(values []param.Value) object {
 func (s *Spec) MarshalJSON() ([]byte, error) {
 	data, stages := object{}, object{}
 	for _, entry := range s.Data {
-		data = append(data, member{entry.Name, objectOf(entry.values)})
+		data = append(data, member{key: entry.Name, value: objectOf(entry.values)})
 	}
 	for _, stage := range s.Stages {
-		stages = append(stages, member{stage.Name, stage.resolved()})
+		stages = append(stages, member{key: stage.Name, value: stage.resolved()})
 	}
-	return json.Marshal(object{{"version", Version}, {"seed", s.Seed}, {"data", data}, {"stages", stages}})
+	return json.Marshal(object{
+		{key: "version", value: Version}, {key: "seed", value: s.Seed}, {key: "data", value: data},
+		{key: "stages", value: stages},
+	})
 }
 
 func (st *Stage) resolved() object {
-	o := object{{"kind", st.Kind.Name}}
+	o := object{{key: "kind", value: st.Kind.Name}}
 	if len(st.Data) == 1 && !st.Gives(dataField.Key) {
-		o = append(o, member{"data", st.Data[0].String()})
+		o = append(o, member{key: "data", value: st.Data[0].String()})
 	}
 	if st.Each != nil {
-		o = append(o, member{"each", st.Each.String()})
+		o = append(o, member{key: "each", value: st.Each.String()})
 	}
 	grid := object{}
 	for _, axis := range st.Grid {
-		grid = append(grid, member{axis.Field.Key, axis.Values})
+		grid = append(grid, member{key: axis.Field.Key, value: axis.Values})
 	}
-	return append(o, member{"params", objectOf(st.Fixed())}, member{"grid", grid})
+	return append(o, member{key: "params", value: objectOf(st.Fixed())}, member{key: "grid", value: grid})
 }
 
 // Fixed returns the stage's params, and the defaults that its first point uses.

@@ -12,48 +12,66 @@ func JSONSchema(catalog work.Catalog) ([]byte, error) {
 	kinds := make([]object, len(catalog))
 	for i, k := range catalog {
 		kinds[i] = object{
-			{"if", object{{"properties", object{{"kind", object{{"const", k.Name}}}}}, {"required", []string{"kind"}}}},
-			{"then", object{{"description", k.Doc}, {"properties", object{
-				{"params", closed(properties(k.Params, valueSchema))},
-				{"grid", closed(properties(append(param.Fields{dataField, seedField}, k.Params...), axisSchema))},
+			{
+				key: "if",
+				value: object{
+					{key: "properties", value: object{{key: "kind", value: object{{key: "const", value: k.Name}}}}},
+					{key: "required", value: []string{"kind"}},
+				},
+			},
+			{key: "then", value: object{{key: "description", value: k.Doc}, {key: "properties", value: object{
+				{key: "params", value: closed(properties(k.Params, valueSchema))},
+				{key: "grid", value: closed(properties(append(param.Fields{dataField, seedField}, k.Params...), axisSchema))},
 			}}}},
 		}
 	}
 	stage := append(closed(object{
-		{"kind", object{{"enum", catalog.Names()}}},
-		{"data", object{{"type", "string"}, {"description", dataField.Doc}}},
-		{"each", object{{"type", "string"}, {"description", "An earlier STAGE.TABLE: one cell for each of its rows."}}},
-		{"params", object{{"description", "Fixed parameters."}}},
-		{"grid", object{{"description", "Lists or ranges of parameters: one cell for each combination."}}},
-	}), member{"required", []string{"kind"}}, member{"allOf", kinds})
-	entry := anyOf(typed("string"), append(closed(properties(DataFields, valueSchema)), member{"required", []string{"path"}}))
-	span := closed(object{{"from", typed("number", "string")}, {"to", typed("number", "string")}, {"count", typed("integer")}, {"log", typed("boolean")}})
+		{key: "kind", value: object{{key: "enum", value: catalog.Names()}}},
+		{key: "data", value: object{{key: "type", value: "string"}, {key: "description", value: dataField.Doc}}},
+		{
+			key: "each",
+			value: object{
+				{key: "type", value: "string"},
+				{key: "description", value: "An earlier STAGE.TABLE: one cell for each of its rows."},
+			},
+		},
+		{key: "params", value: object{{key: "description", value: "Fixed parameters."}}},
+		{
+			key:   "grid",
+			value: object{{key: "description", value: "Lists or ranges of parameters: one cell for each combination."}},
+		},
+	}), member{key: "required", value: []string{"kind"}}, member{key: "allOf", value: kinds})
+	entry := anyOf(typed("string"), append(closed(properties(DataFields, valueSchema)), member{key: "required", value: []string{"path"}}))
+	span := closed(object{
+		{key: "from", value: typed("number", "string")}, {key: "to", value: typed("number", "string")},
+		{key: "count", value: typed("integer")}, {key: "log", value: typed("boolean")},
+	})
 	top := append(properties(param.Fields{settingFields.Find("version"), seedField}, valueSchema),
-		member{"data", append(typed("object"), member{"additionalProperties", entry})},
-		member{"stages", append(typed("object"), member{"additionalProperties", stage})})
+		member{key: "data", value: append(typed("object"), member{key: "additionalProperties", value: entry})},
+		member{key: "stages", value: append(typed("object"), member{key: "additionalProperties", value: stage})})
 	schema := append(object{
-		{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "volsweep spec"},
-		{"required", []string{"stages"}}, {"definitions", object{{"range", span}}},
+		{key: "$schema", value: "http://json-schema.org/draft-07/schema#"}, {key: "title", value: "volsweep spec"},
+		{key: "required", value: []string{"stages"}}, {key: "definitions", value: object{{key: "range", value: span}}},
 	}, closed(top)...)
 	return json.MarshalIndent(schema, "", " ")
 }
 
-func typed(types ...string) object { return object{{"type", types}} }
+func typed(types ...string) object { return object{{key: "type", value: types}} }
 
-func anyOf(choices ...object) object { return object{{"anyOf", choices}} }
+func anyOf(choices ...object) object { return object{{key: "anyOf", value: choices}} }
 
 func closed(properties object) object {
-	return append(typed("object"), member{"properties", properties}, member{"additionalProperties", false})
+	return append(typed("object"), member{key: "properties", value: properties}, member{key: "additionalProperties", value: false})
 }
 
 func properties(fields param.Fields, schema func(*param.Field) object) object {
 	o := object{}
 	for _, f := range fields {
-		described := append(schema(f), member{"description", f.Doc})
+		described := append(schema(f), member{key: "description", value: f.Doc})
 		if f.Default != "" {
-			described = append(described, member{"default", f.Fallback()})
+			described = append(described, member{key: "default", value: f.Fallback()})
 		}
-		o = append(o, member{f.Key, described})
+		o = append(o, member{key: f.Key, value: described})
 	}
 	return o
 }
@@ -68,7 +86,7 @@ func valueSchema(f *param.Field) object {
 func axisSchema(f *param.Field) object { return oneOrMany(valueSchema(f)) }
 
 func oneOrMany(item object) object {
-	return anyOf(item, append(typed("array"), member{"items", item}), object{{"$ref", "#/definitions/range"}})
+	return anyOf(item, append(typed("array"), member{key: "items", value: item}), object{{key: "$ref", value: "#/definitions/range"}})
 }
 
 var limitKeywords = map[string]string{"min": "minimum", "max": "maximum", "above": "exclusiveMinimum", "below": "exclusiveMaximum"}
@@ -76,16 +94,16 @@ var limitKeywords = map[string]string{"min": "minimum", "max": "maximum", "above
 func itemSchema(f *param.Field) object {
 	switch {
 	case f.Enum != nil:
-		return object{{"enum", f.Enum}}
+		return object{{key: "enum", value: f.Enum}}
 	case f.Type == param.Bool:
 		return typed("boolean")
 	case f.Type != param.Int && f.Type != param.Float:
 		return typed("string", "number")
 	}
 	// The pattern admits 5% and, for parsers of YAML 1.1, 1e-3.
-	o := append(typed(string(f.Type), "string"), member{"pattern", `^[-+]?[\d_.]+([eE][-+]?\d+)? ?%?$`})
+	o := append(typed(string(f.Type), "string"), member{key: "pattern", value: `^[-+]?[\d_.]+([eE][-+]?\d+)? ?%?$`})
 	for _, limit := range f.Limits {
-		o = append(o, member{limitKeywords[limit.Tag], limit.Value})
+		o = append(o, member{key: limitKeywords[limit.Tag], value: limit.Value})
 	}
 	return o
 }

@@ -105,7 +105,8 @@ func (s *Spec) parseSettings(root *yaml.Node) error {
 
 func (s *Spec) value(field *param.Field, node *yaml.Node) (param.Value, error) {
 	if count, _ := field.Count(node); field.List {
-		if s.items += count; s.items > maxNodes {
+		s.items += count
+		if s.items > maxNodes {
 			return param.Value{}, s.errorAt(node.Line, "with its ranges written out the spec's lists have more than %d values, which is the limit", maxNodes)
 		}
 	}

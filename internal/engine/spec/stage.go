@@ -171,7 +171,8 @@ func (st *Stage) checkGiven() error {
 				return st.spec.errorAt(st.line, "stage %s needs the parameter %s. %s", st.Name, f.Key, f.Doc)
 			}
 		}
-		if unused = slices.DeleteFunc(unused, params.Uses); len(unused) == 0 {
+		unused = slices.DeleteFunc(unused, params.Uses)
+		if len(unused) == 0 {
 			return nil
 		}
 	}

@@ -24,7 +24,8 @@ func (b *Buffer) Write(p []byte) (n int, err error) {
 		return len(p), nil
 	}
 	if b.file == nil {
-		if b.file, err = os.CreateTemp("", "volsweep-*"); err != nil {
+		b.file, err = os.CreateTemp("", "volsweep-*")
+		if err != nil {
 			return 0, err
 		}
 		// Where an open file can be unlinked, not even a kill leaves it behind.

@@ -88,7 +88,7 @@ type sealed struct {
 func Save(ctx context.Context, store storage.Store, name string, durability storage.Durability, record any) error {
 	data, err := json.Marshal(record)
 	if err == nil {
-		data, err = json.Marshal(sealed{result.KeyOf(data), data})
+		data, err = json.Marshal(sealed{Hash: result.KeyOf(data), Record: data})
 	}
 	if err != nil {
 		return err

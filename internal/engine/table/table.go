@@ -74,7 +74,7 @@ func NewBatch(schema Schema) *Batch {
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
 	for i, v := range b.Columns {
-		b.Columns[i] = Vector{v.Ints[:0], v.Floats[:0], v.Texts[:0]}
+		b.Columns[i] = Vector{Ints: v.Ints[:0], Floats: v.Floats[:0], Texts: v.Texts[:0]}
 	}
 	b.Len = 0
 }
@@ -95,7 +95,7 @@ func (b *Batch) Filter(keep func(row int) bool) {
 		}
 	}
 	for i, v := range b.Columns {
-		b.Columns[i] = Vector{pick(v.Ints, rows), pick(v.Floats, rows), pick(v.Texts, rows)}
+		b.Columns[i] = Vector{Ints: pick(v.Ints, rows), Floats: pick(v.Floats, rows), Texts: pick(v.Texts, rows)}
 	}
 	b.Len = len(rows)
 }

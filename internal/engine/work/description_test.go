@@ -10,7 +10,10 @@ import (
 
 func TestEncodeIsPlainJSON(t *testing.T) {
 	description := Description{Kind: "a.b", Method: 2, Step: "finish", Args: []byte(`{"X":"<é>"}`), Seed: math.MaxInt64}
-	for _, run := range []Run{{"first", nil, []result.Key{{1}}}, {"second", []string{"t", "u"}, []result.Key{{2}, {3, 255}}}, {}} {
+	for _, run := range []Run{
+		{Step: "first", Tables: nil, Keys: []result.Key{{1}}},
+		{Step: "second", Tables: []string{"t", "u"}, Keys: []result.Key{{2}, {3, 255}}}, {},
+	} {
 		if got, want := description.Encode(), marshal(description); !bytes.Equal(got, want) {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}

@@ -52,9 +52,12 @@ type Planner struct {
 func (c Cell) Plan(ctx context.Context, store storage.Store) (plan *Plan, err error) {
 	defer recoverInto(&err)
 	k := c.Params.kind
-	planner := &Planner{Inputs: Inputs{ctx, store, c.Seed, c.Data}, plan: &Plan{kind: k, seed: c.Seed}}
+	planner := &Planner{
+		Inputs: Inputs{Context: ctx, Store: store, Seed: c.Seed, Data: c.Data}, plan: &Plan{kind: k, seed: c.Seed},
+	}
 	if c.Data != nil {
-		if planner.plan.data, err = json.Marshal(c.Data); err != nil {
+		planner.plan.data, err = json.Marshal(c.Data)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -80,7 +83,7 @@ func (c *Planner) Add(step *Step, args any, after []Handle) Handle {
 	if c.err == nil {
 		var encoded []byte
 		encoded, c.err = json.Marshal(args)
-		c.plan.jobs = append(c.plan.jobs, plannedJob{step, encoded, after})
+		c.plan.jobs = append(c.plan.jobs, plannedJob{step: step, args: encoded, after: after})
 	}
 	return Handle(len(c.plan.jobs) - 1)
 }
@@ -115,7 +118,10 @@ func (p *Plan) After(job int) []Handle { return p.jobs[job].after }
 // Describe returns a job's description, given the keys of the jobs before it.
 func (p *Plan) Describe(job int, keys []result.Key) Description {
 	j := p.jobs[job]
-	return Description{p.kind.Name, p.kind.Method, j.step.Name, j.args, p.seed, p.data, p.runs(j.after, keys)}
+	return Description{
+		Kind: p.kind.Name, Method: p.kind.Method, Step: j.step.Name, Args: j.args, Seed: p.seed, Data: p.data,
+		After: p.runs(j.after, keys),
+	}
 }
 
 // Release frees the arguments of a job whose description will not be needed again.

@@ -82,13 +82,15 @@ func (t *typedRows) add(columns []arrow.Array) error {
 	spellers := make([]speller, len(columns))
 	for c, column := range columns {
 		var err error
-		if spellers[c], err = spell(column); err != nil {
+		spellers[c], err = spell(column)
+		if err != nil {
 			return err
 		}
 	}
 	for row := range columns[0].Len() {
 		for c, column := range columns {
-			if t.cells[c] = t.cells[c][:0]; column.IsValid(row) {
+			t.cells[c] = t.cells[c][:0]
+			if column.IsValid(row) {
 				t.cells[c] = spellers[c](t.cells[c], row)
 			}
 		}

@@ -20,7 +20,7 @@ type cappedAllocator struct {
 }
 
 func (s *scan) allocator() cappedAllocator {
-	return cappedAllocator{memory.NewGoAllocator(), min(s.allowance, maxInMemory)}
+	return cappedAllocator{Allocator: memory.NewGoAllocator(), limit: min(s.allowance, maxInMemory)}
 }
 
 func (a cappedAllocator) Allocate(size int) []byte { return a.Reallocate(size, nil) }
@@ -43,7 +43,9 @@ var errLength = errors.New("it states an impossible length")
 func (s *scan) newArrowReader(r io.Reader) (*ipc.Reader, error) {
 	const largestDescription = 2 << 20
 	stream, allocator := bufio.NewReaderSize(r, largestDescription), ipc.WithAllocator(s.allocator())
-	return ipc.NewReaderFromMessageReader(checkedMessages{ipc.NewMessageReader(stream, allocator), stream}, allocator)
+	return ipc.NewReaderFromMessageReader(checkedMessages{
+		MessageReader: ipc.NewMessageReader(stream, allocator), stream: stream,
+	}, allocator)
 }
 
 func (c checkedMessages) Message() (*ipc.Message, error) {

@@ -31,7 +31,8 @@ func Find(pattern string, o Options) ([]Table, error) {
 			members = []string{""}
 		}
 		for _, member := range members {
-			if table.member = member; member != "" {
+			table.member = member
+			if member != "" {
 				table.Name = file + ":" + member
 			}
 			tables = append(tables, table)

@@ -39,7 +39,8 @@ type limited struct {
 
 func (l *limited) Read(p []byte) (int, error) {
 	n, err := l.Reader.Read(p)
-	if l.read += int64(n); l.read > l.limit() {
+	l.read += int64(n)
+	if l.read > l.limit() {
 		return n, errTooLarge
 	}
 	return n, err

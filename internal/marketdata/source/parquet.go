@@ -59,7 +59,8 @@ func (s *scan) parquet(r *io.SectionReader) (err error) {
 	for left := stored.NumRows(); left > 0 && err == nil && columns != nil; left -= batch {
 		arrays := make([]arrow.Array, len(columns))
 		for i, column := range columns {
-			if arrays[i], err = nextBatch(column, min(left, batch)); err != nil {
+			arrays[i], err = nextBatch(column, min(left, batch))
+			if err != nil {
 				return fmt.Errorf("the Parquet column %s cannot be read: %w", words.Quote(names[i]), err)
 			}
 		}

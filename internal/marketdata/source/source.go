@@ -174,7 +174,8 @@ func (s *scan) zip(r *io.SectionReader) error {
 		return s.workbook(r, archive)
 	}
 	name := s.member
-	if s.member = ""; name == "" {
+	s.member = ""
+	if name == "" {
 		members := dataMembers(archive)
 		if len(members) != 1 {
 			return fmt.Errorf("the archive holds %d tables where one was expected; unpack it", len(members))

@@ -39,7 +39,8 @@ func (s *splitter) run(r io.Reader, visit Visit) error {
 		n := copy(buffer, data)
 		for n < len(buffer) && !atEnd {
 			read, err := r.Read(buffer[n:])
-			if n, atEnd = n+read, errors.Is(err, io.EOF); err != nil && !atEnd {
+			n, atEnd = n+read, errors.Is(err, io.EOF)
+			if err != nil && !atEnd {
 				return err
 			}
 		}
@@ -84,7 +85,8 @@ func (s *splitter) row(data []byte, atEnd bool) (used, lines int, err error) {
 		}
 		cell := data[start:i]
 		if len(cell) > 0 && (cell[0] <= '"' || cell[0] >= 0x7f || cell[len(cell)-1]-'!' >= 0x7f-'!') {
-			if cell, i, err = s.awkward(data, start, i, atEnd); err != nil {
+			cell, i, err = s.awkward(data, start, i, atEnd)
+			if err != nil {
 				return 0, 0, err
 			}
 			lines += bytes.Count(data[start:i], []byte("\n"))
@@ -146,7 +148,8 @@ func closingQuote(data []byte, from int) int {
 		if i < 0 {
 			return -1
 		}
-		if from += i + 1; from == len(data) || data[from] != '"' {
+		from += i + 1
+		if from == len(data) || data[from] != '"' {
 			return from - 1
 		}
 		from++

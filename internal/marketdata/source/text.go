@@ -38,7 +38,8 @@ func (s *scan) text(r *bufio.Reader) error {
 	if name, decoder := detectEncoding(head, s.Encoding); decoder != nil {
 		s.layer(name)
 		r = bufio.NewReaderSize(decoder.NewDecoder().Reader(r), sniffSize)
-		if head, err = r.Peek(sniffSize); err != nil && !errors.Is(err, io.EOF) {
+		head, err = r.Peek(sniffSize)
+		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
 	}
@@ -96,7 +97,8 @@ func detectEncoding(head []byte, given string) (string, encoding.Encoding) {
 	// Latin scripts have an accent here and there; Cyrillic has whole words of high bytes.
 	run := 0
 	for _, c := range head {
-		if run++; c < 0xc0 {
+		run++
+		if c < 0xc0 {
 			run = 0
 		} else if run == 4 {
 			return "Windows-1251", charmap.Windows1251

@@ -87,7 +87,8 @@ func firstRows(book *excelize.File, sheet string, raw bool) ([][]string, error) 
 	const enough = 200
 	var rows [][]string
 	err := eachRow(book, sheet, raw, func(line int, row []string) error {
-		if rows = append(rows, row); line >= enough {
+		rows = append(rows, row)
+		if line >= enough {
 			return Stop
 		}
 		return nil

@@ -50,17 +50,20 @@ func readClock(text []byte) (clock, bool) {
 	case text[n] == ':' || text[n] == '.' || text[n] == 'h':
 		separator := text[n]
 		text = text[n+1:]
-		if minute, n = digitsAt(text, 2); n != 2 {
+		minute, n = digitsAt(text, 2)
+		if n != 2 {
 			return clock{}, false
 		}
-		if text = text[2:]; len(text) > 2 && text[0] == separator {
+		text = text[2:]
+		if len(text) > 2 && text[0] == separator {
 			second, n = digitsAt(text[1:], 2)
 			text = text[1+n:]
 		} else if len(text) > 0 && text[0] == '.' {
 			return clock{}, false // a spreadsheet's mm:ss.0, which has lost the hour
 		}
 	default:
-		if text = text[n:]; !hasMeridiem(text) {
+		text = text[n:]
+		if !hasMeridiem(text) {
 			return clock{}, false
 		}
 	}
@@ -71,12 +74,13 @@ func readClock(text []byte) (clock, bool) {
 		if hour > 12 {
 			return clock{}, false
 		}
-		if hour, text = hour%12, rest; pm {
+		hour, text = hour%12, rest
+		if pm {
 			hour += 12
 		}
 	}
 	since := time.Duration(((hour*60+minute)*60+second)*1e9 + nanos)
-	return clock{since, text}, minute < 60 && second <= 60 && since <= 24*time.Hour
+	return clock{sinceMidnight: since, rest: text}, minute < 60 && second <= 60 && since <= 24*time.Hour
 }
 
 func hasMeridiem(text []byte) bool {

@@ -52,7 +52,8 @@ func (p *Parser) Parse(text []byte) (Stamp, error) {
 	var c clock
 	if clockText != nil {
 		var ok bool
-		if c, ok = readClock(clockText); !ok {
+		c, ok = readClock(clockText)
+		if !ok {
 			return Stamp{}, ErrSyntax
 		}
 		date, c.rest = moveYear(date, c.rest)
@@ -99,7 +100,7 @@ func (p *Parser) at(date market.Time, c clock) (Stamp, error) {
 		}
 		p.zone, p.zoneText = zone, append(p.zoneText[:0], c.rest...)
 	}
-	return Stamp{date.Add(c.sinceMidnight), p.zone}, nil
+	return Stamp{Wall: date.Add(c.sinceMidnight), Zone: p.zone}, nil
 }
 
 func (p *Parser) readDate(text []byte) error {
@@ -154,7 +155,7 @@ func (p *Parser) count(text []byte) (Stamp, error) {
 		return Stamp{}, ErrSyntax
 	}
 	p.epoch = micros
-	return Stamp{market.Time(micros), p.utc}, nil
+	return Stamp{Wall: market.Time(micros), Zone: p.utc}, nil
 }
 
 // isRecentEpoch reports whether x, in the unit that its size suggests, lies in

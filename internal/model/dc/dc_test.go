@@ -24,7 +24,10 @@ func walk(n, seed int, sd float64) []float64 {
 
 func TestAWorkedExample(t *testing.T) {
 	events := Events(zigzag, 0.1)
-	if want := []Event{{1, 1, 3}, {-1, 4, 7}, {1, 8, 10}}; !slices.Equal(events, want) {
+	if want := []Event{
+		{Direction: 1, Extreme: 1, Confirmed: 3}, {Direction: -1, Extreme: 4, Confirmed: 7},
+		{Direction: 1, Extreme: 8, Confirmed: 10},
+	}; !slices.Equal(events, want) {
 		t.Fatalf("events %v, want %v", events, want)
 	}
 	s := Summarize(zigzag, events)

@@ -21,10 +21,10 @@ func Events(prices []float64, threshold float64) []Event {
 	for t, p := range prices {
 		switch {
 		case trend <= 0 && p > prices[low] && p >= prices[low]*(1+threshold):
-			events = append(events, Event{1, low, t})
+			events = append(events, Event{Direction: 1, Extreme: low, Confirmed: t})
 			trend, high = 1, t
 		case trend >= 0 && p < prices[high] && p <= prices[high]*(1-threshold):
-			events = append(events, Event{-1, high, t})
+			events = append(events, Event{Direction: -1, Extreme: high, Confirmed: t})
 			trend, low = -1, t
 		case p > prices[high]:
 			high = t

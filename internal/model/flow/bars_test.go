@@ -77,7 +77,7 @@ func TestEveryDayHasTheFullGrid(t *testing.T) {
 }
 
 func TestSessionAlignsTheBars(t *testing.T) {
-	session := Session{at(t, "2020-01-06 09:30").OfDay(), at(t, "2020-01-06 12:00").OfDay()}
+	session := Session{Open: at(t, "2020-01-06 09:30").OfDay(), Close: at(t, "2020-01-06 12:00").OfDay()}
 	days, err := build(NewBuilder(time.Hour, Stated, session),
 		market.Trade{Time: at(t, "2020-01-06 10:29"), Size: 1, Side: market.Buy},
 		market.Trade{Time: at(t, "2020-01-06 12:00"), Size: 9, Side: market.Buy},

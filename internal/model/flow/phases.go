@@ -57,7 +57,7 @@ func (s Split) Phases(bars []Bar, signals []float64) (calibration, evaluation []
 			to++
 		}
 		if slices.ContainsFunc(signals[from:to], func(x float64) bool { return !math.IsNaN(x) }) {
-			days = append(days, Day{bars[from:to], signals[from:to]})
+			days = append(days, Day{Bars: bars[from:to], Signals: signals[from:to]})
 		}
 	}
 	if len(days) < 2 {

@@ -35,7 +35,7 @@ func TestSignedVolumesMatchTheReference(t *testing.T) {
 		var got totals
 		for _, day := range days {
 			for _, bar := range day {
-				got = totals{got.Trades + bar.Trades, got.Buy + bar.Buy, got.Sell + bar.Sell}
+				got = totals{Trades: got.Trades + bar.Trades, Buy: got.Buy + bar.Buy, Sell: got.Sell + bar.Sell}
 			}
 		}
 		want := reference[name]

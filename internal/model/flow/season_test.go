@@ -37,7 +37,7 @@ func plainCurve(t *testing.T, days [][]float64) Curve {
 			squares += (y[r] - fitted.AtVec(r)) * (y[r] - fitted.AtVec(r))
 		}
 		if bic := size*math.Log(squares/size) + float64(2+2*order)*math.Log(size); bic < best {
-			best, curve = bic, Curve{fitted.RawVector().Data[:n], order}
+			best, curve = bic, Curve{Factors: fitted.RawVector().Data[:n], Order: order}
 		}
 	}
 	for i, f := range curve.Factors {

@@ -50,7 +50,7 @@ func (m Market) Simulate(ctx context.Context, seed uint64, emit func(market.Trad
 		for i := range m.Minutes {
 			start := day.Add(opening + time.Duration(i)*time.Minute)
 			if m.RegimeMinutes > 0 && rng.Float64()*m.RegimeMinutes < 1 {
-				regimes = append(regimes, Regime{start, m.level(rng), m.level(rng)})
+				regimes = append(regimes, Regime{Start: start, Buy: m.level(rng), Sell: m.level(rng)})
 			}
 			regime := regimes[len(regimes)-1]
 			usual := meanVolume * uShape((float64(i)+0.5)/float64(m.Minutes))

@@ -33,9 +33,9 @@ func Percentile(days []Day, p float64, symmetric bool) Thresholds {
 	known = stats.Sorted(slices.DeleteFunc(known, math.IsNaN))
 	upper := stats.Quantile(known, p)
 	if symmetric {
-		return Thresholds{upper, stats.Quantile(known, 1-p)}
+		return Thresholds{BuyAbove: upper, SellUpTo: stats.Quantile(known, 1-p)}
 	}
-	return Thresholds{upper, upper}
+	return Thresholds{BuyAbove: upper, SellUpTo: upper}
 }
 
 func (s Strategy) side(signal float64, t Thresholds) market.Side {
@@ -77,7 +77,9 @@ func (t Trader) Trade(day Day) []RoundTrip {
 			continue
 		}
 		gross := float64(side) * (exit - entry) * t.Multiplier
-		trips = append(trips, RoundTrip{i, side, entry, exit, gross, gross - t.Cost*(entry+exit)*t.Multiplier})
+		trips = append(trips, RoundTrip{
+			Origin: i, Side: side, Entry: entry, Exit: exit, Gross: gross, Net: gross - t.Cost*(entry+exit)*t.Multiplier,
+		})
 	}
 	return trips
 }

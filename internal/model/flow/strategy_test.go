@@ -17,7 +17,9 @@ func TestRoundTripsByHand(t *testing.T) {
 	}
 	// The first signal meets no price, and the last three come too late in the day.
 	signals := []float64{1, 1, nan, 0, 1, 1, 1}
-	bought, sold := RoundTrip{1, market.Buy, 100, 101, 10, 10}, RoundTrip{3, market.Sell, 101, 102, -10, -10}
+	bought, sold := RoundTrip{
+		Origin: 1, Side: market.Buy, Entry: 100, Exit: 101, Gross: 10, Net: 10,
+	}, RoundTrip{Origin: 3, Side: market.Sell, Entry: 101, Exit: 102, Gross: -10, Net: -10}
 	for _, c := range []struct {
 		trader Trader
 		want   []RoundTrip
@@ -25,12 +27,21 @@ func TestRoundTripsByHand(t *testing.T) {
 		{Trader{Strategy: LongShort}, []RoundTrip{bought, sold}},
 		{Trader{Strategy: Long}, []RoundTrip{bought}},
 		{Trader{Strategy: Short}, []RoundTrip{sold}},
-		{Trader{Strategy: LongShort, Thresholds: Thresholds{1, -1}}, nil},
-		{Trader{Strategy: Long, Cost: 0.125}, []RoundTrip{{1, market.Buy, 100, 101, 10, 10 - 2010.0/8}}},
-		{Trader{Strategy: LongShort, AtQuotes: true}, []RoundTrip{{1, market.Buy, 101, 100, -10, -10}, {3, market.Sell, 100, 103, -30, -30}}},
+		{Trader{Strategy: LongShort, Thresholds: Thresholds{BuyAbove: 1, SellUpTo: -1}}, nil},
+		{
+			Trader{Strategy: Long, Cost: 0.125},
+			[]RoundTrip{{Origin: 1, Side: market.Buy, Entry: 100, Exit: 101, Gross: 10, Net: 10 - 2010.0/8}},
+		},
+		{
+			Trader{Strategy: LongShort, AtQuotes: true},
+			[]RoundTrip{
+				{Origin: 1, Side: market.Buy, Entry: 101, Exit: 100, Gross: -10, Net: -10},
+				{Origin: 3, Side: market.Sell, Entry: 100, Exit: 103, Gross: -30, Net: -30},
+			},
+		},
 	} {
 		c.trader.Horizon, c.trader.Multiplier = 3, 10
-		if got := c.trader.Trade(Day{bars, signals}); !slices.Equal(got, c.want) {
+		if got := c.trader.Trade(Day{Bars: bars, Signals: signals}); !slices.Equal(got, c.want) {
 			t.Errorf("%+v\n got %v\nwant %v", c.trader, got, c.want)
 		}
 	}
@@ -38,19 +49,22 @@ func TestRoundTripsByHand(t *testing.T) {
 
 func TestPercentile(t *testing.T) {
 	days := []Day{{Signals: []float64{4, nan, 0}}, {Signals: []float64{2, 1, 3}}}
-	if got := Percentile(days, 0.75, false); got != (Thresholds{3, 3}) {
+	if got := Percentile(days, 0.75, false); got != (Thresholds{BuyAbove: 3, SellUpTo: 3}) {
 		t.Errorf("got %v", got)
 	}
-	if got := Percentile(days, 0.75, true); got != (Thresholds{3, 1}) {
+	if got := Percentile(days, 0.75, true); got != (Thresholds{BuyAbove: 3, SellUpTo: 1}) {
 		t.Errorf("symmetric: got %v", got)
 	}
 }
 
 func TestAccount(t *testing.T) {
 	var a Account
-	a.AddDay([]RoundTrip{{0, market.Buy, 100, 106, 6, 5}, {1, market.Sell, 100, 102, -2, -3}})
+	a.AddDay([]RoundTrip{
+		{Origin: 0, Side: market.Buy, Entry: 100, Exit: 106, Gross: 6, Net: 5},
+		{Origin: 1, Side: market.Sell, Entry: 100, Exit: 102, Gross: -2, Net: -3},
+	})
 	a.AddDay(nil)
-	a.AddDay([]RoundTrip{{0, market.Buy, 100, 99, -1, -2}})
+	a.AddDay([]RoundTrip{{Origin: 0, Side: market.Buy, Entry: 100, Exit: 99, Gross: -1, Net: -2}})
 	if a.Trades != 3 || a.Long != 2 || a.Gross != 3 || a.Net != 0 || a.Drawdown != 5 {
 		t.Errorf("got %+v", a)
 	}
@@ -68,7 +82,7 @@ func TestFlowPaysOnlyWithImpact(t *testing.T) {
 			for _, bar := range day {
 				signals = append(signals, bar.Buy-bar.Sell)
 			}
-			account.AddDay(Trader{Strategy: LongShort, Horizon: 5, Multiplier: 1}.Trade(Day{day, signals}))
+			account.AddDay(Trader{Strategy: LongShort, Horizon: 5, Multiplier: 1}.Trade(Day{Bars: day, Signals: signals}))
 		}
 		return account.DailyGross.Mean() / account.DailyGross.SE()
 	}

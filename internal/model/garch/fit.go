@@ -134,7 +134,7 @@ func newSearch(spec Spec, data sample) *search {
 	if !spec.Student {
 		low[atDof], high[atDof] = 0, 0
 	}
-	return &search{spec, data, solve.Smooth{Low: low, High: high}}
+	return &search{Spec: spec, sample: data, box: solve.Smooth{Low: low, High: high}}
 }
 
 func (s *search) vector() vector { return make(vector, atAlpha+2*s.Q+s.P) }
@@ -212,7 +212,8 @@ func (s *search) climb(ctx context.Context) (solve.Minimum, error) {
 	}
 	for _, start := range starts {
 		var other solve.Minimum
-		if other, err = s.box.Minimize(ctx, s.cost, start); other.F < best.F-1e-12 {
+		other, err = s.box.Minimize(ctx, s.cost, start)
+		if other.F < best.F-1e-12 {
 			best = other
 		}
 	}

@@ -94,7 +94,8 @@ func (s FuzzySpec) climb(ctx context.Context, data sample, starts [][]float64) s
 		box.Iterations, box.Tolerance = iterations, tolerance
 		for i := range peaks {
 			var err error
-			if peaks[i], err = box.Minimize(ctx, cost, peaks[i].X); err != nil {
+			peaks[i], err = box.Minimize(ctx, cost, peaks[i].X)
+			if err != nil {
 				return // Fit reports the context's error
 			}
 		}

@@ -196,11 +196,12 @@ type product struct {
 var noFactors = product{value: 1}
 
 func (p product) times(factor float64) product {
-	switch p.value *= factor; {
+	p.value *= factor
+	switch {
 	case p.value < 0x1p-500:
-		return product{p.value * 0x1p500, p.exponent - 500}
+		return product{value: p.value * 0x1p500, exponent: p.exponent - 500}
 	case p.value > 0x1p500:
-		return product{p.value * 0x1p-500, p.exponent + 500}
+		return product{value: p.value * 0x1p-500, exponent: p.exponent + 500}
 	}
 	return p
 }

@@ -36,7 +36,9 @@ type column struct {
 	mean   float64
 }
 
-func newSample(e mixture.Ensemble) sample { return sample{e, e.Sums(), map[term]column{}} }
+func newSample(e mixture.Ensemble) sample {
+	return sample{returns: e, sums: e.Sums(), columns: map[term]column{}}
+}
 
 func (s sample) column(f term) column {
 	if c, ok := s.columns[f]; ok {
@@ -52,7 +54,7 @@ func (s sample) column(f term) column {
 			values[i] = math.Copysign(values[i], x[f.t-1])
 		}
 	}
-	s.columns[f] = column{values, stats.Mean(values)}
+	s.columns[f] = column{values: values, mean: stats.Mean(values)}
 	return s.columns[f]
 }
 

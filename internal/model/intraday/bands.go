@@ -37,7 +37,7 @@ func (r Rule) bands(p mixture.Process, seen []float64, steps int) []Band {
 	if p.Skewed() {
 		for i := range bands {
 			sum := p.Sum(law, s, s+1+i)
-			bands[i] = Band{sum.Quantile(r.Level), sum.Quantile(1 - r.Level)}
+			bands[i] = Band{Low: sum.Quantile(r.Level), High: sum.Quantile(1 - r.Level)}
 		}
 		return bands
 	}
@@ -45,7 +45,7 @@ func (r Rule) bands(p mixture.Process, seen []float64, steps int) []Band {
 	quantile := law.Quantile(r.Level)
 	for i := range bands {
 		low := quantile * p.Width(s, s+1+i)
-		bands[i] = Band{low, -low}
+		bands[i] = Band{Low: low, High: -low}
 	}
 	return bands
 }

@@ -30,7 +30,8 @@ func knownTimes(dates [][]market.Time, stampEnd bool) (known []market.Time, bar 
 			gaps = append(gaps, t.Sub(stamps[i]))
 		}
 		length := barLength(gaps)
-		if prices[length] += len(stamps); prices[length] > prices[bar] {
+		prices[length] += len(stamps)
+		if prices[length] > prices[bar] {
 			bar = length
 		}
 		if stampEnd {
@@ -54,7 +55,8 @@ func barLength(gaps []time.Duration) time.Duration {
 	var commonest, divisor time.Duration
 	most, run := 0, 0
 	for i, gap := range gaps {
-		if run++; i+1 < len(gaps) && gaps[i+1] == gap {
+		run++
+		if i+1 < len(gaps) && gaps[i+1] == gap {
 			continue
 		}
 		if gap > 0 && run > most {

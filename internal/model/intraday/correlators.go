@@ -37,7 +37,7 @@ func Correlators(steps int, orders []float64) []Correlator {
 	var list []Correlator
 	add := func(name Name, a, b float64, t1, from int) {
 		for t2 := from; t2 <= steps; t2++ {
-			list = append(list, Correlator{name, a, b, t1, t2})
+			list = append(list, Correlator{Name: name, A: a, B: b, T1: t1, T2: t2})
 		}
 	}
 	add(Linear, 1, 1, 1, 2)
@@ -117,7 +117,7 @@ func Exact(ctx context.Context, list []Correlator, p mixture.Process) ([]float64
 		if ctx.Err() != nil {
 			break
 		}
-		out = append(out, values(part, theory{p})...)
+		out = append(out, values(part, theory{Process: p})...)
 	}
 	return out, ctx.Err()
 }

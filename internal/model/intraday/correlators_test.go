@@ -75,15 +75,15 @@ func TestSkewedCorrelatorsMatchSimulation(t *testing.T) {
 func TestEmpiricalCorrelatorsByHand(t *testing.T) {
 	e := mixture.Ensemble{{1, -2}, {-3, 4}}
 	for c, want := range map[Correlator]float64{
-		{Linear, 1, 1, 1, 2}:           -7 / math.Sqrt(5*10),
-		{Kappa, 1, 2, 1, 2}:            26. / (2 * 10),
-		{Asymmetry, 1, 2, 1, 2}:        26./(2*10) - 19./(5*3),
-		{Volatility, 1, 1, 1, 2}:       (7. - 2*3) / (5 - 2*2),
-		{Aggregate, 2, 1, 1, 2}:        1,
-		{Leverage, 1, 2, 1, 2}:         -22. / 25,
-		{LeverageReversed, 2, 1, 1, 2}: 17. / 25,
-		{Ratio, 1, 1, 1, 2}:            -5. / -4,
-		{RatioReversed, 1, 1, 1, 2}:    5. / -4,
+		{Name: Linear, A: 1, B: 1, T1: 1, T2: 2}:           -7 / math.Sqrt(5*10),
+		{Name: Kappa, A: 1, B: 2, T1: 1, T2: 2}:            26. / (2 * 10),
+		{Name: Asymmetry, A: 1, B: 2, T1: 1, T2: 2}:        26./(2*10) - 19./(5*3),
+		{Name: Volatility, A: 1, B: 1, T1: 1, T2: 2}:       (7. - 2*3) / (5 - 2*2),
+		{Name: Aggregate, A: 2, B: 1, T1: 1, T2: 2}:        1,
+		{Name: Leverage, A: 1, B: 2, T1: 1, T2: 2}:         -22. / 25,
+		{Name: LeverageReversed, A: 2, B: 1, T1: 1, T2: 2}: 17. / 25,
+		{Name: Ratio, A: 1, B: 1, T1: 1, T2: 2}:            -5. / -4,
+		{Name: RatioReversed, A: 1, B: 1, T1: 1, T2: 2}:    5. / -4,
 	} {
 		testenv.Close(t, string(c.Name), Empirical([]Correlator{c}, e)[0], want, 1e-14)
 	}

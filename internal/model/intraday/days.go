@@ -78,7 +78,8 @@ func Sample(prices market.Series, grid Grid) (Days, error) {
 		return days, errors.New("the intraday model needs bars or ticks with their times of day, and the data has at most one price a day")
 	}
 	known, bar := knownTimes(dates, prices.StampEnd)
-	if days.Bar = bar; bar > grid.Step {
+	days.Bar = bar
+	if bar > grid.Step {
 		return days, fmt.Errorf("the bars are %s long, so step must be at least that, not %s", Span(bar), Span(grid.Step))
 	}
 	end := 0

@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	thesisGrid = Grid{clock(9, 40), 10 * time.Minute, 20}
+	thesisGrid = Grid{Start: clock(9, 40), Step: 10 * time.Minute, Steps: 20}
 	thesis     = mixture.Process{D: 0.36, Mixture: mixture.Mixture{Rho: mixture.Rho{Form: mixture.InverseGamma, Alpha: 3.69, Scale: 0.0045}}}
 	skewed     = mixture.Process{D: 0.36, Mixture: mixture.Mixture{
 		Rho:  mixture.Rho{Form: mixture.InverseGamma, Alpha: 12, Scale: 0.012},
@@ -86,7 +86,7 @@ func TestThinBarsAndTicksAreToldApart(t *testing.T) {
 }
 
 func TestTheLastTickCountsIfLessThanAStepOld(t *testing.T) {
-	grid := Grid{clock(10, 0), time.Minute, 2}
+	grid := Grid{Start: clock(10, 0), Step: time.Minute, Steps: 2}
 	var s market.Series
 	for i, seconds := range []int{-7, 0, 0, 13, 59, 61, 86400, 86400 + 1, 86400 + 60, 86400 + 123} {
 		s.Times, s.Values = append(s.Times, grid.Time(monday, 0).Add(time.Duration(seconds)*time.Second)), append(s.Values, float64(i))

@@ -66,7 +66,7 @@ func (r Rival) simulate(omega float64, rule Rule, shocks []float64) []Band {
 		rank := int(rule.Level * BatchPaths)
 		low := stats.Select(scratch[:], rank)
 		high := stats.Select(scratch[rank:], BatchPaths-1-2*rank)
-		bands[i] = Band{low / sd, high / sd}
+		bands[i] = Band{Low: low / sd, High: high / sd}
 	}
 	return bands
 }
@@ -78,7 +78,7 @@ func (q Quantiles) at(share float64) []Band {
 	w := position - float64(k)
 	bands := make([]Band, len(q[k]))
 	for i, b := range q[k] {
-		bands[i] = Band{b.Low + w*(q[k+1][i].Low-b.Low), b.High + w*(q[k+1][i].High-b.High)}
+		bands[i] = Band{Low: b.Low + w*(q[k+1][i].Low-b.Low), High: b.High + w*(q[k+1][i].High-b.High)}
 	}
 	return bands
 }
@@ -95,7 +95,7 @@ func AverageQuantiles(batches []Quantiles) (mean Quantiles, se float64) {
 				low.Add(q[k][i].Low)
 				high.Add(q[k][i].High)
 			}
-			mean[k][i] = Band{low.Mean(), high.Mean()}
+			mean[k][i] = Band{Low: low.Mean(), High: high.Mean()}
 			variances.Add((low.Variance() + high.Variance()) / 2)
 		}
 	}

@@ -34,7 +34,7 @@ func (r Record) Profit(keep func(Trade) bool) Profit {
 		}
 	}
 	mean, se := stats.Ratio(sums, counts)
-	return Profit{int(stats.Sum(counts)), mean, se}
+	return Profit{Trades: int(stats.Sum(counts)), Mean: mean, SE: se}
 }
 
 // Return returns the day's return on the capital, after a cost on each trade.

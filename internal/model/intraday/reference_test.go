@@ -27,7 +27,7 @@ func TestBandsMatchTheReference(t *testing.T) {
 	}
 	testenv.Reference(t, "intraday.json", &reference)
 	for _, want := range reference.Bands {
-		bands := Rule{want.Level, len(want.Seen)}.bands(want.process(), want.Seen, 20)
+		bands := Rule{Level: want.Level, Condition: len(want.Seen)}.bands(want.process(), want.Seen, 20)
 		if len(bands) != len(want.HalfWidth) {
 			t.Fatalf("%d bands, want %d", len(bands), len(want.HalfWidth))
 		}

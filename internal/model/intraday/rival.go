@@ -119,7 +119,7 @@ func (r Rival) Bands(days Days, rule Rule, quantiles Quantiles) Forecaster {
 		r.residuals(days, days.All[day], r.Open, rule.Condition, observe)
 		bands := quantiles.at(r.floor() / h)
 		for i, sd := range r.deviations(h, r.GJR.Omega, rule.Condition, days.Steps) {
-			bands[i] = Band{sd * bands[i].Low, sd * bands[i].High}
+			bands[i] = Band{Low: sd * bands[i].Low, High: sd * bands[i].High}
 		}
 		h = overnight
 		return bands

@@ -75,7 +75,7 @@ func TestRivalIsRecoveredThroughZeroReturns(t *testing.T) {
 func TestRivalBandsCoverAndEarnNothing(t *testing.T) {
 	days := rivalDays(t, periodicGJR(), 6000, 1e-9)
 	r := mustFitRival(t, days)
-	for _, rule := range []Rule{{0.25, 0}, {0.05, 3}} {
+	for _, rule := range []Rule{{Level: 0.25, Condition: 0}, {Level: 0.05, Condition: 3}} {
 		quantiles, _ := averageQuantiles(r, rule, 10)
 		record, _ := backtest(t, days, rule, r.Bands(days, rule, quantiles))
 		checkCoverage(t, record, rule)
@@ -85,7 +85,7 @@ func TestRivalBandsCoverAndEarnNothing(t *testing.T) {
 }
 
 func TestTabulatedQuantilesMatchPlainSimulation(t *testing.T) {
-	r, rule := periodicGJR(), Rule{0.05, 3}
+	r, rule := periodicGJR(), Rule{Level: 0.05, Condition: 3}
 	quantiles, se := averageQuantiles(r, rule, 40)
 	for _, start := range []float64{0.3, 1, 25} {
 		rng, sums := random.New(2, "plain", 0), make([]float64, 100000)
@@ -113,6 +113,6 @@ func TestRivalOnConstantPrices(t *testing.T) {
 func BenchmarkRivalQuantiles(b *testing.B) {
 	r := periodicGJR()
 	for b.Loop() {
-		r.Quantiles(Rule{0.1, 0}, 20, 1, 0)
+		r.Quantiles(Rule{Level: 0.1, Condition: 0}, 20, 1, 0)
 	}
 }

@@ -23,7 +23,8 @@ func Simulate(p mixture.Process, grid Grid, from market.Time, days int, seed uin
 			}
 			draw(random.New(seed, "intraday day", day), returns[1:])
 			for t, x := range returns {
-				if price *= math.Exp(x); !yield(grid.Time(date, t), price) {
+				price *= math.Exp(x)
+				if !yield(grid.Time(date, t), price) {
 					return
 				}
 			}

@@ -48,7 +48,7 @@ func (d Days) asPrices(bands []Band, centre float64) []Band {
 	prices := make([]Band, len(bands))
 	for i, b := range bands {
 		low, high := centre*math.Exp(b.Low/d.Multiply), centre*math.Exp(b.High/d.Multiply)
-		prices[i] = Band{min(low, high), max(low, high)}
+		prices[i] = Band{Low: min(low, high), High: max(low, high)}
 	}
 	return prices
 }
@@ -66,7 +66,8 @@ func trade(day Day, condition int, bands []Band) Session {
 		case price < band.Low:
 			side = market.Sell
 		}
-		if session.Signals[i] = side; i == len(bands)-1 {
+		session.Signals[i] = side
+		if i == len(bands)-1 {
 			side = market.Unsigned
 		}
 		if side == open.Side {

@@ -52,8 +52,12 @@ func fitEnsemble(t *testing.T, days Days, method mixture.Method) mixture.Estimat
 
 func TestTradingRules(t *testing.T) {
 	day := Day{Prices: []float64{50, 100, 100.5, 102, 103, 98, 100, 101, 104, 105}}
-	got := trade(day, 1, slices.Repeat([]Band{{99, 101}}, 8))
-	want := []Trade{{market.Buy, 3, 5, 98./102 - 1}, {market.Sell, 5, 6, 1 - 100./98}, {market.Buy, 8, 9, 105./104 - 1}}
+	got := trade(day, 1, slices.Repeat([]Band{{Low: 99, High: 101}}, 8))
+	want := []Trade{
+		{Side: market.Buy, Entry: 3, Exit: 5, Return: 98./102 - 1},
+		{Side: market.Sell, Entry: 5, Exit: 6, Return: 1 - 100./98},
+		{Side: market.Buy, Entry: 8, Exit: 9, Return: 105./104 - 1},
+	}
 	if !slices.EqualFunc(got.Trades, want, func(a, b Trade) bool {
 		return a.Side == b.Side && a.Entry == b.Entry && a.Exit == b.Exit && math.Abs(a.Return-b.Return) < 1e-15
 	}) {
@@ -61,7 +65,7 @@ func TestTradingRules(t *testing.T) {
 	}
 	growth := (1 + 0.9*(want[0].Return-0.001)) * (1 + 0.9*(want[1].Return-0.001)) * (1 + 0.9*(want[2].Return-0.001))
 	testenv.Close(t, "the day's return", got.Return(0.001), growth-1, 1e-12)
-	if last := trade(Day{Prices: []float64{100, 100, 105}}, 0, []Band{{99, 101}, {99, 101}}); len(last.Trades) != 0 {
+	if last := trade(Day{Prices: []float64{100, 100, 105}}, 0, []Band{{Low: 99, High: 101}, {Low: 99, High: 101}}); len(last.Trades) != 0 {
 		t.Errorf("a signal at the last step was traded: %+v", last.Trades)
 	}
 }
@@ -85,7 +89,9 @@ func TestSimulatedDaysGiveBackTheirParameters(t *testing.T) {
 
 func TestBandsCoverAndEarnNothing(t *testing.T) {
 	days := mustSample(t, simulated(thesis, thesisGrid, 6000), thesisGrid)
-	for _, rule := range []Rule{{0.25, 0}, {0.05, 0}, {0.25, 3}, {0.05, 9}} {
+	for _, rule := range []Rule{
+		{Level: 0.25, Condition: 0}, {Level: 0.05, Condition: 0}, {Level: 0.25, Condition: 3}, {Level: 0.05, Condition: 9},
+	} {
 		record, _ := backtest(t, days, rule, EnsembleBands(thesis, days, rule))
 		checkCoverage(t, record, rule)
 		profit := record.Profit(anyTrade)
@@ -94,7 +100,7 @@ func TestBandsCoverAndEarnNothing(t *testing.T) {
 }
 
 func TestSkewedBandsCover(t *testing.T) {
-	grid, rule := Grid{thesisGrid.Start, thesisGrid.Step, 4}, Rule{0.1, 2}
+	grid, rule := Grid{Start: thesisGrid.Start, Step: thesisGrid.Step, Steps: 4}, Rule{Level: 0.1, Condition: 2}
 	days := mustSample(t, simulated(skewed, grid, 3000), grid)
 	record, _ := backtest(t, days, rule, EnsembleBands(skewed, days, rule))
 	checkCoverage(t, record, rule)
@@ -123,7 +129,7 @@ func forecasters(t *testing.T, days Days, rule Rule) (fits []any, forecasts []Fo
 }
 
 func TestNothingDependsOnLaterPrices(t *testing.T) {
-	wholeDay, rule := Grid{thesisGrid.Start, thesisGrid.Step, 38}, Rule{0.25, 3}
+	wholeDay, rule := Grid{Start: thesisGrid.Start, Step: thesisGrid.Step, Steps: 38}, Rule{Level: 0.25, Condition: 3}
 	original := simulated(thesis, wholeDay, 300)
 	const day = 280 // in the second year
 	for _, step := range []int{rule.Condition, 11} {
@@ -154,7 +160,7 @@ func TestNothingDependsOnLaterPrices(t *testing.T) {
 }
 
 func TestMultiplyLeavesTheTradesAlone(t *testing.T) {
-	series, rule, percent := simulated(thesis, thesisGrid, 100), Rule{0.25, 3}, thesis
+	series, rule, percent := simulated(thesis, thesisGrid, 100), Rule{Level: 0.25, Condition: 3}, thesis
 	days := mustSample(t, series, thesisGrid)
 	want, _ := backtest(t, days, rule, EnsembleBands(thesis, days, rule))
 	series.Multiply, percent.Rho.Scale = 100, 100*thesis.Rho.Scale

@@ -40,14 +40,14 @@ func Compare(methods [][]float64, realized []float64, horizon int) []Accuracy {
 			differences[j] = own - loss(realized[i], methods[0][i])
 		}
 		statistic, p := stats.DieboldMariano(differences, horizon)
-		return Score{mean.Mean(), statistic, p}
+		return Score{Loss: mean.Mean(), Statistic: statistic, P: p}
 	}
 	var records []Accuracy
 	for _, method := range methods {
 		records = append(records, Accuracy{
-			score(method, all, func(y, f float64) float64 { return (y - f) * (y - f) }),
-			score(method, positive, func(y, f float64) float64 { return y/f + math.Log(f) }),
-			len(positive),
+			Squared:      score(method, all, func(y, f float64) float64 { return (y - f) * (y - f) }),
+			QLIKE:        score(method, positive, func(y, f float64) float64 { return y/f + math.Log(f) }),
+			QLIKEOrigins: len(positive),
 		})
 	}
 	return records

@@ -59,14 +59,15 @@ func Calibrate(ctx context.Context, h Histories, rho float64, seed uint64) (Cali
 			spread[i].Add(z[i])
 		}
 	}
-	result := Calibration{Risk: Estimate{risk, riskSpread.SD()}}
+	result := Calibration{Risk: Estimate{Value: risk, SE: riskSpread.SD()}}
 	sorted := make([]float64, h.Len())
 	for k := 1; k <= h.Steps; k++ {
 		for rank, i := range c.falling[k] {
 			sorted[len(sorted)-1-rank] = h.statistic(int(i), k)
 		}
 		result.Steps = append(result.Steps, Step{
-			Estimate{critical[k-1], spread[k-1].SD()}, quantile(sorted, 0.5), quantile(sorted, 0.95), c.bound(k, risk),
+			Critical: Estimate{Value: critical[k-1], SE: spread[k-1].SD()}, Median: quantile(sorted, 0.5),
+			Q95: quantile(sorted, 0.95), Bound: c.bound(k, risk),
 		})
 	}
 	return result, nil
@@ -75,7 +76,9 @@ func Calibrate(ctx context.Context, h Histories, rho float64, seed uint64) (Cali
 // quantile takes its error from the quantiles one binomial deviation to each side.
 func quantile(sorted []float64, p float64) Estimate {
 	d := math.Sqrt(p * (1 - p) / float64(len(sorted)))
-	return Estimate{stats.Quantile(sorted, p), (stats.Quantile(sorted, min(p+d, 1)) - stats.Quantile(sorted, max(p-d, 0))) / 2}
+	return Estimate{
+		Value: stats.Quantile(sorted, p), SE: (stats.Quantile(sorted, min(p+d, 1)) - stats.Quantile(sorted, max(p-d, 0))) / 2,
+	}
 }
 
 type calibrator struct {

@@ -46,7 +46,10 @@ func must[T any](v T, err error) T {
 
 // flat has one critical value, near the simulated ones, for every step.
 func flat(n Lengths) Forecaster {
-	return Forecaster{Lengths: n, Curves: []Curve{{0.8, slices.Repeat([]float64{6}, n.Steps())}}, Horizon: 3, Fixed: []int{20}}
+	return Forecaster{
+		Lengths: n, Curves: []Curve{{Persistence: 0.8, Critical: slices.Repeat([]float64{6}, n.Steps())}},
+		Horizon: 3, Fixed: []int{20},
+	}
 }
 
 func simulated(n int) []float64 {
@@ -63,7 +66,8 @@ func TestStatisticsMatchTheReference(t *testing.T) {
 	matched, total := 0, 0
 	for _, want := range ref.Statistics {
 		for k, got := range must(f.Run(t.Context(), y, want.End, want.End+1))[0].Statistics {
-			if total++; math.Abs(got-want.T[k]) <= 0.05 {
+			total++
+			if math.Abs(got-want.T[k]) <= 0.05 {
 				matched++
 			}
 		}
@@ -81,7 +85,9 @@ func TestCriticalValuesMatchTheReference(t *testing.T) {
 	var ref reference
 	testenv.Reference(t, "lcp.json", &ref)
 	want := ref.Null
-	h := must(Null{want.EACD, 1, ref.Lengths, want.R}.Simulate(t.Context(), 1, "lcp.null", 0, want.Paths))
+	h := must(Null{
+		Model: want.EACD, ErrorVariance: 1, Lengths: ref.Lengths, R: want.R,
+	}.Simulate(t.Context(), 1, "lcp.null", 0, want.Paths))
 	got := must(Calibrate(t.Context(), h, want.Rho, 1))
 	testenv.Close(t, "risk bound", got.Risk.Value, want.RiskBound, 0.05)
 	for i, s := range got.Steps {
@@ -94,7 +100,7 @@ func TestCriticalValuesMatchTheReference(t *testing.T) {
 }
 
 func TestCriticalValuesAreTheLeastThatMeetTheBound(t *testing.T) {
-	h := must(Null{typical, 1, shortLengths, 0.5}.Simulate(t.Context(), 1, "test", 0, 1000))
+	h := must(Null{Model: typical, ErrorVariance: 1, Lengths: shortLengths, R: 0.5}.Simulate(t.Context(), 1, "test", 0, 1000))
 	c := must(Calibrate(t.Context(), h, 0.5, 1))
 	worst := func(critical []float64) (loss float64) {
 		audits := make([]Audit, h.Steps)
@@ -106,17 +112,19 @@ func TestCriticalValuesAreTheLeastThatMeetTheBound(t *testing.T) {
 	}
 	z := slices.Repeat([]float64{math.Inf(1)}, h.Steps)
 	for i, s := range c.Steps {
-		if z[i] = math.Nextafter(s.Critical.Value, 0); worst(z) <= s.Bound {
+		z[i] = math.Nextafter(s.Critical.Value, 0)
+		if worst(z) <= s.Bound {
 			t.Errorf("step %d: a lower value meets the bound too", i+1)
 		}
-		if z[i] = s.Critical.Value; worst(z) > s.Bound || !(s.Critical.SE > 0) {
+		z[i] = s.Critical.Value
+		if worst(z) > s.Bound || !(s.Critical.SE > 0) {
 			t.Errorf("step %d: loss %v with %+v", i+1, worst(z), s)
 		}
 	}
 }
 
 func TestHistoriesDependOnNeitherSplitNorVectorWidth(t *testing.T) {
-	null := Null{typical, 2, paperLengths, 0.5}
+	null := Null{Model: typical, ErrorVariance: 2, Lengths: paperLengths, R: 0.5}
 	want := must(null.Simulate(t.Context(), 1, "test", 0, 4))
 	for _, level := range simd.Available() {
 		restore := simd.Use(level)
@@ -203,7 +211,9 @@ func TestLengthsAreChecked(t *testing.T) {
 		}
 	}
 	tightest := Lengths{4, 5, 8}
-	if h := must(Null{typical, 1, tightest, 0.5}.Simulate(t.Context(), 1, "test", 0, 1)); tightest.Check() != nil || math.IsInf(h.statistic(0, 1), 0) {
+	if h := must(Null{
+		Model: typical, ErrorVariance: 1, Lengths: tightest, R: 0.5,
+	}.Simulate(t.Context(), 1, "test", 0, 1)); tightest.Check() != nil || math.IsInf(h.statistic(0, 1), 0) {
 		t.Errorf("%v gave %v", tightest, h)
 	}
 }
@@ -222,7 +232,9 @@ func BenchmarkHistory(b *testing.B) {
 		b.Run(fmt.Sprint(level), func(b *testing.B) {
 			defer simd.Use(level)()
 			b.ReportAllocs()
-			must(Null{typical, 1, paperLengths, 0.5}.Simulate(b.Context(), 1, "lcp.null", 0, b.N))
+			must(Null{
+				Model: typical, ErrorVariance: 1, Lengths: paperLengths, R: 0.5,
+			}.Simulate(b.Context(), 1, "lcp.null", 0, b.N))
 		})
 	}
 }

@@ -32,7 +32,7 @@ func MaxHistories(steps int) int { return 1_000_000_000 / historySize(steps) }
 
 // NewHistories is an empty set with room for the given number.
 func NewHistories(steps, room int) Histories {
-	return Histories{steps, make([]float32, 0, room*historySize(steps))}
+	return Histories{Steps: steps, Values: make([]float32, 0, room*historySize(steps))}
 }
 
 // Append adds the histories of more.

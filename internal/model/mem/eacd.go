@@ -53,7 +53,8 @@ func (m EACD) LogLik(y []float64) float64 {
 	for _, v := range y {
 		sum += v / mu
 		// One logarithm serves as many μ as can be multiplied safely.
-		if product *= mu * scale; product < 1e-100 || product > 1e100 {
+		product *= mu * scale
+		if product < 1e-100 || product > 1e100 {
 			sum, product = sum+math.Log(product), 1
 		}
 		mu = m.next(v, mu)

@@ -71,12 +71,12 @@ func (f *Fitter) enlist(y []float64, windows []Window, fits []Fit) (n int) {
 	for i, w := range windows {
 		if w.Len() < MinLength {
 			nan := math.NaN()
-			fits[i] = Fit{EACD{nan, nan, nan}, nan, solve.TooShort}
+			fits[i] = Fit{EACD: EACD{Omega: nan, Alpha: nan, Beta: nan}, LogLik: nan, Status: solve.TooShort}
 			continue
 		}
 		mean, search := survey(y[w.First:w.End])
 		if search == nil {
-			fits[i] = Fit{EACD{Omega: mean}, logLik(0, mean, w), solve.Degenerate}
+			fits[i] = Fit{EACD: EACD{Omega: mean}, LogLik: logLik(0, mean, w), Status: solve.Degenerate}
 			continue
 		}
 		starts := search.starts
@@ -130,7 +130,8 @@ func (f *Fitter) regroup(round int, windows []Window, fits []Fit) (n int) {
 			}
 			read++
 		}
-		if t.size = n - first; t.size == 0 {
+		t.size = n - first
+		if t.size == 0 {
 			fits[t.window] = t.fit(windows[t.window])
 			continue
 		}
@@ -145,7 +146,9 @@ func (f *Fitter) regroup(round int, windows []Window, fits []Fit) (n int) {
 func (f *Fitter) record(t *team, first int) {
 	for i := range t.size {
 		if c, l := f.at(first + i); c.cost[l] <= t.cost {
-			t.best, t.cost, t.done = EACD{c.omega[l], c.alpha[l], c.beta[l]}, c.cost[l], c.promise[l] < tolerance
+			t.best, t.cost, t.done = EACD{
+				Omega: c.omega[l], Alpha: c.alpha[l], Beta: c.beta[l],
+			}, c.cost[l], c.promise[l] < tolerance
 		}
 	}
 }
@@ -172,7 +175,9 @@ func (f *Fitter) contends(t *team, c *climbers, l, first, end, round int) bool {
 	return true
 }
 
-func (c *climbers) next(l int) EACD { return EACD{c.nextOmega[l], c.nextAlpha[l], c.nextBeta[l]} }
+func (c *climbers) next(l int) EACD {
+	return EACD{Omega: c.nextOmega[l], Alpha: c.nextAlpha[l], Beta: c.nextBeta[l]}
+}
 
 // take copies lane l of d to lane m.
 func (c *climbers) take(m int, d *climbers, l int) {
@@ -191,7 +196,10 @@ func (t *team) fit(w Window) Fit {
 	case m.Omega <= minOmega || m.Alpha == 0 || m.Beta == 0 || m.Persistence() > MaxPersistence-1e-12:
 		status = solve.Boundary
 	}
-	return Fit{EACD{t.best.Omega * t.mean, t.best.Alpha, t.best.Beta}, logLik(t.cost, t.mean, w), status}
+	return Fit{
+		EACD:   EACD{Omega: t.best.Omega * t.mean, Alpha: t.best.Alpha, Beta: t.best.Beta},
+		LogLik: logLik(t.cost, t.mean, w), Status: status,
+	}
 }
 
 // logLik is the log-likelihood that a climber's cost stands for.

@@ -17,7 +17,7 @@ import (
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
-var typical = EACD{0.215, 0.155, 0.645}
+var typical = EACD{Omega: 0.215, Alpha: 0.155, Beta: 0.645}
 
 func simulated(m EACD, n int, errorVariance float64) []float64 {
 	y := make([]float64, n)
@@ -39,7 +39,7 @@ func randomWindows(rng *rand.Rand, count, n, longest int) []Window {
 	for i := range windows {
 		length := 9 + rng.IntN(longest-9)
 		first := rng.IntN(n - length)
-		windows[i] = Window{first, first + length}
+		windows[i] = Window{First: first, End: first + length}
 	}
 	return windows
 }
@@ -55,7 +55,7 @@ func TestFitsMatchTheReference(t *testing.T) {
 	rows := testenv.ReferenceRows(t, "eacd_fits.csv")
 	var windows []Window
 	for _, r := range rows {
-		windows = append(windows, Window{int(r[0] - r[1]), int(r[0])})
+		windows = append(windows, Window{First: int(r[0] - r[1]), End: int(r[0])})
 	}
 	matched, worst := 0, 0.0
 	for i, fit := range fitAll(y, windows...) {
@@ -150,7 +150,7 @@ func TestAFitDependsOnItsWindowAlone(t *testing.T) {
 		together := fitAll(y, windows...)
 		restore()
 		for i, w := range windows {
-			if alone := fitAll(slices.Clone(y[w.First:w.End]), Window{0, w.Len()})[0]; alone != together[i] {
+			if alone := fitAll(slices.Clone(y[w.First:w.End]), Window{First: 0, End: w.Len()})[0]; alone != together[i] {
 				t.Fatalf("%v, window %v: %+v alone, %+v among others", level, w, alone, together[i])
 			}
 		}
@@ -159,20 +159,20 @@ func TestAFitDependsOnItsWindowAlone(t *testing.T) {
 
 func TestUnitsDoNotMatter(t *testing.T) {
 	y := simulated(typical, 360, 1)
-	want := fitAll(y, Window{0, 360})[0]
+	want := fitAll(y, Window{First: 0, End: 360})[0]
 	for _, unit := range []float64{1e-200, 1e-9, 1e12, 1e200} {
 		scaled := slices.Clone(y)
 		for i := range scaled {
 			scaled[i] *= unit
 		}
-		got := fitAll(scaled, Window{0, 360})[0]
+		got := fitAll(scaled, Window{First: 0, End: 360})[0]
 		testenv.Close(t, "omega", got.Omega/unit, want.Omega, 1e-6)
 		testenv.Close(t, "beta", got.Beta, want.Beta, 1e-6)
 	}
 }
 
 func TestWindowsThatCannotBeFitted(t *testing.T) {
-	fits := fitAll([]float64{0, 0, 0, 0, 0, .5, .5, .5, .5, .5}, Window{0, 5}, Window{5, 10}, Window{4, 7})
+	fits := fitAll([]float64{0, 0, 0, 0, 0, .5, .5, .5, .5, .5}, Window{First: 0, End: 5}, Window{First: 5, End: 10}, Window{First: 4, End: 7})
 	if f := fits[0]; f.Status != solve.Degenerate || f.EACD != (EACD{}) || !math.IsNaN(f.LogLik) {
 		t.Errorf("zeros: %+v", f)
 	}
@@ -196,7 +196,7 @@ func TestFittingDoesNotAllocate(t *testing.T) {
 func BenchmarkRollingFit(b *testing.B) {
 	y, windows, fits := simulated(typical, 720, 1), make([]Window, 360), make([]Fit, 360)
 	for i := range windows {
-		windows[i] = Window{i, i + 360}
+		windows[i] = Window{First: i, End: i + 360}
 	}
 	for _, level := range simd.Available() {
 		b.Run(fmt.Sprint(level), func(b *testing.B) {

@@ -72,11 +72,14 @@ func (s Spec) extend(ctx context.Context, y []float64, fit Fit) (Estimate, error
 	l := newLikelihood(s, y)
 	if s == (Spec{P: 1, Q: 1}) {
 		l.filter([]float64{fit.Omega / l.mean, fit.Alpha, fit.Beta})
-		return Estimate{fit.Omega, []float64{fit.Alpha}, []float64{fit.Beta}, math.NaN(), fit.LogLik, l.errorVariance(), fit.Status}, nil
+		return Estimate{
+			Omega: fit.Omega, Alpha: []float64{fit.Alpha}, Beta: []float64{fit.Beta}, Shape: math.NaN(),
+			LogLik: fit.LogLik, ErrorVariance: l.errorVariance(), Status: fit.Status,
+		}, nil
 	}
 	box := s.box()
 	best := solve.Minimum{F: math.Inf(1)}
-	for _, start := range s.starts(EACD{fit.Omega / l.mean, fit.Alpha, fit.Beta}) {
+	for _, start := range s.starts(EACD{Omega: fit.Omega / l.mean, Alpha: fit.Alpha, Beta: fit.Beta}) {
 		m, err := box.Minimize(ctx, l.cost, start)
 		if err != nil {
 			return Estimate{}, err
@@ -93,7 +96,10 @@ func (s Spec) extend(ctx context.Context, y []float64, fit Fit) (Estimate, error
 
 func (s Spec) undefined(status solve.Status) Estimate {
 	nan := math.NaN()
-	return Estimate{nan, slices.Repeat([]float64{nan}, s.P), slices.Repeat([]float64{nan}, s.Q), nan, nan, nan, status}
+	return Estimate{
+		Omega: nan, Alpha: slices.Repeat([]float64{nan}, s.P), Beta: slices.Repeat([]float64{nan}, s.Q),
+		Shape: nan, LogLik: nan, ErrorVariance: nan, Status: status,
+	}
 }
 
 // The search moves in ω, the shares of the α and β, and the logarithm of any shape.

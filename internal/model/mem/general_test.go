@@ -15,7 +15,7 @@ import (
 
 func fitWhole(t *testing.T, s Spec, y []float64) Estimate {
 	t.Helper()
-	estimates, err := s.Fit(t.Context(), y, []Window{{0, len(y)}})
+	estimates, err := s.Fit(t.Context(), y, []Window{{First: 0, End: len(y)}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -24,7 +24,7 @@ func fitWhole(t *testing.T, s Spec, y []float64) Estimate {
 
 func TestGradientMatchesDifferences(t *testing.T) {
 	y := simulated(typical, 100, 1)
-	for _, s := range []Spec{{1, 0, false}, {2, 3, false}, {3, 2, true}} {
+	for _, s := range []Spec{{P: 1, Q: 0, Weibull: false}, {P: 2, Q: 3, Weibull: false}, {P: 3, Q: 2, Weibull: true}} {
 		l, x := newLikelihood(s, y), slices.Repeat([]float64{0.3}, len(s.box().Low))
 		got := make([]float64, len(x))
 		want := fd.Gradient(nil, func(x []float64) float64 { return l.cost(x, got) }, x, &fd.Settings{Formula: fd.Central})
@@ -42,7 +42,7 @@ func TestWeibullOfSecondOrderIsRecovered(t *testing.T) {
 		mu = 0.3 + 0.1*y[i-1] + 0.15*y[i-2] + 0.6*mu
 		y = append(y, mu*errors.Rand())
 	}
-	e := fitWhole(t, Spec{2, 1, true}, y)
+	e := fitWhole(t, Spec{P: 2, Q: 1, Weibull: true}, y)
 	testenv.Within(t, "shape", e.Shape, 0.8, 0.02)
 	testenv.Within(t, "alpha 1", e.Alpha[0], 0.1, 0.035)
 	testenv.Within(t, "alpha 2", e.Alpha[1], 0.15, 0.04)
@@ -61,8 +61,8 @@ func TestWeibullOfSecondOrderIsRecovered(t *testing.T) {
 
 func TestLargerFormsNeverFitWorse(t *testing.T) {
 	for y := range slices.Chunk(simulated(typical, 2000, 1.5), 200) {
-		nested := fitWhole(t, Spec{1, 1, false}, y).LogLik
-		for _, s := range []Spec{{2, 1, false}, {1, 2, false}, {1, 1, true}} {
+		nested := fitWhole(t, Spec{P: 1, Q: 1, Weibull: false}, y).LogLik
+		for _, s := range []Spec{{P: 2, Q: 1, Weibull: false}, {P: 1, Q: 2, Weibull: false}, {P: 1, Q: 1, Weibull: true}} {
 			if e := fitWhole(t, s, y); !(e.LogLik >= nested-1e-8) || e.Status == solve.NotConverged {
 				t.Errorf("%+v: %+v, but EACD(1,1) reaches %v", s, e, nested)
 			}
@@ -71,7 +71,7 @@ func TestLargerFormsNeverFitWorse(t *testing.T) {
 }
 
 func TestWeibullCannotFitAZero(t *testing.T) {
-	if e := fitWhole(t, Spec{1, 1, true}, []float64{1, 2, 0, 3, 1, 2}); e.Status != solve.Degenerate {
+	if e := fitWhole(t, Spec{P: 1, Q: 1, Weibull: true}, []float64{1, 2, 0, 3, 1, 2}); e.Status != solve.Degenerate {
 		t.Errorf("%+v", e)
 	}
 }
@@ -79,7 +79,7 @@ func TestWeibullCannotFitAZero(t *testing.T) {
 func TestQuartilesAreStationary(t *testing.T) {
 	var s Sample
 	for _, alpha := range []float64{0, 0.2, 0.4, 0.6, 0.8} {
-		s.Add(EACD{1, alpha, 0.9 - alpha}, 1+alpha)
+		s.Add(EACD{Omega: 1, Alpha: alpha, Beta: 0.9 - alpha}, 1+alpha)
 	}
 	q := s.Quartiles()
 	testenv.Close(t, "low persistence", q[0].Persistence(), 0.5, 1e-12)

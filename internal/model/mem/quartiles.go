@@ -36,7 +36,10 @@ func (s *Sample) Quartiles() (quartiles []Quartile) {
 	omega, alpha, beta := stats.Sorted(s.omega), stats.Sorted(s.alpha), stats.Sorted(s.beta)
 	variance := min(max(stats.Quantile(stats.Sorted(s.errorVariance), 0.5), minErrorVariance), maxErrorVariance)
 	for _, p := range []float64{0.25, 0.5, 0.75} {
-		q := Quartile{EACD: EACD{stats.Quantile(omega, p), stats.Quantile(alpha, p), stats.Quantile(beta, p)}, ErrorVariance: variance}
+		q := Quartile{
+			EACD:          EACD{Omega: stats.Quantile(omega, p), Alpha: stats.Quantile(alpha, p), Beta: stats.Quantile(beta, p)},
+			ErrorVariance: variance,
+		}
 		if excess := q.Persistence() / maxQuartilePersistence; excess > 1 {
 			q.Alpha, q.Beta, q.Capped = q.Alpha/excess, q.Beta/excess, true
 		}

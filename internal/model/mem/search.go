@@ -20,18 +20,27 @@ type search struct {
 
 var (
 	short = search{
-		starts:   []EACD{{.2, .2, .6}, {.01, 0, .99}, {.1, .899, 0}, {.02, .08, .9}, {.8, .1, .1}},
+		starts: []EACD{
+			{Omega: .2, Alpha: .2, Beta: .6}, {Omega: .01, Alpha: 0, Beta: .99}, {Omega: .1, Alpha: .899, Beta: 0},
+			{Omega: .02, Alpha: .08, Beta: .9}, {Omega: .8, Alpha: .1, Beta: .1},
+		},
 		optimism: 3, margin: 0.05, firstMargin: 0.2, reach: 0.7,
 	}
 	long = search{
-		starts:   []EACD{{.2, .15, .65}, {.01, 0, .99}, {.8, .2, 0}, {.04, .04, .92}},
+		starts: []EACD{
+			{Omega: .2, Alpha: .15, Beta: .65}, {Omega: .01, Alpha: 0, Beta: .99}, {Omega: .8, Alpha: .2, Beta: 0},
+			{Omega: .04, Alpha: .04, Beta: .92},
+		},
 		optimism: 3, margin: 0.05, firstMargin: 0.2, reach: 0.7,
 	}
 	// Outliers and zeros make more peaks, and a step's promise worth less.
 	thorough = search{
 		starts: []EACD{
-			{.2, .2, .6}, {.02, 0, .98}, {.03, .899, 0}, {.003, .09, .9},
-			{.001, .001, .995}, {.56, .14, .3}, {.005, 0, .995}, {.1, 0, .9}, {1e-4, .5, .499}, {.95, .05, 0},
+			{Omega: .2, Alpha: .2, Beta: .6}, {Omega: .02, Alpha: 0, Beta: .98},
+			{Omega: .03, Alpha: .899, Beta: 0}, {Omega: .003, Alpha: .09, Beta: .9},
+			{Omega: .001, Alpha: .001, Beta: .995}, {Omega: .56, Alpha: .14, Beta: .3},
+			{Omega: .005, Alpha: 0, Beta: .995}, {Omega: .1, Alpha: 0, Beta: .9}, {Omega: 1e-4, Alpha: .5, Beta: .499},
+			{Omega: .95, Alpha: .05, Beta: 0},
 		},
 		optimism: 8, margin: 4, firstMargin: math.Inf(1), reach: 0.3,
 	}

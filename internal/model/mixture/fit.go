@@ -55,7 +55,7 @@ func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
 		return s.failed(solve.Degenerate), nil
 	}
 	if s.Known != nil {
-		return Estimate{Process{d, *s.Known}, math.NaN(), solve.OK}, nil
+		return Estimate{Process: Process{D: d, Mixture: *s.Known}, Loss: math.NaN(), Status: solve.OK}, nil
 	}
 	pooled := slices.Concat(e.Collapsed(d)...)
 	unit := typicalSize(pooled)
@@ -71,7 +71,7 @@ func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
 	default:
 		loss = collapseLoss(pooled, unit, s.Skew)
 	}
-	estimate, err := search{s.Form, unit, loss}.run(ctx, s.Skew)
+	estimate, err := search{form: s.Form, unit: unit, loss: loss}.run(ctx, s.Skew)
 	if estimate.Status == solve.Degenerate {
 		return s.failed(solve.Degenerate), err
 	}
@@ -81,11 +81,11 @@ func (s Spec) Fit(ctx context.Context, e Ensemble) (Estimate, error) {
 
 func (s Spec) failed(status solve.Status) Estimate {
 	nan := math.NaN()
-	m := Mixture{Rho: Rho{s.Form, nan, nan, nan}}
+	m := Mixture{Rho: Rho{Form: s.Form, Alpha: nan, Scale: nan, Lambda: nan}}
 	if s.Skew {
-		m.Skew = Skew{nan, nan, nan, nan}
+		m.Skew = Skew{Weight: nan, Shift: nan, AlphaDown: nan, ScaleDown: nan}
 	}
-	return Estimate{Process{nan, m}, nan, status}
+	return Estimate{Process: Process{D: nan, Mixture: m}, Loss: nan, Status: status}
 }
 
 // typicalSize returns the σ of a Gaussian with the same median of |x|.
@@ -112,7 +112,7 @@ type search struct {
 type coordinate struct{ start, low, high float64 }
 
 func logarithmic(start, low, high float64) coordinate {
-	return coordinate{math.Log(start), math.Log(low), math.Log(high)}
+	return coordinate{start: math.Log(start), low: math.Log(low), high: math.Log(high)}
 }
 
 // coordinates lists those of α, of the likeliest σ and, for a power law, of λ.
@@ -141,7 +141,7 @@ func (s search) decode(x []float64) Mixture {
 	m := Mixture{Rho: rho(x[0], x[1])}
 	if skew := x[len(s.coordinates()):]; len(skew) > 0 {
 		down := rho(skew[0], skew[1])
-		m.Skew = Skew{skew[2], skew[3] * s.unit, down.Alpha, down.Scale}
+		m.Skew = Skew{Weight: skew[2], Shift: skew[3] * s.unit, AlphaDown: down.Alpha, ScaleDown: down.Scale}
 	}
 	return m
 }
@@ -154,9 +154,9 @@ func (s search) run(ctx context.Context, skew bool) (Estimate, error) {
 		for i := range coordinates {
 			coordinates[i].start = best.X[i]
 		}
-		best, err = s.minimize(ctx, append(coordinates, coordinates[0], coordinates[1], coordinate{0.5, 0.05, 0.95}, coordinate{0.05, 0, 1.5}))
+		best, err = s.minimize(ctx, append(coordinates, coordinates[0], coordinates[1], coordinate{start: 0.5, low: 0.05, high: 0.95}, coordinate{start: 0.05, low: 0, high: 1.5}))
 	}
-	return Estimate{Process{Mixture: s.decode(best.X)}, best.F, best.Status}, err
+	return Estimate{Process: Process{Mixture: s.decode(best.X)}, Loss: best.F, Status: best.Status}, err
 }
 
 func (s search) minimize(ctx context.Context, coordinates []coordinate) (solve.Minimum, error) {

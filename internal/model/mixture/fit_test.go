@@ -31,7 +31,7 @@ func fit(t testing.TB, s Spec, e Ensemble) Estimate {
 }
 
 func TestExponentsAreUnbiasedAndTheErrorIsTheirSpread(t *testing.T) {
-	p := Process{0.36, Mixture{Rho: Rho{Form: InverseGamma, Alpha: 8, Scale: 0.01}}}
+	p := Process{D: 0.36, Mixture: Mixture{Rho: Rho{Form: InverseGamma, Alpha: 8, Scale: 0.01}}}
 	var moments, variances, claimed stats.Moments
 	for i := range 100 {
 		e := simulate(p, 500, 10, i)
@@ -47,7 +47,7 @@ func TestExponentsAreUnbiasedAndTheErrorIsTheirSpread(t *testing.T) {
 
 func TestInterpolatedLossesMatchThePlainSums(t *testing.T) {
 	for _, m := range examples {
-		p := Process{0.36, m}
+		p := Process{D: 0.36, Mixture: m}
 		e := simulate(p, 100, 20, 0)
 		pooled := slices.Concat(e.Collapsed(p.D)...)
 		var collapse, joint stats.Moments
@@ -69,7 +69,7 @@ func TestInterpolatedLossesMatchThePlainSums(t *testing.T) {
 
 func TestEveryMethodRecoversEveryForm(t *testing.T) {
 	for _, m := range examples[:4] {
-		e := simulate(Process{0.36, m}, 5000, 20, 1)
+		e := simulate(Process{D: 0.36, Mixture: m}, 5000, 20, 1)
 		for method, tolerance := range map[Method]float64{Collapse: 0.15, Chi2: 0.15, Joint: 0.06} {
 			t.Run(name(m)+","+string(method), func(t *testing.T) {
 				got := fit(t, Spec{Form: m.Rho.Form, Method: method}, e)
@@ -85,8 +85,11 @@ func TestEveryMethodRecoversEveryForm(t *testing.T) {
 }
 
 func TestSkewIsRecovered(t *testing.T) {
-	m := Mixture{Rho{Form: InverseGamma, Alpha: 6, Scale: 0.006}, Skew{0.6, 6e-4, 4, 0.007}}
-	e := simulate(Process{0.36, m}, 4000, 10, 2)
+	m := Mixture{
+		Rho:  Rho{Form: InverseGamma, Alpha: 6, Scale: 0.006},
+		Skew: Skew{Weight: 0.6, Shift: 6e-4, AlphaDown: 4, ScaleDown: 0.007},
+	}
+	e := simulate(Process{D: 0.36, Mixture: m}, 4000, 10, 2)
 	got := fit(t, Spec{Form: InverseGamma, Skew: true, Method: Joint}, e)
 	testenv.Within(t, "weight", got.Skew.Weight, 0.6, 0.06)
 	testenv.Close(t, "shift", got.Skew.Shift, 6e-4, 0.1)
@@ -103,7 +106,7 @@ func TestSkewIsRecovered(t *testing.T) {
 }
 
 func TestUnitsDoNotChangeTheFit(t *testing.T) {
-	e, spec := simulate(Process{0.36, thesis}, 500, 20, 3), Spec{Form: InverseGamma, Method: Collapse}
+	e, spec := simulate(Process{D: 0.36, Mixture: thesis}, 500, 20, 3), Spec{Form: InverseGamma, Method: Collapse}
 	before := fit(t, spec, e)
 	for _, x := range e {
 		for i := range x {
@@ -116,7 +119,7 @@ func TestUnitsDoNotChangeTheFit(t *testing.T) {
 }
 
 func TestFitsThatFailHaveAStatus(t *testing.T) {
-	gaussian := simulate(Process{0.5, Mixture{Rho: Rho{Form: Lognormal, Alpha: 1e-6, Scale: 1}}}, 300, 20, 4)
+	gaussian := simulate(Process{D: 0.5, Mixture: Mixture{Rho: Rho{Form: Lognormal, Alpha: 1e-6, Scale: 1}}}, 300, 20, 4)
 	for want, e := range map[solve.Status]Ensemble{
 		solve.TooShort:   gaussian[:MinHistories-1],
 		solve.Degenerate: NewEnsemble(50, 20),
@@ -135,7 +138,7 @@ func TestFitsThatFailHaveAStatus(t *testing.T) {
 
 // BenchmarkFit fits fifteen years of days: 75,000 pooled values.
 func BenchmarkFit(b *testing.B) {
-	e := simulate(Process{0.36, thesis}, 3750, 20, 0)
+	e := simulate(Process{D: 0.36, Mixture: thesis}, 3750, 20, 0)
 	for _, method := range []Method{Collapse, Chi2, Joint} {
 		b.Run(string(method), func(b *testing.B) {
 			for b.Loop() {

@@ -62,7 +62,7 @@ func (g grid) interpolate(f func(float64) float64) func(float64) float64 {
 // collapseLoss returns minus the mean of ln g over the values. Interpolation
 // is linear, so the values are spread over the knots once and for all.
 func collapseLoss(values []float64, unit float64, skew bool) func(Mixture) float64 {
-	g := grid{unit}
+	g := grid{unit: unit}
 	reach, _ := g.stencil(max(slices.Max(values), -slices.Min(values)))
 	reach += stencilSize
 	mass := make([]float64, 2*reach+1)
@@ -106,7 +106,7 @@ func jointLoss(e Ensemble, d, unit float64) func(Mixture) float64 {
 		}
 		for _, s := range m.sides() {
 			logWeight := math.Log(s.weight)
-			logIntegral := grid{unit}.interpolate(func(rms float64) float64 {
+			logIntegral := grid{unit: unit}.interpolate(func(rms float64) float64 {
 				value, _ := s.integrate(n, n*rms*rms)
 				return value + logWeight
 			})

@@ -31,11 +31,13 @@ type side struct {
 
 func (m Mixture) sides() []side {
 	if !m.Skewed() {
-		return []side{{m.Rho, 0, 1}}
+		return []side{{Rho: m.Rho, mu: 0, weight: 1}}
 	}
 	down := m.Rho
 	down.Alpha, down.Scale = m.Skew.AlphaDown, m.Skew.ScaleDown
-	return []side{{m.Rho, m.Skew.Shift, m.Skew.Weight}, {down, -m.Skew.Shift, 1 - m.Skew.Weight}}
+	return []side{
+		{Rho: m.Rho, mu: m.Skew.Shift, weight: m.Skew.Weight}, {Rho: down, mu: -m.Skew.Shift, weight: 1 - m.Skew.Weight},
+	}
 }
 
 // Draw samples (μ, σ) exactly.
@@ -108,7 +110,7 @@ func NormalAbsMoment(q, mean float64) float64 {
 // where y = x_i/a_i has mean c·μ.
 type evidence struct{ n, yy, yc, cc float64 }
 
-func single(x float64) evidence { return evidence{1, x * x, x, 1} }
+func single(x float64) evidence { return evidence{n: 1, yy: x * x, yc: x, cc: 1} }
 
 func (e evidence) squares(mu float64) float64 { return max(e.yy-2*mu*e.yc+mu*mu*e.cc, 0) }
 

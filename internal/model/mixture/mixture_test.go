@@ -15,8 +15,11 @@ import (
 
 var (
 	thesis       = Mixture{Rho: Rho{Form: InverseGamma, Alpha: 3.69, Scale: 0.0045}}
-	thesisSkewed = Mixture{Rho{Form: InverseGamma, Alpha: 3.7, Scale: 0.0045}, Skew{0.7, 4e-4, 3.4, 0.0049}}
-	examples     = []Mixture{
+	thesisSkewed = Mixture{
+		Rho:  Rho{Form: InverseGamma, Alpha: 3.7, Scale: 0.0045},
+		Skew: Skew{Weight: 0.7, Shift: 4e-4, AlphaDown: 3.4, ScaleDown: 0.0049},
+	}
+	examples = []Mixture{
 		thesis,
 		{Rho: Rho{Form: Student, Alpha: 4.5, Scale: 0.03}},
 		{Rho: Rho{Form: PowerLaw, Alpha: 3.5, Scale: 2, Lambda: 2}},
@@ -28,7 +31,10 @@ var (
 		{Rho: Rho{Form: Student, Alpha: 1.8, Scale: 1}},
 		{Rho: Rho{Form: PowerLaw, Alpha: 30, Scale: 1, Lambda: 0.9}},
 		{Rho: Rho{Form: Lognormal, Alpha: 0.03, Scale: 1}},
-		{Rho{Form: PowerLaw, Alpha: 3, Scale: 1, Lambda: 4}, Skew{0.4, 0.5, 5, 2}},
+		{
+			Rho:  Rho{Form: PowerLaw, Alpha: 3, Scale: 1, Lambda: 4},
+			Skew: Skew{Weight: 0.4, Shift: 0.5, AlphaDown: 5, ScaleDown: 2},
+		},
 	}
 )
 
@@ -80,7 +86,7 @@ func TestSamplerDensityQuantileAndMomentsAgree(t *testing.T) {
 
 func TestPowerLawIsEquation244(t *testing.T) {
 	const nu, lambda, b = 7, 2.5, 0.01
-	r := Rho{PowerLaw, nu - lambda - 1, b, lambda}
+	r := Rho{Form: PowerLaw, Alpha: nu - lambda - 1, Scale: b, Lambda: lambda}
 	printed := func(s float64) float64 { return math.Pow(s, lambda) / (math.Pow(b, nu) + math.Pow(s, nu)) }
 	testenv.Close(t, "ratio of densities", r.Density(0.03)/r.Density(0.004), printed(0.03)/printed(0.004), 1e-12)
 }
@@ -90,7 +96,7 @@ func TestStudentFormIsConjugate(t *testing.T) {
 	for i := range 200 {
 		rng := random.New(2, "conjugate", i)
 		alpha, beta := math.Exp(5*rng.Float64()-0.5), math.Exp(-6*rng.Float64())
-		p := Process{0.1 + 0.5*rng.Float64(), Mixture{Rho: Rho{Form: Student, Alpha: alpha, Scale: beta}}}
+		p := Process{D: 0.1 + 0.5*rng.Float64(), Mixture: Mixture{Rho: Rho{Form: Student, Alpha: alpha, Scale: beta}}}
 		seen, squares := make([]float64, rng.IntN(40)), beta*beta
 		size := beta * math.Exp(3*rng.NormFloat64())
 		for j := range seen {
@@ -111,7 +117,7 @@ func TestStudentFormIsConjugate(t *testing.T) {
 
 func TestPosteriorMatchesBruteForce(t *testing.T) {
 	for _, m := range append(extremes, examples...) {
-		p, unit := Process{0.3, m}, m.Law().Quantile(0.8)
+		p, unit := Process{D: 0.3, Mixture: m}, m.Law().Quantile(0.8)
 		seen, x := []float64{5 * unit, -unit, 0.2 * unit}, 2*unit
 		var evidence, above float64
 		for _, s := range m.sides() {
@@ -133,7 +139,7 @@ func TestPosteriorMatchesBruteForce(t *testing.T) {
 
 func TestUnchangedPricesLeaveAPosterior(t *testing.T) {
 	for _, m := range examples {
-		if x := (Process{0.4, m}).Given(make([]float64, 9)...).Quantile(0.9); !(x > 0 && x < m.Law().Quantile(0.9)) {
+		if x := (Process{D: 0.4, Mixture: m}).Given(make([]float64, 9)...).Quantile(0.9); !(x > 0 && x < m.Law().Quantile(0.9)) {
 			t.Errorf("%s: quantile after nine zeros = %g", name(m), x)
 		}
 	}
@@ -155,7 +161,7 @@ func TestDivergentMomentIsUndefined(t *testing.T) {
 }
 
 func BenchmarkConditionalQuantile(b *testing.B) {
-	p := Process{0.36, thesis}
+	p := Process{D: 0.36, Mixture: thesis}
 	for b.Loop() {
 		p.Given(0.001, -0.002, 0.0005).Quantile(0.1)
 	}

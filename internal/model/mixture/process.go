@@ -66,7 +66,7 @@ func (f factors) evidence(x []float64) evidence {
 	var e evidence
 	for i, v := range x {
 		y, c := v/f[i].a, f[i].b/f[i].a
-		e = evidence{e.n + 1, e.yy + y*y, e.yc + y*c, e.cc + c*c}
+		e = evidence{n: e.n + 1, yy: e.yy + y*y, yc: e.yc + y*c, cc: e.cc + c*c}
 	}
 	return e
 }

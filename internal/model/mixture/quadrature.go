@@ -103,7 +103,8 @@ func (l Law) Quantile(p float64) float64 {
 	}
 	reach := 2 * (l[0].Sigma + math.Abs(l[0].Mu))
 	for excess(-reach) > 0 || excess(reach) < 0 {
-		if reach *= 4; reach == 0 || math.IsInf(reach, 0) {
+		reach *= 4
+		if reach == 0 || math.IsInf(reach, 0) {
 			return math.NaN()
 		}
 	}
@@ -114,7 +115,7 @@ func (l Law) Quantile(p float64) float64 {
 func (l Law) scaled(a, b float64) Law {
 	out := make(Law, len(l))
 	for i, n := range l {
-		out[i] = Node{b * n.Mu, a * n.Sigma, n.Weight}
+		out[i] = Node{Mu: b * n.Mu, Sigma: a * n.Sigma, Weight: n.Weight}
 	}
 	return out
 }

@@ -66,9 +66,9 @@ func (r Rho) shape() shape {
 	case PowerLaw:
 		nu := r.Alpha + r.Lambda + 1
 		a := (r.Lambda + 1) / nu
-		return powerLaw{nu, a, math.Log(nu * math.Sin(math.Pi*a) / math.Pi)}
+		return powerLaw{nu: nu, a: a, logNorm: math.Log(nu * math.Sin(math.Pi*a) / math.Pi)}
 	case Lognormal:
-		return lognormal{r.Alpha, -math.Log(r.Alpha * math.Sqrt(2*math.Pi))}
+		return lognormal{sd: r.Alpha, logNorm: -math.Log(r.Alpha * math.Sqrt(2*math.Pi))}
 	}
 	panic("mixture: unknown form " + string(r.Form))
 }
@@ -77,7 +77,7 @@ func (r Rho) shape() shape {
 type gammaPower struct{ k, p, logNorm float64 }
 
 func newGammaPower(k, p float64) gammaPower {
-	return gammaPower{k, p, (1-k)*math.Log(p) - logGamma(k)}
+	return gammaPower{k: k, p: p, logNorm: (1-k)*math.Log(p) - logGamma(k)}
 }
 
 func (g gammaPower) logDensity(u float64) float64 {

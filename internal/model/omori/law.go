@@ -36,9 +36,9 @@ func FitLaw(ctx context.Context, counts []float64, tau *float64) (LawFit, error)
 	nan := math.NaN()
 	switch {
 	case len(counts) < 5:
-		return LawFit{Law{nan, nan, nan}, nan, solve.TooShort}, nil
+		return LawFit{Law: Law{K: nan, Tau: nan, P: nan}, RMSE: nan, Status: solve.TooShort}, nil
 	case !(slices.Max(counts) > 0):
-		return LawFit{Law{nan, nan, nan}, nan, solve.Degenerate}, nil
+		return LawFit{Law: Law{K: nan, Tau: nan, P: nan}, RMSE: nan, Status: solve.Degenerate}, nil
 	}
 	box := solve.Box{Low: []float64{math.Log(0.01), 0}, High: []float64{math.Log(1000), 5}, Tolerance: 1e-14, Evaluations: 5000}
 	if tau != nil {
@@ -47,7 +47,7 @@ func FitLaw(ctx context.Context, counts []float64, tau *float64) (LawFit, error)
 	// The count is linear in K, which therefore needs no search.
 	shape := make([]float64, len(counts))
 	at := func(x []float64) LawFit {
-		law := Law{1, math.Exp(x[0]), x[1]}
+		law := Law{K: 1, Tau: math.Exp(x[0]), P: x[1]}
 		if tau != nil {
 			law.Tau = *tau
 		}

@@ -68,14 +68,16 @@ func TestSummaryWeighsHistoriesAndShocks(t *testing.T) {
 }
 
 func TestLawIsEq33(t *testing.T) {
-	testenv.Close(t, "p = 0.71", Law{1.62, 7.73, 0.71}.Count(40), 1.62*(math.Pow(46.73, 0.29)-math.Pow(7.73, 0.29))/0.29, 1e-12)
+	testenv.Close(t, "p = 0.71", Law{K: 1.62, Tau: 7.73, P: 0.71}.Count(40), 1.62*(math.Pow(46.73, 0.29)-math.Pow(7.73, 0.29))/0.29, 1e-12)
 	for _, p := range []float64{1, 1 - 1e-13} {
-		testenv.Close(t, "p = 1", Law{2, 3, p}.Count(40), 2*math.Log(14), 1e-12)
+		testenv.Close(t, "p = 1", Law{K: 2, Tau: 3, P: p}.Count(40), 2*math.Log(14), 1e-12)
 	}
 }
 
 func TestLawIsRecoveredFromItsCounts(t *testing.T) {
-	for _, want := range []Law{{1.62, 7.73, 0.71}, {0.63, 1, 0.51}, {2, 4, 1}, {9, 5, 1.5}} {
+	for _, want := range []Law{
+		{K: 1.62, Tau: 7.73, P: 0.71}, {K: 0.63, Tau: 1, P: 0.51}, {K: 2, Tau: 4, P: 1}, {K: 9, Tau: 5, P: 1.5},
+	} {
 		counts := make([]float64, 40)
 		for i := range counts {
 			counts[i] = want.Count(i + 1)

@@ -62,7 +62,8 @@ func (s *scanner) feed(x []float64, yield func(end int, period []float64)) {
 		} else if len(open) == 0 {
 			continue
 		}
-		if open = append(open, v); len(open) == s.Window {
+		open = append(open, v)
+		if len(open) == s.Window {
 			yield(i+1, open)
 			open = open[:0]
 		}

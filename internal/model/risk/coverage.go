@@ -44,9 +44,9 @@ func (c *Coverage) test(level float64) {
 	if c.N < 2 {
 		markov = math.NaN()
 	}
-	c.Unconditional = Test{kupiec, math.Erfc(math.Sqrt(kupiec / 2))}
-	c.Independence = Test{markov, math.Erfc(math.Sqrt(markov / 2))}
-	c.Conditional = Test{kupiec + markov, math.Exp(-(kupiec + markov) / 2)}
+	c.Unconditional = Test{Ratio: kupiec, P: math.Erfc(math.Sqrt(kupiec / 2))}
+	c.Independence = Test{Ratio: markov, P: math.Erfc(math.Sqrt(markov / 2))}
+	c.Conditional = Test{Ratio: kupiec + markov, P: math.Exp(-(kupiec + markov) / 2)}
 }
 
 // tally counts misses and hits.

@@ -45,7 +45,7 @@ func TestCoverageAtTheExtremes(t *testing.T) {
 	testenv.Close(t, "no hit", Cover(none, 0.01).Unconditional.Ratio, -2*n*math.Log(0.99), 1e-12)
 	testenv.Close(t, "only hits", Cover(all, 0.01).Unconditional.Ratio, -2*n*math.Log(0.01), 1e-12)
 	for _, hits := range [][]bool{none, all, last, {true, false}} {
-		if c := Cover(hits, 0.01); c.Independence != (Test{0, 1}) || math.IsNaN(c.Conditional.P) {
+		if c := Cover(hits, 0.01); c.Independence != (Test{Ratio: 0, P: 1}) || math.IsNaN(c.Conditional.P) {
 			t.Errorf("%d hits: %+v", c.Hits, c)
 		}
 	}

@@ -60,7 +60,9 @@ func (f Fitted) Forecasts(ctx context.Context, y []float64, start int, origins [
 			}
 		}
 		realized := q.target(y, origin)
-		forecasts[k] = Forecast{origin, realized, g.logScore(law.parts, realized), make([]Tail, len(q.Levels))}
+		forecasts[k] = Forecast{
+			Origin: origin, Realized: realized, LogScore: g.logScore(law.parts, realized), Tails: make([]Tail, len(q.Levels)),
+		}
 		for i := range q.Levels {
 			tail := g.tail(ctx, law.parts, i)
 			if err := ctx.Err(); err != nil {

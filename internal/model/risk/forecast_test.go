@@ -76,7 +76,7 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 		rng := random.New(2, "test", seed)
 		parts := make([]part, 1+seed)
 		for i := range parts {
-			parts[i] = part{1 / float64(len(parts)), rng.NormFloat64(), math.Exp(rng.NormFloat64())}
+			parts[i] = part{weight: 1 / float64(len(parts)), mean: rng.NormFloat64(), scale: math.Exp(rng.NormFloat64())}
 		}
 		density := func(x float64) (total float64) {
 			for _, p := range parts {
@@ -111,7 +111,11 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 func TestEachModelCoversItsOwnData(t *testing.T) {
 	for name, truth := range truths {
 		y := simulate(truth, 20_000, 0)
-		for _, q := range []Question{{levels, 1, false, 0}, {levels, 5, false, 100}, {levels, 5, true, 100}} {
+		for _, q := range []Question{
+			{Levels: levels, Horizon: 1, Cumulative: false, Paths: 0},
+			{Levels: levels, Horizon: 5, Cumulative: false, Paths: 100},
+			{Levels: levels, Horizon: 5, Cumulative: true, Paths: 100},
+		} {
 			forecasts := mustForecast(t, truth, y, 100, q.Horizon, q, 1)
 			for i, level := range levels {
 				what := fmt.Sprintf("%s, %+v, level %g", name, q, level)
@@ -127,7 +131,7 @@ func TestEachModelCoversItsOwnData(t *testing.T) {
 }
 
 func TestStandardErrorsMatchTheScatterOverSeeds(t *testing.T) {
-	y, q := simulate(truths["gjr"], 110, 0), Question{levels, 10, true, 1000}
+	y, q := simulate(truths["gjr"], 110, 0), Question{Levels: levels, Horizon: 10, Cumulative: true, Paths: 1000}
 	var vars, shortfalls, varErrors, shortfallErrors stats.Moments
 	for seed := range uint64(200) {
 		tail := mustForecast(t, truths["gjr"], y, 99, 1, q, seed)[0].Tails[1]
@@ -145,7 +149,9 @@ func TestLaterReturnsMoveNoForecast(t *testing.T) {
 	for name, truth := range truths {
 		y := simulate(truth, 200, 0)
 		changed := slices.Concat(y[:cut], simulate(truth, 50, 1))
-		for _, q := range []Question{{levels, 1, false, 0}, {levels, 3, true, 20}} {
+		for _, q := range []Question{
+			{Levels: levels, Horizon: 1, Cumulative: false, Paths: 0}, {Levels: levels, Horizon: 3, Cumulative: true, Paths: 20},
+		} {
 			after := mustForecast(t, truth, changed, 100, 1, q, 1)
 			for k, f := range mustForecast(t, truth, y, 100, 1, q, 1) {
 				if same := fmt.Sprint(f.Tails) == fmt.Sprint(after[k].Tails); same != (f.Origin < cut) {
@@ -174,7 +180,9 @@ func TestAFlatWindowIsAStatusWithoutForecasts(t *testing.T) {
 	} {
 		for status, y := range map[solve.Status][]float64{solve.Degenerate: flat, solve.TooShort: flat[:spec.MinLength()-1]} {
 			fit, err := spec.Fit(t.Context(), y, 1)
-			if err != nil || fit.Status != status || mustForecast(t, fit, flat, 0, 1, Question{levels, 1, false, 0}, 1) != nil {
+			if err != nil || fit.Status != status || mustForecast(t, fit, flat, 0, 1, Question{
+				Levels: levels, Horizon: 1, Cumulative: false, Paths: 0,
+			}, 1) != nil {
 				t.Errorf("%+v, error %v; want %s", fit, err, status)
 			}
 		}
@@ -188,7 +196,8 @@ type countdown struct {
 }
 
 func (c countdown) Err() error {
-	if *c.left--; *c.left < 0 {
+	*c.left--
+	if *c.left < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -196,7 +205,7 @@ func (c countdown) Err() error {
 
 func TestTheSearchForAQuantileCanBeCancelled(t *testing.T) {
 	q := Question{Levels: levels, Horizon: 2, Paths: 10}
-	afterThePaths := countdown{t.Context(), new(1 + q.Paths)}
+	afterThePaths := countdown{Context: t.Context(), left: new(1 + q.Paths)}
 	if _, err := truths["gjr"].Forecasts(afterThePaths, []float64{1, -1, 1}, 0, []int{0}, q, 1); err == nil {
 		t.Error("the forecast went on")
 	}

@@ -50,7 +50,7 @@ func Compare(model, rival []Forecast, loss Loss, overlap int) Comparison {
 		}
 	}
 	dm, p := stats.DieboldMariano(gains, overlap)
-	return Comparison{own.Mean(), other.Mean(), dm, p}
+	return Comparison{Mean: own.Mean(), Rival: other.Mean(), DM: dm, P: p}
 }
 
 // Beyond returns the means of the realized return and of the expected

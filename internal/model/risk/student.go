@@ -29,7 +29,7 @@ func newStudent(dof float64) *student {
 		s.logPeak = -math.Log(dof)/2 - mathext.Lbeta(dof/2, 0.5)
 	}
 	for z := 0.0; z >= -knotSpan; z -= knotStep {
-		s.knots = append(s.knots, knot{s.exactCDF(z), -knotStep * s.density(z)})
+		s.knots = append(s.knots, knot{value: s.exactCDF(z), slope: -knotStep * s.density(z)})
 	}
 	return s
 }

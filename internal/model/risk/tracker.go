@@ -24,9 +24,9 @@ type tracker interface {
 func (f Fitted) tracker(seed uint64, start int) tracker {
 	switch {
 	case f.GARCH != nil:
-		return &garchTracker{f.GARCH, f.GARCH.Filter(f.Presample), f.GARCH.Filter(f.Presample)}
+		return &garchTracker{model: f.GARCH, filter: f.GARCH.Filter(f.Presample), fork: f.GARCH.Filter(f.Presample)}
 	case f.Fuzzy != nil:
-		return &fuzzyTracker{f.Fuzzy.Rules, f.Fuzzy.Filter(f.Presample), f.Fuzzy.Filter(f.Presample)}
+		return &fuzzyTracker{rules: f.Fuzzy.Rules, filter: f.Fuzzy.Filter(f.Presample), fork: f.Fuzzy.Filter(f.Presample)}
 	}
 	return &scalingTracker{mean: f.Mean, filter: restart.NewFilter(*f.Scaling, f.Particles, 0, random.New(seed, "risk filter", start))}
 }
@@ -53,7 +53,7 @@ func (t *garchTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float6
 }
 
 func (t *garchTracker) law(f *garch.Filter) part {
-	return part{1, t.model.Mu, math.Sqrt(f.Variance() * (1 - 2/t.model.Dof))}
+	return part{weight: 1, mean: t.model.Mu, scale: math.Sqrt(f.Variance() * (1 - 2/t.model.Dof))}
 }
 
 type fuzzyTracker struct {
@@ -66,7 +66,7 @@ func (t *fuzzyTracker) observe(y float64) { t.filter.Observe(y) }
 func (t *fuzzyTracker) next(m *mixture) {
 	m.dof, m.parts = math.Inf(1), m.parts[:0]
 	for l, r := range t.rules {
-		m.parts = append(m.parts, part{t.filter.Weights[l], r.Mu, math.Sqrt(t.filter.Variances[l])})
+		m.parts = append(m.parts, part{weight: t.filter.Weights[l], mean: r.Mu, scale: math.Sqrt(t.filter.Variances[l])})
 	}
 }
 
@@ -78,7 +78,7 @@ func (t *fuzzyTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float6
 		sum += y
 	}
 	l := t.fork.DrawRule(rng)
-	return part{1, t.rules[l].Mu, math.Sqrt(t.fork.Variances[l])}, sum
+	return part{weight: 1, mean: t.rules[l].Mu, scale: math.Sqrt(t.fork.Variances[l])}, sum
 }
 
 type scalingTracker struct {
@@ -94,7 +94,7 @@ func (t *scalingTracker) next(m *mixture) {
 	t.filter.Forecast(&t.forecast)
 	m.dof, m.parts = t.forecast.Degrees, m.parts[:0]
 	for i, weight := range t.forecast.Weights {
-		m.parts = append(m.parts, part{weight, t.mean, t.forecast.Scales[i]})
+		m.parts = append(m.parts, part{weight: weight, mean: t.mean, scale: t.forecast.Scales[i]})
 	}
 }
 
@@ -103,5 +103,5 @@ func (t *scalingTracker) ahead(rng *rand.Rand, horizon int) (last part, sum floa
 		t.path = make([]float64, horizon)
 	}
 	scale := t.filter.Draw(rng, t.path)
-	return part{1, t.mean, scale}, stats.Sum(t.path[:horizon-1]) + float64(horizon-1)*t.mean
+	return part{weight: 1, mean: t.mean, scale: scale}, stats.Sum(t.path[:horizon-1]) + float64(horizon-1)*t.mean
 }

@@ -69,7 +69,7 @@ type matrix struct {
 }
 
 func newMatrix(rows, columns int) matrix {
-	return matrix{make([]float64, rows*columns), rows, columns}
+	return matrix{values: make([]float64, rows*columns), rows: rows, columns: columns}
 }
 
 func (m matrix) row(k int) []float64 { return m.values[k*m.columns : (k+1)*m.columns] }

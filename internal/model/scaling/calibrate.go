@@ -28,7 +28,7 @@ type Search struct {
 func NewSearch(memory int, constant bool) Search {
 	return Search{
 		Memory: memory, Constant: constant, Orders: []float64{1},
-		D: Range{0.01, 0.5}, Nu: Range{1e-5, 1}, Alpha: Range{3, 50},
+		D: Range{Low: 0.01, High: 0.5}, Nu: Range{Low: 1e-5, High: 1}, Alpha: Range{Low: 3, High: 50},
 		Rows: 50, Columns: 11,
 	}
 }
@@ -62,7 +62,8 @@ func (s Search) match(ctx context.Context, target []facts.Curves) ([]Fit, error)
 	loss, surface := s.objective(target), make([]Row, s.Rows)
 	for i := range surface {
 		var err error
-		if surface[i], err = loss.row(ctx, i); err != nil {
+		surface[i], err = loss.row(ctx, i)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -75,7 +76,8 @@ func (s Search) Measure(ctx context.Context, x []float64) ([]facts.Curves, error
 	target := make([]facts.Curves, len(s.Orders))
 	for i, q := range s.Orders {
 		var err error
-		if target[i], err = facts.Measure(ctx, x, q, s.Memory); err != nil {
+		target[i], err = facts.Measure(ctx, x, q, s.Memory)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -184,7 +186,9 @@ func (s Search) refine(ctx context.Context, target []facts.Curves, start Point) 
 	}
 	best, err := box.Minimize(ctx, func(x []float64) float64 { return at(x).Loss }, []float64{start.D, math.Log(start.Nu)})
 	p := at(best.X)
-	fit := Fit{Model{D: p.D, Nu: p.Nu, Alpha: p.Alpha, Memory: s.Memory, Constant: s.Constant}, p.Loss, best.Status}
+	fit := Fit{
+		Model: Model{D: p.D, Nu: p.Nu, Alpha: p.Alpha, Memory: s.Memory, Constant: s.Constant}, Loss: p.Loss, Status: best.Status,
+	}
 	fit.Beta = fitScale(fit.Model, target)
 	if fit.Status == solve.OK && s.Alpha.Low < s.Alpha.High && (p.Alpha == s.Alpha.Low || p.Alpha == s.Alpha.High) {
 		fit.Status = solve.Boundary
@@ -194,7 +198,9 @@ func (s Search) refine(ctx context.Context, target []facts.Curves, start Point) 
 
 func (s Search) failed(status solve.Status) Fit {
 	nan := math.NaN()
-	return Fit{Model{D: nan, Nu: nan, Alpha: nan, Beta: nan, Memory: s.Memory, Constant: s.Constant}, nan, status}
+	return Fit{
+		Model: Model{D: nan, Nu: nan, Alpha: nan, Beta: nan, Memory: s.Memory, Constant: s.Constant}, Loss: nan, Status: status,
+	}
 }
 
 // at returns point i of n that span the range evenly.
@@ -205,4 +211,4 @@ func (r Range) at(i, n int) float64 {
 	return r.Low + (r.High-r.Low)*float64(i)/float64(n-1)
 }
 
-func (r Range) log() Range { return Range{math.Log(r.Low), math.Log(r.High)} }
+func (r Range) log() Range { return Range{Low: math.Log(r.Low), High: math.Log(r.High)} }

@@ -70,12 +70,12 @@ func TestCalibrationRecoversAModelFromItsExactCurves(t *testing.T) {
 func TestRangesFixAndLimitParameters(t *testing.T) {
 	target := loadReference(t).Empirical
 	s := NewSearch(21, false)
-	s.D, s.Alpha = Range{0.21, 0.21}, Range{4, 4}
+	s.D, s.Alpha = Range{Low: 0.21, High: 0.21}, Range{Low: 4, High: 4}
 	if got := match(t, s, target)[0]; got.D != 0.21 || got.Alpha != 4 || got.Status != solve.OK {
 		t.Errorf("with d and alpha fixed: %+v", got)
 	}
 	s = NewSearch(21, false)
-	s.Alpha = Range{6, 50}
+	s.Alpha = Range{Low: 6, High: 50}
 	if got := match(t, s, target)[0]; got.Alpha != 6 || got.Status != solve.Boundary {
 		t.Errorf("with alpha at least 6: %+v", got)
 	}

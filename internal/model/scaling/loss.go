@@ -16,7 +16,7 @@ type objective struct {
 }
 
 func (s Search) objective(target []facts.Curves) objective {
-	return objective{s, target, make([]factorTable, len(target))}
+	return objective{Search: s, target: target, tables: make([]factorTable, len(target))}
 }
 
 // along returns the loss at one D as a function of ln ν, for ν ≥ leastNu. The

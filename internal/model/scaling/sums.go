@@ -39,7 +39,7 @@ func (m *sumMoments) set(squares matrix, s float64) {
 
 	blocks, size := len(m.terms)*m.powers, len(sums.values)
 	values := slices.Grow(m.stretches.values[:0], blocks*size)[:blocks*size]
-	m.stretches = matrix{values, blocks * sums.rows, sums.columns}
+	m.stretches = matrix{values: values, rows: blocks * sums.rows, columns: sums.columns}
 	for b := range blocks {
 		block := values[b*size:][:size]
 		if p := b % m.powers; p > 0 {
@@ -109,7 +109,7 @@ func powerAsExponentials(f, largest float64) []exponential {
 		return terms
 	}
 	add := func(rate, slope float64) {
-		terms = append(terms, exponential{rate, -slope / rate})
+		terms = append(terms, exponential{rate: rate, weight: -slope / rate})
 		terms[0].weight += slope / rate * math.Exp(-rate)
 	}
 	scale, merged := step*f/math.Gamma(1-f), 0.0

@@ -14,7 +14,8 @@ func Select(x []float64, rank int) float64 {
 			continue
 		}
 		if below == low { // the pivot is the least value, perhaps many times over
-			if below += partition(part, func(v float64) bool { return v == pivot }); rank < below {
+			below += partition(part, func(v float64) bool { return v == pivot })
+			if rank < below {
 				break
 			}
 		}

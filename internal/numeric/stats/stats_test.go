@@ -34,7 +34,7 @@ func TestQuantile(t *testing.T) {
 
 func TestHistogramCountsValuesOutsideItsRange(t *testing.T) {
 	bins := Histogram([]float64{0.1, 0.2, 0.7, 5}, 0, 1, 2)
-	if bins[0] != (Bin{0.25, 2, 1}) || bins[1] != (Bin{0.75, 1, 0.5}) {
+	if bins[0] != (Bin{Centre: 0.25, Count: 2, Density: 1}) || bins[1] != (Bin{Centre: 0.75, Count: 1, Density: 0.5}) {
 		t.Errorf("bins %v", bins)
 	}
 }

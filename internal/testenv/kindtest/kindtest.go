@@ -72,8 +72,9 @@ func runWalks(c *kind.Job, r walkRange) (means []float64, _ error) {
 		rng, total := random.New(c.Seed(), "walk", path), 0.0
 		for range r.Length {
 			x := r.Drift + rng.NormFloat64()
-			if total += x; r.Keep {
-				steps.Emit(c, Step{path + 1, x})
+			total += x
+			if r.Keep {
+				steps.Emit(c, Step{Path: path + 1, Value: x})
 			}
 		}
 		means = append(means, total/float64(r.Length))
@@ -106,7 +107,9 @@ func walk(method int) *kind.Kind {
 		},
 		Plan: func(c *kind.Planner, p walkParams) error {
 			for from, to := range c.Ranges(p.Paths, p.Chunk) {
-				walks.Add(c, walkRange{p.Length, from, to, p.Drift, p.Keep, p.Fault, p.Gate})
+				walks.Add(c, walkRange{
+					Length: p.Length, From: from, To: to, Drift: p.Drift, Keep: p.Keep, Fault: p.Fault, Gate: p.Gate,
+				})
 			}
 			return nil
 		},
@@ -114,7 +117,7 @@ func walk(method int) *kind.Kind {
 			parts, err := walks.Results(c)
 			means := stats.Of(slices.Concat(parts...))
 			c.Refine(p.Precision, p.Paths, means.SE())
-			summary.Emit(c, Summary{means.Mean(), means.SE(), means.N()})
+			summary.Emit(c, Summary{Drift: means.Mean(), SE: means.SE(), N: means.N()})
 			return err
 		},
 	})
@@ -138,7 +141,7 @@ func describe(method int) *kind.Kind {
 				})
 			}
 			x := stats.Of(returns.Values)
-			summary.Emit(c, Summary{x.Mean() - p.Drift - stats.Sum(p.Also), x.SE(), x.N()})
+			summary.Emit(c, Summary{Drift: x.Mean() - p.Drift - stats.Sum(p.Also), SE: x.SE(), N: x.N()})
 			return err
 		},
 	})

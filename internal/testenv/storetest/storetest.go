@@ -18,7 +18,7 @@ func Run(t *testing.T, open func(*testing.T) storage.Store) {
 		"round trip": roundTrip, "absent objects": absent, "failed write": failedWrite,
 		"racing writers": racingWriters, "listing": listing, "names stay inside": namesStayInside,
 	} {
-		t.Run(name, func(t *testing.T) { test(store{t, open(t)}) })
+		t.Run(name, func(t *testing.T) { test(store{t: t, Store: open(t)}) })
 	}
 }
 
@@ -43,7 +43,8 @@ func (s store) must(err error) {
 
 func (s store) get(name string) []byte {
 	object, err := s.Open(s.t.Context(), name)
-	if s.must(err); err != nil {
+	s.must(err)
+	if err != nil {
 		return nil
 	}
 	data, err := io.ReadAll(object)
@@ -53,7 +54,8 @@ func (s store) get(name string) []byte {
 
 func (s store) list(folder string) (names []string) {
 	s.must(s.List(s.t.Context(), folder, func(object storage.Object) error {
-		if names = append(names, object.Name); object.Size != int64(len(s.get(object.Name))) || object.Modified.IsZero() {
+		names = append(names, object.Name)
+		if object.Size != int64(len(s.get(object.Name))) || object.Modified.IsZero() {
 			s.t.Errorf("listed as %+v", object)
 		}
 		return nil

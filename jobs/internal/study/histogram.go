@@ -22,7 +22,7 @@ type ModelBinRow struct {
 // BinRows returns the histogram of x.
 func BinRows(x []float64, width float64) (rows []BinRow) {
 	for _, bin := range facts.Density(x, width) {
-		rows = append(rows, BinRow{bin.Centre, bin.Density, bin.Count})
+		rows = append(rows, BinRow{X: bin.Centre, Density: bin.Density, Count: bin.Count})
 	}
 	return rows
 }
@@ -30,7 +30,7 @@ func BinRows(x []float64, width float64) (rows []BinRow) {
 // EmitDensity writes a histogram of x beside a model's density.
 func EmitDensity(c *kind.Job, table kind.Table[ModelBinRow], x []float64, width float64, model func(x float64) float64) {
 	for _, bin := range BinRows(x, width) {
-		table.Emit(c, ModelBinRow{bin, model(bin.X)})
+		table.Emit(c, ModelBinRow{BinRow: bin, Model: model(bin.X)})
 	}
 }
 

@@ -128,6 +128,7 @@ type MixtureColumns struct {
 	Status    solve.Status `col:"status" doc:"How the fit ended."`
 }
 
+// MixtureColumnsOf returns the columns of an estimate.
 func MixtureColumnsOf(e mixture.Estimate) MixtureColumns {
 	rho, skew, nan := e.Rho, e.Skew, math.NaN()
 	if rho.Form != mixture.PowerLaw {
@@ -137,7 +138,8 @@ func MixtureColumnsOf(e mixture.Estimate) MixtureColumns {
 		skew = mixture.Skew{Weight: nan, Shift: nan, AlphaDown: nan, ScaleDown: nan}
 	}
 	return MixtureColumns{
-		e.D, rho.Alpha, rho.Scale, rho.Form, rho.Lambda,
-		e.Skewed(), skew.Weight, skew.Shift, skew.AlphaDown, skew.ScaleDown, e.Loss, e.Status,
+		D: e.D, Alpha: rho.Alpha, Scale: rho.Scale, Form: rho.Form, Lambda: rho.Lambda,
+		Skew: e.Skewed(), Weight: skew.Weight, Shift: skew.Shift, AlphaDown: skew.AlphaDown,
+		ScaleDown: skew.ScaleDown, Loss: e.Loss, Status: e.Status,
 	}
 }

@@ -17,6 +17,7 @@ func NeedReturns(c *kind.Planner, least int, purpose string) error {
 	return CheckReturns(returns.Values, least, purpose)
 }
 
+// CheckReturns is NeedReturns for returns that are at hand.
 func CheckReturns(x []float64, least int, purpose string) error {
 	switch {
 	case len(x) < least:

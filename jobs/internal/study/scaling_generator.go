@@ -25,6 +25,7 @@ type ScalingGenerator struct {
 
 func (p ScalingGenerator) thesis() bool { return p.Generator == "thesis" }
 
+// Check refuses parameters that do not make a generator.
 func (p ScalingGenerator) Check() error {
 	if err := p.ScalingChain.Check(); err != nil || !p.thesis() {
 		return err
@@ -35,10 +36,12 @@ func (p ScalingGenerator) Check() error {
 	return p.checkComplete(p.Alpha)
 }
 
+// Model returns the paper's model, of which the thesis's uses the chain alone.
 func (p ScalingGenerator) Model() scaling.Model {
 	return ScalingModel{ScalingChain: p.ScalingChain, Alpha: p.Alpha, Beta: p.Beta, ScalingForm: p.ScalingForm}.Model()
 }
 
+// Simulator returns a simulator of the chosen generator.
 func (p ScalingGenerator) Simulator() *history.Simulator {
 	if p.thesis() {
 		return history.NewRedrawn(p.Model(), p.mixture(p.Alpha).Draw)

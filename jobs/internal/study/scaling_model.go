@@ -36,8 +36,10 @@ type ScalingForm struct {
 	Variant string `key:"variant" default:"complete" enum:"complete,constant" doc:"The complete model, or the paper's null model, whose volatility has no feedback."`
 }
 
+// Constant reports whether the variant is the null model.
 func (p ScalingForm) Constant() bool { return p.Variant == constantVariant }
 
+// Model returns the model that the parameters describe.
 func (p ScalingModel) Model() scaling.Model {
 	return scaling.Model{
 		D: p.D, Nu: p.Nu, Alpha: p.Alpha, Beta: p.Beta,
@@ -45,6 +47,7 @@ func (p ScalingModel) Model() scaling.Model {
 	}
 }
 
+// Check refuses a leverage that does not suit nu.
 func (p ScalingChain) Check() error {
 	if p.Nu*(1+math.Abs(p.Leverage)) > 1+1e-12 {
 		return kind.Invalid("leverage", "makes a restart probability exceed 1; with nu %g keep it within ±%.4g", p.Nu, 1/p.Nu-1)
@@ -64,8 +67,11 @@ type ScalingRow struct {
 	Leverage float64 `col:"leverage" doc:"Leverage; 0 unless it was fitted."`
 }
 
+// NewScalingRow returns the row of a model.
 func NewScalingRow(m scaling.Model) ScalingRow {
-	row := ScalingRow{m.D, m.Nu, m.Alpha, m.Beta, m.Memory, completeVariant, m.Leverage}
+	row := ScalingRow{
+		D: m.D, Nu: m.Nu, Alpha: m.Alpha, Beta: m.Beta, Memory: m.Memory, Variant: completeVariant, Leverage: m.Leverage,
+	}
 	if m.Constant {
 		row.Alpha, row.Variant = math.NaN(), constantVariant
 	}

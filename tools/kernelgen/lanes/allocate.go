@@ -45,14 +45,14 @@ func lifetimes(steps []step) []*lifetime {
 	}
 	var all []*lifetime
 	of := map[*value]*lifetime{}
-	open := []block{{0, 1}}
+	open := []block{{start: 0, weight: 1}}
 	for i, s := range steps {
 		inner := open[len(open)-1]
 		switch s.op {
 		case opFor:
-			open = append(open, block{i, inner.weight * 100})
+			open = append(open, block{start: i, weight: inner.weight * 100})
 		case opEvery:
-			open = append(open, block{i, inner.weight / float64(s.imm)})
+			open = append(open, block{start: i, weight: inner.weight / float64(s.imm)})
 		case opEnd:
 			// What a loop takes from outside, its next turn needs again.
 			for _, l := range all {

@@ -20,8 +20,8 @@ type target struct {
 }
 
 var (
-	avx2   = target{"AVX2", 4, 16, reg.S256}
-	avx512 = target{"AVX512", 8, 32, reg.S512}
+	avx2   = target{name: "AVX2", lanes: 4, registers: 16, spec: reg.S256}
+	avx512 = target{name: "AVX512", lanes: 8, registers: 32, spec: reg.S512}
 )
 
 const (

@@ -42,7 +42,7 @@ type Struct struct {
 
 // Struct declares a type. Its comment is its name followed by doc.
 func (f *File) Struct(name, doc string, fields ...string) *Struct {
-	s := &Struct{name, doc, fields}
+	s := &Struct{name: name, doc: doc, fields: fields}
 	f.structs = append(f.structs, s)
 	return s
 }

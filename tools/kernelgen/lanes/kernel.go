@@ -84,7 +84,9 @@ func (i Index) Plus(n int) Index { i.offset += n; return i }
 // Times is i*n, for a positive n.
 func (i Index) Times(n int) Index { i.scale *= n; i.offset *= n; return i }
 
-func (k *Kernel) declare(name, goType string) { k.params = append(k.params, param{name, goType}) }
+func (k *Kernel) declare(name, goType string) {
+	k.params = append(k.params, param{name: name, goType: goType})
+}
 
 func (k *Kernel) define(s step) step {
 	k.values++
@@ -110,10 +112,10 @@ func (k *Kernel) constant(o *op, bits uint64) *value {
 func (k *Kernel) steps() []step { return slices.Concat(k.constants, k.body) }
 
 // Const is x in every lane.
-func (k *Kernel) Const(x float64) Float { return Float{k.constant(opFloat, math.Float64bits(x))} }
+func (k *Kernel) Const(x float64) Float { return Float{v: k.constant(opFloat, math.Float64bits(x))} }
 
 // ConstUint is x in every lane.
-func (k *Kernel) ConstUint(x uint64) Uint { return Uint{k.constant(opUint, x)} }
+func (k *Kernel) ConstUint(x uint64) Uint { return Uint{v: k.constant(opUint, x)} }
 
 // Int declares an int parameter.
 func (k *Kernel) Int(name string) Index {
@@ -124,7 +126,7 @@ func (k *Kernel) Int(name string) Index {
 // Float declares a float64 parameter, which every lane receives.
 func (k *Kernel) Float(name string) Float {
 	k.declare(name, "float64")
-	return Float{k.emit(step{op: opParam, place: place{param: name}})}
+	return Float{v: k.emit(step{op: opParam, place: place{param: name}})}
 }
 
 // For runs body for each index from from up to, but not including, to. A value
@@ -155,18 +157,18 @@ type Rows[T Float | Uint] struct {
 // Floats declares a []float64 parameter.
 func (k *Kernel) Floats(name string) Rows[Float] {
 	k.declare(name, "[]float64")
-	return Rows[Float]{k, name}
+	return Rows[Float]{k: k, name: name}
 }
 
 // Uints declares a []uint64 parameter.
 func (k *Kernel) Uints(name string) Rows[Uint] {
 	k.declare(name, "[]uint64")
-	return Rows[Uint]{k, name}
+	return Rows[Uint]{k: k, name: name}
 }
 
 // Load reads row i.
 func (r Rows[T]) Load(i Index) T {
-	return T(Float{r.k.emit(step{op: opLoad, place: place{param: r.name, index: i, stride: Width}})})
+	return T(Float{v: r.k.emit(step{op: opLoad, place: place{param: r.name, index: i, stride: Width}})})
 }
 
 // Store writes row i.
@@ -176,7 +178,7 @@ func (r Rows[T]) Store(i Index, x T) {
 
 // Broadcast reads value i, not row i, into every lane.
 func (r Rows[T]) Broadcast(i Index) T {
-	return T(Float{r.k.emit(step{op: opBroadcast, place: place{param: r.name, index: i, stride: 1}})})
+	return T(Float{v: r.k.emit(step{op: opBroadcast, place: place{param: r.name, index: i, stride: 1}})})
 }
 
 func (k *Kernel) store(p place, v *value) {
@@ -193,7 +195,7 @@ type Record struct {
 // Record declares a parameter that points to an s.
 func (k *Kernel) Record(name string, s *Struct) Record {
 	k.declare(name, "*"+s.name)
-	return Record{k, name, s}
+	return Record{k: k, name: name, of: s}
 }
 
 func (r Record) place(field string) place {
@@ -206,7 +208,7 @@ func (r Record) place(field string) place {
 
 // Load reads a field.
 func (r Record) Load(field string) Float {
-	return Float{r.k.emit(step{op: opLoad, place: r.place(field)})}
+	return Float{v: r.k.emit(step{op: opLoad, place: r.place(field)})}
 }
 
 // Store writes a field.

@@ -73,37 +73,37 @@ func assign(dst, src *value) {
 type Float struct{ v *value }
 
 // Add is a+b.
-func (a Float) Add(b Float) Float { return Float{apply(opAdd, a.v, b.v)} }
+func (a Float) Add(b Float) Float { return Float{v: apply(opAdd, a.v, b.v)} }
 
 // Sub is a-b.
-func (a Float) Sub(b Float) Float { return Float{apply(opSub, a.v, b.v)} }
+func (a Float) Sub(b Float) Float { return Float{v: apply(opSub, a.v, b.v)} }
 
 // Mul is a*b.
-func (a Float) Mul(b Float) Float { return Float{apply(opMul, a.v, b.v)} }
+func (a Float) Mul(b Float) Float { return Float{v: apply(opMul, a.v, b.v)} }
 
 // Div is a/b.
-func (a Float) Div(b Float) Float { return Float{apply(opDiv, a.v, b.v)} }
+func (a Float) Div(b Float) Float { return Float{v: apply(opDiv, a.v, b.v)} }
 
 // MulAdd is a*b+c, rounded once.
-func (a Float) MulAdd(b, c Float) Float { return Float{apply(opMulAdd, a.v, b.v, c.v)} }
+func (a Float) MulAdd(b, c Float) Float { return Float{v: apply(opMulAdd, a.v, b.v, c.v)} }
 
 // SubMul is a-b*c, rounded once.
-func (a Float) SubMul(b, c Float) Float { return Float{apply(opMulOff, b.v, c.v, a.v)} }
+func (a Float) SubMul(b, c Float) Float { return Float{v: apply(opMulOff, b.v, c.v, a.v)} }
 
 // Sqrt is the square root of a.
-func (a Float) Sqrt() Float { return Float{apply(opSqrt, a.v)} }
+func (a Float) Sqrt() Float { return Float{v: apply(opSqrt, a.v)} }
 
 // Round is the integer nearest a, ties to even.
-func (a Float) Round() Float { return Float{applyWith(opRound, roundToEven, a.v)} }
+func (a Float) Round() Float { return Float{v: applyWith(opRound, roundToEven, a.v)} }
 
 // Floor is the greatest integer not above a.
-func (a Float) Floor() Float { return Float{applyWith(opFloor, roundDown, a.v)} }
+func (a Float) Floor() Float { return Float{v: applyWith(opFloor, roundDown, a.v)} }
 
 // Min is a if a < b, and otherwise b, so b if either is NaN.
-func (a Float) Min(b Float) Float { return Float{apply(opMin, a.v, b.v)} }
+func (a Float) Min(b Float) Float { return Float{v: apply(opMin, a.v, b.v)} }
 
 // Max is a if a > b, and otherwise b, so b if either is NaN.
-func (a Float) Max(b Float) Float { return Float{apply(opMax, a.v, b.v)} }
+func (a Float) Max(b Float) Float { return Float{v: apply(opMax, a.v, b.v)} }
 
 // Abs is |a|.
 func (a Float) Abs() Float { return a.Bits().And(a.v.k.ConstUint(math.MaxInt64)).AsFloat() }
@@ -112,19 +112,19 @@ func (a Float) Abs() Float { return a.Bits().And(a.v.k.ConstUint(math.MaxInt64))
 func (a Float) Neg() Float { return a.Bits().Xor(a.v.k.ConstUint(1 << 63)).AsFloat() }
 
 // Less is a < b.
-func (a Float) Less(b Float) Mask { return Mask{applyWith(opLess, lessOrdered, a.v, b.v)} }
+func (a Float) Less(b Float) Mask { return Mask{v: applyWith(opLess, lessOrdered, a.v, b.v)} }
 
 // LessEq is a <= b.
-func (a Float) LessEq(b Float) Mask { return Mask{applyWith(opLessEq, lessEqOrdered, a.v, b.v)} }
+func (a Float) LessEq(b Float) Mask { return Mask{v: applyWith(opLessEq, lessEqOrdered, a.v, b.v)} }
 
 // Equal is a == b.
-func (a Float) Equal(b Float) Mask { return Mask{applyWith(opEqual, equalOrdered, a.v, b.v)} }
+func (a Float) Equal(b Float) Mask { return Mask{v: applyWith(opEqual, equalOrdered, a.v, b.v)} }
 
 // Bits is the IEEE 754 representation of a.
-func (a Float) Bits() Uint { return Uint{apply(opBits, a.v)} }
+func (a Float) Bits() Uint { return Uint{v: apply(opBits, a.v)} }
 
 // Var is a new variable that starts as a.
-func (a Float) Var() FloatVar { return FloatVar{Float{apply(opCopy, a.v)}} }
+func (a Float) Var() FloatVar { return FloatVar{Float: Float{v: apply(opCopy, a.v)}} }
 
 // A FloatVar can be changed, which is how a loop carries its state. An
 // operation reads what it holds at that point of the kernel.
@@ -137,34 +137,34 @@ func (v FloatVar) Set(x Float) { assign(v.v, x.v) }
 type Uint struct{ v *value }
 
 // Add is a+b, modulo 2^64.
-func (a Uint) Add(b Uint) Uint { return Uint{apply(opAddUint, a.v, b.v)} }
+func (a Uint) Add(b Uint) Uint { return Uint{v: apply(opAddUint, a.v, b.v)} }
 
 // Sub is a-b, modulo 2^64.
-func (a Uint) Sub(b Uint) Uint { return Uint{apply(opSubUint, a.v, b.v)} }
+func (a Uint) Sub(b Uint) Uint { return Uint{v: apply(opSubUint, a.v, b.v)} }
 
 // And is a&b.
-func (a Uint) And(b Uint) Uint { return Uint{apply(opAnd, a.v, b.v)} }
+func (a Uint) And(b Uint) Uint { return Uint{v: apply(opAnd, a.v, b.v)} }
 
 // Or is a|b.
-func (a Uint) Or(b Uint) Uint { return Uint{apply(opOr, a.v, b.v)} }
+func (a Uint) Or(b Uint) Uint { return Uint{v: apply(opOr, a.v, b.v)} }
 
 // Xor is a^b.
-func (a Uint) Xor(b Uint) Uint { return Uint{apply(opXor, a.v, b.v)} }
+func (a Uint) Xor(b Uint) Uint { return Uint{v: apply(opXor, a.v, b.v)} }
 
 // Shl is a<<n.
-func (a Uint) Shl(n uint64) Uint { return Uint{applyWith(opShl, n, a.v)} }
+func (a Uint) Shl(n uint64) Uint { return Uint{v: applyWith(opShl, n, a.v)} }
 
 // Shr is a>>n.
-func (a Uint) Shr(n uint64) Uint { return Uint{applyWith(opShr, n, a.v)} }
+func (a Uint) Shr(n uint64) Uint { return Uint{v: applyWith(opShr, n, a.v)} }
 
 // RotateLeft rotates a by n bits, 0 < n < 64.
-func (a Uint) RotateLeft(n uint64) Uint { return Uint{applyWith(opRotate, n, a.v)} }
+func (a Uint) RotateLeft(n uint64) Uint { return Uint{v: applyWith(opRotate, n, a.v)} }
 
 // AsFloat is the float64 whose IEEE 754 representation is a.
-func (a Uint) AsFloat() Float { return Float{apply(opFromBits, a.v)} }
+func (a Uint) AsFloat() Float { return Float{v: apply(opFromBits, a.v)} }
 
 // Var is a new variable that starts as a.
-func (a Uint) Var() UintVar { return UintVar{Uint{apply(opCopy, a.v)}} }
+func (a Uint) Var() UintVar { return UintVar{Uint: Uint{v: apply(opCopy, a.v)}} }
 
 // A UintVar is the FloatVar of integers.
 type UintVar struct{ Uint }
@@ -176,13 +176,13 @@ func (v UintVar) Set(x Uint) { assign(v.v, x.v) }
 type Mask struct{ v *value }
 
 // And is m && n.
-func (m Mask) And(n Mask) Mask { return Mask{apply(opBoth, m.v, n.v)} }
+func (m Mask) And(n Mask) Mask { return Mask{v: apply(opBoth, m.v, n.v)} }
 
 // Or is m || n.
-func (m Mask) Or(n Mask) Mask { return Mask{apply(opEither, m.v, n.v)} }
+func (m Mask) Or(n Mask) Mask { return Mask{v: apply(opEither, m.v, n.v)} }
 
 // AndNot is m && !n.
-func (m Mask) AndNot(n Mask) Mask { return Mask{apply(opUnless, n.v, m.v)} }
+func (m Mask) AndNot(n Mask) Mask { return Mask{v: apply(opUnless, n.v, m.v)} }
 
 // Select is yes where m holds and no elsewhere.
-func (m Mask) Select(yes, no Float) Float { return Float{apply(opSelect, m.v, yes.v, no.v)} }
+func (m Mask) Select(yes, no Float) Float { return Float{v: apply(opSelect, m.v, yes.v, no.v)} }

@@ -104,5 +104,8 @@ func (s *sums) add(x []float64, lag int) {
 		part.windows += math.Abs(window)
 		part.products += math.Abs(v * leaving)
 	}
-	*s = sums{s.abs + part.abs, s.squares + part.squares, s.windows + part.windows, s.products + part.products}
+	*s = sums{
+		abs: s.abs + part.abs, squares: s.squares + part.squares, windows: s.windows + part.windows,
+		products: s.products + part.products,
+	}
 }

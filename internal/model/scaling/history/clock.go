@@ -55,7 +55,8 @@ func (c *clock) advance(z *[block]float64) {
 		if c.model.Leverage != 0 && c.rng.Float64()*c.chance >= c.model.RestartAfter(before) {
 			continue
 		}
-		if current.to = t; t > 0 {
+		current.to = t
+		if t > 0 {
 			c.runs = append(c.runs, current)
 		}
 		current = run{from: t, age: 1}

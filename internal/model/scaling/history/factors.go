@@ -9,7 +9,7 @@ type factorTable struct {
 }
 
 func newFactorTable(d float64) factorTable {
-	f := factorTable{scaling.Model{D: d}, make([]float64, scaling.YoungAges)}
+	f := factorTable{model: scaling.Model{D: d}, young: make([]float64, scaling.YoungAges)}
 	f.model.Factors(f.young, 1)
 	return f
 }

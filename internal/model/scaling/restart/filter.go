@@ -202,12 +202,12 @@ func (f *Filter) descend(x float64, picks []int32, weights []float64, floor, tot
 	for ; restarts < len(picks) && picks[restarts] < n; restarts++ {
 		b := picks[restarts]
 		p := &f.particles[b]
-		next[restarts] = particle{max(weights[b], floor) * norm, p.spread + x*x, 1, p.oldAge}
+		next[restarts] = particle{weight: max(weights[b], floor) * norm, spread: p.spread + x*x, age: 1, oldAge: p.oldAge}
 	}
 	for k := restarts; k < len(picks); k++ {
 		b := picks[k]
 		p, y := &f.particles[b-n], x*f.gains[b-n]
-		next[k] = particle{max(weights[b], floor) * norm, p.spread + y*y, p.age + 1, p.oldAge}
+		next[k] = particle{weight: max(weights[b], floor) * norm, spread: p.spread + y*y, age: p.age + 1, oldAge: p.oldAge}
 	}
 	f.particles, f.spareParticles = next, f.particles[:cap(f.particles)]
 

@@ -68,7 +68,8 @@ func enumerate(m scaling.Model, x []float64) (logLik float64, probability []floa
 			prior := m.Nu * math.Pow(1-m.Nu, float64(first-1))
 			for t := 1; t < len(x); t++ {
 				chance := m.Nu * (1 - m.Leverage*math.Copysign(1, x[t-1]))
-				if ages[t] = 1; pattern>>(t-1)&1 == 0 {
+				ages[t] = 1
+				if pattern>>(t-1)&1 == 0 {
 					ages[t], chance = ages[t-1]+1, 1-chance
 				}
 				prior *= chance
@@ -198,7 +199,9 @@ func TestDrawsFollowTheForecasts(t *testing.T) {
 		var forecast Forecast
 		for range draws {
 			scale := origin.Draw(rng, path)
-			_, below := Forecast{origin.degrees(len(past) + horizon - 1), []float64{1}, []float64{scale}}.at(path[horizon-1])
+			_, below := Forecast{
+				Degrees: origin.degrees(len(past) + horizon - 1), Weights: []float64{1}, Scales: []float64{scale},
+			}.at(path[horizon-1])
 			last.Add(math.Abs(below - 0.5))
 			f := filtered()
 			for h, v := range path {

@@ -82,15 +82,15 @@ func (s Search) failure(short bool) Estimate {
 // would lie along a curved ridge.
 func (s Search) axes(size float64, length int) []axis {
 	logAxis := func(start, low, high, step float64) axis {
-		return axis{math.Log(start), math.Log(low), math.Log(high), step}
+		return axis{start: math.Log(start), low: math.Log(low), high: math.Log(high), step: step}
 	}
 	wide := min(math.Sqrt(15000/float64(length)), 3) // standard errors shrink with the length
 	axes := []axis{
-		{cmp.Or(s.Start.D, 0.25), cmp.Or(s.Low.D, 0.01), cmp.Or(s.High.D, 0.5), 0.02 * wide},
+		{start: cmp.Or(s.Start.D, 0.25), low: cmp.Or(s.Low.D, 0.01), high: cmp.Or(s.High.D, 0.5), step: 0.02 * wide},
 		logAxis(cmp.Or(s.Start.Nu, 0.02), cmp.Or(s.Low.Nu, 1e-5), cmp.Or(s.High.Nu, 1), 0.25*wide),
 		logAxis(cmp.Or(s.Start.Alpha, 6), cmp.Or(s.Low.Alpha, 3), cmp.Or(s.High.Alpha, 50), 0.2*wide),
 		logAxis(size, size/1000, size*1000, 0.06*wide),
-		{s.Start.Leverage, s.Start.Leverage, s.Start.Leverage, 0.2 * wide},
+		{start: s.Start.Leverage, low: s.Start.Leverage, high: s.Start.Leverage, step: 0.2 * wide},
 	}
 	if s.Start.Constant {
 		axes[2] = axis{}

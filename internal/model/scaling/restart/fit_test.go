@@ -19,7 +19,10 @@ func TestClimbFindsTheTopThroughNoise(t *testing.T) {
 			along, across := p[0]+p[1]-3, p[0]-p[1]-1
 			return -10*along*along - 2000*across*across + 30*p[2] + p[3]
 		}
-		axes := []axis{{0, -5, 5, 0.1}, {0, -5, 5, 0.1}, {0, -1, 1, 0.2}, {7, 7, 7, 1}}
+		axes := []axis{
+			{start: 0, low: -5, high: 5, step: 0.1}, {start: 0, low: -5, high: 5, step: 0.1},
+			{start: 0, low: -1, high: 1, step: 0.2}, {start: 7, low: 7, high: 7, step: 1},
+		}
 		top, status, err := climb(t.Context(), axes, rng, func(p []float64) (float64, error) {
 			return height(p) + rng.NormFloat64(), nil
 		})

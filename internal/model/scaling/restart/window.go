@@ -48,7 +48,7 @@ type window struct {
 type gain struct{ squared, log float64 }
 
 func gainOf(factorSquared float64) gain {
-	return gain{1 / factorSquared, -math.Log(factorSquared) / 2}
+	return gain{squared: 1 / factorSquared, log: -math.Log(factorSquared) / 2}
 }
 
 func newWindow(m scaling.Model, width int) *window {
