@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
@@ -26,7 +26,7 @@ func (p riskLevels) check() error {
 }
 
 type riskParams struct {
-	Model string `key:"model" default:"garch" enum:"garch,gjr,fuzzy,scaling" doc:"The model that forecasts."`
+	Model modelName `key:"model" default:"garch" doc:"The model that forecasts."`
 	riskLevels
 	Horizon    int  `key:"horizon" default:"1" min:"1" max:"10000" doc:"Forecast the return this many steps ahead."`
 	Cumulative bool `key:"cumulative" doc:"Forecast the sum of the returns up to the horizon instead, as in a 10-day VaR."`
@@ -36,20 +36,16 @@ type riskParams struct {
 	Years      []int `key:"years" default:"[]" min:"1" max:"9999" doc:"Test these calendar years, each with a fit of its own, instead of splitting once. With train_years alone, every year that can be tested."`
 	TrainYears *int  `key:"train_years" min:"1" max:"1000" doc:"Calendar years before each test year that are used for its fit. Default 15."`
 
-	garchOptions
-	study.ScalingForm `only:"model=scaling"`
-	Method            string `key:"method" default:"moments" enum:"moments,likelihood" only:"model=scaling" doc:"How the scaling model is fitted."`
-	Leverage          bool   `key:"fit_leverage" only:"model=scaling" doc:"Also fit the leverage. The moments do not depend on it, so it is always fitted by likelihood."`
-	Particles         int    `key:"particles" default:"500" min:"10" max:"100000" only:"model=scaling" doc:"Particles of the filter that forecasts."`
+	modelOptions
 
-	RivalErrors string `key:"rival_errors" default:"student" enum:"normal,student" doc:"Errors of the GJR(1,1) against which the scores are tested."`
-	Paths       int    `key:"paths" default:"1000" min:"10" max:"10000000" doc:"Paths simulated for each forecast beyond one step."`
+	RivalErrors law.Name `key:"rival_errors" default:"student" doc:"Errors of the GJR(1,1) against which the scores are tested."`
+	Paths       int      `key:"paths" default:"1000" min:"10" max:"10000000" doc:"Paths simulated for each forecast beyond one step."`
 	kind.Precision
 }
 
 // riskFit asks for a fit on the returns [From, To).
 type riskFit struct {
-	Spec     risk.Spec
+	Spec     storedModel
 	From, To int
 }
 
@@ -99,7 +95,7 @@ func (p riskParams) check() error {
 	case p.Train != nil && p.yearly():
 		return kind.Invalid("train", "splits the data once, while years and train_years refit it yearly; give one or the other")
 	case p.Method == "moments":
-		if err := study.CheckSearch(p.scaling().Moments()); err != nil {
+		if err := study.CheckSearch(p.scaling().(risk.Scaling).Moments()); err != nil {
 			return err
 		}
 	}
@@ -108,29 +104,27 @@ func (p riskParams) check() error {
 
 func (p riskParams) yearly() bool { return len(p.Years) > 0 || p.TrainYears != nil }
 
-func (p riskParams) scaling() *risk.ScalingSpec {
-	return &risk.ScalingSpec{
-		Memory: p.Memory, Constant: p.Constant(), Likelihood: p.Method == "likelihood", Leverage: p.Leverage,
-		Particles: p.Particles,
-	}
+// modelChoice is a model as a job's arguments have it.
+type modelChoice struct {
+	Name    modelName
+	Options modelOptions
 }
 
-func (p riskParams) model() risk.Spec {
-	switch {
-	case p.Model == "scaling":
-		return risk.Spec{Scaling: p.scaling()}
-	case p.Cumulative:
-		return p.spec(p.Model, 1)
+func (c modelChoice) model() risk.Model { return c.Name.with(c.Options) }
+
+func (p riskParams) model() modelChoice {
+	if !p.Cumulative {
+		p.Lead = p.Horizon
 	}
-	return p.spec(p.Model, p.Horizon)
+	return modelChoice{Name: p.Model, Options: p.modelOptions}
 }
 
-func (p riskParams) rival() risk.Spec {
-	return risk.Spec{GARCH: &garch.Spec{P: 1, Q: 1, GJR: true, Student: p.RivalErrors == "student"}}
+func (p riskParams) rival() modelChoice {
+	return modelChoice{Name: "gjr", Options: modelOptions{garchOptions: garchOptions{P: 1, Q: 1, Errors: p.RivalErrors}}}
 }
 
 func (p riskParams) windows(returns market.Series) ([]riskWindow, error) {
-	least := max(p.model().MinLength(), p.rival().MinLength())
+	least := max(p.model().model().MinLength(), p.rival().model().MinLength())
 	if !p.yearly() {
 		train, err := p.cut(returns.Values, least, p.Horizon)
 		return []riskWindow{{Test: train, To: len(returns.Values)}}, err
@@ -165,8 +159,8 @@ func planRisk(c *kind.Planner, p riskParams) error {
 	var previous int // the origin after the last window's
 	forecasts := 0
 	for _, w := range windows {
-		fit := riskFitStep.Add(c, riskFit{Spec: p.model(), From: w.From, To: w.Test})
-		rival := riskRivalFitStep.Add(c, riskFit{Spec: p.rival(), From: w.From, To: w.Test})
+		fit := riskFitStep.Add(c, riskFit{Spec: p.model().stored(), From: w.From, To: w.Test})
+		rival := riskRivalFitStep.Add(c, riskFit{Spec: p.rival().stored(), From: w.From, To: w.Test})
 		first := max(w.Test-1, previous)
 		count := (max(min(w.To-1, len(returns.Values)-p.Horizon)-first, 0) + p.Every - 1) / p.Every
 		for from, to := range c.Ranges(count, size) {
@@ -184,21 +178,22 @@ func planRisk(c *kind.Planner, p riskParams) error {
 	return nil
 }
 
-func runRiskFit(c *kind.Job, r riskFit) (risk.Fitted, error) {
+func runRiskFit(c *kind.Job, r riskFit) (storedFit, error) {
 	returns, err := c.Returns()
 	if err != nil {
-		return risk.Fitted{}, err
+		return storedFit{}, err
 	}
-	return r.Spec.Fit(c.Context(), returns.Values[r.From:r.To], c.Seed())
+	fit, err := r.Spec.model().Fit(c.Context(), returns.Values[r.From:r.To], c.Seed())
+	return storedFit{Status: fit.Status, LogLik: fit.LogLik, Fitted: fit.Fitted, Lead: fit.Lead}, err
 }
 
-func (r riskRun) forecast(c *kind.Job, step kind.Step[riskFit, risk.Fitted]) (market.Series, []risk.Forecast, error) {
+func (r riskRun) forecast(c *kind.Job, step kind.Step[riskFit, storedFit]) (market.Series, []risk.Forecast, error) {
 	returns, err := c.Returns()
 	fit, fitErr := step.Result(c)
 	if err := cmp.Or(err, fitErr); err != nil {
 		return returns, nil, err
 	}
-	forecasts, err := fit.Forecasts(c.Context(), returns.Values, r.From, risk.Origins(r.First, r.End, r.Every), r.Question, c.Seed())
+	forecasts, err := fit.fit(false).Forecasts(c.Context(), returns.Values, r.From, risk.Origins(r.First, r.End, r.Every), r.Question, c.Seed())
 	return returns, forecasts, err
 }
 
@@ -222,7 +217,7 @@ func finishRisk(c *kind.Job, p riskParams) error {
 	}
 	contest := riskContest{model: slices.Concat(model...), rival: slices.Concat(rival...), overlap: (p.Horizon-1)/p.Every + 1}
 	for i, w := range windows {
-		emitRiskFit(c, p.model(), returns, w, fits[i], contest.within(w))
+		emitRiskFit(c, returns, w, fits[i].fit(p.Model == "gjr"), contest.within(w))
 	}
 	contest.emit(c, p.Levels)
 	p.remark(c, contest, windows, fits)
@@ -272,7 +267,7 @@ func (r riskContest) emit(c *kind.Job, levels []float64) {
 	})
 }
 
-func emitRiskFit(c *kind.Job, spec risk.Spec, returns market.Series, w riskWindow, fit risk.Fitted, contest riskContest) {
+func emitRiskFit(c *kind.Job, returns market.Series, w riskWindow, fit risk.Fit, contest riskContest) {
 	row := riskFitRow{
 		riskYear: riskYear{Year: w.Year}, From: market.NoTime, To: market.NoTime, Length: w.Test - w.From,
 		LogLik: fit.LogLik, Status: fit.Status, logScore: contest.logScore(), Gain: 0,
@@ -283,27 +278,15 @@ func emitRiskFit(c *kind.Job, spec risk.Spec, returns market.Series, w riskWindo
 	}
 	riskFits.Emit(c, row)
 
-	var terms coefficients
-	switch {
-	case fit.GARCH != nil:
-		terms = garchCoefficients(*spec.GARCH, *fit.GARCH)
-	case fit.Fuzzy != nil:
-		terms = fuzzyCoefficients(*fit.Fuzzy)
-	case fit.Scaling != nil:
-		m := study.NewScalingRow(*fit.Scaling)
-		terms.add(nil, "mu", fit.Mean)
-		terms.add(nil, "d", m.D)
-		terms.add(nil, "nu", m.Nu)
-		terms.add(nil, "alpha", m.Alpha)
-		terms.add(nil, "beta", m.Beta)
-		terms.add(nil, "leverage", m.Leverage)
+	if fit.Fitted == nil {
+		return
 	}
-	for _, term := range terms {
-		riskTerms.Emit(c, riskCoefficientRow{riskYear: row.riskYear, coefficient: term})
+	for _, term := range fit.Fitted.Coefficients() {
+		riskTerms.Emit(c, riskCoefficientRow{riskYear: row.riskYear, coefficient: newCoefficient(term)})
 	}
 }
 
-func (p riskParams) remark(c *kind.Job, contest riskContest, windows []riskWindow, fits []risk.Fitted) {
+func (p riskParams) remark(c *kind.Job, contest riskContest, windows []riskWindow, fits []storedFit) {
 	for _, status := range []solve.Status{solve.NotConverged, solve.Degenerate, solve.TooShort} {
 		var years []int
 		for i, fit := range fits {

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/dc"
+	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -25,18 +27,46 @@ type dcParams struct {
 
 // dcFit asks for a fuzzy GARCH of the first Train returns.
 type dcFit struct {
-	Spec  risk.Spec
+	Spec  dcSpec
 	Train int
+}
+
+// dcSpec and dcFitted have the form that stored jobs of this method version
+// have. The two empty fields are part of their keys.
+type dcSpec struct {
+	GARCH   *kind.Nothing
+	Fuzzy   garch.FuzzySpec
+	Scaling *kind.Nothing
+}
+
+type dcFitted struct {
+	Status    solve.Status
+	LogLik    float64
+	Fuzzy     *garch.Fuzzy // nil if the fit failed
+	Presample float64
+	Lead      int
+}
+
+func (f dcFitted) fit() risk.Fit {
+	fit := risk.Fit{Status: f.Status, LogLik: f.LogLik, Lead: f.Lead}
+	if f.Fuzzy != nil {
+		fit.Fitted = risk.FuzzyFit{Model: *f.Fuzzy, Presample: f.Presample}
+	}
+	return fit
 }
 
 // A cell fits one model for the next bar, which all thresholds share, and one
 // for the predicted overshoot (Eq. 34).
-var dcFitStep = kind.NewStep("fit", func(c *kind.Job, r dcFit) (risk.Fitted, error) {
+var dcFitStep = kind.NewStep("fit", func(c *kind.Job, r dcFit) (dcFitted, error) {
 	prices, err := c.Prices()
 	if err != nil {
-		return risk.Fitted{}, err
+		return dcFitted{}, err
 	}
-	return r.Spec.Fit(c.Context(), prices.Returns().Values[:r.Train], c.Seed())
+	e, err := r.Spec.Fuzzy.Fit(c.Context(), prices.Returns().Values[:r.Train], c.Seed())
+	if len(e.Rules) == 0 {
+		return dcFitted{Status: e.Status, LogLik: e.LogLik}, err
+	}
+	return dcFitted{Status: e.Status, LogLik: e.LogLik, Fuzzy: &e.Fuzzy, Presample: e.Presample, Lead: r.Spec.Fuzzy.Horizon}, err
 })
 
 func dcBacktestKind() *kind.Kind {
@@ -58,16 +88,16 @@ func dcBacktestKind() *kind.Kind {
 			if err != nil {
 				return err
 			}
-			dcFitStep.Add(c, dcFit{Spec: p.model(1), Train: s.train})
-			dcFitStep.Add(c, dcFit{Spec: p.model(s.overshoot), Train: s.train})
+			dcFitStep.Add(c, dcFit{Spec: dcSpec{Fuzzy: p.model(1)}, Train: s.train})
+			dcFitStep.Add(c, dcFit{Spec: dcSpec{Fuzzy: p.model(s.overshoot)}, Train: s.train})
 			return nil
 		},
 		Finish: finishDCBacktest,
 	})
 }
 
-func (p dcParams) model(lead int) risk.Spec {
-	return garchOptions{P: 1, Q: 1, Rules: p.Rules, Starts: defaultStarts}.spec("fuzzy", lead)
+func (p dcParams) model(lead int) garch.FuzzySpec {
+	return garch.FuzzySpec{Rules: p.Rules, P: 1, Q: 1, Horizon: lead, Starts: defaultStarts}
 }
 
 // dcStudy is a cell's data. Return t runs from price t to the next, so the
@@ -132,7 +162,7 @@ func finishDCBacktest(c *kind.Job, p dcParams) error {
 	}
 	warnOfFit(c, "the fuzzy GARCH for the next bar", fits[0].Status)
 	warnOfFit(c, "the fuzzy GARCH for the predicted overshoot", fits[1].Status)
-	m, err := s.market(c, fits[0])
+	m, err := s.market(c, fits[0].fit())
 	if err != nil {
 		return err
 	}
@@ -143,13 +173,13 @@ func finishDCBacktest(c *kind.Job, p dcParams) error {
 	if p.CostBP == 0 {
 		c.Note("the returns pay no spread and no fee; see cost_bp and the column break_even_bp")
 	}
-	return s.forecastOvershoots(c, fits[1], m)
+	return s.forecastOvershoots(c, fits[1].fit(), m)
 }
 
 // basisPoint is in the units of the returns.
 func (s dcStudy) basisPoint() float64 { return cmp.Or(s.prices.Multiply, 1) / 1e4 }
 
-func (s dcStudy) market(c *kind.Job, fit risk.Fitted) (dc.Market, error) {
+func (s dcStudy) market(c *kind.Job, fit risk.Fit) (dc.Market, error) {
 	y := s.returns.Values
 	unknown := slices.Repeat([]float64{math.NaN()}, len(y))
 	m := dc.Market{Returns: y, Lower: unknown, Upper: slices.Clone(unknown), Cost: s.CostBP * s.basisPoint()}
@@ -190,7 +220,7 @@ func (s dcStudy) trade(c *kind.Job, name string, m dc.Market, positions dc.Posit
 	}
 }
 
-func (s dcStudy) forecastOvershoots(c *kind.Job, fit risk.Fitted, m dc.Market) error {
+func (s dcStudy) forecastOvershoots(c *kind.Job, fit risk.Fit, m dc.Market) error {
 	var origins []int
 	for _, e := range s.events {
 		if e.Confirmed+s.overshoot <= len(m.Returns) {

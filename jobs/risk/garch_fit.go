@@ -2,9 +2,11 @@ package risk
 
 import (
 	"math"
+	"slices"
 
-	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
@@ -12,7 +14,7 @@ import (
 )
 
 type garchFitParams struct {
-	Model string `key:"model" default:"garch" enum:"garch,gjr,fuzzy" doc:"GARCH, its GJR form in which falls raise the variance more, or a fuzzy mixture of GARCH rules."`
+	Model estimatorName `key:"model" default:"garch" doc:"GARCH, its GJR form in which falls raise the variance more, or a fuzzy mixture of GARCH rules."`
 	garchOptions
 }
 
@@ -95,19 +97,9 @@ func garchFitKind() *kind.Kind {
 		Doc:    "Fits a GARCH, GJR or fuzzy GARCH by maximum likelihood.",
 		Tables: kind.Tables{garchEstimate, garchTerms, garchRules, garchMemberships, garchVariance},
 		Plan: func(c *kind.Planner, p garchFitParams) error {
-			return study.NeedReturns(c, p.spec(p.Model, 1).MinLength(), "this "+p.Model+" fit")
+			return study.NeedReturns(c, p.Model.with(p.garchOptions).MinLength(), "this "+string(p.Model)+" fit")
 		},
-		Finish: func(c *kind.Job, p garchFitParams) error {
-			returns, err := c.Returns()
-			if err != nil {
-				return err
-			}
-			spec := p.spec(p.Model, 1)
-			if spec.Fuzzy != nil {
-				return fitFuzzy(c, *spec.Fuzzy, returns)
-			}
-			return fitGARCH(c, *spec.GARCH, returns)
-		},
+		Finish: finishGARCHFit,
 		Figures: []figure.Figure{{
 			Name: "volatility", Title: "Returns and their conditional standard deviation", Table: "variance",
 			X:       figure.Axis{Column: "time", Label: "time"},
@@ -123,91 +115,73 @@ func garchFitKind() *kind.Kind {
 	})
 }
 
-func fitGARCH(c *kind.Job, spec garch.Spec, returns market.Series) error {
-	fit, err := spec.Fit(c.Context(), returns.Values)
+func finishGARCHFit(c *kind.Job, p garchFitParams) error {
+	returns, err := c.Returns()
 	if err != nil {
 		return err
 	}
-	warnOfFit(c, "the fit", fit.Status)
-	hessian, sandwich := fit.StandardErrors()
-	row := newGARCHEstimateRow(fit.Model, hessian, sandwich)
-	row.judge(fit.Status, fit.LogLik, len(returns.Values), spec.Parameters())
-	garchEstimate.Emit(c, row)
-
-	plain, robust := garchCoefficients(spec, hessian), garchCoefficients(spec, sandwich)
-	for i, term := range garchCoefficients(spec, fit.Model) {
-		garchTerms.Emit(c, garchCoefficientRow{coefficient: term, SE: plain[i].Value, Robust: robust[i].Value})
+	e, err := p.Model.with(p.garchOptions).Estimate(c.Context(), returns.Values, c.Seed())
+	if err != nil {
+		return err
 	}
-	filter := fit.Filter(fit.Presample)
-	for t, y := range returns.Values {
-		emitVariance(c, returns, t, fit.Mu, filter.Variance())
-		filter.Observe(y)
+	warnOfFit(c, "the fit", e.Status)
+	garchEstimate.Emit(c, newGARCHEstimateRow(e))
+	for _, term := range e.Terms {
+		garchTerms.Emit(c, garchCoefficientRow{coefficient: newCoefficient(term.Coefficient), SE: term.SE, Robust: term.Robust})
+	}
+	for i, mean := range e.Means {
+		t := len(returns.Values) - len(e.Means) + i
+		y, sd := returns.Values[t], math.Sqrt(e.Variances[i])
+		garchVariance.Emit(c, garchVarianceRow{
+			T: t + 1, Time: returns.Time(t), Value: y, Mean: mean, Variance: e.Variances[i], SD: sd, Residual: (y - mean) / sd,
+		})
+	}
+	if fuzzy, ok := e.Fitted.(risk.FuzzyFit); ok {
+		emitRules(c, fuzzy, returns.Values[:e.N])
 	}
 	return nil
 }
 
-func fitFuzzy(c *kind.Job, spec garch.FuzzySpec, returns market.Series) error {
-	fit, err := spec.Fit(c.Context(), returns.Values, c.Seed())
-	if err != nil {
-		return err
-	}
-	warnOfFit(c, "the fit", fit.Status)
-	n, none := len(returns.Values)-1, garch.Spec{P: 1, Q: 1}.Undefined()
-	row := newGARCHEstimateRow(none, none, none)
-	row.judge(fit.Status, fit.LogLik, n, spec.Parameters())
-	row.Nested = fit.Nested
-	garchEstimate.Emit(c, row)
-	if len(fit.Rules) == 0 {
-		return nil
-	}
-	for _, term := range fuzzyCoefficients(fit.Fuzzy) {
-		garchTerms.Emit(c, garchCoefficientRow{coefficient: term, SE: math.NaN(), Robust: math.NaN()})
-	}
-
-	filter, weights := fit.Filter(fit.Presample), make([]float64, len(fit.Rules))
-	for t, y := range returns.Values[:n] {
-		filter.Observe(y)
-		mean, variance := filter.Moments()
-		emitVariance(c, returns, t+1, mean, variance)
-		for l, weight := range filter.Weights {
-			weights[l] += weight / float64(n)
+func newGARCHEstimateRow(e risk.Estimate) garchEstimateRow {
+	// first returns the value and the two errors of a term's first lag.
+	first := func(name string) (value, se, robust float64) {
+		i := slices.IndexFunc(e.Terms, func(t risk.Term) bool { return t.Name == name && t.Rule == 0 })
+		if i < 0 {
+			return math.NaN(), math.NaN(), math.NaN()
 		}
+		return e.Terms[i].Value, e.Terms[i].SE, e.Terms[i].Robust
 	}
-	for l, r := range fit.Rules {
-		garchRules.Emit(c, garchRuleRow{
-			Rule: l + 1, Centre: r.Centre, Width: r.Width, Mu: r.Mu, Omega: r.Omega, Alpha: r.Alpha[0],
-			Beta: firstLag(r.Beta), Weight: weights[l],
-		})
+	row := garchEstimateRow{
+		Status: e.Status, LogLik: e.LogLik, N: e.N, Persistence: e.Persistence, Nested: e.Nested,
+		AIC: stats.AIC(e.LogLik, e.Parameters), BIC: stats.BIC(e.LogLik, e.Parameters, e.N),
+	}
+	row.Mu, row.MuSE, row.MuRobust = first("mu")
+	row.Omega, row.OmegaSE, row.OmegaRobust = first("omega")
+	row.Alpha, row.AlphaSE, row.AlphaRobust = first("alpha")
+	row.Gamma, row.GammaSE, row.GammaRobust = first("gamma")
+	row.Beta, row.BetaSE, row.BetaRobust = first("beta")
+	row.Dof, row.DofSE, row.DofRobust = first("dof")
+	if math.IsNaN(row.Gamma) && !math.IsNaN(row.Alpha) {
+		row.Gamma = 0 // a model without the term holds it at zero
+	}
+	return row
+}
+
+// emitRules describes a fuzzy GARCH, whose forecasts followed the returns y.
+func emitRules(c *kind.Job, fit risk.FuzzyFit, y []float64) {
+	filter, weights := fit.Model.Filter(fit.Presample), fit.Model.MeanWeights(y)
+	for l, r := range fit.Model.Rules {
+		row := garchRuleRow{
+			Rule: l + 1, Centre: r.Centre, Width: r.Width, Mu: r.Mu, Omega: r.Omega, Alpha: r.Alpha[0], Beta: math.NaN(), Weight: weights[l],
+		}
+		if len(r.Beta) > 0 {
+			row.Beta = r.Beta[0]
+		}
+		garchRules.Emit(c, row)
 		for i := -100; i <= 100; i++ {
 			last := float64(i) / 20 * math.Sqrt(fit.Presample)
 			filter.Observe(last)
 			garchMemberships.Emit(c, garchMembershipRow{Rule: l + 1, Last: last, Weight: filter.Weights[l]})
 		}
 	}
-	return nil
-}
-
-func newGARCHEstimateRow(m, se, robust garch.Model) garchEstimateRow {
-	return garchEstimateRow{
-		Mu: m.Mu, MuSE: se.Mu, MuRobust: robust.Mu,
-		Omega: m.Omega, OmegaSE: se.Omega, OmegaRobust: robust.Omega,
-		Alpha: m.Alpha[0], AlphaSE: se.Alpha[0], AlphaRobust: robust.Alpha[0],
-		Gamma: m.Gamma[0], GammaSE: se.Gamma[0], GammaRobust: robust.Gamma[0],
-		Beta: firstLag(m.Beta), BetaSE: firstLag(se.Beta), BetaRobust: firstLag(robust.Beta),
-		Dof: m.Dof, DofSE: se.Dof, DofRobust: robust.Dof,
-		Persistence: m.Persistence(), Nested: math.NaN(),
-	}
-}
-
-func (r *garchEstimateRow) judge(status solve.Status, logLik float64, n, parameters int) {
-	k := float64(parameters)
-	r.Status, r.LogLik, r.N = status, logLik, n
-	r.AIC, r.BIC = 2*k-2*logLik, k*math.Log(float64(n))-2*logLik
-}
-
-func emitVariance(c *kind.Job, returns market.Series, t int, mean, variance float64) {
-	y, sd := returns.Values[t], math.Sqrt(variance)
-	garchVariance.Emit(c, garchVarianceRow{
-		T: t + 1, Time: returns.Time(t), Value: y, Mean: mean, Variance: variance, SD: sd, Residual: (y - mean) / sd,
-	})
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
@@ -17,11 +18,11 @@ import (
 
 // gjrReturns simulates n returns of about 1%, one a day from the start of 2001.
 func gjrReturns(n, seed int) market.Series {
-	m := garch.Model{Omega: 4e-6, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}, Dof: 8}
+	m := garch.Model{Omega: 4e-6, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}}
 	rng, h := random.New(1, "test", seed), 1e-4
 	var s market.Series
 	for t := range n {
-		y := math.Sqrt(h) * m.Draw(rng)
+		y := math.Sqrt(h) * law.NewStudent(8).Draw(rng)
 		h = m.Step(h, y)
 		s.Values, s.Times = append(s.Values, y), append(s.Times, market.Date(2001, 1, 1).Add(time.Duration(t)*market.Day))
 	}

@@ -12,7 +12,7 @@ import (
 // A parameter that is fixed or at a limit has NaN, and the others' errors take
 // it as known. All are NaN where the likelihood has no strict peak.
 func (e Estimate) StandardErrors() (hessian, sandwich Model) {
-	spec := Spec{P: len(e.Beta), Q: len(e.Alpha)}
+	spec := Spec{P: len(e.Beta), Q: len(e.Alpha), Errors: e.Errors}
 	if e.search == nil {
 		return spec.Undefined(), spec.Undefined()
 	}
@@ -35,7 +35,7 @@ func (e Estimate) StandardErrors() (hessian, sandwich Model) {
 			plain[i], robust[i] = math.NaN(), math.NaN()
 		}
 	}
-	return e.search.restore(plain.model(spec.Q)), e.search.restore(robust.model(spec.Q))
+	return e.search.restore(spec.model(plain)), e.search.restore(spec.model(robust))
 }
 
 // covariance inverts the Hessian in the coordinates that are free at x, and

@@ -72,6 +72,18 @@ func (f *FuzzyFilter) Observe(y float64) {
 	}
 }
 
+// MeanWeights returns each rule's weight, averaged over the forecasts after the returns y.
+func (m Fuzzy) MeanWeights(y []float64) []float64 {
+	filter, means := m.Filter(1), make([]float64, len(m.Rules)) // weights do not depend on the variances
+	for _, last := range y {
+		filter.Observe(last)
+		for l, weight := range filter.Weights {
+			means[l] += weight / float64(len(y))
+		}
+	}
+	return means
+}
+
 // Moments returns the mean and the variance of the mixture.
 func (f *FuzzyFilter) Moments() (mean, variance float64) {
 	for l, r := range f.model.Rules {

@@ -5,8 +5,8 @@ package garch
 
 import (
 	"math"
-	"math/rand/v2"
 
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
@@ -17,7 +17,8 @@ type Model struct {
 	Mu, Omega    float64
 	Alpha, Gamma []float64 // of equal length; Gamma is zero in a plain GARCH
 	Beta         []float64
-	Dof          float64 // of Student errors, scaled to unit variance; +Inf for normal errors
+	Errors       law.Name  // the law of e_t/√h_t
+	Shapes       []float64 // of that law
 }
 
 // Persistence returns Σα + Σγ/2 + Σβ, which is below 1 in a stationary model.
@@ -34,15 +35,8 @@ func (m *Model) Step(h, e float64) float64 {
 // fall returns min(e, 0) without a branch, which would be mispredicted half the time.
 func fall(e float64) float64 { return (e - math.Abs(e)) / 2 }
 
-// Draw returns an error of mean 0 and variance 1.
-func (m *Model) Draw(rng *rand.Rand) float64 {
-	if math.IsInf(m.Dof, 1) {
-		return rng.NormFloat64()
-	}
-	// Bailey's polar method, with the radius scaled to unit variance.
-	radius := math.Sqrt((m.Dof - 2) * math.Expm1(2*rng.ExpFloat64()/m.Dof))
-	return radius * math.Cos(2*math.Pi*rng.Float64())
-}
+// Law returns the law of the errors.
+func (m Model) Law() law.Law { return m.Errors.Family().New(m.Shapes) }
 
 // Filter follows the conditional variance along a series.
 type Filter struct {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/volsweep/volsweep/internal/marketdata"
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
@@ -16,9 +17,9 @@ import (
 )
 
 var (
-	plain = Model{Mu: 0.05, Omega: 0.05, Alpha: []float64{0.1}, Gamma: []float64{0}, Beta: []float64{0.85}, Dof: math.Inf(1)}
-	gjr   = Model{Mu: 0.03, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}, Dof: 7}
-	long  = Model{Omega: 0.1, Alpha: []float64{0.08, 0.12}, Gamma: []float64{0, 0}, Beta: []float64{0.2, 0.5}, Dof: math.Inf(1)}
+	plain = Model{Mu: 0.05, Omega: 0.05, Alpha: []float64{0.1}, Gamma: []float64{0}, Beta: []float64{0.85}}
+	gjr   = Model{Mu: 0.03, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}, Errors: law.StudentName, Shapes: []float64{7}}
+	long  = Model{Omega: 0.1, Alpha: []float64{0.08, 0.12}, Gamma: []float64{0, 0}, Beta: []float64{0.2, 0.5}}
 
 	firstOrder = Spec{P: 1, Q: 1}
 )
@@ -26,7 +27,7 @@ var (
 func simulate(m Model, n, seed int) []float64 {
 	rng, f, y := random.New(1, "test", seed), m.Filter(m.Omega/(1-m.Persistence())), make([]float64, n)
 	for t := range y {
-		y[t] = m.Mu + math.Sqrt(f.Variance())*m.Draw(rng)
+		y[t] = m.Mu + math.Sqrt(f.Variance())*m.Law().Draw(rng)
 		f.Observe(y[t])
 	}
 	return y
@@ -42,7 +43,7 @@ func mustFit(t testing.TB, spec Spec, y []float64) Estimate {
 }
 
 func flatten(m Model) []float64 {
-	return slices.Concat([]float64{m.Mu, m.Omega, m.Dof}, m.Alpha, m.Gamma, m.Beta)
+	return slices.Concat([]float64{m.Mu, m.Omega}, m.Shapes, m.Alpha, m.Gamma, m.Beta)
 }
 
 func scaled(y []float64, factor float64) []float64 {
@@ -112,7 +113,10 @@ func checkGradient(t *testing.T, what string, f solve.Objective, x []float64, bo
 func TestLikelihoodAndGradientOfAnyModel(t *testing.T) {
 	for seed := range 60 {
 		rng := random.New(2, "test", seed)
-		spec := Spec{P: rng.IntN(3), Q: 1 + rng.IntN(2), GJR: seed%2 == 0, Student: seed%3 == 0, ZeroMean: seed%5 == 0}
+		spec := Spec{P: rng.IntN(3), Q: 1 + rng.IntN(2), GJR: seed%2 == 0, ZeroMean: seed%5 == 0}
+		if seed%3 == 0 {
+			spec.Errors = law.StudentName
+		}
 		data, _ := standardise(simulate(gjr, 100+seed, seed), 0)
 		s := newSearch(spec, data)
 		x := s.start(0.2, 0.6)
@@ -128,8 +132,8 @@ func TestLikelihoodAndGradientOfAnyModel(t *testing.T) {
 		}
 		f := m.Filter(square)
 		for _, y := range data.y {
-			if sd := math.Sqrt(f.Variance()); spec.Student {
-				want += distuv.StudentsT{Mu: m.Mu, Sigma: sd * math.Sqrt(1-2/m.Dof), Nu: m.Dof}.LogProb(y)
+			if sd := math.Sqrt(f.Variance()); spec.Errors == law.StudentName {
+				want += distuv.StudentsT{Mu: m.Mu, Sigma: sd * math.Sqrt(1-2/m.Shapes[0]), Nu: m.Shapes[0]}.LogProb(y)
 			} else {
 				want += distuv.Normal{Mu: m.Mu, Sigma: sd}.LogProb(y)
 			}
@@ -155,7 +159,7 @@ func TestEstimatesScatterAsTheirStandardErrorsSay(t *testing.T) {
 	for _, c := range []struct {
 		truth Model
 		spec  Spec
-	}{{plain, firstOrder}, {gjr, Spec{P: 1, Q: 1, GJR: true, Student: true}}} {
+	}{{plain, firstOrder}, {gjr, Spec{P: 1, Q: 1, GJR: true, Errors: law.StudentName}}} {
 		truth := flatten(c.truth)
 		z := make([]stats.Moments, 2*len(truth))
 		for seed := range histories {
@@ -206,7 +210,7 @@ func TestALargerModelNeverFitsWorse(t *testing.T) {
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {
-	y, spec := simulate(gjr, 2000, 0), Spec{P: 1, Q: 1, GJR: true, Student: true}
+	y, spec := simulate(gjr, 2000, 0), Spec{P: 1, Q: 1, GJR: true, Errors: law.StudentName}
 	want := mustFit(t, spec, y)
 	for _, factor := range []float64{1e-8, 0.01, 1e6} {
 		got := mustFit(t, spec, scaled(y, factor))

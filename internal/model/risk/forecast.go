@@ -34,14 +34,14 @@ func (f Forecast) Breach(levels []float64, i int) bool { return f.Hit(i) == (lev
 // Forecasts follows y from index start and forecasts at each origin. Origins
 // rise, and lie at least a horizon before the end of y. A model that could not
 // be fitted has no forecasts. The only error is the context's.
-func (f Fitted) Forecasts(ctx context.Context, y []float64, start int, origins []int, q Question, seed uint64) ([]Forecast, error) {
-	if !f.Usable() {
+func (f Fit) Forecasts(ctx context.Context, y []float64, start int, origins []int, q Question, seed uint64) ([]Forecast, error) {
+	if f.Fitted == nil {
 		return nil, nil
 	}
-	model, seen := f.tracker(seed, start), start
+	model, seen := f.Fitted.track(seed, start), start
 	simulated := q.Horizon > max(f.Lead, 1)
 	forecasts := make([]Forecast, len(origins))
-	var law mixture
+	var next mixture
 	var g *gauge
 	for k, origin := range origins {
 		for ; seen <= origin; seen++ {
@@ -50,21 +50,21 @@ func (f Fitted) Forecasts(ctx context.Context, y []float64, start int, origins [
 			}
 			model.observe(y[seen])
 		}
-		model.next(&law)
-		if g == nil || g.dof != law.dof {
-			g = newGauge(law.dof, q.Levels)
+		model.next(&next)
+		if g == nil || g.law != next.law {
+			g = newGauge(next.law, q.Levels)
 		}
 		if simulated {
-			if err := q.simulate(ctx, model, &law, seed, origin); err != nil {
+			if err := q.simulate(ctx, model, &next, seed, origin); err != nil {
 				return nil, err
 			}
 		}
 		realized := q.target(y, origin)
 		forecasts[k] = Forecast{
-			Origin: origin, Realized: realized, LogScore: g.logScore(law.parts, realized), Tails: make([]Tail, len(q.Levels)),
+			Origin: origin, Realized: realized, LogScore: g.logScore(next.parts, realized), Tails: make([]Tail, len(q.Levels)),
 		}
 		for i := range q.Levels {
-			tail := g.tail(ctx, law.parts, i)
+			tail := g.tail(ctx, next.parts, i)
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
@@ -84,11 +84,11 @@ func (q Question) target(y []float64, origin int) float64 {
 	return y[origin+q.Horizon]
 }
 
-// simulate replaces the parts of law by one for each path. The last step is
+// simulate replaces the parts of m by one for each path. The last step is
 // left exact, which gives a density and far steadier tails than its draws would.
-func (q Question) simulate(ctx context.Context, model tracker, law *mixture, seed uint64, origin int) error {
+func (q Question) simulate(ctx context.Context, model tracker, m *mixture, seed uint64, origin int) error {
 	rng := random.New(seed, "risk paths", origin)
-	law.parts = law.parts[:0]
+	m.parts = m.parts[:0]
 	for range q.Paths {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -98,7 +98,7 @@ func (q Question) simulate(ctx context.Context, model tracker, law *mixture, see
 		if q.Cumulative {
 			last.mean += sum
 		}
-		law.parts = append(law.parts, last)
+		m.parts = append(m.parts, last)
 	}
 	return nil
 }

@@ -8,51 +8,53 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/history"
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
+	"github.com/volsweep/volsweep/internal/testenv/lawtest"
 )
 
 var (
 	levels = []float64{0.01, 0.1, 0.95}
 	truths = map[string]Fitted{
-		"garch": {Presample: 1, GARCH: &garch.Model{
-			Mu: 0.1, Omega: 0.05, Alpha: []float64{0.1}, Gamma: []float64{0}, Beta: []float64{0.85}, Dof: math.Inf(1),
+		"garch": GARCHFit{Presample: 1, Model: garch.Model{
+			Mu: 0.1, Omega: 0.05, Alpha: []float64{0.1}, Gamma: []float64{0}, Beta: []float64{0.85},
 		}},
-		"gjr": {Presample: 1, GARCH: &garch.Model{
-			Mu: 0.1, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86}, Dof: 5,
+		"gjr": GARCHFit{Presample: 1, Model: garch.Model{
+			Mu: 0.1, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86},
+			Errors: law.StudentName, Shapes: []float64{5},
 		}},
-		"fuzzy": {Presample: 1, Fuzzy: &garch.Fuzzy{Rules: []garch.Rule{
+		"fuzzy": FuzzyFit{Presample: 1, Model: garch.Fuzzy{Rules: []garch.Rule{
 			{Centre: -1, Width: 1, Mu: -0.3, Omega: 0.3, Alpha: []float64{0.2}, Beta: []float64{0.7}},
 			{Centre: 0.5, Width: 1.5, Mu: 0.2, Omega: 0.02, Alpha: []float64{0.05}, Beta: []float64{0.8}},
 		}}},
-		"scaling": {Mean: 0.1, Particles: 50, Scaling: &scaling.Model{D: 0.2, Nu: 0.02, Alpha: 5, Beta: 5, Memory: 21, Leverage: 0.5}},
+		"scaling": ScalingFit{Mean: 0.1, Particles: 50, Model: scaling.Model{D: 0.2, Nu: 0.02, Alpha: 5, Beta: 5, Memory: 21, Leverage: 0.5}},
 	}
 )
 
-func simulate(f Fitted, n, seed int) []float64 {
+func simulate(truth Fitted, n, seed int) []float64 {
 	rng, y := random.New(1, "test", seed), make([]float64, n)
-	switch {
-	case f.GARCH != nil:
-		filter := f.GARCH.Filter(f.Presample)
+	switch f := truth.(type) {
+	case GARCHFit:
+		filter, errors := f.Model.Filter(f.Presample), f.Model.Law()
 		for t := range y {
-			y[t] = f.GARCH.Mu + math.Sqrt(filter.Variance())*f.GARCH.Draw(rng)
+			y[t] = f.Model.Mu + math.Sqrt(filter.Variance())*errors.Draw(rng)
 			filter.Observe(y[t])
 		}
-	case f.Fuzzy != nil:
-		filter := f.Fuzzy.Filter(f.Presample)
+	case FuzzyFit:
+		filter := f.Model.Filter(f.Presample)
 		for t := range y {
 			y[t] = filter.Draw(rng)
 			filter.Observe(y[t])
 		}
-	default:
-		generator := history.New(*f.Scaling)
+	case ScalingFit:
+		generator := history.New(f.Model)
 		generator.Start(1, "test", seed)
 		generator.Read(y)
 		for t := range y {
@@ -64,7 +66,7 @@ func simulate(f Fitted, n, seed int) []float64 {
 
 func mustForecast(t *testing.T, f Fitted, y []float64, from, every int, q Question, seed uint64) []Forecast {
 	t.Helper()
-	forecasts, err := f.Forecasts(t.Context(), y, 0, Origins(from, len(y)-q.Horizon, every), q, seed)
+	forecasts, err := Fit{Fitted: f}.Forecasts(t.Context(), y, 0, Origins(from, len(y)-q.Horizon, every), q, seed)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -72,7 +74,10 @@ func mustForecast(t *testing.T, f Fitted, y []float64, from, every int, q Questi
 }
 
 func TestMixturesAgreeWithQuadrature(t *testing.T) {
-	for seed, dof := range []float64{2.5, 4, 7.3, 68.5, math.Inf(1), math.Inf(1)} {
+	for seed, errors := range []law.Law{
+		law.NewStudent(2.5), law.NewStudent(4), law.NewStudent(7.3), law.NewStudent(68.5), law.Normal{}, law.Normal{},
+		lawtest.Lopsided.New([]float64{-1.5}),
+	} {
 		rng := random.New(2, "test", seed)
 		parts := make([]part, 1+seed)
 		for i := range parts {
@@ -80,15 +85,11 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 		}
 		density := func(x float64) (total float64) {
 			for _, p := range parts {
-				var law interface{ Prob(float64) float64 } = distuv.StudentsT{Mu: p.mean, Sigma: p.scale, Nu: dof}
-				if math.IsInf(dof, 1) {
-					law = distuv.Normal{Mu: p.mean, Sigma: p.scale}
-				}
-				total += p.weight * law.Prob(x)
+				total += p.weight / p.scale * math.Exp(law.LogDensity(errors, (x-p.mean)/p.scale))
 			}
 			return total
 		}
-		g := newGauge(dof, []float64{1e-5, 0.05, 0.5, 0.99})
+		g := newGauge(errors, []float64{1e-5, 0.05, 0.5, 0.99})
 		for i, level := range g.levels {
 			tail, mass, side := g.tail(t.Context(), parts, i), min(level, 1-level), math.Copysign(1, level-0.51)
 			moment := func(power float64) float64 {
@@ -97,7 +98,7 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 					return math.Pow(x, power) * density(x) * math.Exp(u)
 				}, 0, 30, 1000, nil, 0)
 			}
-			what := fmt.Sprint("dof ", dof, ", level ", level)
+			what := fmt.Sprint("law ", errors, ", level ", level)
 			testenv.Close(t, what+": mass", moment(0), mass, 1e-7)
 			testenv.Close(t, what+": shortfall", tail.ES, moment(1)/mass, 1e-7)
 		}
@@ -163,24 +164,23 @@ func TestLaterReturnsMoveNoForecast(t *testing.T) {
 }
 
 func TestLeverageIsFittedBesideTheMoments(t *testing.T) {
-	truth := truths["scaling"]
-	truth.Scaling = &scaling.Model{D: 0.15, Nu: 0.03, Alpha: 6, Beta: 5, Memory: 21, Leverage: 0.8}
-	fit, err := Spec{Scaling: &ScalingSpec{Memory: 21, Leverage: true, Particles: 100}}.Fit(t.Context(), simulate(truth, 10_000, 0), 1)
+	truth := ScalingFit{Mean: 0.1, Model: scaling.Model{D: 0.15, Nu: 0.03, Alpha: 6, Beta: 5, Memory: 21, Leverage: 0.8}}
+	fit, err := Scaling{Memory: 21, Leverage: true, Particles: 100}.Fit(t.Context(), simulate(truth, 10_000, 0), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	testenv.Within(t, "λ", fit.Scaling.Leverage, 0.8, 0.25)
+	testenv.Within(t, "λ", fit.Fitted.(ScalingFit).Model.Leverage, 0.8, 0.25)
 }
 
 func TestAFlatWindowIsAStatusWithoutForecasts(t *testing.T) {
 	flat := make([]float64, 1000)
-	for _, spec := range []Spec{
-		{GARCH: &garch.Spec{P: 1, Q: 1}}, {Fuzzy: &garch.FuzzySpec{Rules: 2, P: 1, Q: 1}},
-		{Scaling: &ScalingSpec{Memory: 21}}, {Scaling: &ScalingSpec{Memory: 21, Likelihood: true}},
+	for _, spec := range []Model{
+		GARCH{Spec: garch.Spec{P: 1, Q: 1}}, Fuzzy{FuzzySpec: garch.FuzzySpec{Rules: 2, P: 1, Q: 1}},
+		Scaling{Memory: 21}, Scaling{Memory: 21, Likelihood: true},
 	} {
 		for status, y := range map[solve.Status][]float64{solve.Degenerate: flat, solve.TooShort: flat[:spec.MinLength()-1]} {
 			fit, err := spec.Fit(t.Context(), y, 1)
-			if err != nil || fit.Status != status || mustForecast(t, fit, flat, 0, 1, Question{
+			if err != nil || fit.Status != status || mustForecast(t, fit.Fitted, flat, 0, 1, Question{
 				Levels: levels, Horizon: 1, Cumulative: false, Paths: 0,
 			}, 1) != nil {
 				t.Errorf("%+v, error %v; want %s", fit, err, status)
@@ -206,7 +206,7 @@ func (c countdown) Err() error {
 func TestTheSearchForAQuantileCanBeCancelled(t *testing.T) {
 	q := Question{Levels: levels, Horizon: 2, Paths: 10}
 	afterThePaths := countdown{Context: t.Context(), left: new(1 + q.Paths)}
-	if _, err := truths["gjr"].Forecasts(afterThePaths, []float64{1, -1, 1}, 0, []int{0}, q, 1); err == nil {
+	if _, err := (Fit{Fitted: truths["gjr"]}).Forecasts(afterThePaths, []float64{1, -1, 1}, 0, []int{0}, q, 1); err == nil {
 		t.Error("the forecast went on")
 	}
 }

@@ -4,14 +4,15 @@ import (
 	"context"
 	"math"
 
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // mixture is the form of every model's forecast: with probability weight, the
-// return is mean plus scale times a Student variate of dof degrees of freedom.
+// return is mean plus scale times an error of the law.
 type mixture struct {
-	dof   float64
+	law   law.Law
 	parts []part
 }
 
@@ -28,27 +29,34 @@ type Tail struct {
 
 // gauge reads mixtures of one law at fixed levels.
 type gauge struct {
-	*student
+	law       law.Law
+	halves    halves
 	levels    []float64
-	quantiles []float64 // of the standard law, at each level's lower tail
+	quantiles []float64 // of the law at a lower level, and of its mirror image at an upper one
 }
 
-func newGauge(dof float64, levels []float64) *gauge {
-	g := &gauge{student: newStudent(dof), levels: levels}
-	for _, level := range levels {
-		g.quantiles = append(g.quantiles, g.quantile(min(level, 1-level)))
+func newGauge(l law.Law, levels []float64) *gauge {
+	g := &gauge{law: l, halves: newHalves(l), levels: levels}
+	for i := range levels {
+		_, mass, table := g.lowerTail(i)
+		g.quantiles = append(g.quantiles, table.own.law.Quantile(mass))
 	}
 	return g
+}
+
+// lowerTail makes every level a lower tail of that mass: for an upper one, the
+// side is -1 and the law is mirrored.
+func (g *gauge) lowerTail(i int) (side, mass float64, table halves) {
+	if g.levels[i] > 0.5 {
+		return -1, 1 - g.levels[i], g.halves.mirrored()
+	}
+	return 1, g.levels[i], g.halves
 }
 
 // tail measures level i. Its standard errors take the parts for independent draws.
 // It means nothing once the context has ended.
 func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
-	// An upper tail is the lower tail of the mirror image.
-	mass, side := g.levels[i], 1.0
-	if mass > 0.5 {
-		mass, side = 1-mass, -1
-	}
+	side, mass, table := g.lowerTail(i)
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, p := range parts {
 		own := side*p.mean + p.scale*g.quantiles[i]
@@ -63,7 +71,7 @@ func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
 			}
 			below := 0.0
 			for _, p := range parts {
-				below += p.weight * g.cdf((x-side*p.mean)/p.scale)
+				below += p.weight * table.cdf((x-side*p.mean)/p.scale)
 			}
 			return below - mass
 		}, low-margin, high+margin)
@@ -73,8 +81,8 @@ func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
 	var belows, beyonds stats.Moments
 	for _, p := range parts {
 		z := (q - side*p.mean) / p.scale
-		cdf, pdf := g.cdf(z), g.density(z)
-		own := p.scale * g.shortfall(z, cdf, pdf)
+		cdf, pdf := table.cdf(z), math.Exp(law.LogDensity(table.own.law, z))
+		own := p.scale * (z*cdf - table.own.law.PartialMean(z)) // the mean of max(q - return, 0)
 		density += p.weight * pdf / p.scale
 		beyond += p.weight * own
 		belows.Add(cdf)
@@ -90,7 +98,7 @@ func (g *gauge) logScore(parts []part, x float64) float64 {
 		if p.weight == 0 {
 			continue
 		}
-		exponent := g.logDensity((x - p.mean) / p.scale)
+		exponent := law.LogDensity(g.law, (x-p.mean)/p.scale)
 		if exponent > top {
 			top, total = exponent, total*math.Exp(top-exponent)
 		}

@@ -1,117 +1,107 @@
 // Package risk puts every volatility model through one backtest: it fits the
 // model, forecasts value-at-risk and expected shortfall, and tests and scores
 // the forecasts.
+//
+// A model is one file here, as garch.go, fuzzy.go and scaling.go are, and a
+// line in the list of jobs/risk/models.go.
 package risk
 
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 
-	"github.com/volsweep/volsweep/internal/model/garch"
-	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/model/scaling/restart"
-	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
-// Spec chooses a model. Exactly one field is set.
-type Spec struct {
-	GARCH   *garch.Spec
-	Fuzzy   *garch.FuzzySpec
-	Scaling *ScalingSpec
+// Model is a way to forecast returns, before it has seen any.
+type Model interface {
+	// MinLength returns the fewest returns that Fit accepts.
+	MinLength() int
+	// Fit estimates the model on y. The only error is the context's.
+	Fit(ctx context.Context, y []float64, seed uint64) (Fit, error)
 }
 
-// ScalingSpec chooses a fit of the daily scaling model.
-type ScalingSpec struct {
-	Memory     int
-	Constant   bool
-	Likelihood bool // instead of the method of moments
-	Leverage   bool // fit λ, always by likelihood: the moments do not depend on it
-	Particles  int  // of the filter that forecasts
-}
-
-// Fitted is a model ready to forecast. At most one of its three models is set;
-// none is when the status is degenerate or too_short.
-type Fitted struct {
+// Fit is how the estimation of a model ended.
+type Fit struct {
 	Status solve.Status
 	LogLik float64
-
-	GARCH     *garch.Model
-	Fuzzy     *garch.Fuzzy
-	Presample float64 // starts either recursion
-	Lead      int     // the horizon at which a fuzzy GARCH was fitted
-
-	Scaling   *scaling.Model
-	Mean      float64 // of the training returns; the scaling model has none of its own
-	Particles int
+	Fitted Fitted // nil when the status is degenerate or too_short
+	// Lead is above 1 for a model that was fitted to the return so many steps
+	// ahead, and needs no simulation to forecast it.
+	Lead int
 }
 
-// Usable reports whether there is a model to forecast with.
-func (f Fitted) Usable() bool { return usable(f.Status) }
+// newFit drops the model if the status says that it has no numbers.
+func newFit(status solve.Status, logLik float64, fitted Fitted) Fit {
+	if !usable(status) {
+		return Fit{Status: status, LogLik: math.NaN()}
+	}
+	return Fit{Status: status, LogLik: logLik, Fitted: fitted}
+}
 
 func usable(s solve.Status) bool { return s != solve.Degenerate && s != solve.TooShort }
 
-// MinLength returns the fewest returns that Fit accepts.
-func (s Spec) MinLength() int {
-	switch {
-	case s.GARCH != nil:
-		return s.GARCH.MinLength()
-	case s.Fuzzy != nil:
-		return s.Fuzzy.MinLength()
-	case s.Scaling.Likelihood:
-		return restart.MinLength(s.Scaling.Memory)
-	}
-	return s.Scaling.Moments().MinLength()
+// Fitted is a model with its parameters. It travels between jobs, so its file
+// registers it with gob, under a name that must not change.
+type Fitted interface {
+	Coefficients() []Coefficient
+	// track starts to follow a series at the given index, which only seeds it.
+	track(seed uint64, start int) tracker
 }
 
-// Fit estimates the model on y. The only error is the context's.
-func (s Spec) Fit(ctx context.Context, y []float64, seed uint64) (f Fitted, err error) {
-	switch {
-	case s.GARCH != nil:
-		var e garch.Estimate
-		e, err = s.GARCH.Fit(ctx, y)
-		f = Fitted{Status: e.Status, LogLik: e.LogLik, GARCH: &e.Model, Presample: e.Presample}
-	case s.Fuzzy != nil:
-		var e garch.FuzzyEstimate
-		e, err = s.Fuzzy.Fit(ctx, y, seed)
-		f = Fitted{Status: e.Status, LogLik: e.LogLik, Fuzzy: &e.Fuzzy, Presample: e.Presample, Lead: s.Fuzzy.Horizon}
-	default:
-		f, err = s.Scaling.fit(ctx, stats.Demean(y), seed)
-		f.Mean, f.Particles = stats.Mean(y), s.Scaling.Particles
-	}
-	if !f.Usable() {
-		f = Fitted{Status: f.Status, LogLik: math.NaN()}
-	}
-	return f, err
+// A tracker is a fitted model that has seen the returns up to an origin. It is
+// handed them one at a time, so it cannot look ahead.
+type tracker interface {
+	observe(y float64)
+	// next overwrites m with the law of the next return.
+	next(m *mixture)
+	// ahead simulates all but the last of horizon steps. It returns their sum,
+	// and the law of the last return given them.
+	ahead(rng *rand.Rand, horizon int) (last part, sum float64)
 }
 
-// Moments returns the calibration that is used unless Likelihood is set.
-func (s ScalingSpec) Moments() scaling.Search { return scaling.NewSearch(s.Memory, s.Constant) }
+// Coefficient is one fitted number of any model.
+type Coefficient struct {
+	Name      string
+	Rule, Lag int // from 1; 0 where there is none
+	Value     float64
+}
 
-func (s ScalingSpec) fit(ctx context.Context, x []float64, seed uint64) (Fitted, error) {
-	if s.Likelihood {
-		start := scaling.Model{Memory: s.Memory, Constant: s.Constant}
-		e, err := restart.Fit(ctx, x, restart.Search{Start: start, Leverage: s.Leverage, Seed: seed})
-		return Fitted{Status: e.Status, LogLik: e.LogLik, Scaling: &e.Model}, err
+type coefficients []Coefficient
+
+func (cs *coefficients) add(rule int, name string, value float64) {
+	*cs = append(*cs, Coefficient{Name: name, Rule: rule, Value: value})
+}
+
+func (cs *coefficients) addLags(rule int, name string, values []float64) {
+	for i, value := range values {
+		*cs = append(*cs, Coefficient{Name: name, Rule: rule, Lag: i + 1, Value: value})
 	}
-	minima, err := s.Moments().Calibrate(ctx, x)
-	if err != nil {
-		return Fitted{}, err
-	}
-	m, status := minima[0].Model, minima[0].Status
-	if !usable(status) {
-		return Fitted{Status: status}, nil
-	}
-	cost := func(leverage float64) float64 {
-		m.Leverage = leverage
-		logLik, _ := restart.LogLikelihood(ctx, m, x, s.Particles, random.New(seed, "risk likelihood", 0))
-		return -logLik
-	}
-	leverage := 0.0
-	if limit := min(1, 1/m.Nu-1); s.Leverage && limit > 0 {
-		leverage, _ = solve.Scalar(cost, -limit, limit, 0.02)
-	}
-	logLik := -cost(leverage)
-	return Fitted{Status: status, LogLik: logLik, Scaling: &m}, ctx.Err()
+}
+
+// Estimator is a Model that can also describe its fit within the sample.
+type Estimator interface {
+	Model
+	Estimate(ctx context.Context, y []float64, seed uint64) (Estimate, error)
+}
+
+// Estimate is a fit with what a table of estimates shows. A figure that the
+// model lacks is NaN.
+type Estimate struct {
+	Fit
+	N           int // the likelihood is that of the last N returns
+	Parameters  int // that were free
+	Persistence float64
+	Nested      float64 // the log-likelihood of the plain model within this one
+	Terms       []Term
+	// The mean and variance of each of the last returns, given those before it.
+	Means, Variances []float64
+}
+
+// Term is a coefficient with its standard errors.
+type Term struct {
+	Coefficient
+	SE     float64 // from the Hessian
+	Robust float64 // the sandwich
 }

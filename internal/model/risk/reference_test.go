@@ -25,9 +25,9 @@ func TestFuzzyForecastsMatchTheReference(t *testing.T) {
 		t.Fatal(err)
 	}
 	y := prices.Returns().Values
-	fit := Fitted{Fuzzy: &garch.Fuzzy{}, Presample: stats.Of(y).Variance() * (1 - 1/float64(len(y)))}
+	fit := FuzzyFit{Presample: stats.Of(y).Variance() * (1 - 1/float64(len(y)))}
 	for _, r := range reference.Fixed.Rules {
-		fit.Fuzzy.Rules = append(fit.Fuzzy.Rules, garch.Rule{Centre: r[0], Width: r[1], Mu: r[2], Omega: r[3], Alpha: r[4:5], Beta: r[5:]})
+		fit.Model.Rules = append(fit.Model.Rules, garch.Rule{Centre: r[0], Width: r[1], Mu: r[2], Omega: r[3], Alpha: r[4:5], Beta: r[5:]})
 	}
 	forecasts := mustForecast(t, fit, append(y, 0), 0, 1, Question{Levels: []float64{0.05}, Horizon: 1}, 1)
 	logLik, last := 0.0, len(forecasts)-1

@@ -1,0 +1,97 @@
+package risk
+
+import (
+	"context"
+	"encoding/gob"
+	"math"
+	"math/rand/v2"
+
+	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/numeric/law"
+)
+
+// Fuzzy is the fuzzy GARCH.
+type Fuzzy struct{ garch.FuzzySpec }
+
+// FuzzyFit is a fitted fuzzy GARCH.
+type FuzzyFit struct {
+	Model     garch.Fuzzy
+	Presample float64 // starts the recursions
+}
+
+func init() { gob.RegisterName("fuzzy", FuzzyFit{}) }
+
+// Fit implements [Model].
+func (f Fuzzy) Fit(ctx context.Context, y []float64, seed uint64) (Fit, error) {
+	e, err := f.FuzzySpec.Fit(ctx, y, seed)
+	return f.fit(e), err
+}
+
+func (f Fuzzy) fit(e garch.FuzzyEstimate) Fit {
+	fit := newFit(e.Status, e.LogLik, FuzzyFit{Model: e.Fuzzy, Presample: e.Presample})
+	fit.Lead = f.Horizon
+	return fit
+}
+
+// Estimate implements [Estimator]. The likelihood starts at the second return.
+func (f Fuzzy) Estimate(ctx context.Context, y []float64, seed uint64) (Estimate, error) {
+	e, err := f.FuzzySpec.Fit(ctx, y, seed)
+	out := Estimate{Fit: f.fit(e), N: len(y) - 1, Parameters: f.Parameters(), Persistence: math.NaN(), Nested: e.Nested}
+	if err != nil || out.Fitted == nil {
+		return out, err
+	}
+	for _, c := range out.Fitted.Coefficients() {
+		out.Terms = append(out.Terms, Term{Coefficient: c, SE: math.NaN(), Robust: math.NaN()})
+	}
+	filter := e.Filter(e.Presample)
+	for _, v := range y[:out.N] {
+		filter.Observe(v)
+		mean, variance := filter.Moments()
+		out.Means, out.Variances = append(out.Means, mean), append(out.Variances, variance)
+	}
+	return out, nil
+}
+
+// Coefficients implements [Fitted].
+func (f FuzzyFit) Coefficients() []Coefficient {
+	var cs coefficients
+	for l, r := range f.Model.Rules {
+		rule := l + 1
+		cs.add(rule, "centre", r.Centre)
+		cs.add(rule, "width", r.Width)
+		cs.add(rule, "mu", r.Mu)
+		cs.add(rule, "omega", r.Omega)
+		cs.addLags(rule, "alpha", r.Alpha)
+		cs.addLags(rule, "beta", r.Beta)
+	}
+	return cs
+}
+
+func (f FuzzyFit) track(uint64, int) tracker {
+	return &fuzzyTracker{rules: f.Model.Rules, filter: f.Model.Filter(f.Presample), fork: f.Model.Filter(f.Presample)}
+}
+
+type fuzzyTracker struct {
+	rules        []garch.Rule
+	filter, fork *garch.FuzzyFilter
+}
+
+func (t *fuzzyTracker) observe(y float64) { t.filter.Observe(y) }
+
+func (t *fuzzyTracker) next(m *mixture) {
+	m.law, m.parts = law.Normal{}, m.parts[:0]
+	for l, r := range t.rules {
+		m.parts = append(m.parts, part{weight: t.filter.Weights[l], mean: r.Mu, scale: math.Sqrt(t.filter.Variances[l])})
+	}
+}
+
+func (t *fuzzyTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float64) {
+	t.fork.Set(t.filter)
+	for range horizon - 1 {
+		y := t.fork.Draw(rng)
+		t.fork.Observe(y)
+		sum += y
+	}
+	l := t.fork.DrawRule(rng)
+	return part{weight: 1, mean: t.rules[l].Mu, scale: math.Sqrt(t.fork.Variances[l])}, sum
+}

@@ -1,0 +1,108 @@
+package risk
+
+import (
+	"context"
+	"encoding/gob"
+	"math"
+	"math/rand/v2"
+
+	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/numeric/law"
+)
+
+// GARCH is a GARCH or GJR of any order, with any law of errors.
+type GARCH struct{ garch.Spec }
+
+// GARCHFit is a fitted GARCH.
+type GARCHFit struct {
+	Model     garch.Model
+	GJR       bool    // γ was fitted
+	Presample float64 // starts the recursion
+}
+
+func init() { gob.RegisterName("garch", GARCHFit{}) }
+
+// Fit implements [Model].
+func (g GARCH) Fit(ctx context.Context, y []float64, _ uint64) (Fit, error) {
+	e, err := g.Spec.Fit(ctx, y)
+	return g.fit(e), err
+}
+
+func (g GARCH) fit(e garch.Estimate) Fit {
+	return newFit(e.Status, e.LogLik, GARCHFit{Model: e.Model, GJR: g.GJR, Presample: e.Presample})
+}
+
+// Estimate implements [Estimator].
+func (g GARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estimate, error) {
+	e, err := g.Spec.Fit(ctx, y)
+	if err != nil {
+		return Estimate{}, err
+	}
+	out := Estimate{Fit: g.fit(e), N: len(y), Parameters: g.Parameters(), Persistence: e.Persistence(), Nested: math.NaN()}
+	list := func(m garch.Model) []Coefficient { return GARCHFit{Model: m, GJR: g.GJR}.Coefficients() }
+	hessian, sandwich := e.StandardErrors()
+	plain, robust := list(hessian), list(sandwich)
+	for i, c := range list(e.Model) {
+		out.Terms = append(out.Terms, Term{Coefficient: c, SE: plain[i].Value, Robust: robust[i].Value})
+	}
+	filter := e.Filter(e.Presample)
+	for _, v := range y {
+		out.Means, out.Variances = append(out.Means, e.Mu), append(out.Variances, filter.Variance())
+		filter.Observe(v)
+	}
+	return out, nil
+}
+
+// Coefficients implements [Fitted].
+func (f GARCHFit) Coefficients() []Coefficient {
+	var cs coefficients
+	m := f.Model
+	cs.add(0, "mu", m.Mu)
+	cs.add(0, "omega", m.Omega)
+	cs.addLags(0, "alpha", m.Alpha)
+	if f.GJR {
+		cs.addLags(0, "gamma", m.Gamma)
+	}
+	cs.addLags(0, "beta", m.Beta)
+	for i, shape := range m.Errors.Family().Shapes {
+		cs.add(0, shape.Name, m.Shapes[i])
+	}
+	return cs
+}
+
+func (f GARCHFit) track(uint64, int) tracker {
+	t := &garchTracker{mu: f.Model.Mu, errors: f.Model.Law(), filter: f.Model.Filter(f.Presample), fork: f.Model.Filter(f.Presample)}
+	t.forecast, t.shrink = t.errors, 1
+	if f.Model.Errors == law.StudentName {
+		t.forecast, t.shrink = newStandardT(f.Model.Shapes[0]), 1-2/f.Model.Shapes[0]
+	}
+	return t
+}
+
+type garchTracker struct {
+	mu           float64
+	errors       law.Law
+	forecast     law.Law
+	shrink       float64
+	filter, fork *garch.Filter
+}
+
+func (t *garchTracker) observe(y float64) { t.filter.Observe(y) }
+
+func (t *garchTracker) next(m *mixture) {
+	m.law, m.parts = t.forecast, append(m.parts[:0], t.part(t.filter))
+}
+
+func (t *garchTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float64) {
+	t.fork.Set(t.filter)
+	for range horizon - 1 {
+		y := t.mu + math.Sqrt(t.fork.Variance())*t.errors.Draw(rng)
+		t.fork.Observe(y)
+		sum += y
+	}
+	return t.part(t.fork), sum
+}
+
+func (t *garchTracker) part(f *garch.Filter) part {
+	return part{weight: 1, mean: t.mu, scale: math.Sqrt(f.Variance() * t.shrink)}
+}

@@ -1,0 +1,106 @@
+package risk
+
+import (
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/model/risk"
+	"github.com/volsweep/volsweep/internal/numeric/law"
+	"github.com/volsweep/volsweep/jobs/internal/study"
+)
+
+// models lists the values of the parameter `model`. A line here gives a model
+// to every kind that forecasts, and to garch.fit if it is a risk.Estimator.
+var models = []listedModel{
+	{name: "garch", uses: []string{"p", "q", "errors"}, build: modelOptions.garch},
+	{name: "gjr", uses: []string{"p", "q", "errors"}, build: modelOptions.gjr},
+	{name: "fuzzy", uses: []string{"p", "q", "rules", "lagged_variance", "starts"}, build: modelOptions.fuzzy},
+	{name: "scaling", uses: []string{"memory", "variant", "method", "fit_leverage", "particles"}, build: modelOptions.scaling},
+}
+
+type listedModel struct {
+	name  modelName
+	uses  []string // the keys of the options that it reads; a spec may give no others
+	build func(modelOptions) risk.Model
+}
+
+// modelName is the parameter `model` of a kind that forecasts.
+type modelName string
+
+func (modelName) Words() (names []string) {
+	for _, m := range models {
+		names = append(names, string(m.name))
+	}
+	return names
+}
+
+func (n modelName) Uses() []string { return n.listed().uses }
+
+func (n modelName) listed() listedModel {
+	return models[slices.IndexFunc(models, func(m listedModel) bool { return m.name == n })]
+}
+
+func (n modelName) with(options modelOptions) risk.Model { return n.listed().build(options) }
+
+// estimatorName is the parameter `model` of garch.fit.
+type estimatorName string
+
+func (estimatorName) Words() (names []string) {
+	for _, m := range models {
+		if _, ok := m.build(modelOptions{}).(risk.Estimator); ok {
+			names = append(names, string(m.name))
+		}
+	}
+	return names
+}
+
+func (n estimatorName) Uses() []string { return modelName(n).Uses() }
+
+func (n estimatorName) with(options garchOptions) risk.Estimator {
+	return modelName(n).with(modelOptions{garchOptions: options}).(risk.Estimator)
+}
+
+// garchOptions are the options of the models that garch.fit has.
+type garchOptions struct {
+	P      int      `key:"p" default:"1" min:"0" max:"20" doc:"Lagged variances, the terms in beta."`
+	Q      int      `key:"q" default:"1" min:"1" max:"20" doc:"Lagged squares, the terms in alpha."`
+	Errors law.Name `key:"errors" default:"normal" doc:"Law of the standardised returns."`
+	Rules  int      `key:"rules" default:"2" min:"1" max:"20" doc:"Number of fuzzy rules."`
+	Lagged string   `key:"lagged_variance" default:"own" enum:"own,blend" doc:"Whether a rule's recursion takes its own lagged variance or the membership-weighted blend of all."`
+	Starts int      `key:"starts" default:"32" min:"0" max:"10000" doc:"Seeded starts of the search, besides the nested GARCH."`
+}
+
+// defaultStarts is the default of `starts`, for a kind without that parameter.
+const defaultStarts = 32
+
+// modelOptions are the options of all the models.
+type modelOptions struct {
+	garchOptions
+	study.ScalingForm
+	Method    string `key:"method" default:"moments" enum:"moments,likelihood" doc:"How the scaling model is fitted."`
+	Leverage  bool   `key:"fit_leverage" doc:"Also fit the leverage. The moments do not depend on it, so it is always fitted by likelihood."`
+	Particles int    `key:"particles" default:"500" min:"10" max:"100000" doc:"Particles of the filter that forecasts."`
+
+	// Lead is set by the kind: the steps ahead at which a fuzzy GARCH is fitted.
+	Lead int `json:",omitzero"`
+}
+
+func (o modelOptions) garch() risk.Model {
+	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, Errors: o.Errors}}
+}
+
+func (o modelOptions) gjr() risk.Model {
+	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, GJR: true, Errors: o.Errors}}
+}
+
+func (o modelOptions) fuzzy() risk.Model {
+	return risk.Fuzzy{FuzzySpec: garch.FuzzySpec{
+		Rules: o.Rules, P: o.P, Q: o.Q, Blend: o.Lagged == "blend", Horizon: max(o.Lead, 1), Starts: o.Starts,
+	}}
+}
+
+func (o modelOptions) scaling() risk.Model {
+	return risk.Scaling{
+		Memory: o.Memory, Constant: o.Constant(), Likelihood: o.Method == "likelihood", Leverage: o.Leverage, Particles: o.Particles,
+	}
+}
