@@ -31,6 +31,7 @@ func TestEveryExampleRunsAndDuckDBReadsIt(t *testing.T) {
 	examples := os.DirFS(filepath.Join(root, "examples"))
 	bundled, _ := fs.Glob(examples, "*.yaml")
 	others, _ := fs.Glob(examples, "*/*.yaml")
+	others = slices.DeleteFunc(others, func(name string) bool { return strings.HasPrefix(name, "own-kind/") }) // it has its own test
 	if len(bundled) == 0 || len(others) == 0 {
 		t.Fatal("no examples")
 	}

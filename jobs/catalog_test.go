@@ -69,6 +69,9 @@ func TestExamplesParseAndCoverEveryKind(t *testing.T) {
 	others, _ := filepath.Glob("../examples/*/*.yaml")
 	used := map[*kind.Kind]bool{}
 	for _, path := range append(bundled, others...) {
+		if strings.Contains(path, "own-kind") {
+			continue // it needs a program of its own
+		}
 		source, errRead := spec.Read(path, nil)
 		sp, err := spec.Parse(source, catalog)
 		if err := cmp.Or(errRead, err); err != nil {

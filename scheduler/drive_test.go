@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -16,6 +18,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/kindtest"
+	"github.com/volsweep/volsweep/worker"
 )
 
 const chain = `
@@ -219,4 +222,42 @@ func TestAJobThatDoesNotMatchItsKeyIsRefused(t *testing.T) {
 	_, err := b.Run(t.Context(), b.submit(chain), t.TempDir())
 	mentions(t, err, "does not match its key")
 	equal(t, "results", len(b.results()), 0)
+}
+
+func TestAWorkerThatLacksAKindLeavesItsJobsToOneThatHasIt(t *testing.T) {
+	t.Parallel()
+	b, gate := newBench(t, 1), t.TempDir()
+	var said refusals
+	lacking, stopped := worker.Config{Queue: b.Queue, Store: b.Store, Slots: 4, Log: slog.New(&said)}, make(chan error)
+	go func() { stopped <- worker.Run(t.Context(), lacking, nil) }()
+	t.Cleanup(func() { need(0, <-stopped)(t) })
+	testenv.Eventually(t, time.Minute, "both workers", func() bool { return len(need(b.Queue.Members(t.Context()))(t)) == 2 })
+
+	// The able worker stays busy until the other has refused many times, which must not count as a fault.
+	b.Patience = time.Nanosecond
+	b.Watch = func(sweep.Progress) {
+		if said.all.Load() > 20 {
+			need(0, os.WriteFile(filepath.Join(gate, "open"), nil, 0o600))(t)
+		}
+	}
+	equal(t, "jobs", b.run(fmt.Sprintf("stages: {a: {kind: test.walk, params: {gate: '%s'}}}", gate)).Jobs, output.Jobs{Total: 5, Computed: 5})
+	equal(t, "warnings", said.warnings.Load(), 1)
+}
+
+// refusals counts a worker's log lines about jobs that it left.
+type refusals struct {
+	slog.Handler
+	all, warnings atomic.Int32
+}
+
+func (*refusals) Enabled(context.Context, slog.Level) bool { return true }
+
+func (r *refusals) Handle(_ context.Context, record slog.Record) error {
+	if record.Message == "job hindered" {
+		r.all.Add(1)
+	}
+	if record.Level == slog.LevelWarn {
+		r.warnings.Add(1)
+	}
+	return nil
 }

@@ -39,3 +39,11 @@ func TestFormat1Opens(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoreOfFormat1IsReused(t *testing.T) {
+	s := released(t)
+	s.must(os.CopyFS(s.path("old"), os.DirFS("testdata/format1")))
+	s.start("verify", "old", "--all").exits(0).says("all agree")
+	s.write("sweep.yaml", "stages: {histories: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 20, paths: 3}}}")
+	s.start("run", "sweep.yaml", "--store", "old/.store").exits(0).says("0 computed, 3 reused")
+}

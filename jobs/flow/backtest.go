@@ -120,8 +120,8 @@ func planFlowBacktest(c *kind.Planner, p flowBacktestParams) error {
 	}
 	for _, signal := range p.signals() {
 		for _, term := range signal.terms {
-			if !term.table.Has("forecast") {
-				return kind.Invalid(term.series, "must name the forecasts table of an lcp.forecast stage")
+			if !p.forecasts(term).Has("forecast") {
+				return kind.Invalid(term.Series, "must name the forecasts table of an lcp.forecast stage")
 			}
 		}
 	}
@@ -131,25 +131,23 @@ func planFlowBacktest(c *kind.Planner, p flowBacktestParams) error {
 // flowSignal is a sum of forecasts.
 type flowSignal struct {
 	name  string
-	terms []forecastTerm
+	terms []flow.Term
 }
 
 // signals lists those whose forecasts are given.
 func (p flowBacktestParams) signals() (signals []flowSignal) {
 	if p.Buy != nil {
-		signals = append(signals, flowSignal{
-			name: "flow",
-			terms: []forecastTerm{
-				{table: p.Buy, series: "buy", sign: 1, neutral: 0}, {table: p.Sell, series: "sell", sign: -1, neutral: 0},
-			},
-		})
+		signals = append(signals, flowSignal{name: "flow", terms: flow.FlowTerms})
 	}
 	if p.Relative != nil {
-		signals = append(signals, flowSignal{
-			name: "relative", terms: []forecastTerm{{table: p.Relative, series: "relative", sign: 1, neutral: 0.5}},
-		})
+		signals = append(signals, flowSignal{name: "relative", terms: flow.RelativeTerms})
 	}
 	return signals
+}
+
+// forecasts returns the table that forecasts a term's series.
+func (p flowBacktestParams) forecasts(term flow.Term) *kind.Source {
+	return map[string]*kind.Source{"buy": p.Buy, "sell": p.Sell, "relative": p.Relative}[term.Series]
 }
 
 func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
@@ -158,10 +156,11 @@ func finishFlowBacktest(c *kind.Job, p flowBacktestParams) error {
 		return err
 	}
 	for _, signal := range p.signals() {
-		values, horizon, err := sumForecasts(c, bars, signal.terms)
+		sum, err := p.sumForecasts(c, bars, signal.terms)
 		if err != nil {
 			return err
 		}
+		values, horizon := sum.Values, sum.Horizon
 		for i, value := range values {
 			if !math.IsNaN(value) {
 				flowSignals.Emit(c, flowSignalRow{Signal: signal.name, End: i + 1, Time: bars[i].Time, Value: value})
@@ -198,64 +197,33 @@ func readQuotedBars(c *kind.Job, needQuotes bool) ([]flow.Bar, error) {
 	return bars, err
 }
 
-// forecastTerm is one series' part in a signal: sign × (forecast − neutral).
-type forecastTerm struct {
-	table         *kind.Source
-	series        string
-	sign, neutral float64
-}
-
-// sumForecasts returns the signal at each bar, NaN unless every term has its whole horizon there.
-func sumForecasts(c *kind.Job, bars []flow.Bar, terms []forecastTerm) (signal []float64, horizon int, err error) {
-	signal = make([]float64, len(bars))
-	for _, term := range terms {
-		steps, err := term.addTo(c, bars, signal)
-		if err != nil {
-			return nil, 0, fmt.Errorf("%s: %w", term.series, err)
-		}
-		switch longest := slices.Max(steps); {
-		case longest == 0:
-			return nil, 0, fmt.Errorf("%s: the table has no forecast of that series; name a stage with series: %[1]s", term.series)
-		case longest == 1:
-			return nil, 0, fmt.Errorf("%s: a position opens at the end of the first bar forecast, so the forecasts need a horizon of at least 2", term.series)
-		case horizon != 0 && longest != horizon:
-			return nil, 0, fmt.Errorf("buy has a horizon of %d and sell of %d; make them equal", horizon, longest)
-		default:
-			horizon = longest
-		}
-		for i, n := range steps {
-			if n < horizon {
-				signal[i] = math.NaN()
-			}
-		}
-	}
-	return signal, horizon, nil
-}
-
-// addTo adds the term to the signal and returns how many forecasts each bar had.
-func (t forecastTerm) addTo(c *kind.Job, bars []flow.Bar, signal []float64) ([]int, error) {
+func (p flowBacktestParams) sumForecasts(c *kind.Job, bars []flow.Bar, terms []flow.Term) (*flow.Signal, error) {
 	type forecast struct {
 		Series string      `col:"series"`
 		Time   market.Time `col:"time"`
 		H      int         `col:"h"`
 		Value  float64     `col:"forecast"`
 	}
-	steps := make([]int, len(bars))
-	return steps, kind.Scan(c, *t.table, func(f forecast) error {
-		if f.Series != t.series {
-			return nil
+	signal := flow.NewSignal(len(bars))
+	for _, term := range terms {
+		err := kind.Scan(c, *p.forecasts(term), func(f forecast) error {
+			if f.Series != term.Series {
+				return nil
+			}
+			bar, found := slices.BinarySearchFunc(bars, f.Time, func(b flow.Bar, at market.Time) int { return cmp.Compare(b.Time, at) })
+			if !found {
+				return fmt.Errorf("no bar starts at %s, where a forecast was made; the data must be the bars behind the forecasts", f.Time.Stamp())
+			}
+			return signal.Add(term, bar, f.H, f.Value)
+		})
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", term.Series, err)
 		}
-		i, found := slices.BinarySearchFunc(bars, f.Time, func(b flow.Bar, at market.Time) int { return cmp.Compare(b.Time, at) })
-		switch {
-		case !found:
-			return fmt.Errorf("no bar starts at %s, where a forecast was made; the data must be the bars behind the forecasts", f.Time.Stamp())
-		case f.H <= steps[i]:
-			return errors.New("several cells forecast the same bar; give this stage their grid too, so that each of its cells meets one")
+		if err := signal.EndTerm(term); err != nil {
+			return nil, err
 		}
-		steps[i]++
-		signal[i] += t.sign * (f.Value - t.neutral)
-		return nil
-	})
+	}
+	return signal, nil
 }
 
 // tradePhase runs the three strategies at both thresholds.

@@ -189,12 +189,13 @@ func (p bandParams) emitPerformance(c *kind.Job, years []bandYear) {
 	for i := range steps {
 		bandCoverage.Emit(c, bandCoverageRow{T: p.Condition + 1 + i, Level: p.Level, bandShares: newBandShares(all, i, i+1)})
 	}
-	row := bandEquityRow{Equity: 1, Hold: 1}
-	for _, s := range all {
-		row = bandEquityRow{Time: s.Date, Equity: row.Equity * (1 + p.dailyReturn(s)), Hold: row.Hold * (1 + s.Hold)}
-		bandEquity.Emit(c, row)
+	equity, hold := all.Equity(p.dailyReturn), all.Equity(holdReturn)
+	for i, session := range all {
+		bandEquity.Emit(c, bandEquityRow{Time: session.Date, Equity: equity[i], Hold: hold[i]})
 	}
 }
+
+func holdReturn(s intraday.Session) float64 { return s.Hold }
 
 func (p bandParams) dailyReturn(s intraday.Session) float64 { return s.Return(2 * p.CostBP / 1e4) }
 
@@ -210,14 +211,12 @@ func (p bandParams) profit(r intraday.Record) bandProfit {
 
 func (p bandParams) growth(r intraday.Record) (row bandGrowth) {
 	row.Return, row.Volatility = r.Growth(p.dailyReturn)
-	row.HoldReturn, row.HoldVolatility = r.Growth(func(s intraday.Session) float64 { return s.Hold })
+	row.HoldReturn, row.HoldVolatility = r.Growth(holdReturn)
 	return row
 }
 
 func newBandSignalRow(year bandYear, name string, side market.Side) bandSignalRow {
-	all := year.Record.Profit(func(t intraday.Trade) bool { return t.Side == side })
-	right := year.Record.Profit(func(t intraday.Trade) bool { return t.Side == side && t.Return > 0 })
-	wrong := year.Record.Profit(func(t intraday.Trade) bool { return t.Side == side && t.Return <= 0 })
+	all, right, wrong := year.Record.Signals(side)
 	return bandSignalRow{
 		Year: year.Year, Side: name, Trades: all.Trades, MeanBP: 1e4 * all.Mean, SEBP: 1e4 * all.SE,
 		True: right.Trades, TrueBP: 1e4 * right.Mean, False: wrong.Trades, FalseBP: 1e4 * wrong.Mean,

@@ -2,7 +2,6 @@ package omori
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/mixture"
@@ -143,27 +142,21 @@ func finishMeasure(c *kind.Job, p measureParams) error {
 	if err != nil {
 		return err
 	}
-	counts := make([]stats.Moments, p.Window)
 	for k, period := range found.periods {
 		start, own := found.starts[k], p.rule().Counts(period)
 		omoriShocks.Emit(c, omoriShockRow{
 			Time: found.returns.Time(start), Size: period[0], Position: start + 1, Aftershocks: own[p.Window-1],
 		})
 		for i, n := range own {
-			counts[i].Add(float64(n))
 			omoriPeriods.Emit(c, omoriPeriodRow{Position: start + 1, T: i + 1, Value: period[i], Count: n})
 		}
 	}
 	for _, q := range study.Distinct(p.Orders) {
-		for i := range p.Window {
-			var sizes stats.Moments
-			for _, period := range found.periods {
-				sizes.Add(math.Pow(math.Abs(period[i]), q))
-			}
+		for i, sizes := range p.rule().MeanSizes(found.periods, q) {
 			omoriMoments.Emit(c, omoriMomentRow{Q: q, T: i + 1, Mean: sizes.Mean(), SE: sizes.SE()})
 		}
 	}
-	return emitLaw(c, counts, p.Tau)
+	return emitLaw(c, p.rule().MeanCounts(found.periods), p.Tau)
 }
 
 func emitLaw(c *kind.Job, counts []stats.Moments, tau *float64) error {

@@ -184,7 +184,7 @@ func runRiskFit(c *kind.Job, r riskFit) (storedFit, error) {
 		return storedFit{}, err
 	}
 	fit, err := r.Spec.model().Fit(c.Context(), returns.Values[r.From:r.To], c.Seed())
-	return storedFit{Status: fit.Status, LogLik: fit.LogLik, Fitted: fit.Fitted, Lead: fit.Lead}, err
+	return newStoredFit(fit), err
 }
 
 func (r riskRun) forecast(c *kind.Job, step kind.Step[riskFit, storedFit]) (market.Series, []risk.Forecast, error) {

@@ -192,13 +192,8 @@ func (s dcStudy) market(c *kind.Job, fit risk.Fit) (dc.Market, error) {
 }
 
 func (s dcStudy) trade(c *kind.Job, name string, m dc.Market, positions dc.Positions) {
-	equity := 0.0
-	for t := range m.Returns {
-		if t == s.train {
-			equity = 0
-		}
+	for t, equity := range m.Equity(positions, s.train) {
 		o := m.Outcome(positions, t)
-		equity += o.Net
 		dcPositions.Emit(c, dcPositionRow{
 			dcStrategy: dcStrategy{Strategy: name}, dcSample: s.sample(t), Time: s.prices.Time(t), T: t + 1,
 			Position: positions[t], Return: o.Net, VaR: o.VaR, Equity: equity,

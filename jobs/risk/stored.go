@@ -51,21 +51,44 @@ func (s storedModel) model() risk.Model {
 	return s.Other.model()
 }
 
-// storedFit is a risk.Fit, or what the first release stored in its place.
+// storedFit is a risk.Fit in the form that method version 1 stores.
 type storedFit struct {
 	Status solve.Status
 	LogLik float64
 	Fitted risk.Fitted
 	Lead   int
 
-	GARCH *struct {
-		Mu, Omega, Dof     float64
-		Alpha, Gamma, Beta []float64
-	}
+	GARCH           *storedGARCHFit
 	Fuzzy           *garch.Fuzzy
 	Scaling         *scaling.Model
 	Presample, Mean float64
 	Particles       int
+}
+
+type storedGARCHFit struct {
+	Mu, Omega, Dof     float64
+	Alpha, Gamma, Beta []float64
+}
+
+func newStoredFit(fit risk.Fit) storedFit {
+	s := storedFit{Status: fit.Status, LogLik: fit.LogLik}
+	switch f := fit.Fitted.(type) {
+	case risk.FuzzyFit:
+		s.Fuzzy, s.Presample, s.Lead = &f.Model, f.Presample, fit.Lead
+		return s
+	case risk.ScalingFit:
+		s.Scaling, s.Mean, s.Particles = &f.Model, f.Mean, f.Particles
+		return s
+	case risk.GARCHFit:
+		if m := f.Model; len(m.Shapes) == 0 || m.Errors == law.StudentName {
+			dof := append(m.Shapes, math.Inf(1))[0]
+			s.GARCH = &storedGARCHFit{Mu: m.Mu, Omega: m.Omega, Dof: dof, Alpha: m.Alpha, Gamma: m.Gamma, Beta: m.Beta}
+			s.Presample = f.Presample
+			return s
+		}
+	}
+	s.Fitted = fit.Fitted
+	return s
 }
 
 func (s storedFit) fit(gjr bool) risk.Fit {

@@ -115,7 +115,7 @@ func recoveryFigure(name string, y figure.Axis) figure.Figure {
 }
 
 func (p recoveryTrial) check() error {
-	err := cmp.Or(p.ScalingModel.Check(), p.checkFor(p.ScalingForm))
+	err := cmp.Or(p.Check(), p.checkFor(p.ScalingForm))
 	if least := p.minLength(p.ScalingForm); err == nil && p.Length < least {
 		return kind.Invalid("length", "must be at least %d to calibrate with memory %d", least, p.Memory)
 	}

@@ -110,6 +110,20 @@ func (m Market) Outcome(positions Positions, t int) Outcome {
 	return o
 }
 
+// Equity returns the net returns summed up to and including each position. The
+// sum starts again at position test.
+func (m Market) Equity(positions Positions, test int) []float64 {
+	equity, total := make([]float64, len(m.Returns)), 0.0
+	for t := range equity {
+		if t == test {
+			total = 0
+		}
+		total += m.Outcome(positions, t).Net
+		equity[t] = total
+	}
+	return equity
+}
+
 // Record is a column of Table V or VI.
 type Record struct {
 	Net, VaR   Spread

@@ -46,19 +46,35 @@ func (s Session) Return(cost float64) float64 {
 	return capital - 1
 }
 
+// Equity compounds a daily return from a capital of 1, to the end of each session.
+func (r Record) Equity(daily func(Session) float64) []float64 {
+	equity, capital := make([]float64, len(r)), 1.0
+	for i, session := range r {
+		capital *= 1 + daily(session)
+		equity[i] = capital
+	}
+	return equity
+}
+
 // Growth compounds a daily return, and gives its yearly standard deviation.
 func (r Record) Growth(daily func(Session) float64) (total, volatility float64) {
 	if len(r) == 0 {
 		return math.NaN(), math.NaN()
 	}
 	var returns stats.Moments
-	capital := 1.0
 	for _, session := range r {
-		x := daily(session)
-		returns.Add(x)
-		capital *= 1 + x
+		returns.Add(daily(session))
 	}
-	return capital - 1, returns.SD() * math.Sqrt(tradingDays)
+	return r.Equity(daily)[len(r)-1] - 1, returns.SD() * math.Sqrt(tradingDays)
+}
+
+// Signals averages the trades on one side: all, the true ones, which gained
+// before costs, and the false ones.
+func (r Record) Signals(side market.Side) (all, right, wrong Profit) {
+	all = r.Profit(func(t Trade) bool { return t.Side == side })
+	right = r.Profit(func(t Trade) bool { return t.Side == side && t.Return > 0 })
+	wrong = r.Profit(func(t Trade) bool { return t.Side == side && t.Return <= 0 })
+	return all, right, wrong
 }
 
 // Beyond returns, over days, the share of the Signals[from:to] that are on one side of the band.

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -69,7 +68,7 @@ func runWalks(c *kind.Job, r walkRange) (means []float64, _ error) {
 		}
 	}
 	for path := r.From; path < r.To; path++ {
-		rng, total := random.New(c.Seed(), "walk", path), 0.0
+		rng, total := c.Rand("walk", path), 0.0
 		for range r.Length {
 			x := r.Drift + rng.NormFloat64()
 			total += x
