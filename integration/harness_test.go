@@ -111,6 +111,11 @@ func (s shell) manifest(folder string) (m manifest) {
 	if len(m.Stages) == 0 {
 		s.t.Fatal("the manifest lists no stage")
 	}
+	for _, stage := range m.Stages {
+		if len(stage.Tables) == 0 {
+			s.t.Fatalf("the manifest lists no table of %s", stage.Name)
+		}
+	}
 	return m
 }
 

@@ -3,6 +3,7 @@ package jobs
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,6 +40,9 @@ func TestEverythingIsDocumented(t *testing.T) {
 }
 
 func TestFiguresNameColumnsThatExist(t *testing.T) {
+	if !slices.ContainsFunc(catalog, func(k *kind.Kind) bool { return len(k.Figures) > 0 }) {
+		t.Fatal("no kind has a figure")
+	}
 	for _, k := range catalog {
 		for _, figure := range k.Figures {
 			err := work.CheckFigure(figure, func(other, name string) []string {

@@ -63,7 +63,7 @@ func TestTargetSEAddsPathsInTheSameRoundsOnAnyWorkers(t *testing.T) {
 	var se float64
 	var paths int
 	need(fmt.Sscan(columns(t, one, "a.summary", "se", "n"), &se, &paths))(t)
-	if se > 0.03 || paths > 2000 || one.Jobs.Computed > paths/10+10 {
+	if !(se <= 0.03) || paths > 2000 || one.Jobs.Computed > paths/10+10 {
 		t.Errorf("%d paths in %d jobs give %v", paths, one.Jobs.Computed, se)
 	}
 	capped := newBench(t, 1).run(text, "stages.a.params.max_paths=50")
@@ -74,7 +74,7 @@ func TestTargetSEAddsPathsInTheSameRoundsOnAnyWorkers(t *testing.T) {
 func TestDamageToAnyResultIsMended(t *testing.T) {
 	b := newBench(t, 2)
 	want := hashes(b.run(chain))
-	for i, path := range b.results() {
+	for i, path := range testenv.NotEmpty(t, b.results()) {
 		data := need(os.ReadFile(path))(t)
 		data[len(data)/2] ^= 1
 		if i%2 == 0 {
@@ -92,7 +92,7 @@ func TestDamageToAnyResultIsMended(t *testing.T) {
 func TestAPowerCutThatEmptiesEveryResultIsMended(t *testing.T) {
 	b := newBench(t, 2)
 	want := hashes(b.run(chain, "stages.sim.params.paths=100"))
-	for _, path := range b.results() {
+	for _, path := range testenv.NotEmpty(t, b.results()) {
 		need(0, os.Truncate(path, 0))(t)
 	}
 	equal(t, "bytes", hashes(b.run(chain, "stages.sim.params.paths=100")), want)
@@ -143,7 +143,7 @@ func TestASmallSweepOvertakesALargeOneWhichCanBeCancelled(t *testing.T) {
 	b.serve()
 	testenv.Eventually(t, time.Minute, "the large sweep to start", func() bool { return b.status(large).Jobs.Computed > 0 })
 	need(b.Await(t.Context(), b.submit(chain), t.TempDir()))(t)
-	if status := b.status(large); status.State != sweep.Running || status.Jobs.Computed > 10_000 || status.ETA == 0 {
+	if status := b.status(large); status.State != sweep.Running || status.Jobs.Computed > 10_000 || !(status.ETA > 0) {
 		t.Errorf("the large sweep is at %+v", status)
 	}
 	need(0, b.Cancel(t.Context(), large))(t)

@@ -88,7 +88,8 @@ func TestPlanCountsWhatARunDoes(t *testing.T) {
 	}
 	// Too long to run whole, so stand-ins feed the merge.
 	large := plan("stages.sim.params.paths=2000", "stages.sim.params.length=10000")
-	if rows := 2 * 2000 * 10000 * 16.0; large.Jobs != 2006 || large.Bytes < rows || large.Bytes > 2*rows {
+	const rows = 2 * 2000 * 10000 * 16.0
+	if large.Jobs != 2006 || !(large.Bytes >= rows && large.Bytes <= 2*rows) {
 		t.Errorf("a large sweep gives %+v", large)
 	}
 }

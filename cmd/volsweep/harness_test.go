@@ -188,6 +188,9 @@ func (s *site) hashes(name string) (all string) {
 		s.must(folder.Check(t))
 		all += name + " " + t.SHA256 + "\n"
 	}
+	if all == "" {
+		s.t.Fatalf("%s has no table", name)
+	}
 	return all
 }
 

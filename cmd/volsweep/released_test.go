@@ -32,11 +32,16 @@ func TestFormat1Opens(t *testing.T) {
 	s.start("status", "--store", "old/.store").exits(0).says(id).says("done")
 	s.start("gc", "--store", "old/.store", "--older-than", "0", "--keep", id).exits(0).says("removed 0 sweeps and 0 objects")
 	s.do("collect", id, "--store", "old/.store", "--out", "new")
+	tables := 0
 	for name, table := range s.folder("old").Tables() {
+		tables++
 		shown := s.do("show", "old", name, "--format", "csv")
 		if int64(strings.Count(shown, "\n")) != table.Rows+1 || shown != s.do("show", "new", name, "--format", "csv") {
 			t.Errorf("%s is shown as\n%s", name, shown)
 		}
+	}
+	if tables == 0 {
+		t.Error("the old folder shows no table")
 	}
 }
 

@@ -8,13 +8,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 func addFixtures(f *testing.F, pattern string) {
 	paths, err := filepath.Glob(filepath.Join("testdata", pattern))
 	must(f, err)
-	for _, path := range paths {
+	for _, path := range testenv.NotEmpty(f, paths) {
 		content, err := os.ReadFile(path)
 		must(f, err)
 		f.Add(content, uint8(0))

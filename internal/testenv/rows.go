@@ -21,5 +21,5 @@ func ReferenceRows(t testing.TB, name string) [][]float64 {
 		}
 		rows = append(rows, row)
 	}
-	return rows
+	return NotEmpty(t, rows)
 }

@@ -60,9 +60,37 @@ func Close(t testing.TB, what string, got, want, relative float64) {
 }
 
 // Within fails the test unless got is within an absolute tolerance of want.
+// An infinite tolerance fails too: one that is computed, from a standard error
+// or from want, becomes infinite along with the value that it should catch.
 func Within(t testing.TB, what string, got, want, absolute float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= absolute) {
+	if !(math.Abs(got-want) <= absolute) || math.IsInf(absolute, 0) {
 		t.Errorf("%s = %.12g, want %.12g within %.3g", what, got, want, absolute)
 	}
+}
+
+// AtLeast fails the test unless got reaches a limit. NaN on either side fails.
+func AtLeast(t testing.TB, what string, got, limit float64) {
+	t.Helper()
+	if !(got >= limit) {
+		t.Errorf("%s = %.12g, want at least %.12g", what, got, limit)
+	}
+}
+
+// AtMost fails the test unless got keeps to a limit. NaN on either side fails.
+func AtMost(t testing.TB, what string, got, limit float64) {
+	t.Helper()
+	if !(got <= limit) {
+		t.Errorf("%s = %.12g, want at most %.12g", what, got, limit)
+	}
+}
+
+// NotEmpty returns the cases of a loop, and ends the test if there are none,
+// since the loop would then pass without checking anything.
+func NotEmpty[S ~[]E, E any](t testing.TB, cases S) S {
+	t.Helper()
+	if len(cases) == 0 {
+		t.Fatalf("an empty %T leaves nothing to check", cases)
+	}
+	return cases
 }

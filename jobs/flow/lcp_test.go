@@ -55,6 +55,9 @@ func TestForecastsOfAPlainSeries(t *testing.T) {
 	squares := 0.0
 	for i := range 152 {
 		f, second := forecasts[2*i], forecasts[2*i+1]
+		if slices.ContainsFunc(steps[4*i:4*i+4], func(s lcpStepRow) bool { return math.IsNaN(s.Statistic - s.Critical) }) {
+			t.Errorf("undefined steps %+v", steps[4*i:4*i+4])
+		}
 		passed := slices.IndexFunc(steps[4*i:4*i+4], func(s lcpStepRow) bool { return s.Statistic > s.Critical })
 		if want := []int{38, 15, 19, 24, 30}[passed+1]; f.End != 48+i || f.Length != want || f.Realized != y[f.End] {
 			t.Errorf("%+v, want length %d", f, want)

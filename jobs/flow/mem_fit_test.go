@@ -44,7 +44,7 @@ func TestMEMFitsRollingWindows(t *testing.T) {
 		}
 	}
 	q := sweeptest.RowsOf[memQuartileRow](t, out, "fit.quartiles")
-	if len(q) != 3 || q[0].Persistence >= q[1].Persistence || q[2].Persistence >= 1 || math.Abs(q[1].ErrorVariance-1) > 0.2 {
+	if len(q) != 3 || !(q[0].Persistence < q[1].Persistence && q[2].Persistence < 1 && math.Abs(q[1].ErrorVariance-1) <= 0.2) {
 		t.Errorf("%+v", q)
 	}
 }

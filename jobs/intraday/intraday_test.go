@@ -97,8 +97,10 @@ func TestIntradayWindowFollowsTheMarketsClock(t *testing.T) {
 func TestIntradayCorrelatorsLieWithinTheirErrorBars(t *testing.T) {
 	out := sweeps.Run(t, intradayStudy("correlators", "d: 0.36, alpha: 20, scale: 0.008, steps: 8, paths: 20, target_se: 0.005"), "stages.market.params.alpha=20")
 	var scores stats.Moments
+	// Named here, so that a fault in Steady cannot thin out the rows.
+	unsteady := []intraday.Name{intraday.Leverage, intraday.LeverageReversed, intraday.Ratio, intraday.RatioReversed}
 	for _, row := range sweeptest.RowsOf[correlatorRow](t, out, "study.correlators") {
-		if !(intraday.Correlator{Name: row.Name}).Steady() {
+		if slices.Contains(unsteady, row.Name) {
 			continue
 		}
 		score := (row.Empirical - row.Model) / row.SD

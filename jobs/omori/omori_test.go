@@ -29,9 +29,9 @@ func TestAftershocksOfTheSP500(t *testing.T) {
 		t.Errorf("shocks on %v, want %v", dates, ref.Dates)
 	}
 	measured, predicted := sweeptest.RowsOf[omoriCountRow](t, out, "m.counts"), sweeptest.RowsOf[predictCountRow](t, out, "p.counts")
-	for i, want := range ref.Predicted.Count {
+	for i, want := range testenv.NotEmpty(t, ref.Predicted.Count) {
 		testenv.Close(t, "predicted", predicted[i].Count, want, 1e-5)
-		for k, curve := range ref.Measured {
+		for k, curve := range testenv.NotEmpty(t, ref.Measured) {
 			testenv.Close(t, "measured", measured[40*k+i].Mean, curve.Mean[i], 1e-14)
 		}
 	}
@@ -64,7 +64,7 @@ func TestSimulatedAftershocksMeetTheirTarget(t *testing.T) {
 	testenv.Within(t, "mean", last.Mean, want, 4*last.SE)
 	testenv.Within(t, "pooled", last.Pooled, want, 4*last.PooledSE)
 	testenv.Within(t, "shocks", summary.Shocks, 290*(1-below(3))*math.Pow(below(3), 10), 4*summary.ShocksSE)
-	if last.SE > 0.02 || summary.Paths <= 100 {
+	if !(last.SE <= 0.02) || summary.Paths <= 100 {
 		t.Errorf("%d paths gave a standard error of %g", summary.Paths, last.SE)
 	}
 	histories := sweeptest.RowsOf[omoriHistoryRow](t, out, "s.histories")

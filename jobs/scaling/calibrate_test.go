@@ -32,14 +32,14 @@ func TestSixCalibrationsOfTheSP500(t *testing.T) {
 	fit: {kind: scaling.calibrate, data: sp500, grid: {memory: [21, 42, 63], variant: [complete, constant]}}`)
 
 	moments, correlations := sweeptest.RowsOf[factsMomentRow](t, out, "facts.moments"), sweeptest.RowsOf[factsCorrelationRow](t, out, "facts.autocorrelation")
-	for i := range ref.Empirical.M {
+	for i := range testenv.NotEmpty(t, ref.Empirical.M) {
 		testenv.Close(t, "m", moments[i].M, ref.Empirical.M[i], 1e-9)
 		testenv.Close(t, "r", correlations[i].R, ref.Empirical.R[i], 1e-9)
 	}
 	minima := sweeptest.RowsOf[calibrateMinimumRow](t, out, "fit.minima")
-	for _, c := range ref.Calibration {
+	for _, c := range testenv.NotEmpty(t, ref.Calibration) {
 		first := slices.IndexFunc(minima, func(m calibrateMinimumRow) bool { return m.Memory == c.Memory && m.Variant == c.Variant })
-		for i, want := range c.Minima {
+		for i, want := range testenv.NotEmpty(t, c.Minima) {
 			got := minima[first+i]
 			testenv.Within(t, "loss", got.Loss, want.Loss, 1e-6)
 			testenv.Close(t, "d", got.D, want.D, 1e-3)
@@ -70,7 +70,8 @@ func TestEstimateOfEitherVariantFeedsTheCurves(t *testing.T) {
 		t.Fatalf("%d points of the surface, and the estimates %+v", len(surface), estimates)
 	}
 	for i, point := range surface {
-		if best := estimates[i/(12*9)]; point.Loss < best.Loss {
+		best := estimates[i/(12*9)]
+		if !(point.Loss >= best.Loss) {
 			t.Errorf("%+v beats the estimate %+v", point, best)
 		}
 	}
@@ -85,7 +86,7 @@ func TestCalibrationByLikelihood(t *testing.T) {
 	got := sweeptest.RowsOf[calibrateFitRow](t, out, "fit.estimate")[0]
 	testenv.Within(t, "d", got.D, 0.2, 0.06)
 	testenv.Close(t, "alpha", got.Alpha, 6, 1e-12)
-	if got.Leverage == 0 || got.Loss != -got.LogLik || !(got.LogLikSE > 0) {
+	if !(math.Abs(got.Leverage) > 0) || got.Loss != -got.LogLik || !(got.LogLikSE > 0) {
 		t.Errorf("estimate = %+v", got)
 	}
 }

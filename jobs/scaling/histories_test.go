@@ -70,6 +70,9 @@ func TestHistoryKindsMeetTheirTargetSE(t *testing.T) {
 func TestErgodicErrorsFallAsTheRootOfTheLength(t *testing.T) {
 	out := sweeps.Run(t, sweeptest.OneStage("scaling.ergodicity", mildModel+", lengths: [300000, 3000], paths: 100"))
 	rows := sweeptest.RowsOf[convergenceRow](t, out, "s.convergence")
+	if len(rows) != 2*4 {
+		t.Fatalf("%d rows for four statistics at two lengths", len(rows))
+	}
 	for i, long := range rows[4:] {
 		testenv.Within(t, long.Statistic, long.Mean, long.Theory, 3.5*long.SE)
 		testenv.Close(t, "fall in the error of "+long.Statistic, rows[i].Error/long.Error, 10, 0.35)
@@ -130,12 +133,16 @@ func TestRestartsMarkTheDayOfACrash(t *testing.T) {
 	series.Values[20] = -0.06
 	spec := restartsOfFile(t, series)
 	out := sweeps.Run(t, spec)
-	for i, row := range sweeptest.RowsOf[restartStepRow](t, out, "s.probability") {
+	rows := sweeptest.RowsOf[restartStepRow](t, out, "s.probability")
+	if len(rows) != len(series.Values) {
+		t.Fatalf("%d rows for %d returns", len(rows), len(series.Values))
+	}
+	for i, row := range rows {
 		if row.Time != series.Times[i] || row.Restart != (i == 20) || math.IsNaN(row.Endogenous) != (i < 20) || row.TrueRestart != nil {
 			t.Errorf("row %+v", row)
 		}
 	}
-	if len(sweeptest.RowsOf[detectionRow](t, out, "s.detection")) > 0 || sweeptest.Warned(out, "units") {
+	if len(sweeptest.RowsOrNone[detectionRow](t, out, "s.detection")) > 0 || sweeptest.Warned(out, "units") {
 		t.Error("detection without ages, or a false warning")
 	}
 	if !sweeptest.Warned(sweeps.Run(t, spec, "data.x.multiply=100"), "units") {

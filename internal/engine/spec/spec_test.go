@@ -175,19 +175,21 @@ func TestAnOversizedFileIsRefused(t *testing.T) {
 }
 
 // resolvesToItself checks that a spec's resolved form is a spec, and the same one.
-func resolvesToItself(t *testing.T, s *Spec) {
+// It reports whether the spec was one that can be checked.
+func resolvesToItself(t *testing.T, s *Spec) (checked bool) {
 	first, err := json.Marshal(s)
 	if err != nil {
 		t.Fatal(err)
 	}
 	// JSON's escapes are not a spec's, in which a backslash is itself.
 	if len(first) > 100_000 || strings.Contains(string(first), `\`) {
-		return
+		return false
 	}
 	again := mustParse(t, string(first))
 	if second, _ := json.Marshal(again); string(second) != string(first) || cells(again) != cells(s) {
 		t.Errorf("%s\nresolves to\n%s", first, second)
 	}
+	return true
 }
 
 func TestRandomSpecsRoundTrip(t *testing.T) {
@@ -199,7 +201,9 @@ func TestRandomSpecsRoundTrip(t *testing.T) {
 		if got := s.Stages[0].Point(0).Labels[0]; !reflect.DeepEqual(got, want) {
 			t.Errorf("label %+v, want %+v", got, want)
 		}
-		resolvesToItself(t, s)
+		if !resolvesToItself(t, s) {
+			t.Errorf("trial %d could not be checked", trial)
+		}
 	}
 }
 

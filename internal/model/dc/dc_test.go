@@ -54,6 +54,9 @@ func TestEventsAlternateAroundTrueExtremes(t *testing.T) {
 	for seed := range 50 {
 		prices, threshold := walk(500, seed, 0.01), 0.002*float64(1+seed%10)
 		events := Events(prices, threshold)
+		if len(events) < 2 {
+			t.Fatalf("seed %d: %d events cannot alternate", seed, len(events))
+		}
 		for k := 1; k < len(events); k++ {
 			e, before := events[k], events[k-1]
 			since := prices[before.Confirmed:e.Confirmed]
@@ -83,7 +86,7 @@ func TestARandomWalkOffersNothing(t *testing.T) {
 	for i, positions := range []Positions{Follow(events, n), Anticipate(events, n, 200), Crossover(prices, 10, 50)} {
 		r := m.Record(positions, 0, n-1, nil)
 		testenv.Within(t, "mean return", r.Net.Mean(), 0, 3*r.Net.SE())
-		if i == 0 && r.SameBar.Mean() < 3*r.SameBar.SE() {
+		if i == 0 && !(r.SameBar.Mean() >= 3*r.SameBar.SE()) {
 			t.Error("crediting the confirming bar should show a false profit")
 		}
 	}

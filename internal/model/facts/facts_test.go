@@ -33,7 +33,7 @@ func TestCurvesMatchTheirDefinitions(t *testing.T) {
 			sizes.Add(size(v))
 		}
 		mean, variance := sizes.Mean(), sizes.Variance()*202/203
-		for lag := range got.M {
+		for lag := range testenv.NotEmpty(t, got.M) {
 			var sums, products stats.Moments
 			for i := range len(x) - lag {
 				sums.Add(size(stats.Sum(x[i : i+lag+1])))

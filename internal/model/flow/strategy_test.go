@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -86,9 +85,8 @@ func TestFlowPaysOnlyWithImpact(t *testing.T) {
 		}
 		return account.DailyGross.Mean() / account.DailyGross.SE()
 	}
-	if with, without := score(5e-4), score(0); with < 5 || math.Abs(without) > 3 {
-		t.Errorf("t = %.1f with impact and %.1f without", with, without)
-	}
+	testenv.AtLeast(t, "t with impact", score(5e-4), 5)
+	testenv.Within(t, "t without impact", score(0), 0, 3)
 }
 
 func TestPhases(t *testing.T) {

@@ -3,6 +3,7 @@ package intraday
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/mixture"
@@ -30,7 +31,7 @@ func hypergeometric(a, b, c, z float64) float64 {
 
 func TestExactCorrelatorsMatchTheClosedForms(t *testing.T) {
 	list, moment := Correlators(20, []float64{0.5, 1, 2}), thesis.Rho.Moment
-	for i, got := range exact(t, list, thesis) {
+	for i, got := range testenv.NotEmpty(t, exact(t, list, thesis)) {
 		c, want := list[i], 0.0
 		kappa := moment(c.A+c.B) / (moment(c.A) * moment(c.B)) // Eq. 4.11
 		switch {
@@ -61,6 +62,9 @@ func TestSkewedCorrelatorsMatchSimulation(t *testing.T) {
 		for i, v := range Simulated(list, skewed, 10000, steps, 1, path) {
 			simulated[i].Add(v)
 		}
+	}
+	if !slices.ContainsFunc(list, func(c Correlator) bool { return c.Name == Leverage }) {
+		t.Fatal("no leverage among the correlators")
 	}
 	for i, want := range exact(t, list, skewed) {
 		testenv.Within(t, fmt.Sprintf("%+v", list[i]), simulated[i].Mean(), want, 4*simulated[i].SE())

@@ -63,7 +63,11 @@ func TestABarIsKnownAtItsEnd(t *testing.T) {
 			addBars(&s, day, clock(9, 30), clock(16, 0), length)
 		}
 		s.Times, s.Values = append(s.Times, s.Times[len(s.Times)-1].Add(17*time.Second)), append(s.Values, 1) // a stray stamp
-		for i, day := range mustSample(t, s, thesisGrid).All {
+		days := mustSample(t, s, thesisGrid).All
+		if len(days) != len(lengths) {
+			t.Fatalf("%d days, want %d", len(days), len(lengths))
+		}
+		for i, day := range days {
 			if day.Flaw != "" || day.Price(0) != 580 || day.Price(20) != 780 {
 				t.Errorf("%s bars, end stamps %v: flaw %q, prices %g to %g", lengths[i], stampEnd, day.Flaw, day.Price(0), day.Price(20))
 			}

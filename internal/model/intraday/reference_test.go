@@ -26,7 +26,7 @@ func TestBandsMatchTheReference(t *testing.T) {
 		}
 	}
 	testenv.Reference(t, "intraday.json", &reference)
-	for _, want := range reference.Bands {
+	for _, want := range testenv.NotEmpty(t, reference.Bands) {
 		bands := Rule{Level: want.Level, Condition: len(want.Seen)}.bands(want.process(), want.Seen, 20)
 		if len(bands) != len(want.HalfWidth) {
 			t.Fatalf("%d bands, want %d", len(bands), len(want.HalfWidth))
@@ -67,7 +67,7 @@ func TestSPYMatchesTheReference(t *testing.T) {
 	}
 
 	year := days.Between(2024, 2024)
-	for _, want := range reference.Trades {
+	for _, want := range testenv.NotEmpty(t, reference.Trades) {
 		record, _ := backtest(t, year, want.Rule, EnsembleBands(reference.Fixed.process(), year, want.Rule))
 		all, long := record.Profit(anyTrade), record.Profit(func(t Trade) bool { return t.Side == market.Buy })
 		testenv.Within(t, fmt.Sprint("trades at ", want.Rule), float64(all.Trades), want.Trades, 0)

@@ -66,7 +66,7 @@ func TestRivalIsRecoveredThroughZeroReturns(t *testing.T) {
 		testenv.Within(t, "alpha", got.GJR.Alpha[0], 0.05, 0.008)
 		testenv.Within(t, "gamma", got.GJR.Gamma[0], 0.1, 0.008)
 		testenv.Within(t, "beta", got.GJR.Beta[0], 0.87, 0.008)
-		for i, m := range got.Profile {
+		for i, m := range testenv.NotEmpty(t, got.Profile) {
 			testenv.Close(t, "profile", m/stats.Mean(got.Profile), want.Profile[i]/stats.Mean(want.Profile), 0.05)
 		}
 	}

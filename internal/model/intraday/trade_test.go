@@ -27,7 +27,7 @@ func backtest(t testing.TB, days Days, rule Rule, forecast Forecaster) (record R
 			t.Fatal(err)
 		}
 	}
-	return record, bands
+	return testenv.NotEmpty(t, record), bands
 }
 
 func checkCoverage(t *testing.T, record Record, rule Rule) {
@@ -163,6 +163,9 @@ func TestMultiplyLeavesTheTradesAlone(t *testing.T) {
 	series, rule, percent := simulated(thesis, thesisGrid, 100), Rule{Level: 0.25, Condition: 3}, thesis
 	days := mustSample(t, series, thesisGrid)
 	want, _ := backtest(t, days, rule, EnsembleBands(thesis, days, rule))
+	if want.Profit(anyTrade).Trades == 0 {
+		t.Fatal("no trades to compare")
+	}
 	series.Multiply, percent.Rho.Scale = 100, 100*thesis.Rho.Scale
 	days = mustSample(t, series, thesisGrid)
 	if got, _ := backtest(t, days, rule, EnsembleBands(percent, days, rule)); !reflect.DeepEqual(got, want) {

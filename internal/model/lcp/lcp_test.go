@@ -64,9 +64,12 @@ func TestStatisticsMatchTheReference(t *testing.T) {
 	y, f := slices.Concat(testenv.ReferenceRows(t, "eacd_series.csv")...), flat(ref.Lengths)
 	f.Trace = true
 	matched, total := 0, 0
-	for _, want := range ref.Statistics {
+	for _, want := range testenv.NotEmpty(t, ref.Statistics) {
 		for k, got := range must(f.Run(t.Context(), y, want.End, want.End+1))[0].Statistics {
 			total++
+			if math.IsNaN(got) {
+				t.Errorf("statistic %d at %d is NaN", k+1, want.End)
+			}
 			if math.Abs(got-want.T[k]) <= 0.05 {
 				matched++
 			}
@@ -90,6 +93,9 @@ func TestCriticalValuesMatchTheReference(t *testing.T) {
 	}.Simulate(t.Context(), 1, "lcp.null", 0, want.Paths))
 	got := must(Calibrate(t.Context(), h, want.Rho, 1))
 	testenv.Close(t, "risk bound", got.Risk.Value, want.RiskBound, 0.05)
+	if len(got.Steps) != ref.Lengths.Steps() {
+		t.Fatalf("%d steps, want %d", len(got.Steps), ref.Lengths.Steps())
+	}
 	for i, s := range got.Steps {
 		testenv.Close(t, fmt.Sprint("median ", i+1), s.Median.Value, want.Median[i], 0.05)
 		testenv.Close(t, fmt.Sprint("q95 ", i+1), s.Q95.Value, want.Q95[i], 0.05)
@@ -111,13 +117,13 @@ func TestCriticalValuesAreTheLeastThatMeetTheBound(t *testing.T) {
 		return loss
 	}
 	z := slices.Repeat([]float64{math.Inf(1)}, h.Steps)
-	for i, s := range c.Steps {
+	for i, s := range testenv.NotEmpty(t, c.Steps) {
 		z[i] = math.Nextafter(s.Critical.Value, 0)
-		if worst(z) <= s.Bound {
+		if !(worst(z) > s.Bound) {
 			t.Errorf("step %d: a lower value meets the bound too", i+1)
 		}
 		z[i] = s.Critical.Value
-		if worst(z) > s.Bound || !(s.Critical.SE > 0) {
+		if !(worst(z) <= s.Bound && s.Critical.SE > 0) {
 			t.Errorf("step %d: loss %v with %+v", i+1, worst(z), s)
 		}
 	}
@@ -152,7 +158,7 @@ func TestWindowCollapsesAfterABreakAndGrowsBack(t *testing.T) {
 		return stats.Quantile(stats.Sorted(lengths), 0.5)
 	}
 	before, after, later, recovered := median(450, at), median(at+20, at+50), median(at+150, at+250), median(at+450, len(y))
-	if before != 360 || after > 38 || later <= after || later > 231 || recovered != 360 {
+	if before != 360 || !(after <= 38 && after < later && later <= 231) || recovered != 360 {
 		t.Errorf("median lengths: %v before, then %v, %v and %v", before, after, later, recovered)
 	}
 }
@@ -162,7 +168,7 @@ func TestAnOriginDependsOnItsPastAlone(t *testing.T) {
 	for i := 200; i < 260; i++ {
 		y[i] *= 10
 	}
-	for _, together := range must(f.Run(t.Context(), y, 94, 401)) {
+	for _, together := range testenv.NotEmpty(t, must(f.Run(t.Context(), y, 94, 401))) {
 		f.Trace = true
 		alone := must(f.Run(t.Context(), y[:together.End:together.End], together.End, together.End+1))[0]
 		if together.Length < 75 && len(together.Statistics) != slices.Index(shortLengths, together.Length)+1 {
@@ -178,7 +184,7 @@ func TestAnOriginDependsOnItsPastAlone(t *testing.T) {
 func TestZerosEndTheSearch(t *testing.T) {
 	y := simulated(300)
 	clear(y[120:170])
-	for _, o := range must(flat(shortLengths).Run(t.Context(), y, 94, 301)) {
+	for _, o := range testenv.NotEmpty(t, must(flat(shortLengths).Run(t.Context(), y, 94, 301))) {
 		if math.IsNaN(stats.Sum(slices.Concat(o.Forecasts...))) {
 			t.Fatalf("%+v", o)
 		}
@@ -211,9 +217,9 @@ func TestLengthsAreChecked(t *testing.T) {
 		}
 	}
 	tightest := Lengths{4, 5, 8}
-	if h := must(Null{
-		Model: typical, ErrorVariance: 1, Lengths: tightest, R: 0.5,
-	}.Simulate(t.Context(), 1, "test", 0, 1)); tightest.Check() != nil || math.IsInf(h.statistic(0, 1), 0) {
+	h := must(Null{Model: typical, ErrorVariance: 1, Lengths: tightest, R: 0.5}.Simulate(t.Context(), 1, "test", 0, 1))
+	statistic := h.statistic(0, 1)
+	if tightest.Check() != nil || math.IsInf(statistic, 0) || math.IsNaN(statistic) {
 		t.Errorf("%v gave %v", tightest, h)
 	}
 }

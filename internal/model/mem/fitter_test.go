@@ -88,20 +88,31 @@ func plainFit(t *testing.T, y []float64) float64 {
 	return best
 }
 
-// compareWithPlainFit allows 2% of the windows to fall short.
+// compareWithPlainFit allows 2% of the windows to fall short. Only a constant
+// window may be degenerate, and those count towards the 2% as well.
 func compareWithPlainFit(t *testing.T, y []float64) {
 	windows := randomWindows(random.New(1, "windows", 0), 200, len(y), 360)
-	missed, worst := 0, 0.0
+	missed, degenerate, worst := 0, 0, 0.0
 	for i, fit := range fitAll(y, windows...) {
+		window := y[windows[i].First:windows[i].End]
 		if fit.Status == solve.Degenerate {
+			degenerate++
+			if slices.Min(window) != slices.Max(window) {
+				t.Errorf("window %v varies, but its fit is degenerate", windows[i])
+			}
 			continue
 		}
-		if shortfall := plainFit(t, y[windows[i].First:windows[i].End]) - fit.LogLik; shortfall > 1e-3 {
+		plain := plainFit(t, window)
+		shortfall := plain - fit.LogLik
+		if math.IsNaN(shortfall) || math.IsInf(shortfall, 0) {
+			t.Errorf("window %v: log-likelihood %v, and %v by the plain fit", windows[i], fit.LogLik, plain)
+		}
+		if shortfall > 1e-3 {
 			missed, worst = missed+1, max(worst, shortfall)
 		}
 	}
-	t.Logf("%d of %d fits fell short, by at most %.3f", missed, len(windows), worst)
-	if missed > len(windows)/50 {
+	t.Logf("of %d fits, %d were degenerate and %d fell short, by at most %.3f", len(windows), degenerate, missed, worst)
+	if missed+degenerate > len(windows)/50 {
 		t.Fail()
 	}
 }
@@ -134,8 +145,9 @@ func TestAFitIsFeasibleAndHasItsLikelihood(t *testing.T) {
 		for i, fit := range fitAll(y, windows...) {
 			window := y[windows[i].First:windows[i].End]
 			testenv.Within(t, "log-likelihood", fit.LogLik, fit.EACD.LogLik(window), 1e-8)
-			if fit.Status == solve.NotConverged || fit.Alpha < 0 || fit.Beta < 0 ||
-				fit.Persistence() > MaxPersistence+1e-15 || fit.Omega < 0.999999*minOmega*stats.Mean(window) {
+			feasible := fit.Alpha >= 0 && fit.Beta >= 0 &&
+				fit.Persistence() <= MaxPersistence+1e-15 && fit.Omega >= 0.999999*minOmega*stats.Mean(window)
+			if fit.Status == solve.NotConverged || !feasible {
 				t.Errorf("window %v: %+v", windows[i], fit)
 			}
 		}

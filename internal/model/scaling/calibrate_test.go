@@ -25,14 +25,14 @@ func match(t testing.TB, s Search, target ...facts.Curves) []Fit {
 // The reference file holds the S&P 500's curves, so this needs no market data.
 func TestCalibrationFindsTheReferenceMinima(t *testing.T) {
 	ref := loadReference(t)
-	for _, want := range ref.Calibration {
+	for _, want := range testenv.NotEmpty(t, ref.Calibration) {
 		t.Run(fmt.Sprint(want.Variant, want.Memory), func(t *testing.T) {
 			fits := match(t, NewSearch(want.Memory, want.Variant == "constant"), ref.Empirical)
 			t.Logf("%+v", fits)
 			if len(fits) < len(want.Minima) {
 				t.Fatalf("found %+v, want %+v", fits, want.Minima)
 			}
-			for i, minimum := range want.Minima {
+			for i, minimum := range testenv.NotEmpty(t, want.Minima) {
 				testenv.Within(t, "loss", fits[i].Loss, minimum.Loss, 1e-5)
 				testenv.Close(t, "d", fits[i].D, minimum.D, 0.01)
 				testenv.Close(t, "nu", fits[i].Nu, minimum.Nu, 0.02)

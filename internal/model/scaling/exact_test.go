@@ -35,13 +35,13 @@ func loadReference(t testing.TB) (ref reference) {
 
 func closeCurves(t *testing.T, what string, got, want []float64, tolerance float64) {
 	t.Helper()
-	for i := range want {
+	for i := range testenv.NotEmpty(t, want) {
 		testenv.Close(t, fmt.Sprintf("%s(%d)", what, i+1), got[i], want[i], tolerance)
 	}
 }
 
 func TestCurvesMatchReference(t *testing.T) {
-	for _, want := range loadReference(t).Curves {
+	for _, want := range testenv.NotEmpty(t, loadReference(t).Curves) {
 		m := Model{D: want.D, Nu: want.Nu, Alpha: want.Alpha, Beta: want.Beta, Constant: want.Alpha == 0}
 		got := m.Curves(want.Q, len(want.M))
 		closeCurves(t, "m", got.M, want.M, 1e-5)
@@ -120,9 +120,7 @@ func TestMultiscalingStartsNearThePapersOrder(t *testing.T) {
 	m := Model{D: 0.2, Nu: 1e-5, Constant: true} // 2/(1−2D) = 3.3
 	testenv.Within(t, "H_1", facts.Hurst(m.Curves(1, 31).M, 1), 0.5, 0.002)
 	testenv.Within(t, "H_2", facts.Hurst(m.Curves(2, 31).M, 2), 0.5, 1e-6)
-	if h := facts.Hurst(m.Curves(5, 31).M, 5); h > 0.45 {
-		t.Errorf("H_5 = %g, want well below 1/2", h)
-	}
+	testenv.AtMost(t, "H_5", facts.Hurst(m.Curves(5, 31).M, 5), 0.45)
 }
 
 func TestMomentsThatDoNotExistAreNaN(t *testing.T) {

@@ -21,10 +21,11 @@ func TestLeverageCurveMatchesSimulation(t *testing.T) {
 			measured[i].Add(facts.Leverage(x, i+1))
 		}
 	}
-	for i, want := range m.LeverageCurve(m.Memory) {
+	for i, want := range testenv.NotEmpty(t, m.LeverageCurve(m.Memory)) {
 		testenv.Within(t, "leverage", measured[i].Mean(), want, 4*measured[i].SE())
 	}
-	if first := measured[0]; first.Mean() > -50*first.SE() {
+	first := measured[0]
+	if !(first.Mean() <= -50*first.SE()) {
 		t.Errorf("leverage at lag 1 is %g ± %g, too weak to test anything", first.Mean(), first.SE())
 	}
 }

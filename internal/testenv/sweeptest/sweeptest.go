@@ -74,7 +74,18 @@ func (r Runner) Refused(t testing.TB, want, text string, sets ...string) {
 }
 
 // RowsOf reads STAGE.TABLE into any struct with col tags, grid columns included.
+// An empty table ends the test, since a loop over it would check nothing.
 func RowsOf[R any](t testing.TB, out *output.Folder, name string) []R {
+	t.Helper()
+	rows := RowsOrNone[R](t, out, name)
+	if len(rows) == 0 {
+		t.Fatalf("%s has no rows", name)
+	}
+	return rows
+}
+
+// RowsOrNone is RowsOf for a table that may be empty.
+func RowsOrNone[R any](t testing.TB, out *output.Folder, name string) []R {
 	t.Helper()
 	rows, err := output.ReadRows[R](t.Context(), out, name)
 	if err != nil {

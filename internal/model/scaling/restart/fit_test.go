@@ -46,7 +46,8 @@ func TestFitRecoversASimulatedModel(t *testing.T) {
 		}
 		// Twice the gain over the truth is χ² with a degree for each parameter.
 		truth, _ := LogLikelihood(t.Context(), m, x, 500, random.New(1, "test", 0))
-		if gain := e.LogLik - truth; gain < -1 || gain > 9 {
+		gain := e.LogLik - truth
+		if !(gain >= -1 && gain <= 9) {
 			t.Errorf("%+v gains %.1f over the true model", e.Model, gain)
 		}
 		testenv.Within(t, "D", e.Model.D, m.D, 0.04)

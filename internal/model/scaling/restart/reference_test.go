@@ -41,6 +41,9 @@ func sp500(t *testing.T) (market.Series, reference) {
 func TestWindowAgainstTheReference(t *testing.T) {
 	returns, all := sp500(t)
 	want := all.Window
+	if len(want.Highest) == 0 {
+		t.Fatal("the reference lists no days")
+	}
 	got, err := Window(t.Context(), want.Model, returns.Values, want.HalfWidth)
 	if err != nil {
 		t.Fatal(err)
@@ -61,7 +64,7 @@ func TestWindowAgainstTheReference(t *testing.T) {
 
 func TestLikelihoodAgainstTheReference(t *testing.T) {
 	returns, all := sp500(t)
-	for _, want := range all.Filter {
+	for _, want := range testenv.NotEmpty(t, all.Filter) {
 		got, err := LogLikelihood(t.Context(), want.Model, returns.Values, want.Particles, random.New(1, "test", 0))
 		if err != nil {
 			t.Fatal(err)

@@ -49,9 +49,7 @@ func TestDetectionRates(t *testing.T) {
 		byFilter += found
 	}
 	testenv.Within(t, "share found by the window", float64(byWindow)/float64(restarts), 0.57, 0.05)
-	if share := float64(byFilter) / float64(restarts); share < 0.7 {
-		t.Errorf("the filter found %.3f of the restarts, want at least 0.7", share)
-	}
+	testenv.AtLeast(t, "share found by the filter", float64(byFilter)/float64(restarts), 0.7)
 }
 
 func TestMarkAndFound(t *testing.T) {
@@ -75,14 +73,18 @@ func TestEndogenousVolatilityFollowsItsDensity(t *testing.T) {
 		if first := slices.Index(ages, 1); math.IsNaN(y[first]) || first > 0 && !math.IsNaN(y[first-1]) {
 			t.Error("the endogenous path must start at the first restart")
 		}
-		s, want := Volatility(y, horizon)[1000:], 0.0
+		s, want, edges := Volatility(y, horizon)[1000:], 0.0, 0
 		for _, bin := range stats.Histogram(s, 0, 0.04, 400) {
 			want += VolatilityDensity(m, horizon, bin.Centre) * 1e-4
 			edge := bin.Centre + 0.5e-4
 			if int(math.Round(edge*1e4))%50 == 0 {
 				got := stats.Histogram(s, 0, edge, 1)[0].Density * edge
 				testenv.Within(t, fmt.Sprintf("share below %.3f", edge), got, want, 0.02)
+				edges++
 			}
+		}
+		if edges != 8 {
+			t.Errorf("%d edges were compared, want 8", edges)
 		}
 	}
 }
