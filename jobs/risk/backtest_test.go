@@ -37,7 +37,11 @@ func TestLaterDataMovesNoRiskForecast(t *testing.T) {
 			t.Fatalf("%s: %d forecasts", model, len(before))
 		}
 		for i, f := range before {
-			if same := f.VaR == after[i].VaR && f.ES == after[i].ES; same != (f.Origin < returns.Times[cut]) {
+			if math.IsNaN(f.VaR + f.ES + after[i].VaR + after[i].ES) { // it would pass for a change
+				t.Fatalf("%s: %+v became %+v", model, f, after[i])
+			}
+			same := f.VaR == after[i].VaR && f.ES == after[i].ES
+			if same != (f.Origin < returns.Times[cut]) {
 				t.Fatalf("%s: at origin %v, unchanged is %v", model, f.Origin, same)
 			}
 		}

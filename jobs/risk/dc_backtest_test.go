@@ -2,6 +2,7 @@ package risk
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/testenv"
@@ -21,7 +22,7 @@ func TestDirectionalChangesMatchTheReference(t *testing.T) {
 		} `json:"directional_changes"`
 	}
 	testenv.Reference(t, "garch.json", &reference)
-	for _, want := range reference.Cases {
+	for _, want := range testenv.NotEmpty(t, reference.Cases) {
 		params := fmt.Sprint("params: {threshold: ", want.Threshold)
 		got := sweeptest.RowsOf[dcSummaryRow](t, sweeps.Run(t, onJPM(t, "dc.events", params+"}")), "s.summary")[0]
 		if got.Events != want.Events || got.Up != want.Up || got.Down != want.Events-want.Up {
@@ -71,8 +72,9 @@ func TestLaterDataMovesNoPositionOrOvershootForecast(t *testing.T) {
 		t.Errorf("only %v follow the new data", moved)
 	}
 	forecasts := sweeptest.RowsOf[dcOvershootRow](t, after, "s.overshoots")
-	for i, row := range sweeptest.RowsOf[dcOvershootRow](t, before, "s.overshoots") {
-		if row.Origin <= known && (row.VaR != forecasts[i].VaR || row.Time != forecasts[i].Time) {
+	early := slices.DeleteFunc(sweeptest.RowsOf[dcOvershootRow](t, before, "s.overshoots"), func(r dcOvershootRow) bool { return r.Origin > known })
+	for i, row := range testenv.NotEmpty(t, early) {
+		if row.VaR != forecasts[i].VaR || row.Time != forecasts[i].Time {
 			t.Fatalf("%+v became %+v", row, forecasts[i])
 		}
 	}
@@ -81,11 +83,16 @@ func TestLaterDataMovesNoPositionOrOvershootForecast(t *testing.T) {
 func TestTheBreakEvenCostLeavesNothing(t *testing.T) {
 	text := onPrices(t, gjrReturns(600, 0), "dc.backtest", "params: {threshold: 0.01, rules: 1}")
 	free := sweeptest.RowsOf[dcStrategyRow](t, sweeps.Run(t, text), "s.strategies")
+	checked := 0
 	for i, row := range sweeptest.RowsOf[dcStrategyRow](t, sweeps.Run(t, text, "stages.s.params.cost_bp=3"), "s.strategies") {
 		if row.Period == "all" {
+			checked++
 			testenv.Within(t, "cost in percent", free[i].Mean-row.Mean, 0.03*float64(row.Traded)/float64(row.N), 1e-14)
 			testenv.Close(t, "net mean", row.Mean, free[i].Mean*(1-3/row.BreakEven), 1e-9)
 		}
+	}
+	if checked != 3*3 {
+		t.Errorf("%d rows for three strategies on three samples", checked)
 	}
 }
 
@@ -100,7 +107,8 @@ func TestTheThresholdIsChosenOnTheTrainingPart(t *testing.T) {
 	for i, choice := range choices {
 		own := rows[i/2*len(rows)/2:] // the cells of its cost come first
 		for _, threshold := range thresholds {
-			if other := findStrategy(t, own, threshold, choice.Strategy, trainSample); other.Mean > choice.TrainMean {
+			other := findStrategy(t, own, threshold, choice.Strategy, trainSample)
+			if !(other.Mean <= choice.TrainMean) {
 				t.Errorf("%+v is beaten by %+v", choice, other)
 			}
 		}

@@ -80,9 +80,7 @@ func TestFuzzyReachesTheBestKnownPeak(t *testing.T) {
 	}
 	testenv.Reference(t, "garch.json", &reference)
 	out := sweeps.Run(t, onJPM(t, "risk.backtest", "params: {model: fuzzy, train: 5500, levels: [0.05]}"))
-	if got := sweeptest.RowsOf[riskFitRow](t, out, "s.fits")[0].LogLik; got < reference.Best.Loglik {
-		t.Errorf("log-likelihood %g, below %g", got, reference.Best.Loglik)
-	}
+	testenv.AtLeast(t, "log-likelihood", sweeptest.RowsOf[riskFitRow](t, out, "s.fits")[0].LogLik, reference.Best.Loglik)
 }
 
 func TestFuzzyTablesDescribeEveryRuleAndLag(t *testing.T) {

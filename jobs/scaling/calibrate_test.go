@@ -71,7 +71,9 @@ func TestEstimateOfEitherVariantFeedsTheCurves(t *testing.T) {
 	}
 	for i, point := range surface {
 		best := estimates[i/(12*9)]
-		if !(point.Loss >= best.Loss) {
+		// With a constant σ and no ageing the model's r is zero, and the loss divides by it.
+		undefined := best.Variant == "constant" && (point.Nu == 1 || point.D == 0.5) && math.IsNaN(point.Loss)
+		if !undefined && !(point.Loss >= best.Loss) {
 			t.Errorf("%+v beats the estimate %+v", point, best)
 		}
 	}

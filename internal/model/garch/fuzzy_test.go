@@ -75,11 +75,12 @@ func TestFuzzyFitRecoversItsModel(t *testing.T) {
 		y := simulateFuzzy(truth, 8000, 0)
 		fit := mustFitFuzzy(t, spec, y)
 		// Twice the gain over the truth is χ² with 11 degrees of freedom.
-		if gain := fit.LogLik - plainLogLik(truth, fit.Presample, y, 1); gain < 0 || gain > 16 {
+		gain := fit.LogLik - plainLogLik(truth, fit.Presample, y, 1)
+		if !(gain >= 0 && gain <= 16) {
 			t.Errorf("blend %v: the fit gains %g over the truth", blend, gain)
 		}
 		testenv.Close(t, "log-likelihood of the rules", plainLogLik(fit.Fuzzy, fit.Presample, y, 1), fit.LogLik, 1e-10)
-		if fit.Rules[0].Centre > fit.Rules[1].Centre {
+		if !(fit.Rules[0].Centre <= fit.Rules[1].Centre) {
 			t.Errorf("rules out of order: %+v", fit.Rules)
 		}
 	}
@@ -114,13 +115,13 @@ func TestEqualReturnsCannotMakeTheLikelihoodInfinite(t *testing.T) {
 		y[2*i] = 0
 	}
 	fit := mustFitFuzzy(t, paperSpec, y)
-	for _, r := range fit.Rules {
-		if r.Omega < 0.999*minRuleOmega*fit.Presample || r.Width < 0.999*minWidth*math.Sqrt(fit.Presample) {
+	for _, r := range testenv.NotEmpty(t, fit.Rules) {
+		if !(r.Omega >= 0.999*minRuleOmega*fit.Presample && r.Width >= 0.999*minWidth*math.Sqrt(fit.Presample)) {
 			t.Errorf("rule beyond the limits: %+v", r)
 		}
 	}
-	if fit.Status != solve.Boundary {
-		t.Errorf("status %s", fit.Status)
+	if fit.Status != solve.Boundary || math.IsInf(fit.LogLik, 0) || math.IsNaN(fit.LogLik) {
+		t.Errorf("status %s, log-likelihood %g", fit.Status, fit.LogLik)
 	}
 }
 

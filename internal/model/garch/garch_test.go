@@ -97,16 +97,22 @@ func checkGradient(t *testing.T, what string, f solve.Objective, x []float64, bo
 	const step = 1e-6
 	gradient, spare := make([]float64, len(x)), make([]float64, len(x))
 	f(x, gradient)
+	checked := 0
 	for i, v := range x {
 		if !box.Inside(x, i) {
 			continue
 		}
+		checked++
 		x[i] = v + step
 		above := f(x, spare)
 		x[i] = v - step
 		below := f(x, spare)
 		x[i] = v
 		testenv.Within(t, fmt.Sprintf("%s: slope %d", what, i), gradient[i], (above-below)/(2*step), 1e-6*(1+math.Abs(gradient[i])))
+	}
+	// Fixed parameters lie at their limits, and a random start may put one there.
+	if 2*checked < len(x) {
+		t.Errorf("%s: only %d of %d slopes could be checked", what, checked, len(x))
 	}
 }
 
@@ -202,7 +208,8 @@ func TestALargerModelNeverFitsWorse(t *testing.T) {
 		y := simulate(gjr, 150+20*seed, seed)
 		small := mustFit(t, firstOrder, y)
 		for _, spec := range []Spec{{P: 1, Q: 1, GJR: true}, {P: 2, Q: 1}, {P: 1, Q: 2}} {
-			if large := mustFit(t, spec, y); large.LogLik < small.LogLik-1e-6 || large.Status == solve.NotConverged {
+			large := mustFit(t, spec, y)
+			if !(large.LogLik >= small.LogLik-1e-6) || large.Status == solve.NotConverged {
 				t.Errorf("seed %d, %+v: %s at %g, below %g", seed, spec, large.Status, large.LogLik, small.LogLik)
 			}
 		}

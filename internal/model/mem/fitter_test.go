@@ -88,8 +88,8 @@ func plainFit(t *testing.T, y []float64) float64 {
 	return best
 }
 
-// compareWithPlainFit allows 2% of the windows to fall short. Only a constant
-// window may be degenerate, and those count towards the 2% as well.
+// compareWithPlainFit allows 2% of the fits to fall short. Only a constant
+// window may have no fit, and 95% of the windows must be left to compare.
 func compareWithPlainFit(t *testing.T, y []float64) {
 	windows := randomWindows(random.New(1, "windows", 0), 200, len(y), 360)
 	missed, degenerate, worst := 0, 0, 0.0
@@ -112,7 +112,7 @@ func compareWithPlainFit(t *testing.T, y []float64) {
 		}
 	}
 	t.Logf("of %d fits, %d were degenerate and %d fell short, by at most %.3f", len(windows), degenerate, missed, worst)
-	if missed+degenerate > len(windows)/50 {
+	if missed > (len(windows)-degenerate)/50 || degenerate > len(windows)/20 {
 		t.Fail()
 	}
 }

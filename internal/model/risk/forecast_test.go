@@ -120,7 +120,8 @@ func TestEachModelCoversItsOwnData(t *testing.T) {
 			forecasts := mustForecast(t, truth, y, 100, q.Horizon, q, 1)
 			for i, level := range levels {
 				what := fmt.Sprintf("%s, %+v, level %g", name, q, level)
-				if c := Cover(Hits(forecasts, i), level); c.Conditional.P < 0.001 {
+				c := Cover(Hits(forecasts, i), level)
+				if !(c.Conditional.P >= 0.001) {
 					t.Errorf("%s: %+v", what, c)
 				}
 				if realized, expected := Beyond(forecasts, levels, i); level != 0.01 {
@@ -154,8 +155,12 @@ func TestLaterReturnsMoveNoForecast(t *testing.T) {
 			{Levels: levels, Horizon: 1, Cumulative: false, Paths: 0}, {Levels: levels, Horizon: 3, Cumulative: true, Paths: 20},
 		} {
 			after := mustForecast(t, truth, changed, 100, 1, q, 1)
-			for k, f := range mustForecast(t, truth, y, 100, 1, q, 1) {
-				if same := fmt.Sprint(f.Tails) == fmt.Sprint(after[k].Tails); same != (f.Origin < cut) {
+			for k, f := range testenv.NotEmpty(t, mustForecast(t, truth, y, 100, 1, q, 1)) {
+				if slices.ContainsFunc(slices.Concat(f.Tails, after[k].Tails), func(x Tail) bool { return math.IsNaN(x.VaR + x.ES) }) {
+					t.Fatalf("%s, %+v: at origin %d, %v became %v", name, q, f.Origin, f.Tails, after[k].Tails)
+				}
+				same := fmt.Sprint(f.Tails) == fmt.Sprint(after[k].Tails)
+				if same != (f.Origin < cut) {
 					t.Fatalf("%s, %+v: at origin %d, unchanged is %v", name, q, f.Origin, same)
 				}
 			}
