@@ -77,7 +77,7 @@ func newHistoriesStep(name string) kind.Step[lcpHistoryRange, lcp.Histories] {
 func lcpCriticalValuesKind() *kind.Kind {
 	window := figure.Axis{Column: "length", Label: "window (values)", Log: true}
 	return kind.Define(kind.Definition[lcpCriticalParams]{
-		Name: "lcp.critical_values", Method: 1,
+		Name: "lcp.critical_values", Method: 2,
 		Doc:    "Simulates the critical values of the local change point test. target_se aims at the largest se in values.",
 		Tables: kind.Tables{lcpValues, lcpCheck, lcpRisk}, Steps: kind.Steps{lcpNull, lcpFresh},
 		Check: lcpCriticalParams.check,

@@ -3,7 +3,6 @@ package lcp
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/numeric/random"
@@ -73,12 +72,8 @@ func Calibrate(ctx context.Context, h Histories, rho float64, seed uint64) (Cali
 	return result, nil
 }
 
-// quantile takes its error from the quantiles one binomial deviation to each side.
 func quantile(sorted []float64, p float64) Estimate {
-	d := math.Sqrt(p * (1 - p) / float64(len(sorted)))
-	return Estimate{
-		Value: stats.Quantile(sorted, p), SE: (stats.Quantile(sorted, min(p+d, 1)) - stats.Quantile(sorted, max(p-d, 0))) / 2,
-	}
+	return Estimate{Value: stats.Quantile(sorted, p), SE: stats.QuantileSE(sorted, p)}
 }
 
 type calibrator struct {

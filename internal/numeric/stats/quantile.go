@@ -47,3 +47,15 @@ func Histogram(x []float64, low, high float64, bins int) []Bin {
 	}
 	return out
 }
+
+// QuantileSE returns the standard error of Quantile for independent values: the
+// slope between the quantiles one binomial deviation to either side of p, times
+// that deviation. Near 0 and 1 the slope is taken over what is left of that range.
+func QuantileSE(sorted []float64, p float64) float64 {
+	if len(sorted) < 2 {
+		return math.NaN()
+	}
+	deviation := math.Sqrt(p * (1 - p) / float64(len(sorted)))
+	low, high := max(p-deviation, 0), min(p+deviation, 1)
+	return (Quantile(sorted, high) - Quantile(sorted, low)) / (high - low) * deviation
+}

@@ -57,3 +57,11 @@ func TestDieboldMarianoHoldsItsLevel(t *testing.T) {
 		t.Errorf("equal losses give %v", statistic)
 	}
 }
+
+// Evenly spaced values have slope 1, so the error is the binomial deviation itself.
+func TestQuantileSEHoldsAtTheEdges(t *testing.T) {
+	sorted := []float64{0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1}
+	for _, p := range []float64{0.01, 0.5, 0.95} {
+		testenv.Close(t, "error", QuantileSE(sorted, p), math.Sqrt(p*(1-p)/9), 1e-14)
+	}
+}
