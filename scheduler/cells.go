@@ -229,9 +229,9 @@ func (x *expansion) table(name string, c *cell, params work.Params) (work.Source
 			labels[i].Origin = "" // a stage's name is no part of a job's key
 		}
 		source.Columns = info.Schema.Labelled(labels).Names()
-		source.Parts = append(source.Parts, work.Part{Labels: labels, Keys: u.keys})
+		source.Shares = append(source.Shares, work.Share{Labels: labels, Keys: u.keys})
 	}
-	if source.Parts == nil {
+	if source.Shares == nil {
 		return source, fmt.Errorf("no cell of %s has this cell's grid values", name)
 	}
 	return source, nil

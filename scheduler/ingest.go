@@ -20,7 +20,7 @@ type input struct {
 	Source work.Source `json:"source"`
 }
 
-func (in input) key() result.Key { return in.Source.Parts[0].Keys[0] }
+func (in input) key() result.Key { return in.Source.Shares[0].Keys[0] }
 
 const inputTable = "data"
 
@@ -57,7 +57,7 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 	} else if err != nil {
 		return input{}, entry.Locate(err)
 	}
-	source.Parts = []work.Part{{Keys: []result.Key{key}}}
+	source.Shares = []work.Share{{Keys: []result.Key{key}}}
 	details, err := json.Marshal(summary)
 	return input{
 		Input: Input{

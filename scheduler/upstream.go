@@ -50,7 +50,7 @@ func (u upstream) nothing(ref spec.Ref) error {
 func (u upstream) source(ref spec.Ref) work.Source {
 	return work.Source{
 		Name: ref.String(), Table: ref.Table.Name, Columns: ref.Table.Schema.Names(),
-		Parts: []work.Part{{Keys: u.keys}}, Data: ref.Table.Data,
+		Shares: []work.Share{{Keys: u.keys}}, Data: ref.Table.Data,
 	}
 }
 
@@ -177,7 +177,7 @@ func (r resolver) histories(ref *spec.Ref, u upstream) ([]base, error) {
 	var bases []base
 	for _, key := range u.keys {
 		part := whole
-		part.Parts = []work.Part{{Keys: []result.Key{key}}}
+		part.Shares = []work.Share{{Keys: []result.Key{key}}}
 		// A job writes whole histories, so each is read from that job's result alone.
 		last := int64(table.Null)
 		err := part.Batches(r.ctx, r.store, func(b *table.Batch) error {

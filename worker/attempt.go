@@ -38,7 +38,7 @@ func (w *worker) try(ctx context.Context, attempt queue.Attempt) (description wo
 		}
 	}
 	// The key is the description's hash, so no message can put a wrong result under it.
-	if result.KeyOf(encoded) != attempt.Key || json.Unmarshal(encoded, &description) != nil {
+	if json.Unmarshal(encoded, &description) != nil || description.Key() != attempt.Key {
 		return description, errForged
 	}
 	ctx, abort := context.WithCancelCause(ctx)

@@ -40,10 +40,12 @@ type lcpStepRow struct {
 	Critical  float64 `col:"critical" doc:"The critical value that it met."`
 }
 
+// lcpForecastArgs asks for forecasts after From, and up to To, values of the job's part.
 type lcpForecastArgs struct {
 	Choice     levelChoice
 	Forecaster lcp.Forecaster
 	From, To   int
+	Skipped    int // rows of the data before the part
 }
 
 var (
@@ -59,24 +61,11 @@ var (
 func lcpForecastKind() *kind.Kind {
 	chosen := figure.Axis{Column: "mean_length", Label: "mean chosen window (bars)"}
 	return kind.Define(kind.Definition[lcpForecastParams]{
-		Name: "lcp.forecast", Method: 1, Data: kind.Levels,
+		Name: "lcp.forecast", Method: 2, Data: kind.Levels,
 		Doc:    "Forecasts volumes or order flow from the longest recent window that passes the local change point test.",
 		Tables: kind.Tables{lcpAccuracy, lcpForecasts, lcpSteps, lcpLengths, lcpByDay, lcpByTimeOfDay},
 		Steps:  kind.Steps{lcpForecastStep},
-		Plan: func(c *kind.Planner, p lcpForecastParams) error {
-			f, l, err := p.prepare(&c.Inputs)
-			if err != nil {
-				return err
-			}
-			// Sharing makes a test cheaper here than in a simulation. The cap bounds the fits that a job keeps.
-			size := min(2*testsPerJob(f.Lengths), 400_000/f.Lengths.Outer())
-			for from, to := range c.Ranges(len(l.Values)+1-f.FirstEnd(), size) {
-				lcpForecastStep.Add(c, lcpForecastArgs{
-					Choice: p.levelChoice, Forecaster: f, From: f.FirstEnd() + from, To: f.FirstEnd() + to,
-				})
-			}
-			return nil
-		},
+		Plan:   planLCPForecast,
 		Finish: finishLCPForecast,
 		Figures: []figure.Figure{{
 			Name: "windows", Title: "The chosen window at each bar", Table: "forecasts",
@@ -102,6 +91,24 @@ func lcpForecastKind() *kind.Kind {
 			Layers:  []figure.Layer{{By: []string{"method"}}},
 		}},
 	})
+}
+
+func planLCPForecast(c *kind.Planner, p lcpForecastParams) error {
+	f, l, err := p.prepare(&c.Inputs)
+	if err != nil {
+		return err
+	}
+	// Sharing makes a test cheaper here than in a simulation. The cap bounds the fits that a job keeps.
+	size := min(2*testsPerJob(f.Lengths), 400_000/f.Lengths.Outer())
+	for from, to := range c.Ranges(len(l.Values)+1-f.FirstEnd(), size) {
+		from, to := f.FirstEnd()+from, f.FirstEnd()+to
+		// A job reads its windows, and the values that it forecasts.
+		part, first := l.part(c, from-f.Reach(), min(to-1+f.Horizon, len(l.Values)))
+		lcpForecastStep.AddOn(c, part, lcpForecastArgs{
+			Choice: p.levelChoice, Forecaster: f, From: from - first, To: to - first, Skipped: l.position(first),
+		})
+	}
+	return nil
 }
 
 // prepare reads the critical values and the series.
@@ -164,10 +171,11 @@ func (p lcpForecastParams) curves(in *kind.Inputs) (lengths lcp.Lengths, curves 
 }
 
 func forecastRange(c *kind.Job, a lcpForecastArgs) (out lcpOrigins, err error) {
-	l, err := a.Choice.read(&c.Inputs, 1)
+	l, err := a.Choice.readUnchecked(&c.Inputs)
 	if err != nil {
 		return out, err
 	}
+	l.skipped = a.Skipped
 	f := a.Forecaster
 	origins, err := f.Run(c.Context(), l.Values, a.From, a.To)
 	out = newOrigins(f)

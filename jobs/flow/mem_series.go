@@ -30,7 +30,15 @@ type levels struct {
 }
 
 // read returns the chosen series, and refuses one of fewer than least values.
-func (choice levelChoice) read(in *kind.Inputs, least int) (l levels, err error) {
+func (choice levelChoice) read(in *kind.Inputs, least int) (levels, error) {
+	l, err := choice.readUnchecked(in)
+	if err != nil {
+		return l, err
+	}
+	return l, l.check(least)
+}
+
+func (choice levelChoice) readUnchecked(in *kind.Inputs) (l levels, err error) {
 	switch {
 	case isBars(in.Data()):
 		l, err = barLevels(in, choice.ofBars())
@@ -40,10 +48,7 @@ func (choice levelChoice) read(in *kind.Inputs, least int) (l levels, err error)
 		l.Series, err = in.Series()
 		l.name, l.raw = "value", l.Values
 	}
-	if err != nil {
-		return l, err
-	}
-	return l, l.check(least)
+	return l, err
 }
 
 func barLevels(in *kind.Inputs, name string) (levels, error) {
@@ -68,7 +73,7 @@ func barLevels(in *kind.Inputs, name string) (levels, error) {
 	// The relative flow needs no factor, but it starts with the volumes so that all cover the same days.
 	first := slices.Index(adjusted, true)
 	if first < 0 && name != "relative" {
-		return l, errors.New("no bar is seasonally adjusted; lower season_days in the flow.bars stage")
+		return l, kind.TooShort(errors.New("no bar is seasonally adjusted; lower season_days in the flow.bars stage"))
 	}
 	l.skipped = max(first, 0)
 	l.Times, l.Values, l.raw, l.factors = l.Times[l.skipped:], l.Values[l.skipped:], l.raw[l.skipped:], l.factors[l.skipped:]
@@ -77,9 +82,9 @@ func barLevels(in *kind.Inputs, name string) (levels, error) {
 
 func (l levels) check(least int) error {
 	if n := len(l.Values); n < least && l.skipped > 0 {
-		return fmt.Errorf("%d bars follow the first season_days, and at least %d are needed; use more days, shorter bars or a lower season_days", n, least)
+		return kind.TooShort(fmt.Errorf("%d bars follow the first season_days, and at least %d are needed; use more days, shorter bars or a lower season_days", n, least))
 	} else if n < least {
-		return fmt.Errorf("the series has %d values, and at least %d are needed; use more data or shorter windows", n, least)
+		return kind.TooShort(fmt.Errorf("the series has %d values, and at least %d are needed; use more data or shorter windows", n, least))
 	}
 	if i := slices.IndexFunc(l.Values, func(y float64) bool { return !(y >= 0) }); i >= 0 {
 		return fmt.Errorf("value %d is %g, but the model is for volumes, durations and other series that are never negative", l.position(i+1), l.Values[i])
@@ -88,6 +93,17 @@ func (l levels) check(least int) error {
 		return fmt.Errorf("every value of the series is %g, so there is nothing to fit", l.raw[0])
 	}
 	return nil
+}
+
+// part returns the data that holds the values [from, to), and the position of
+// its start among the values. Seasonal factors are read by the day, so a part
+// of a bars table is whole days.
+func (l levels) part(c *kind.Planner, from, to int) (part kind.Part, first int) {
+	if l.factors == nil {
+		return c.PartOfSeries(from, to), from
+	}
+	from, to = l.day(from).First, l.day(to-1).End
+	return c.PartOfRows(l.skipped+from, l.skipped+to), from
 }
 
 // position is the row of the data, counted from 1, at which the values [:end] stop.

@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -30,11 +31,11 @@ func (p bandParams) rule() intraday.Rule {
 	return intraday.Rule{Level: p.Level, Condition: p.Condition}
 }
 
-// bandTraining names a fit. It has no level or condition, so all those cells share it.
+// bandTraining names a fit on the days that its job waits for. It has no level
+// or condition, so all those cells share it.
 type bandTraining struct {
-	GJR         bool
-	Process     intradayProcess
-	First, Last int // years
+	GJR     bool
+	Process intradayProcess
 }
 
 // bandFit holds the one of its two models that was asked for.
@@ -57,8 +58,14 @@ type bandBatches struct {
 	Steps, From, To int
 }
 
-type bandYearArgs struct {
+// bandDays is one calendar year on a grid.
+type bandDays struct {
+	Grid intradayGrid
 	Year int
+}
+
+type bandYearArgs struct {
+	bandDays
 	Rule intraday.Rule
 	Keep int
 }
@@ -72,7 +79,7 @@ type bandYear struct {
 }
 
 var (
-	bandDaysStep  = kind.NewStep("days", func(c *kind.Job, g intradayGrid) (intraday.Days, error) { return g.days(&c.Inputs) })
+	bandDaysStep  = kind.NewStep("days", sampleYear)
 	bandFitStep   = kind.NewStep("fit", fitBands)
 	bandPathsStep = kind.NewStep("paths", simulateBands)
 	bandYearStep  = kind.NewStep("year", tradeYear, bandTrades, bandPrices)
@@ -80,7 +87,7 @@ var (
 
 func backtestKind() *kind.Kind {
 	return kind.Define(kind.Definition[bandParams]{
-		Name: "intraday.backtest", Method: 1, Data: kind.Prices,
+		Name: "intraday.backtest", Method: 2, Data: kind.Prices,
 		Doc: "Trades the price's exits from an intraday forecast band, year by year: long above the band and short below it. " +
 			"With d, alpha and scale the ensemble model is not fitted, and any year can be tested. target_se aims at the largest band_se.",
 		Tables: kind.Tables{bandSummary, bandCapital, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices},
@@ -96,7 +103,11 @@ func backtestKind() *kind.Kind {
 }
 
 func planBands(c *kind.Planner, p bandParams) error {
-	days, err := p.days(&c.Inputs)
+	prices, err := c.Prices()
+	if err != nil {
+		return err
+	}
+	days, err := intraday.Sample(prices, p.grid())
 	if err != nil {
 		return err
 	}
@@ -106,7 +117,7 @@ func planBands(c *kind.Planner, p bandParams) error {
 	have := days.Years()
 	years, err := p.testYears(have)
 	if err != nil {
-		return err
+		return kind.TooShort(err)
 	}
 	keep := make([]int, len(years))
 	for i, left := len(years)-1, p.Keep; i >= 0 && left > 0; i-- {
@@ -114,20 +125,51 @@ func planBands(c *kind.Planner, p bandParams) error {
 		left -= keep[i]
 	}
 
-	sampled := bandDaysStep.Add(c, p.intradayGrid)
+	// Each job reads the prices of one year at most, so a new day changes only its own year's.
+	pricesOf := func(year int) kind.Part { return c.PartOfSeries(intraday.YearPrices(prices.Times, year)) }
+	sampled := map[int]kind.Handle{}
+	daysOf := func(first, last int) (jobs []kind.Handle) {
+		for year := first; year <= last; year++ {
+			if _, planned := sampled[year]; !planned {
+				sampled[year] = bandDaysStep.AddOn(c, pricesOf(year), bandDays{Grid: p.intradayGrid, Year: year})
+			}
+			jobs = append(jobs, sampled[year])
+		}
+		return jobs
+	}
 	for i, year := range years {
-		training := bandTraining{GJR: p.Model == "gjr", Process: p.intradayProcess, First: year - p.TrainYears, Last: year - 1}
-		if p.lookBack() == 0 {
-			training.First, training.Last = have[0], have[len(have)-1]
+		var training []kind.Handle
+		switch {
+		case p.Given():
+		case p.TrainYears == 0:
+			training = daysOf(have[0], have[len(have)-1])
+		default:
+			training = daysOf(year-p.TrainYears, year-1)
 		}
-		fit := bandFitStep.Add(c, training, sampled)
-		after := []kind.Handle{sampled, fit}
+		fit := bandFitStep.AddOn(c, kind.Part{}, bandTraining{GJR: p.Model == "gjr", Process: p.intradayProcess}, training...)
+		// The rival's variance runs on from the first day of the data.
+		after := append(daysOf(prices.Times[0].Year(), year-1), fit)
 		for from, to := range c.Ranges((p.Paths+intraday.BatchPaths-1)/intraday.BatchPaths, 50) {
-			after = append(after, bandPathsStep.Add(c, bandBatches{Rule: p.rule(), Steps: p.Steps, From: from, To: to}, fit))
+			after = append(after, bandPathsStep.AddOn(c, kind.Part{}, bandBatches{Rule: p.rule(), Steps: p.Steps, From: from, To: to}, fit))
 		}
-		bandYearStep.Add(c, bandYearArgs{Year: year, Rule: p.rule(), Keep: keep[i]}, after...)
+		args := bandYearArgs{bandDays: bandDays{Grid: p.intradayGrid, Year: year}, Rule: p.rule(), Keep: keep[i]}
+		bandYearStep.AddOn(c, pricesOf(year), args, after...)
 	}
 	return nil
+}
+
+func sampleYear(c *kind.Job, a bandDays) (intraday.Days, error) {
+	prices, err := c.Prices()
+	return intraday.SampleYear(prices, a.Grid.grid(), a.Year), err
+}
+
+// earlierDays joins the years that a job waited for.
+func earlierDays(c *kind.Job) (all intraday.Days, _ error) {
+	err := bandDaysStep.Scan(c, func(year intraday.Days) error {
+		all = intraday.Days{Grid: year.Grid, Multiply: year.Multiply, All: append(all.All, year.All...)}
+		return nil
+	})
+	return all, err
 }
 
 // lookBack returns the number of years that a test year needs before it.
@@ -174,11 +216,15 @@ func (p bandParams) testYears(have []int) ([]int, error) {
 }
 
 func fitBands(c *kind.Job, t bandTraining) (fit bandFit, err error) {
-	days, err := bandDaysStep.Result(c)
+	if t.Process.Given() {
+		fit.Span = bandTrainingSpan{From: market.NoTime, To: market.NoTime}
+		fit.Ensemble, err = t.Process.calibrate(c.Context(), intraday.Days{})
+		return fit, err
+	}
+	days, err := earlierDays(c)
 	if err != nil {
 		return fit, err
 	}
-	days = days.Between(t.First, t.Last)
 	used := days.Complete()
 	if t.GJR {
 		used, fit.Rival = days.All, new(intraday.Rival)
@@ -187,9 +233,6 @@ func fitBands(c *kind.Job, t bandTraining) (fit bandFit, err error) {
 		fit.Ensemble, err = t.Process.calibrate(c.Context(), days)
 	}
 	fit.Span = bandTrainingSpan{From: used[0].Date, To: used[len(used)-1].Date, Days: len(used)}
-	if t.Process.Given() {
-		fit.Span = bandTrainingSpan{From: market.NoTime, To: market.NoTime, Days: 0}
-	}
 	return fit, err
 }
 
@@ -210,10 +253,12 @@ func tradeYear(c *kind.Job, a bandYearArgs) (year bandYear, err error) {
 	if err != nil || !year.Fit.usable() {
 		return year, err
 	}
-	days, err := bandDaysStep.Result(c)
-	if err != nil {
+	earlier, earlierErr := earlierDays(c)
+	days, ownErr := sampleYear(c, a.bandDays)
+	if err := cmp.Or(earlierErr, ownErr); err != nil {
 		return year, err
 	}
+	days.All = slices.Concat(earlier.All, days.All)
 	var forecast intraday.Forecaster
 	if rival := year.Fit.Rival; rival == nil {
 		forecast = intraday.EnsembleBands(year.Fit.Ensemble.Process, days, a.Rule)
@@ -238,7 +283,7 @@ func tradeYear(c *kind.Job, a bandYearArgs) (year bandYear, err error) {
 }
 
 func finishBands(c *kind.Job, p bandParams) error {
-	days, err := bandDaysStep.Result(c)
+	days, err := p.days(&c.Inputs)
 	if err != nil {
 		return err
 	}

@@ -68,7 +68,7 @@ func (p intradayParams) needDays(c *kind.Planner) (int, error) {
 	}
 	ensemble := days.Ensemble()
 	if len(ensemble) < mixture.MinHistories {
-		return 0, fmt.Errorf("an ensemble needs at least %d complete days, and only %s", mixture.MinHistories, days.Describe())
+		return 0, kind.TooShort(fmt.Errorf("an ensemble needs at least %d complete days, and only %s", mixture.MinHistories, days.Describe()))
 	}
 	return len(ensemble), study.CheckReturns(slices.Concat(ensemble...), 0, "")
 }

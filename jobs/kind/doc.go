@@ -15,6 +15,7 @@
 //   - Let a result depend on nothing else: not on the clock, the order of a map
 //     or goroutines. Take random numbers from [Inputs.Rand].
 //   - Give a job only the arguments that it needs, so that cells and sweeps share it.
+//     If it reads only a stretch of the data, say so with [Step.AddOn].
 //   - Raise Method whenever a change to the code alters a result.
 //
 // Size a job at 0.1 to 10 seconds, and let a long loop watch [Inputs.Context].

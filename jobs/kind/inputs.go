@@ -65,7 +65,7 @@ func (c *Inputs) Column(name string) (market.Series, error) {
 // Series returns the data's own series, less its null values.
 func (c *Inputs) Series() (market.Series, error) {
 	if c.in.Data == nil {
-		return market.Series{}, errors.New("the kind reads no data; set Data in its definition")
+		return market.Series{}, errors.New("there is no data to read; set Data in the definition, and give the job a part that is not zero")
 	}
 	series, err := c.Column(c.in.Data.Data.Column)
 	series.Meaning = c.in.Data.Data.Meaning
@@ -98,6 +98,9 @@ func (c *Inputs) Prices() (market.Series, error) {
 	series, err := c.Series()
 	if series.Type == market.Returns {
 		total := 0.0
+		if part := c.in.Data.Part; part != nil {
+			total = part.Level
+		}
 		for i, x := range series.Values {
 			total += x
 			series.Values[i] = math.Exp(total)

@@ -10,7 +10,8 @@ import (
 // Planner collects the jobs of one cell; see [Step.Add].
 type Planner struct {
 	Inputs
-	planner *work.Planner
+	planner   *work.Planner
+	valueRows []int // the rows in which the series is not null, and then their end
 }
 
 // Handle stands for a planned job, so that a later one can wait for it.

@@ -46,7 +46,7 @@ type Definition[P any] struct {
 	// Check refuses parameters that the tags cannot; see [Invalid]. Optional.
 	Check func(p P) error
 	// Plan adds the cell's jobs, and refuses data that cannot serve, such as too
-	// few returns. It runs in the scheduler, so it must be quick. Optional.
+	// few returns (see [TooShort]). It runs in the scheduler, so it must be quick. Optional.
 	Plan func(c *Planner, p P) error
 	// Finish runs after all of those jobs, and may emit to any of the Tables.
 	Finish func(c *Job, p P) error

@@ -2,12 +2,9 @@ package risk
 
 import (
 	"cmp"
-	"math"
-	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/law"
-	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -32,9 +29,11 @@ type riskParams struct {
 	Cumulative bool `key:"cumulative" doc:"Forecast the sum of the returns up to the horizon instead, as in a 10-day VaR."`
 	Every      int  `key:"every" default:"1" min:"1" max:"1000000" doc:"Steps between forecasts. Make it the horizon for coverage tests that do not overlap."`
 
-	trainSplit
-	Years      []int `key:"years" default:"[]" min:"1" max:"9999" doc:"Test these calendar years, each with a fit of its own, instead of splitting once. With train_years alone, every year that can be tested."`
-	TrainYears *int  `key:"train_years" min:"1" max:"1000" doc:"Calendar years before each test year that are used for its fit. Default 15."`
+	Train      *float64 `key:"train" above:"0" doc:"Returns at the start that are used for fitting: their number or, below 1, their share. Default 0.75. With refit it is the window, and 1000 by default."`
+	Refit      *int     `key:"refit" min:"1" max:"1000000" doc:"Fit again after this many steps: 1 is every day of daily data."`
+	Window     string   `key:"window" default:"rolling" enum:"rolling,expanding" doc:"Whether each later fit drops the oldest returns, or keeps all from the first window on."`
+	Years      []int    `key:"years" default:"[]" min:"1" max:"9999" doc:"Test these calendar years, each with a fit of its own, instead of splitting once. With train_years alone, every year that can be tested."`
+	TrainYears *int     `key:"train_years" min:"1" max:"1000" doc:"Calendar years before each test year that are used for its fit. Default 15."`
 
 	modelOptions
 
@@ -43,48 +42,13 @@ type riskParams struct {
 	kind.Precision
 }
 
-// riskFit asks for a fit on the returns [From, To).
-type riskFit struct {
-	Spec     storedModel
-	From, To int
-}
-
-// riskRun asks the fit that it waits for to forecast at the origins First,
-// First+Every and so on before End, having seen the returns from From.
-type riskRun struct {
-	risk.Question
-	From, First, End, Every int
-}
-
-var (
-	riskFitStep = kind.NewStep("fit", runRiskFit)
-	// The rival has steps of its own, so that its results can be told apart.
-	riskRivalFitStep = kind.NewStep("rival_fit", runRiskFit)
-
-	riskRunStep = kind.NewStep("forecast", func(c *kind.Job, r riskRun) ([]risk.Forecast, error) {
-		returns, forecasts, err := r.forecast(c, riskFitStep)
-		for _, f := range forecasts {
-			for i, tail := range f.Tails {
-				riskForecasts.Emit(c, riskForecastRow{
-					tailRow: newTailRow(returns, r.Question, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE,
-				})
-			}
-		}
-		return forecasts, err
-	}, riskForecasts)
-	riskRivalRunStep = kind.NewStep("rival_forecast", func(c *kind.Job, r riskRun) ([]risk.Forecast, error) {
-		_, forecasts, err := r.forecast(c, riskRivalFitStep)
-		return forecasts, err
-	})
-)
-
 func backtestKind() *kind.Kind {
 	return kind.Define(kind.Definition[riskParams]{
-		Name: "risk.backtest", Method: 1, Data: kind.Returns,
+		Name: "risk.backtest", Method: 2, Data: kind.Returns,
 		Doc: "Forecasts value-at-risk and expected shortfall out of sample, tests their coverage, and scores them against GJR. " +
 			"target_se aims at the mean var_se of the level where that is largest.",
 		Tables:  kind.Tables{riskScores, riskCoverage, riskTails, riskFits, riskTerms, riskForecasts},
-		Steps:   kind.Steps{riskFitStep, riskRunStep, riskRivalFitStep, riskRivalRunStep},
+		Steps:   kind.Steps{fitStep, forecastStep, rivalStep},
 		Figures: riskFigures,
 		Check:   riskParams.check, Plan: planRisk, Finish: finishRisk,
 	})
@@ -93,27 +57,28 @@ func backtestKind() *kind.Kind {
 func (p riskParams) check() error {
 	switch {
 	case p.Train != nil && p.yearly():
-		return kind.Invalid("train", "splits the data once, while years and train_years refit it yearly; give one or the other")
-	case p.Method == "moments":
-		if err := study.CheckSearch(p.scaling().(risk.Scaling).Moments()); err != nil {
-			return err
-		}
+		return kind.Invalid("train", "counts returns, while years and train_years refit it yearly; give one or the other")
+	case p.Refit != nil && p.yearly():
+		return kind.Invalid("refit", "counts steps, while years and train_years refit by the calendar; give one or the other, and choose the dates with from and to under data")
+	case p.expanding() && p.Refit == nil && !p.yearly():
+		return kind.Invalid("window", "has no effect on a single fit; give refit or train_years too, or remove it")
 	}
-	return cmp.Or(p.riskLevels.check(), p.trainSplit.check())
+	return cmp.Or(p.modelOptions.check(), p.riskLevels.check(), p.split().check())
+}
+
+func (p riskParams) expanding() bool { return p.Window == "expanding" }
+
+func (p riskParams) split() trainSplit {
+	if p.Refit != nil && p.Train == nil {
+		return trainSplit{Train: new(float64(defaultWindow))}
+	}
+	return trainSplit{Train: p.Train}
 }
 
 func (p riskParams) yearly() bool { return len(p.Years) > 0 || p.TrainYears != nil }
 
-// modelChoice is a model as a job's arguments have it.
-type modelChoice struct {
-	Name    modelName
-	Options modelOptions
-}
-
-func (c modelChoice) model() risk.Model { return c.Name.with(c.Options) }
-
 func (p riskParams) model() modelChoice {
-	if !p.Cumulative {
+	if !p.Cumulative && p.Model == "fuzzy" {
 		p.Lead = p.Horizon
 	}
 	return modelChoice{Name: p.Model, Options: p.modelOptions}
@@ -123,24 +88,43 @@ func (p riskParams) rival() modelChoice {
 	return modelChoice{Name: "gjr", Options: modelOptions{garchOptions: garchOptions{P: 1, Q: 1, Errors: p.RivalErrors}}}
 }
 
-func (p riskParams) windows(returns market.Series) ([]riskWindow, error) {
+// schedule returns the fits of the backtest, in order.
+func (p riskParams) schedule(returns market.Series) ([]fitSeries, error) {
 	least := max(p.model().model().MinLength(), p.rival().model().MinLength())
-	if !p.yearly() {
-		train, err := p.cut(returns.Values, least, p.Horizon)
-		return []riskWindow{{Test: train, To: len(returns.Values)}}, err
+	if p.yearly() {
+		return p.yearlyFits(returns, least)
 	}
+	train, err := p.split().cut(returns.Values, least, p.Horizon)
+	if err != nil || p.Refit == nil {
+		return []fitSeries{{Test: train, Count: 1, Step: len(returns.Values) - train}}, err
+	}
+	step := *p.Refit
+	if p.Every%step == 0 {
+		step = p.Every // the fits in between would make no forecast
+	}
+	count := (len(returns.Values)-p.Horizon-train)/step + 1
+	return []fitSeries{{Test: train, Count: count, Step: step, Expanding: p.expanding()}}, nil
+}
+
+func (p riskParams) yearlyFits(returns market.Series, least int) ([]fitSeries, error) {
 	if err := study.CheckReturns(returns.Values, least+p.Horizon, "this backtest"); err != nil {
 		return nil, err
 	}
-	windows, err := yearlyWindows(returns, p.Years, *cmp.Or(p.TrainYears, new(defaultTrainYears)))
+	fits, err := yearlyFits(returns, p.Years, *cmp.Or(p.TrainYears, new(defaultTrainYears)))
+	if err != nil {
+		return nil, err
+	}
 	longest := 0
-	for _, w := range windows {
-		longest = max(longest, w.Test-w.From)
+	for i, fit := range fits {
+		if p.expanding() {
+			fits[i].From = 0
+		}
+		longest = max(longest, fit.Test-fits[i].From)
 	}
-	if err == nil && longest < least {
-		err = kind.Invalid("train_years", "gives at most %d returns, and the fit needs at least %d; raise it", longest, least)
+	if longest < least {
+		return nil, kind.TooShort(kind.Invalid("train_years", "gives at most %d returns, and the fit needs at least %d; raise it", longest, least))
 	}
-	return windows, err
+	return fits, nil
 }
 
 func planRisk(c *kind.Planner, p riskParams) error {
@@ -148,166 +132,22 @@ func planRisk(c *kind.Planner, p riskParams) error {
 	if err != nil {
 		return err
 	}
-	windows, err := p.windows(returns)
+	schedule, err := p.schedule(returns)
 	if err != nil {
 		return err
 	}
-	q, size := risk.Question{Levels: p.Levels, Horizon: p.Horizon, Cumulative: p.Cumulative}, 10_000
+	plan := backtestPlan{
+		question: risk.Question{Levels: p.Levels, Horizon: p.Horizon, Cumulative: p.Cumulative},
+		every:    p.Every, returns: len(returns.Values), schedule: schedule,
+	}
 	if p.Horizon > 1 {
-		q.Paths, size = p.Paths, max(20_000_000/(p.Paths*(p.Horizon+20)), 1)
+		plan.question.Paths = p.Paths
 	}
-	var previous int // the origin after the last window's
-	forecasts := 0
-	for _, w := range windows {
-		fit := riskFitStep.Add(c, riskFit{Spec: p.model().stored(), From: w.From, To: w.Test})
-		rival := riskRivalFitStep.Add(c, riskFit{Spec: p.rival().stored(), From: w.From, To: w.Test})
-		first := max(w.Test-1, previous)
-		count := (max(min(w.To-1, len(returns.Values)-p.Horizon)-first, 0) + p.Every - 1) / p.Every
-		for from, to := range c.Ranges(count, size) {
-			run := riskRun{
-				Question: q, From: w.From, First: first + from*p.Every, End: first + (to-1)*p.Every + 1, Every: p.Every,
-			}
-			riskRunStep.Add(c, run, fit)
-			riskRivalRunStep.Add(c, run, rival)
-		}
-		previous, forecasts = first+count*p.Every, forecasts+count
+	if plan.add(c, p.model(), forecastStep) == 0 {
+		return kind.TooShort(kind.Invalid("horizon", "is %d, but fewer returns than that follow the start of the test years; test other years, or lower it", p.Horizon))
 	}
-	if forecasts == 0 {
-		return kind.Invalid("horizon", "is %d, but fewer returns than that follow the start of the test years; test other years, or lower it", p.Horizon)
+	if p.rival() != p.model() {
+		plan.add(c, p.rival(), rivalStep)
 	}
 	return nil
-}
-
-func runRiskFit(c *kind.Job, r riskFit) (storedFit, error) {
-	returns, err := c.Returns()
-	if err != nil {
-		return storedFit{}, err
-	}
-	fit, err := r.Spec.model().Fit(c.Context(), returns.Values[r.From:r.To], c.Seed())
-	return newStoredFit(fit), err
-}
-
-func (r riskRun) forecast(c *kind.Job, step kind.Step[riskFit, storedFit]) (market.Series, []risk.Forecast, error) {
-	returns, err := c.Returns()
-	fit, fitErr := step.Result(c)
-	if err := cmp.Or(err, fitErr); err != nil {
-		return returns, nil, err
-	}
-	forecasts, err := fit.fit(false).Forecasts(c.Context(), returns.Values, r.From, risk.Origins(r.First, r.End, r.Every), r.Question, c.Seed())
-	return returns, forecasts, err
-}
-
-// riskContest is the forecasts of a model and of its rival.
-type riskContest struct {
-	model, rival []risk.Forecast
-	overlap      int // forecasts in a row whose horizons overlap
-}
-
-func finishRisk(c *kind.Job, p riskParams) error {
-	returns, dataErr := c.Returns()
-	fits, fitErr := riskFitStep.Results(c)
-	model, modelErr := riskRunStep.Results(c)
-	rival, rivalErr := riskRivalRunStep.Results(c)
-	if err := cmp.Or(dataErr, fitErr, modelErr, rivalErr); err != nil {
-		return err
-	}
-	windows, err := p.windows(returns)
-	if err != nil {
-		return err
-	}
-	contest := riskContest{model: slices.Concat(model...), rival: slices.Concat(rival...), overlap: (p.Horizon-1)/p.Every + 1}
-	for i, w := range windows {
-		emitRiskFit(c, returns, w, fits[i].fit(p.Model == "gjr"), contest.within(w))
-	}
-	contest.emit(c, p.Levels)
-	p.remark(c, contest, windows, fits)
-	return nil
-}
-
-func (r riskContest) within(w riskWindow) riskContest {
-	part := func(forecasts []risk.Forecast) []risk.Forecast {
-		index := func(firstStep int) int {
-			i, _ := slices.BinarySearchFunc(forecasts, firstStep-1, func(f risk.Forecast, origin int) int { return f.Origin - origin })
-			return i
-		}
-		return forecasts[index(w.Test):index(w.To)]
-	}
-	return riskContest{model: part(r.model), rival: part(r.rival), overlap: r.overlap}
-}
-
-func (r riskContest) logScore() logScore {
-	s := risk.Compare(r.model, r.rival, risk.LogLoss, r.overlap)
-	return logScore{N: len(r.model), Score: -s.Mean, RivalScore: -s.Rival, DMLog: s.DM, PLog: s.P}
-}
-
-func (r riskContest) quantileScore(levels []float64, from, to int) quantileScore {
-	s := risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, from, to), r.overlap)
-	return quantileScore{Loss: s.Mean, RivalLoss: s.Rival, DM: s.DM, P: s.P}
-}
-
-func (r riskContest) emit(c *kind.Job, levels []float64) {
-	rejected := 0
-	for i, level := range levels {
-		v := risk.Cover(risk.Hits(r.model, i), level)
-		riskCoverage.Emit(c, riskCoverageRow{
-			hitRow: newHitRow(level, v), LRInd: v.Independence.Ratio, PInd: v.Independence.P,
-			LRCC: v.Conditional.Ratio, PCC: v.Conditional.P, Pi01: v.Pi01, Pi11: v.Pi11,
-			N00: v.Transitions[0][0], N01: v.Transitions[0][1], N10: v.Transitions[1][0], N11: v.Transitions[1][1],
-		})
-		if v.Conditional.P < 0.05 {
-			rejected++
-		}
-		realized, expected := risk.Beyond(r.model, levels, i)
-		riskTails.Emit(c, riskTailRow{
-			Level: level, quantileScore: r.quantileScore(levels, i, i+1), Realized: realized, Expected: expected,
-		})
-	}
-	riskScores.Emit(c, riskScoreRow{
-		logScore: r.logScore(), quantileScore: r.quantileScore(levels, 0, len(levels)), Rejected: rejected,
-	})
-}
-
-func emitRiskFit(c *kind.Job, returns market.Series, w riskWindow, fit risk.Fit, contest riskContest) {
-	row := riskFitRow{
-		riskYear: riskYear{Year: w.Year}, From: market.NoTime, To: market.NoTime, Length: w.Test - w.From,
-		LogLik: fit.LogLik, Status: fit.Status, logScore: contest.logScore(), Gain: 0,
-	}
-	row.Gain = row.Score - row.RivalScore
-	if row.Length > 0 {
-		row.From, row.To = returns.Time(w.From), returns.Time(w.Test-1)
-	}
-	riskFits.Emit(c, row)
-
-	if fit.Fitted == nil {
-		return
-	}
-	for _, term := range fit.Fitted.Coefficients() {
-		riskTerms.Emit(c, riskCoefficientRow{riskYear: row.riskYear, coefficient: newCoefficient(term)})
-	}
-}
-
-func (p riskParams) remark(c *kind.Job, contest riskContest, windows []riskWindow, fits []storedFit) {
-	for _, status := range []solve.Status{solve.NotConverged, solve.Degenerate, solve.TooShort} {
-		var years []int
-		for i, fit := range fits {
-			switch {
-			case fit.Status != status:
-			case p.yearly():
-				years = append(years, *windows[i].Year)
-			default:
-				warnOfFit(c, "the fit", status)
-			}
-		}
-		if years != nil {
-			warnOfFit(c, "the fit for "+study.ListYears(years), status)
-		}
-	}
-	if contest.overlap > 1 {
-		c.Warn("the forecasts overlap, so hits cluster and the coverage tests reject too often; set every: %d for valid p-values", p.Horizon)
-	}
-	if se := risk.WorstSE(contest.model); !math.IsNaN(se) {
-		c.Refine(p.Precision, p.Paths, se)
-	} else if p.TargetSE != nil {
-		c.Note("target_se has nothing to refine: these forecasts simulate no paths")
-	}
 }

@@ -123,10 +123,10 @@ func newDCStudy(in *kind.Inputs, p dcParams) (s dcStudy, err error) {
 	var ok bool
 	s.overshoot, ok = dc.OvershootTime(s.prices.Values[:s.train+1], p.Threshold)
 	if !ok {
-		return s, kind.Invalid("threshold", "%g gives fewer than two events in the training part, so no overshoot can be predicted; lower it (0.001 is 0.1%%)", p.Threshold)
+		return s, kind.TooShort(kind.Invalid("threshold", "%g gives fewer than two events in the training part, so no overshoot can be predicted; lower it (0.001 is 0.1%%)", p.Threshold))
 	}
 	if p.LongWindow > len(s.returns.Values) {
-		return s, kind.Invalid("long_window", "must not exceed the %d returns of the data", len(s.returns.Values))
+		return s, kind.TooShort(kind.Invalid("long_window", "must not exceed the %d returns of the data", len(s.returns.Values)))
 	}
 	return s, nil
 }
@@ -184,7 +184,7 @@ func (s dcStudy) market(c *kind.Job, fit risk.Fit) (dc.Market, error) {
 	unknown := slices.Repeat([]float64{math.NaN()}, len(y))
 	m := dc.Market{Returns: y, Lower: unknown, Upper: slices.Clone(unknown), Cost: s.CostBP * s.basisPoint()}
 	q := risk.Question{Levels: []float64{s.VaRLevel, 1 - s.VaRLevel}, Horizon: 1}
-	forecasts, err := fit.Forecasts(c.Context(), y, 0, risk.Origins(0, len(y)-1, 1), q, c.Seed())
+	forecasts, err := fit.Forecasts(c.Context(), risk.Returns{Values: y}, risk.Origins(0, len(y)-1, 1), q, c.Seed())
 	for _, f := range forecasts {
 		m.Lower[f.Origin+1], m.Upper[f.Origin+1] = f.Tails[0].VaR, f.Tails[1].VaR
 	}
@@ -223,13 +223,13 @@ func (s dcStudy) forecastOvershoots(c *kind.Job, fit risk.Fit, m dc.Market) erro
 		}
 	}
 	q := risk.Question{Levels: append(slices.Clone(s.Levels), s.VaRLevel), Horizon: s.overshoot}
-	forecasts, err := fit.Forecasts(c.Context(), m.Returns, 0, origins, q, c.Seed())
+	forecasts, err := fit.Forecasts(c.Context(), risk.Returns{Values: m.Returns}, origins, q, c.Seed())
 	if err != nil {
 		return err
 	}
 	for _, f := range forecasts {
 		for i := range s.Levels {
-			dcOvershoots.Emit(c, dcOvershootRow{dcSample: s.sample(f.Origin + 1), tailRow: newTailRow(s.returns, q, f, i)})
+			dcOvershoots.Emit(c, dcOvershootRow{dcSample: s.sample(f.Origin + 1), tailRow: newTailRow(stretch{Series: s.returns}, q, f, i)})
 		}
 	}
 	for _, sample := range s.samples() {

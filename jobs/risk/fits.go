@@ -16,6 +16,15 @@ func warnOfFit(c *kind.Job, what string, status solve.Status) {
 	}
 }
 
+// refine asks for more paths, if there were any to simulate.
+func refine(c *kind.Job, precision kind.Precision, paths int, se float64, simulated bool) {
+	if simulated {
+		c.Refine(precision, paths, se)
+	} else if precision.TargetSE != nil {
+		c.Note("target_se has nothing to refine: these forecasts simulate no paths")
+	}
+}
+
 // coefficient names one fitted number of any model.
 type coefficient struct {
 	Rule      *int    `col:"rule,key" doc:"Fuzzy rule, from 1; null in other models."`

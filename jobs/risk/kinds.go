@@ -11,5 +11,6 @@ func Kinds() kind.Catalog {
 		dcEventsKind(),
 		garchFitKind(),
 		backtestKind(),
+		forecastKind(),
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
+	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 )
@@ -41,6 +42,14 @@ func (n modelName) listed() listedModel {
 }
 
 func (n modelName) with(options modelOptions) risk.Model { return n.listed().build(options) }
+
+// modelChoice is a model as a job's arguments have it.
+type modelChoice struct {
+	Name    modelName
+	Options modelOptions
+}
+
+func (c modelChoice) model() risk.Model { return c.Name.with(c.Options) }
 
 // estimatorName is the parameter `model` of garch.fit.
 type estimatorName string
@@ -83,6 +92,13 @@ type modelOptions struct {
 
 	// Lead is set by the kind: the steps ahead at which a fuzzy GARCH is fitted.
 	Lead int `json:",omitzero"`
+}
+
+func (o modelOptions) check() error {
+	if o.Method == "moments" {
+		return study.CheckSearch(scaling.NewSearch(o.Memory, o.Constant()))
+	}
+	return nil
 }
 
 func (o modelOptions) garch() risk.Model {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -36,23 +37,48 @@ func (p trainSplit) cut(y []float64, least, horizon int) (int, error) {
 	}
 	train = math.Floor(train)
 	if most := len(y) - horizon; train < float64(least) || train > float64(most) {
-		return 0, kind.Invalid("train", "takes %.0f of the %d returns; the fit needs at least %d, and at most %d leave something to test", train, len(y), least, most)
+		err := kind.Invalid("train", "takes %.0f of the %d returns; the fit needs at least %d, and at most %d leave something to test", train, len(y), least, most)
+		if counted := p.Train != nil && *p.Train >= 1; counted && train < float64(least) {
+			return 0, err // no length of data would do
+		}
+		return 0, kind.TooShort(err)
 	}
 	return int(train), nil
 }
 
-// riskWindow is one fit, on the returns [From, Test), and its forecasts, whose
-// first steps are the returns [Test, To).
-type riskWindow struct {
-	Year           *int // nil for a single split
-	From, Test, To int
+// fitSeries is Count fits. The first is on the returns [From, Test), and each
+// of the others is Step returns later. A fit makes the forecasts whose first
+// step is among the Step returns after its window.
+type fitSeries struct {
+	From, Test, Step, Count int
+	Expanding               bool `json:",omitempty"` // From stays where it is
+	Year                    *int `json:",omitempty"` // that is tested, in a yearly backtest
 }
+
+// window returns the returns of fit k, from 0.
+func (s fitSeries) window(k int) risk.Window {
+	if s.Expanding {
+		return risk.Window{From: s.From, To: s.Test + k*s.Step}
+	}
+	return risk.Window{From: s.From + k*s.Step, To: s.Test + k*s.Step}
+}
+
+// at returns the fit that forecasts at an origin: the last one that ends there or before.
+func (s fitSeries) at(origin int) int {
+	if s.Count == 1 {
+		return 0
+	}
+	return min((origin+1-s.Test)/s.Step, s.Count-1)
+}
+
+// defaultWindow is the default of train with refit.
+const defaultWindow = 1000
 
 // defaultTrainYears is the default of train_years.
 const defaultTrainYears = 15
 
-// yearlyWindows returns a window for each of the years, or for all that can be tested.
-func yearlyWindows(returns market.Series, years []int, trainYears int) ([]riskWindow, error) {
+// yearlyFits returns a fit for each of the years, or for all that can be tested.
+func yearlyFits(returns market.Series, years []int, trainYears int) ([]fitSeries, error) {
 	if returns.Times == nil {
 		return nil, kind.Invalid("years", "and train_years need dated data; split undated returns with train")
 	}
@@ -63,23 +89,22 @@ func yearlyWindows(returns market.Series, years []int, trainYears int) ([]riskWi
 	begin, last := returns.Times[0].Year(), returns.Times[len(returns.Times)-1].Year()
 	first := begin + trainYears
 	if first > last {
-		return nil, kind.Invalid("train_years", "is %d, but the data runs from %d to %d, so no year can be tested; lower it, or split with train", trainYears, begin, last)
+		return nil, kind.TooShort(kind.Invalid("train_years", "is %d, but the data runs from %d to %d, so no year can be tested; lower it, or split with train", trainYears, begin, last))
 	}
-	var windows []riskWindow
+	var fits []fitSeries
 	for _, year := range years {
 		switch {
 		case year < first || year > last:
-			return nil, kind.Invalid("years", "has %d, but with train_years %d only %s can be tested", year, trainYears, study.YearSpan(first, last))
+			return nil, kind.TooShort(kind.Invalid("years", "has %d, but with train_years %d only %s can be tested", year, trainYears, study.YearSpan(first, last)))
 		case start(year) == start(year+1):
-			return nil, kind.Invalid("years", "has %d, in which the data has no return", year)
+			return nil, kind.TooShort(kind.Invalid("years", "has %d, in which the data has no return", year))
 		}
 	}
 	for year := first; year <= last; year++ {
 		if len(years) == 0 || slices.Contains(years, year) {
-			windows = append(windows, riskWindow{
-				Year: new(year), From: start(year - trainYears), Test: start(year), To: start(year + 1),
-			})
+			test := start(year)
+			fits = append(fits, fitSeries{From: start(year - trainYears), Test: test, Step: start(year+1) - test, Count: 1, Year: new(year)})
 		}
 	}
-	return windows, nil
+	return fits, nil
 }

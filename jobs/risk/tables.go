@@ -21,10 +21,19 @@ type tailRow struct {
 	Breach   bool        `col:"breach" doc:"Whether it passed var into the level's own tail."`
 }
 
-func newTailRow(returns market.Series, q risk.Question, f risk.Forecast, i int) tailRow {
+// stretch is the returns of a series from position first on.
+type stretch struct {
+	market.Series
+	first int
+}
+
+// time takes a position in the whole series.
+func (s stretch) time(t int) market.Time { return s.Time(t - s.first) }
+
+func newTailRow(returns stretch, q risk.Question, f risk.Forecast, i int) tailRow {
 	t := f.Origin + q.Horizon
 	return tailRow{
-		Origin: returns.Time(f.Origin), Time: returns.Time(t), T: t + 1, Level: q.Levels[i],
+		Origin: returns.time(f.Origin), Time: returns.time(t), T: t + 1, Level: q.Levels[i],
 		VaR: f.Tails[i].VaR, ES: f.Tails[i].ES, Realized: f.Realized, Hit: f.Hit(i), Breach: f.Breach(q.Levels, i),
 	}
 }
@@ -111,7 +120,11 @@ type riskTailRow struct {
 }
 
 type riskYear struct {
-	Year *int `col:"year,key" doc:"The test year; null for a single split."`
+	Year *int `col:"year,key" doc:"The test year; null unless the backtest is yearly."`
+}
+
+type riskFitNumber struct {
+	Fit int `col:"fit,key" doc:"Number of the fit, from 1."`
 }
 
 type riskFitRow struct {
@@ -123,11 +136,14 @@ type riskFitRow struct {
 	Status solve.Status `col:"status" doc:"How the fit ended. A degenerate or too_short fit makes no forecasts."`
 	logScore
 	Gain float64 `col:"log_score_gain" doc:"log_score less rival_log_score."`
+	riskFitNumber
 }
 
 type riskCoefficientRow struct {
 	riskYear
 	coefficient
+	riskFitNumber
+	To market.Time `col:"train_to" doc:"Time of its last training return."`
 }
 
 var (

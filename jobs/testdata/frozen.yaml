@@ -50,6 +50,16 @@ stages:
     data: daily
     params: {train: 1200, levels: [0.05, 0.99], horizon: 5, every: 10, paths: 20, errors: student, starts: 1, memory: 5, particles: 20}
     grid: {model: [gjr, fuzzy, scaling], cumulative: [false, true]}
+  refitted:
+    kind: risk.backtest
+    data: daily
+    params: {model: gjr, train: 1300, refit: 40, levels: [0.05]}
+    grid: {window: [rolling, expanding], errors: [normal, student]}
+  tomorrow:
+    kind: risk.forecast
+    data: daily
+    params: {train: 1000, horizons: [1, 3], levels: [0.05, 0.99], paths: 50, errors: student, starts: 1, memory: 5, particles: 20}
+    grid: {model: [gjr, fuzzy, scaling]}
   events: {kind: dc.events, data: daily, params: {threshold: 0.02}}
   trading: {kind: dc.backtest, data: daily, params: {rules: 1, levels: [0.05, 0.95], cost_bp: 2}, grid: {threshold: [0.02, 0.04]}}
   choice: {kind: dc.choose, params: {strategies: trading.strategies}}

@@ -86,6 +86,22 @@ func (v *Vector) Append(more Vector) {
 	v.Texts = append(v.Texts, more.Texts...)
 }
 
+// Slice returns the rows [from, to), which share the batch's memory.
+func (b *Batch) Slice(from, to int) *Batch {
+	out := &Batch{Schema: b.Schema, Len: to - from}
+	for _, v := range b.Columns {
+		out.Columns = append(out.Columns, Vector{Ints: within(v.Ints, from, to), Floats: within(v.Floats, from, to), Texts: within(v.Texts, from, to)})
+	}
+	return out
+}
+
+func within[T any](values []T, from, to int) []T {
+	if len(values) == 0 {
+		return nil
+	}
+	return values[from:to:to]
+}
+
 // Filter drops, in place, the rows that keep refuses.
 func (b *Batch) Filter(keep func(row int) bool) {
 	var rows []int

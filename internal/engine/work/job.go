@@ -2,7 +2,6 @@ package work
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"runtime"
 	"slices"
@@ -70,10 +69,9 @@ func (c Catalog) Run(ctx context.Context, store storage.Store, d Description, ou
 		Inputs: Inputs{Context: ctx, Store: store, Seed: d.Seed},
 		kind:   k, step: step, after: d.After, out: out, batches: make([]*table.Batch, len(step.Tables)), abort: abort,
 	}
-	if d.Data != nil {
-		if err := json.Unmarshal(d.Data, &job.Data); err != nil {
-			return err
-		}
+	job.Data, err = d.data()
+	if err != nil {
+		return err
 	}
 	err = step.Run(job, d.Args)
 	if err == nil {

@@ -7,6 +7,7 @@
 //	description.go  all that a job depends on, whose hash is its key
 //	job.go          one running job
 //	rows.go         where a data entry or an earlier table lies in the store
+//	part.go         a run of those rows, keyed by its content
 //	figure.go       a declared figure with its defaults filled in and checked
 package work
 

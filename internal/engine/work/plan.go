@@ -1,6 +1,7 @@
 package work
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -15,6 +16,13 @@ const MaxJobs = 5_000_000
 
 // ErrTooManyJobs refuses a plan beyond MaxJobs.
 var ErrTooManyJobs = fmt.Errorf("the sweep has more than %d jobs, which is the limit; split it into several", MaxJobs)
+
+// ShortError is an error of a plan whose series is too short.
+type ShortError struct{ Err error }
+
+func (e *ShortError) Error() string { return e.Err.Error() }
+
+func (e *ShortError) Unwrap() error { return e.Err }
 
 // Cell is one point of a stage's grid, ready to be planned.
 type Cell struct {
@@ -39,13 +47,21 @@ type plannedJob struct {
 	step  *Step
 	args  json.RawMessage
 	after []Handle
+	reads *reading // nil for all the cell's data
+}
+
+// reading is the data of a job that reads a part, or none.
+type reading struct {
+	data  json.RawMessage
+	where *Where
 }
 
 // Planner collects the jobs of one cell.
 type Planner struct {
 	Inputs
-	plan *Plan
-	err  error
+	plan  *Plan
+	parts parts
+	err   error
 }
 
 // Plan splits a cell into jobs.
@@ -62,7 +78,7 @@ func (c Cell) Plan(ctx context.Context, store storage.Store) (plan *Plan, err er
 		}
 	}
 	if err := k.code.Plan(planner, c.Params.pointer); err != nil {
-		return nil, err
+		return nil, cmp.Or(planner.err, err)
 	}
 	all := make([]Handle, len(planner.plan.jobs))
 	for i := range all {
@@ -87,6 +103,27 @@ func (c *Planner) Add(step *Step, args any, after []Handle) Handle {
 	}
 	return Handle(len(c.plan.jobs) - 1)
 }
+
+// AddOn is Add for a job that reads only a part of the data, or with nil, none.
+func (c *Planner) AddOn(part *Part, step *Step, args any, after []Handle) Handle {
+	handle := c.Add(step, args, after)
+	if c.err != nil {
+		return handle
+	}
+	reads := &reading{}
+	if part != nil {
+		reads.data = marshal(partData{Columns: c.Data.Columns, Data: c.Data.Data, Content: part.Content})
+		reads.where = &Where{Source: c.plan.data, From: part.From, To: part.To}
+	}
+	c.plan.jobs[handle].reads = reads
+	return handle
+}
+
+// Fail makes the plan end in an error, unless it has one.
+func (c *Planner) Fail(err error) { c.err = cmp.Or(c.err, err) }
+
+// Need returns what the kind reads.
+func (c *Planner) Need() Need { return c.plan.kind.Data }
 
 // Ranges cuts [0, total) into half-open ranges of a size, and stops at MaxJobs.
 func (c *Planner) Ranges(total, size int) iter.Seq2[int, int] {
@@ -118,20 +155,23 @@ func (p *Plan) After(job int) []Handle { return p.jobs[job].after }
 // Describe returns a job's description, given the keys of the jobs before it.
 func (p *Plan) Describe(job int, keys []result.Key) Description {
 	j := p.jobs[job]
-	return Description{
-		Kind: p.kind.Name, Method: p.kind.Method, Step: j.step.Name, Args: j.args, Seed: p.seed, Data: p.data,
-		After: p.runs(j.after, keys),
+	d := Description{
+		Kind: p.kind.Name, Method: p.kind.Method, Step: j.step.Name, Args: j.args, Seed: p.seed, Data: p.data, After: p.runs(j.after, keys),
 	}
+	if j.reads != nil {
+		d.Data, d.Where = j.reads.data, j.reads.where
+	}
+	return d
 }
 
 // Release frees the arguments of a job whose description will not be needed again.
-func (p *Plan) Release(job int) { p.jobs[job].args = nil }
+func (p *Plan) Release(job int) { p.jobs[job].args, p.jobs[job].reads = nil, nil }
 
 // Keys returns the key of every job.
 func (p *Plan) Keys() []result.Key {
 	keys := make([]result.Key, len(p.jobs))
 	for i := range keys {
-		keys[i] = result.KeyOf(p.Describe(i, keys).Encode())
+		keys[i] = p.Describe(i, keys).Key()
 	}
 	return keys
 }

@@ -10,19 +10,20 @@ import (
 )
 
 // Source locates rows in the store: a data entry, or an earlier stage's table.
-// Its JSON is part of job keys.
+// Its JSON is share of job keys.
 type Source struct {
 	Name    string `json:"-"` // as the spec has it; a renamed stage keeps its jobs
 	Table   string
 	Columns []string
-	Parts   []Part
+	Shares  []Share      `json:"Parts"`
 	File    bool         `json:",omitempty"` // a data entry
 	Data    *AsData      `json:",omitempty"`
 	History *table.Label `json:",omitempty"` // keeps the rows that have this value
+	Part    *Part        `json:"-"`          // in a job that reads only that; its description carries it
 }
 
-// Part is the results that hold one cell's rows.
-type Part struct {
+// Share is the results that hold one cell's rows.
+type Share struct {
 	Labels table.Labels `json:",omitempty"`
 	Keys   []result.Key
 }
@@ -32,20 +33,27 @@ func (s Source) Has(column string) bool { return slices.Contains(s.Columns, colu
 
 // Batches yields the rows, with each grid value that no column shadows.
 func (s Source) Batches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
-	for _, part := range s.Parts {
+	if s.Part != nil {
+		return s.partBatches(ctx, store, yield)
+	}
+	return s.allBatches(ctx, store, yield)
+}
+
+func (s Source) allBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
+	for _, share := range s.Shares {
 		visitor := result.Only(s.Table, func(b *table.Batch) error {
 			if s.History != nil {
 				column := b.Schema.Index(s.History.Name)
 				b.Filter(func(row int) bool { return b.Text(column, row) == s.History.Value })
 			}
-			if len(part.Labels) == 0 {
+			if len(share.Labels) == 0 {
 				return yield(b)
 			}
-			labelled := table.NewBatch(b.Schema.Labelled(part.Labels))
-			labelled.AppendLabelled(part.Labels, b)
+			labelled := table.NewBatch(b.Schema.Labelled(share.Labels))
+			labelled.AppendLabelled(share.Labels, b)
 			return yield(labelled)
 		})
-		for _, key := range part.Keys {
+		for _, key := range share.Keys {
 			if _, err := result.Read(ctx, store, key, visitor); err != nil {
 				return err
 			}

@@ -70,12 +70,47 @@ func (f *Filter) Observe(y float64) {
 	f.predict()
 }
 
-// Set puts f in the state of another filter of the same model.
-func (f *Filter) Set(other *Filter) {
-	copy(f.squares, other.squares)
-	copy(f.falls, other.falls)
-	copy(f.variances, other.variances)
-	f.next = other.next
+// Follow moves past the returns y, with the same bits as Observe on each.
+func (f *Filter) Follow(y []float64) {
+	m := f.model
+	if len(y) > 1 && len(m.Alpha) == 1 && len(m.Beta) == 1 {
+		mu, omega, alpha, gamma, beta, h := m.Mu, m.Omega, m.Alpha[0], m.Gamma[0], m.Beta[0], f.next
+		for _, v := range y[:len(y)-1] {
+			e := v - mu
+			h = omega + alpha*(e*e) + gamma*(fall(e)*e) + beta*h
+		}
+		f.next, y = h, y[len(y)-1:]
+	}
+	for _, v := range y {
+		f.Observe(v)
+	}
+}
+
+// Expected returns the expected variances of the next horizon returns, under
+// errors that are symmetric.
+func (f *Filter) Expected(horizon int) []float64 {
+	ahead, variances := f.CopyTo(nil), make([]float64, horizon)
+	for i := range variances {
+		h := ahead.next
+		variances[i] = h
+		ahead.squares.push(h)
+		ahead.falls.push(h / 2)
+		ahead.variances.push(h)
+		ahead.predict()
+	}
+	return variances
+}
+
+// CopyTo puts other, or if that is nil a new filter, in the state of f, and returns it.
+func (f *Filter) CopyTo(other *Filter) *Filter {
+	if other == nil {
+		other = f.model.Filter(0)
+	}
+	copy(other.squares, f.squares)
+	copy(other.falls, f.falls)
+	copy(other.variances, f.variances)
+	other.next = f.next
+	return other
 }
 
 func (f *Filter) predict() {

@@ -72,27 +72,54 @@ type Days struct {
 // Sample reads the last price known at each time of the grid. It fails unless
 // some day is complete.
 func Sample(prices market.Series, grid Grid) (Days, error) {
-	days := Days{Grid: grid, Multiply: cmp.Or(prices.Multiply, 1)}
 	dates := splitDates(prices.Times)
 	if len(dates) == len(prices.Times) {
-		return days, errors.New("the intraday model needs bars or ticks with their times of day, and the data has at most one price a day")
+		return Days{}, errors.New("the intraday model needs bars or ticks with their times of day, and the data has at most one price a day")
 	}
-	known, bar := knownTimes(dates, prices.StampEnd)
-	days.Bar = bar
-	if bar > grid.Step {
-		return days, fmt.Errorf("the bars are %s long, so step must be at least that, not %s", Span(bar), Span(grid.Step))
-	}
-	end := 0
-	for _, stamps := range dates {
-		end += len(stamps)
-		day := grid.sample(stamps[0].Midnight(), known, prices.Values)
-		day.Close, day.Flaw = prices.Values[end-1], grid.flaw(day)
-		days.All = append(days.All, day)
+	days := grid.sampleDates(prices, dates)
+	if days.Bar > grid.Step {
+		return days, fmt.Errorf("the bars are %s long, so step must be at least that, not %s", Span(days.Bar), Span(grid.Step))
 	}
 	if len(days.Complete()) == 0 {
 		return days, fmt.Errorf("%s; set start, step and steps to lie within the data's hours, or set its timezone", days.Describe())
 	}
 	return days, nil
+}
+
+// SampleYear returns the days of one year as Sample would, from the prices that YearPrices names.
+func SampleYear(prices market.Series, grid Grid, year int) Days {
+	return grid.sampleDates(prices, splitDates(prices.Times)).Between(year, year)
+}
+
+// YearPrices returns the range of the prices on which a year's days depend. The
+// date before may supply a price at the first midnight. So may the date after
+// at the last one, but only if it starts at that very time.
+func YearPrices(times []market.Time, year int) (from, to int) {
+	index := func(t market.Time) int {
+		i, _ := slices.BinarySearch(times, t)
+		return i
+	}
+	end := market.Date(year+1, 1, 1)
+	from, to = index(market.Date(year, 1, 1)), index(end)
+	if from > 0 {
+		from = index(times[from-1].Midnight())
+	}
+	if to < len(times) && times[to] == end {
+		to = index(end.Add(market.Day))
+	}
+	return from, to
+}
+
+func (g Grid) sampleDates(prices market.Series, dates [][]market.Time) Days {
+	known, bar := knownTimes(dates, prices.StampEnd)
+	days, end := Days{Grid: g, Bar: bar, Multiply: cmp.Or(prices.Multiply, 1)}, 0
+	for _, stamps := range dates {
+		end += len(stamps)
+		day := g.sample(stamps[0].Midnight(), known, prices.Values)
+		day.Close, day.Flaw = prices.Values[end-1], g.flaw(day)
+		days.All = append(days.All, day)
+	}
+	return days
 }
 
 // sample takes the prices of one date, given the rising times at which all of them became known.

@@ -25,9 +25,10 @@ type Forecaster struct {
 }
 
 // FirstEnd is the number of values that the first forecast needs.
-func (f Forecaster) FirstEnd() int {
-	return slices.Max(append([]int{f.Lengths.Outer(), f.Train}, f.Fixed...))
-}
+func (f Forecaster) FirstEnd() int { return max(f.Reach(), f.Train) }
+
+// Reach is the number of values before an origin on which it depends.
+func (f Forecaster) Reach() int { return slices.Max(append([]int{f.Lengths.Outer()}, f.Fixed...)) }
 
 // An Origin is all that is decided once the values y[:End] are known.
 type Origin struct {

@@ -3,6 +3,7 @@ package risk
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
@@ -31,50 +32,94 @@ func (f Forecast) Hit(i int) bool { return f.Realized < f.Tails[i].VaR }
 // Breach reports whether the return passed the quantile at level i into that level's own tail.
 func (f Forecast) Breach(levels []float64, i int) bool { return f.Hit(i) == (levels[i] <= 0.5) }
 
-// Forecasts follows y from index start and forecasts at each origin. Origins
+// Returns is a stretch of a series. Random numbers are addressed by positions
+// in the whole series, so a forecast does not depend on where the stretch ends.
+type Returns struct {
+	First  int // the position of Values[0]
+	Values []float64
+}
+
+// From returns the stretch from a position on.
+func (y Returns) From(first int) Returns {
+	return Returns{First: first, Values: y.Values[first-y.First:]}
+}
+
+// Forecasts follows y from its start and forecasts at each origin. Origins
 // rise, and lie at least a horizon before the end of y. A model that could not
 // be fitted has no forecasts. The only error is the context's.
-func (f Fit) Forecasts(ctx context.Context, y []float64, start int, origins []int, q Question, seed uint64) ([]Forecast, error) {
-	if f.Fitted == nil {
+func (f Fit) Forecasts(ctx context.Context, y Returns, origins []int, q Question, seed uint64) ([]Forecast, error) {
+	if f.Fitted == nil || len(origins) == 0 {
 		return nil, nil
 	}
-	model, seen := f.Fitted.track(seed, start), start
-	simulated := q.Horizon > max(f.Lead, 1)
-	forecasts := make([]Forecast, len(origins))
-	var next mixture
-	var g *gauge
+	model, forecasts := f.follow(y, q.Levels, seed), make([]Forecast, len(origins))
 	for k, origin := range origins {
-		for ; seen <= origin; seen++ {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			model.observe(y[seen])
+		err := model.advance(ctx, origin)
+		if err == nil {
+			forecasts[k].Tails, err = model.forecast(ctx, q)
 		}
-		model.next(&next)
-		if g == nil || g.law != next.law {
-			g = newGauge(next.law, q.Levels)
+		if err != nil {
+			return nil, err
 		}
-		if simulated {
-			if err := q.simulate(ctx, model, &next, seed, origin); err != nil {
-				return nil, err
-			}
-		}
-		realized := q.target(y, origin)
-		forecasts[k] = Forecast{
-			Origin: origin, Realized: realized, LogScore: g.logScore(next.parts, realized), Tails: make([]Tail, len(q.Levels)),
-		}
-		for i := range q.Levels {
-			tail := g.tail(ctx, next.parts, i)
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			if !simulated {
-				tail.VaRSE, tail.ESSE = math.NaN(), math.NaN()
-			}
-			forecasts[k].Tails[i] = tail
-		}
+		realized := q.target(y.Values, origin-y.First)
+		forecasts[k].Origin, forecasts[k].Realized, forecasts[k].LogScore = origin, realized, model.law.logScore(realized)
 	}
 	return forecasts, nil
+}
+
+// follower is a fitted model on its way through a series.
+type follower struct {
+	tracker
+	unseen Returns
+	lead   int
+	levels []float64
+	seed   uint64
+	law    mixture // of the last forecast
+	gauge  *gauge
+}
+
+func (f Fit) follow(y Returns, levels []float64, seed uint64) *follower {
+	return &follower{tracker: f.Fitted.track(seed, y.First), unseen: y, lead: max(f.Lead, 1), levels: levels, seed: seed}
+}
+
+// advance shows the model the returns up to and including origin.
+func (m *follower) advance(ctx context.Context, origin int) error {
+	const betweenChecks = 256
+	for y := range slices.Chunk(m.unseen.Values[:origin+1-m.unseen.First], betweenChecks) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		m.observe(y)
+	}
+	m.unseen = m.unseen.From(origin + 1)
+	return nil
+}
+
+// predict sets m.law to the answer to q, and reports whether that took a simulation.
+func (m *follower) predict(ctx context.Context, q Question) (simulated bool, _ error) {
+	m.next(&m.law)
+	if q.Horizon <= m.lead {
+		return false, nil
+	}
+	return true, q.simulate(ctx, m.tracker, &m.law, m.seed, m.unseen.First-1)
+}
+
+// forecast predicts, and measures the tail at each level.
+func (m *follower) forecast(ctx context.Context, q Question) ([]Tail, error) {
+	simulated, err := m.predict(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	if m.gauge == nil || m.gauge.law != m.law.law {
+		m.gauge = newGauge(m.law.law, m.levels)
+	}
+	tails := make([]Tail, len(m.levels))
+	for i := range tails {
+		tails[i] = m.gauge.tail(ctx, m.law, i)
+		if !simulated {
+			tails[i].VaRSE, tails[i].ESSE = math.NaN(), math.NaN()
+		}
+	}
+	return tails, ctx.Err()
 }
 
 func (q Question) target(y []float64, origin int) float64 {
@@ -88,7 +133,7 @@ func (q Question) target(y []float64, origin int) float64 {
 // left exact, which gives a density and far steadier tails than its draws would.
 func (q Question) simulate(ctx context.Context, model tracker, m *mixture, seed uint64, origin int) error {
 	rng := random.New(seed, "risk paths", origin)
-	m.parts = m.parts[:0]
+	m.parts, m.single = m.parts[:0], false
 	for range q.Paths {
 		if err := ctx.Err(); err != nil {
 			return err

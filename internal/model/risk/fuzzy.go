@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/numeric/law"
@@ -32,6 +33,9 @@ func (f Fuzzy) fit(e garch.FuzzyEstimate) Fit {
 	fit.Lead = f.Horizon
 	return fit
 }
+
+// Effort implements [Model].
+func (f Fuzzy) Effort() time.Duration { return time.Duration(f.Rules*(f.Starts+8)) * time.Microsecond }
 
 // Estimate implements [Estimator]. The likelihood starts at the second return.
 func (f Fuzzy) Estimate(ctx context.Context, y []float64, seed uint64) (Estimate, error) {
@@ -76,7 +80,11 @@ type fuzzyTracker struct {
 	filter, fork *garch.FuzzyFilter
 }
 
-func (t *fuzzyTracker) observe(y float64) { t.filter.Observe(y) }
+func (t *fuzzyTracker) observe(y []float64) {
+	for _, v := range y {
+		t.filter.Observe(v)
+	}
+}
 
 func (t *fuzzyTracker) next(m *mixture) {
 	m.law, m.parts = law.Normal{}, m.parts[:0]

@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/numeric/law"
@@ -30,6 +31,24 @@ func (g GARCH) Fit(ctx context.Context, y []float64, _ uint64) (Fit, error) {
 
 func (g GARCH) fit(e garch.Estimate) Fit {
 	return newFit(e.Status, e.LogLik, GARCHFit{Model: e.Model, GJR: g.GJR, Presample: e.Presample})
+}
+
+// fitWindows implements [windowFitter].
+func (g GARCH) fitWindows(ctx context.Context, y []float64, windows []Window) ([]Fit, error) {
+	estimates, err := g.FitWindows(ctx, y, windows)
+	fits := make([]Fit, len(estimates))
+	for i, e := range estimates {
+		fits[i] = g.fit(e)
+	}
+	return fits, err
+}
+
+// Effort implements [Model].
+func (g GARCH) Effort() time.Duration {
+	if _, bell := g.Undefined().Law().(law.Bell); bell && g.P == 1 && g.Q == 1 {
+		return 20 * time.Nanosecond
+	}
+	return time.Duration(g.Parameters()) * 3 * time.Microsecond
 }
 
 // Estimate implements [Estimator].
@@ -71,30 +90,25 @@ func (f GARCHFit) Coefficients() []Coefficient {
 }
 
 func (f GARCHFit) track(uint64, int) tracker {
-	t := &garchTracker{mu: f.Model.Mu, errors: f.Model.Law(), filter: f.Model.Filter(f.Presample), fork: f.Model.Filter(f.Presample)}
-	t.forecast, t.shrink = t.errors, 1
-	if f.Model.Errors == law.StudentName {
-		t.forecast, t.shrink = newStandardT(f.Model.Shapes[0]), 1-2/f.Model.Shapes[0]
-	}
-	return t
+	m := f.Model
+	return &garchTracker{mu: m.Mu, errors: m.Law(), filter: m.Filter(f.Presample)}
 }
 
 type garchTracker struct {
 	mu           float64
 	errors       law.Law
-	forecast     law.Law
-	shrink       float64
 	filter, fork *garch.Filter
 }
 
-func (t *garchTracker) observe(y float64) { t.filter.Observe(y) }
+func (t *garchTracker) observe(y []float64) { t.filter.Follow(y) }
 
 func (t *garchTracker) next(m *mixture) {
-	m.law, m.parts = t.forecast, append(m.parts[:0], t.part(t.filter))
+	m.law, m.parts = t.errors, append(m.parts[:0], t.part(t.filter))
+	m.single = true
 }
 
 func (t *garchTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float64) {
-	t.fork.Set(t.filter)
+	t.fork = t.filter.CopyTo(t.fork)
 	for range horizon - 1 {
 		y := t.mu + math.Sqrt(t.fork.Variance())*t.errors.Draw(rng)
 		t.fork.Observe(y)
@@ -103,6 +117,14 @@ func (t *garchTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float6
 	return t.part(t.fork), sum
 }
 
+// variances implements [varianceForecaster]. A fall adds half of γ only under a symmetric law.
+func (t *garchTracker) variances(horizon int) []float64 {
+	if t.errors.Mirror() != t.errors {
+		return nil
+	}
+	return t.filter.Expected(horizon)
+}
+
 func (t *garchTracker) part(f *garch.Filter) part {
-	return part{weight: 1, mean: t.mu, scale: math.Sqrt(f.Variance() * t.shrink)}
+	return part{weight: 1, mean: t.mu, scale: math.Sqrt(f.Variance())}
 }

@@ -12,8 +12,9 @@ import (
 // mixture is the form of every model's forecast: with probability weight, the
 // return is mean plus scale times an error of the law.
 type mixture struct {
-	law   law.Law
-	parts []part
+	law    law.Law
+	parts  []part
+	single bool // the model never has a second part, so its tails have a closed form
 }
 
 type part struct{ weight, mean, scale float64 }
@@ -27,39 +28,70 @@ type Tail struct {
 	VaRSE, ESSE float64
 }
 
+// deviation returns the mixture's standard deviation. Its standard error takes
+// the parts for independent draws.
+func (m mixture) deviation() (sd, se float64) {
+	var mean, variance float64
+	for _, p := range m.parts {
+		mean += p.weight * p.mean
+	}
+	var squares stats.Moments
+	for _, p := range m.parts {
+		square := p.scale*p.scale + (p.mean-mean)*(p.mean-mean)
+		variance += p.weight * square
+		squares.Add(square)
+	}
+	sd = math.Sqrt(variance)
+	return sd, squares.SE() / (2 * sd)
+}
+
 // gauge reads mixtures of one law at fixed levels.
 type gauge struct {
-	law       law.Law
-	halves    halves
-	levels    []float64
-	quantiles []float64 // of the law at a lower level, and of its mirror image at an upper one
+	law    law.Law
+	levels []gaugeLevel
+	halves halves // made when a mixture first needs them
+}
+
+// gaugeLevel makes a level a lower tail: an upper one is that of the mirror image.
+type gaugeLevel struct {
+	side, mass float64 // side is -1 for an upper tail
+	law        law.Law // mirrored for an upper tail
+	quantile   float64 // of that law
+	shortfall  float64 // its mean below the quantile
 }
 
 func newGauge(l law.Law, levels []float64) *gauge {
-	g := &gauge{law: l, halves: newHalves(l), levels: levels}
-	for i := range levels {
-		_, mass, table := g.lowerTail(i)
-		g.quantiles = append(g.quantiles, table.own.law.Quantile(mass))
+	g := &gauge{law: l, levels: make([]gaugeLevel, len(levels))}
+	for i, level := range levels {
+		at := gaugeLevel{side: 1, mass: level, law: l}
+		if level > 0.5 {
+			at = gaugeLevel{side: -1, mass: 1 - level, law: l.Mirror()}
+		}
+		at.quantile = at.law.Quantile(at.mass)
+		at.shortfall = at.law.PartialMean(at.quantile) / at.mass
+		g.levels[i] = at
 	}
 	return g
 }
 
-// lowerTail makes every level a lower tail of that mass: for an upper one, the
-// side is -1 and the law is mirrored.
-func (g *gauge) lowerTail(i int) (side, mass float64, table halves) {
-	if g.levels[i] > 0.5 {
-		return -1, 1 - g.levels[i], g.halves.mirrored()
-	}
-	return 1, g.levels[i], g.halves
-}
-
 // tail measures level i. Its standard errors take the parts for independent draws.
 // It means nothing once the context has ended.
-func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
-	side, mass, table := g.lowerTail(i)
+func (g *gauge) tail(ctx context.Context, m mixture, i int) Tail {
+	at := g.levels[i]
+	if m.single {
+		p := m.parts[0]
+		return Tail{VaR: p.mean + at.side*p.scale*at.quantile, ES: p.mean + at.side*p.scale*at.shortfall}
+	}
+	if g.halves.own == nil {
+		g.halves = newHalves(g.law)
+	}
+	parts, side, mass, table := m.parts, at.side, at.mass, g.halves
+	if side < 0 {
+		table = table.mirrored()
+	}
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, p := range parts {
-		own := side*p.mean + p.scale*g.quantiles[i]
+		own := side*p.mean + p.scale*at.quantile
 		low, high = min(low, own), max(high, own)
 	}
 	q := low
@@ -81,8 +113,8 @@ func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
 	var belows, beyonds stats.Moments
 	for _, p := range parts {
 		z := (q - side*p.mean) / p.scale
-		cdf, pdf := table.cdf(z), math.Exp(law.LogDensity(table.own.law, z))
-		own := p.scale * (z*cdf - table.own.law.PartialMean(z)) // the mean of max(q - return, 0)
+		cdf, pdf := table.cdf(z), math.Exp(law.LogDensity(at.law, z))
+		own := p.scale * (z*cdf - at.law.PartialMean(z)) // the mean of max(q - return, 0)
 		density += p.weight * pdf / p.scale
 		beyond += p.weight * own
 		belows.Add(cdf)
@@ -92,13 +124,13 @@ func (g *gauge) tail(ctx context.Context, parts []part, i int) Tail {
 }
 
 // logScore returns the log density at x, which is finite however far out x lies.
-func (g *gauge) logScore(parts []part, x float64) float64 {
+func (m mixture) logScore(x float64) float64 {
 	top, total := math.Inf(-1), 0.0
-	for _, p := range parts {
+	for _, p := range m.parts {
 		if p.weight == 0 {
 			continue
 		}
-		exponent := law.LogDensity(g.law, (x-p.mean)/p.scale)
+		exponent := law.LogDensity(m.law, (x-p.mean)/p.scale)
 		if exponent > top {
 			top, total = exponent, total*math.Exp(top-exponent)
 		}

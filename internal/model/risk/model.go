@@ -10,7 +10,9 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"time"
 
+	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
@@ -18,8 +20,35 @@ import (
 type Model interface {
 	// MinLength returns the fewest returns that Fit accepts.
 	MinLength() int
+	// Effort is roughly what a fit takes for each return. It only sizes jobs.
+	Effort() time.Duration
 	// Fit estimates the model on y. The only error is the context's.
 	Fit(ctx context.Context, y []float64, seed uint64) (Fit, error)
+}
+
+// Window is the returns [From, To).
+type Window = garch.Window
+
+// A windowFitter is a Model that is faster on many windows at once.
+type windowFitter interface {
+	fitWindows(ctx context.Context, y []float64, windows []Window) ([]Fit, error)
+}
+
+// FitWindows fits a model on each window of y. A fit depends on its window
+// alone. The only error is the context's.
+func FitWindows(ctx context.Context, m Model, y []float64, windows []Window, seed uint64) ([]Fit, error) {
+	if fast, ok := m.(windowFitter); ok {
+		return fast.fitWindows(ctx, y, windows)
+	}
+	fits := make([]Fit, len(windows))
+	for i, w := range windows {
+		var err error
+		fits[i], err = m.Fit(ctx, y[w.From:w.To], seed)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return fits, nil
 }
 
 // Fit is how the estimation of a model ended.
@@ -30,6 +59,14 @@ type Fit struct {
 	// Lead is above 1 for a model that was fitted to the return so many steps
 	// ahead, and needs no simulation to forecast it.
 	Lead int
+}
+
+// Coefficients returns those of the fitted model, if there is one.
+func (f Fit) Coefficients() []Coefficient {
+	if f.Fitted == nil {
+		return nil
+	}
+	return f.Fitted.Coefficients()
 }
 
 // newFit drops the model if the status says that it has no numbers.
@@ -51,14 +88,21 @@ type Fitted interface {
 }
 
 // A tracker is a fitted model that has seen the returns up to an origin. It is
-// handed them one at a time, so it cannot look ahead.
+// handed no later ones, so it cannot look ahead.
 type tracker interface {
-	observe(y float64)
+	observe(y []float64)
 	// next overwrites m with the law of the next return.
 	next(m *mixture)
 	// ahead simulates all but the last of horizon steps. It returns their sum,
 	// and the law of the last return given them.
 	ahead(rng *rand.Rand, horizon int) (last part, sum float64)
+}
+
+// A varianceForecaster is a tracker whose returns are uncorrelated, and whose
+// variances have a closed form.
+type varianceForecaster interface {
+	// variances returns those of the next horizon returns, or nil if it cannot.
+	variances(horizon int) []float64
 }
 
 // Coefficient is one fitted number of any model.

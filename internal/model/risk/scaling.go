@@ -5,10 +5,10 @@ import (
 	"encoding/gob"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/restart"
-	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
@@ -41,6 +41,14 @@ func (s Scaling) MinLength() int {
 		return restart.MinLength(s.Memory)
 	}
 	return s.Moments().MinLength()
+}
+
+// Effort implements [Model].
+func (s Scaling) Effort() time.Duration {
+	if s.Likelihood || s.Leverage {
+		return 500 * time.Microsecond
+	}
+	return 100 * time.Microsecond
 }
 
 // Fit implements [Model].
@@ -98,14 +106,15 @@ type scalingTracker struct {
 	path     []float64
 }
 
-func (t *scalingTracker) observe(y float64) { t.filter.Observe(y - t.mean) }
+func (t *scalingTracker) observe(y []float64) {
+	for _, v := range y {
+		t.filter.Observe(v - t.mean)
+	}
+}
 
 func (t *scalingTracker) next(m *mixture) {
 	t.filter.Forecast(&t.forecast)
-	m.law, m.parts = law.Normal{}, m.parts[:0]
-	if !math.IsInf(t.forecast.Degrees, 1) {
-		m.law = newStandardT(t.forecast.Degrees)
-	}
+	m.law, m.parts = t.forecast.Law, m.parts[:0]
 	for i, weight := range t.forecast.Weights {
 		m.parts = append(m.parts, part{weight: weight, mean: t.mean, scale: t.forecast.Scales[i]})
 	}

@@ -21,7 +21,7 @@ func NeedReturns(c *kind.Planner, least int, purpose string) error {
 func CheckReturns(x []float64, least int, purpose string) error {
 	switch {
 	case len(x) < least:
-		return fmt.Errorf("the data has %d returns, and %s needs at least %d", len(x), purpose, least)
+		return kind.TooShort(fmt.Errorf("the data has %d returns, and %s needs at least %d", len(x), purpose, least))
 	case slices.Min(x) == slices.Max(x):
 		return fmt.Errorf("the series is constant: all %d returns are %g; check that the right column is read", len(x), x[0])
 	}

@@ -40,8 +40,9 @@ type Filter struct {
 	// marks[w][i] is word w of a ring of bits that holds particle i's restarts.
 	marks [][]uint64
 
-	resampler  resampler
-	cumulative []float64 // of the weights; empty until Draw needs it
+	resampler    resampler
+	cumulative   []float64 // of the weights; empty until Draw needs it
+	lastResidual residual
 
 	// Scratch space, kept between steps.
 	logs, branches, gains []float64

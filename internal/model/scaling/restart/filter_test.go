@@ -12,6 +12,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/history"
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
@@ -155,14 +156,8 @@ func TestParticleRemembersItsHistory(t *testing.T) {
 
 func (f Forecast) at(x float64) (density, below float64) {
 	for i, scale := range f.Scales {
-		var law interface {
-			Prob(float64) float64
-			CDF(float64) float64
-		} = distuv.StudentsT{Sigma: scale, Nu: f.Degrees}
-		if math.IsInf(f.Degrees, 1) {
-			law = distuv.Normal{Sigma: scale}
-		}
-		density, below = density+f.Weights[i]*law.Prob(x), below+f.Weights[i]*law.CDF(x)
+		density += f.Weights[i] * math.Exp(law.LogDensity(f.Law, x/scale)) / scale
+		below += f.Weights[i] * f.Law.CDF(x/scale)
 	}
 	return density, below
 }
@@ -200,7 +195,7 @@ func TestDrawsFollowTheForecasts(t *testing.T) {
 		for range draws {
 			scale := origin.Draw(rng, path)
 			_, below := Forecast{
-				Degrees: origin.degrees(len(past) + horizon - 1), Weights: []float64{1}, Scales: []float64{scale},
+				Law: origin.residual(len(past) + horizon - 1).law, Weights: []float64{1}, Scales: []float64{scale},
 			}.at(path[horizon-1])
 			last.Add(math.Abs(below - 0.5))
 			f := filtered()

@@ -4,19 +4,23 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/volsweep/volsweep/internal/numeric/law"
 )
 
 // Forecast is the law of the next return: with probability Weights[i] it is
-// Scales[i] times a standard Student's t variate.
+// Scales[i] times an error of the Law.
 type Forecast struct {
-	Degrees float64 // of freedom; +Inf for the constant variant, whose components are normal
+	Law     law.Law // Student's, or the normal one in the constant variant
 	Weights []float64
 	Scales  []float64
 }
 
-// Forecast overwrites into, whose slices it reuses, with the law of the next return.
+// Forecast overwrites into, whose slices it reuses, with the law of the next
+// return. It and Draw need α above 2, or that return would have no variance.
 func (f *Filter) Forecast(into *Forecast) {
-	into.Degrees = f.degrees(f.steps)
+	z := f.residual(f.steps)
+	into.Law = z.law
 	into.Weights, into.Scales = into.Weights[:0], into.Scales[:0]
 	total := 0.0
 	for _, p := range f.particles {
@@ -28,7 +32,7 @@ func (f *Filter) Forecast(into *Forecast) {
 		}
 	}
 	for _, p := range f.particles {
-		scale := studentScale(p.spread, into.Degrees)
+		scale := math.Sqrt(p.spread * z.variance)
 		add(p.weight*f.chance, scale)
 		add(p.weight*(1-f.chance), scale/f.inverse.at(p.age+1))
 	}
@@ -49,9 +53,10 @@ func (f *Filter) Draw(rng *rand.Rand, path []float64) (scale float64) {
 		if rng.Float64() < chance {
 			p.age = 1
 		}
-		degrees, factor := f.degrees(step), 1/f.inverse.at(p.age)
-		y := math.Sqrt(p.spread) * residual(rng, degrees)
-		path[h], scale = factor*y, factor*studentScale(p.spread, degrees)
+		z, factor := f.residual(step), 1/f.inverse.at(p.age)
+		sd := math.Sqrt(p.spread * z.variance)
+		y := sd * z.law.Draw(rng)
+		path[h], scale = factor*y, factor*sd
 		chance = f.model.RestartAfter(y)
 		if f.memory == 0 {
 			continue
@@ -74,13 +79,21 @@ func (f *Filter) Draw(rng *rand.Rand, path []float64) (scale float64) {
 	return scale
 }
 
-// studentScale returns the factor of a standard t variate in Y: Z of Eq. 22 is
-// such a variate over the root of its degrees of freedom.
-func studentScale(spread, degrees float64) float64 {
-	if math.IsInf(degrees, 1) {
-		return math.Sqrt(spread)
+// residual is Z of Eq. 22: a t variate over the root of its degrees of freedom.
+type residual struct {
+	law               law.Law
+	degrees, variance float64
+}
+
+// residual returns Z after so many steps. It stays the same once the memory is full.
+func (f *Filter) residual(steps int) residual {
+	switch degrees := f.degrees(steps); {
+	case f.model.Constant:
+		return residual{law: law.Normal{}, variance: 1}
+	case degrees != f.lastResidual.degrees:
+		f.lastResidual = residual{law: law.NewStudent(degrees), degrees: degrees, variance: 1 / (degrees - 2)}
 	}
-	return math.Sqrt(spread / degrees)
+	return f.lastResidual
 }
 
 func (f *Filter) drawParticle(rng *rand.Rand) int {
@@ -93,13 +106,4 @@ func (f *Filter) drawParticle(rng *rand.Rand) int {
 	}
 	i, _ := slices.BinarySearch(f.cumulative, rng.Float64()*f.cumulative[len(f.cumulative)-1])
 	return i
-}
-
-// residual draws Z of Eq. 22 by Bailey's polar formula, or a standard normal
-// variate for infinite degrees of freedom.
-func residual(rng *rand.Rand, degrees float64) float64 {
-	if math.IsInf(degrees, 1) {
-		return rng.NormFloat64()
-	}
-	return math.Sqrt(math.Expm1(2*rng.ExpFloat64()/degrees)) * math.Cos(math.Pi*rng.Float64())
 }

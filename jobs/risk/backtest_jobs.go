@@ -1,0 +1,196 @@
+package risk
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/volsweep/volsweep/internal/model/risk"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/jobs/kind"
+	"github.com/volsweep/volsweep/jobs/kind/market"
+)
+
+// A backtest is jobs that fit a few windows each, and jobs that forecast from
+// those fits. All are cut from the start of the data on, and each reads only
+// its own returns, so a new day changes the last of them and no other.
+
+var (
+	// A model and a rival that are the same share their fits, in any cells.
+	fitStep      = kind.NewStep("fit", runFits)
+	forecastStep = kind.NewStep("forecast", runForecasts, riskForecasts, riskTerms)
+	rivalStep    = kind.NewStep("rival", runRival)
+)
+
+// fitArgs counts returns from the start of the job's part.
+type fitArgs struct {
+	Model modelChoice
+	Fits  fitSeries
+}
+
+func runFits(c *kind.Job, a fitArgs) ([]risk.Fit, error) {
+	returns, err := c.Returns()
+	if err != nil {
+		return nil, err
+	}
+	windows := make([]risk.Window, a.Fits.Count)
+	for k := range windows {
+		windows[k] = a.Fits.window(k)
+	}
+	return risk.FitWindows(c.Context(), a.Model.model(), returns.Values, windows, c.Seed())
+}
+
+// addFits plans a job for the fits, whose key does not say where they lie in the data.
+func addFits(c *kind.Planner, model modelChoice, fits fitSeries) kind.Handle {
+	part := c.PartOfReturns(fits.From, fits.window(fits.Count-1).To)
+	fits.From, fits.Test, fits.Year = 0, fits.Test-fits.From, nil
+	return fitStep.AddOn(c, part, fitArgs{Model: model, Fits: fits})
+}
+
+// forecastArgs counts returns from the start of all the data. The job's part starts at Fits.From.
+type forecastArgs struct {
+	risk.Question
+	Fits              fitSeries // those of the job that it waits for
+	First, End, Every int       // its origins are First, First+Every and so on, before End
+	// It describes the fits [DescribeFrom, DescribeTo), so that each is described
+	// once. Before fits of the backtest precede them all.
+	DescribeFrom, DescribeTo, Before int
+}
+
+// outcome is what Finish needs of a job that forecasts.
+type outcome struct {
+	Fits      []fitSummary
+	Forecasts []risk.Forecast
+}
+
+type fitSummary struct {
+	Year         *int
+	From, To     market.Time
+	Length, Test int
+	LogLik       float64
+	Status       solve.Status
+}
+
+func (a forecastArgs) run(c *kind.Job) (returns stretch, fits []risk.Fit, forecasts []risk.Forecast, _ error) {
+	series, dataErr := c.Returns()
+	fits, fitErr := fitStep.Result(c)
+	if err := cmp.Or(dataErr, fitErr); err != nil {
+		return returns, nil, nil, err
+	}
+	returns = stretch{Series: series, first: a.Fits.From}
+	y := risk.Returns{First: returns.first, Values: returns.Values}
+	for origins := risk.Origins(a.First, a.End, a.Every); len(origins) > 0; {
+		k, n := a.Fits.at(origins[0]), 1
+		for n < len(origins) && a.Fits.at(origins[n]) == k {
+			n++
+		}
+		own, err := fits[k].Forecasts(c.Context(), y.From(a.Fits.window(k).From), origins[:n], a.Question, c.Seed())
+		if err != nil {
+			return returns, nil, nil, err
+		}
+		forecasts, origins = append(forecasts, own...), origins[n:]
+	}
+	return returns, fits, forecasts, nil
+}
+
+func runRival(c *kind.Job, a forecastArgs) (outcome, error) {
+	_, _, forecasts, err := a.run(c)
+	return outcome{Forecasts: forecasts}, err
+}
+
+func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
+	returns, fits, forecasts, err := a.run(c)
+	if err != nil {
+		return outcome{}, err
+	}
+	for _, f := range forecasts {
+		for i, tail := range f.Tails {
+			riskForecasts.Emit(c, riskForecastRow{
+				tailRow: newTailRow(returns, a.Question, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE,
+			})
+		}
+	}
+	out := outcome{Forecasts: forecasts}
+	for k := a.DescribeFrom; k < a.DescribeTo; k++ {
+		fit, w := fits[k], a.Fits.window(k)
+		summary := fitSummary{
+			Year: a.Fits.Year, From: market.NoTime, To: market.NoTime, Length: w.To - w.From, Test: w.To, LogLik: fit.LogLik, Status: fit.Status,
+		}
+		if summary.Length > 0 {
+			summary.From, summary.To = returns.time(w.From), returns.time(w.To-1)
+		}
+		out.Fits = append(out.Fits, summary)
+		for _, term := range fit.Coefficients() {
+			riskTerms.Emit(c, riskCoefficientRow{
+				riskYear: riskYear{Year: a.Fits.Year}, coefficient: newCoefficient(term),
+				riskFitNumber: riskFitNumber{Fit: a.Before + k + 1}, To: summary.To,
+			})
+		}
+	}
+	return out, nil
+}
+
+// backtestPlan cuts a backtest into jobs.
+type backtestPlan struct {
+	question risk.Question
+	every    int
+	returns  int // in the data
+	schedule []fitSeries
+}
+
+// add plans one model's jobs, and returns the number of its forecasts.
+func (b backtestPlan) add(c *kind.Planner, model modelChoice, step kind.Step[forecastArgs, outcome]) (forecasts int) {
+	next, before := 0, 0 // the origin after the last one planned, and the fits so far
+	for _, series := range b.schedule {
+		for _, fits := range series.split(model.model().Effort()) {
+			first := max(fits.Test-1, next)
+			end := min(fits.Test-1+fits.Count*fits.Step, b.returns-b.question.Horizon)
+			count := (max(end-first, 0) + b.every - 1) / b.every
+			if fits.Count == 1 {
+				fits.Step = 0 // it has served, and would change the keys as the last year grows
+			}
+			b.addForecasts(c, step, forecastArgs{Question: b.question, Fits: fits, First: first, Every: b.every, Before: before},
+				count, addFits(c, model, fits))
+			next, before, forecasts = first+count*b.every, before+fits.Count, forecasts+count
+		}
+	}
+	return forecasts
+}
+
+// addForecasts plans count forecasts from all.First on. Even none take a job, which describes the fits.
+func (b backtestPlan) addForecasts(c *kind.Planner, step kind.Step[forecastArgs, outcome], all forecastArgs, count int, fit kind.Handle) {
+	size := 10_000
+	if q := b.question; q.Paths > 0 {
+		size = 20_000_000 / (q.Paths * (q.Horizon + 20))
+	}
+	job := all
+	for from, to := range c.Ranges(max(count, 1), size) {
+		job.First, job.End = all.First+from*b.every, all.First+(min(to, count)-1)*b.every+1
+		job.DescribeFrom, job.DescribeTo = job.DescribeTo, all.Fits.Count
+		if to < count {
+			job.DescribeTo = all.Fits.at(job.End-1) + 1
+		}
+		end := all.Fits.window(job.DescribeTo - 1).To
+		if count > 0 {
+			end = max(end, job.End+b.question.Horizon)
+		}
+		step.AddOn(c, c.PartOfReturns(all.Fits.From, end), job, fit)
+	}
+}
+
+const (
+	// With more, a new day would repeat too much; with fewer, a job's own cost would show.
+	mostFitsInAJob = 128
+	fittingInAJob  = time.Second
+)
+
+// split cuts the fits into those of one job each, given the model's effort for each return.
+func (s fitSeries) split(effort time.Duration) (jobs []fitSeries) {
+	for k := 0; k < s.Count; {
+		job, w := s, s.window(k)
+		affordable := int(fittingInAJob / (effort * time.Duration(max(w.To-w.From, 1))))
+		job.From, job.Test, job.Count = w.From, w.To, min(max(affordable, 1), mostFitsInAJob, s.Count-k)
+		jobs = append(jobs, job)
+		k += job.Count
+	}
+	return jobs
+}
