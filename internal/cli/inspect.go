@@ -24,9 +24,12 @@ func inspect() *cobra.Command {
 		Use:   "inspect FILE",
 		Short: "Show how a data file is read",
 		Long: `Show how a data file is read: its columns, range, spacing, gaps, dropped rows
-and suspicious jumps. The flags are the keys of a spec's data entry.`,
+and suspicious jumps. With --symbols it shows counts and the worst cases. The
+flags are the keys of a spec's data entry.`,
 		Example: `  volsweep inspect prices.csv
   volsweep inspect 'bars/*.zip' --timezone America/New_York --hours 09:30-16:00
+  volsweep inspect stocks.csv --symbols all
+  volsweep inspect stocks/ --symbols AAPL,MSFT --format csv
   volsweep inspect prices.xlsx --format csv
   volsweep inspect trades.csv.gz --quotes quotes.csv.gz`,
 		Args: func(command *cobra.Command, args []string) error {
@@ -44,6 +47,8 @@ and suspicious jumps. The flags are the keys of a spec's data entry.`,
 		read, out := readSeries, bufio.NewWriter(os.Stdout)
 		if *asTrades || options.Quotes != "" {
 			read = readTrades
+		} else if options.Symbols != nil {
+			read = readSymbols
 		}
 		var rows *bufio.Writer
 		if *format == "csv" {
@@ -96,6 +101,12 @@ func (f *fieldFlag) String() string { return "" }
 func (f *fieldFlag) Type() string { return string(f.field.Type) }
 
 func (f *fieldFlag) Set(text string) error {
+	if f.field.Key == "symbols" { // a list, with commas or by repeating the flag
+		for name := range strings.SplitSeq(strings.TrimSuffix(strings.TrimPrefix(text, "["), "]"), ",") {
+			f.options.Symbols = append(f.options.Symbols, strings.TrimSpace(name))
+		}
+		return nil
+	}
 	value, err := f.field.ParseText(text)
 	if err == nil {
 		value.Set(f.options)
@@ -103,24 +114,52 @@ func (f *fieldFlag) Set(text string) error {
 	return err
 }
 
+// account is what was read, in one line or in full.
+type account interface {
+	fmt.Stringer
+	Details() string
+}
+
 // readSeries also writes the rows, unless rows is nil. A failed write shows when they are flushed.
-func readSeries(ctx context.Context, o marketdata.Options, rows *bufio.Writer) (marketdata.Summary, error) {
+func readSeries(ctx context.Context, o marketdata.Options, rows *bufio.Writer) (account, error) {
 	series, summary, err := marketdata.ReadSeries(ctx, o)
 	if err == nil && rows != nil {
 		fmt.Fprintln(rows, "time,value")
-		spell := market.Time.String
-		if slices.ContainsFunc(series.Times, func(t market.Time) bool { return t.OfDay() != 0 }) {
-			spell = market.Time.Stamp
-		}
-		for i, x := range series.Values {
-			fmt.Fprintf(rows, "%s,%s\n", spell(series.Time(i)), exactly(x))
-		}
+		writeSeries(rows, "", series)
 	}
 	return summary, err
 }
 
+func writeSeries(rows *bufio.Writer, prefix string, series market.Series) {
+	spell := market.Time.String
+	if slices.ContainsFunc(series.Times, func(t market.Time) bool { return t.OfDay() != 0 }) {
+		spell = market.Time.Stamp
+	}
+	for i, x := range series.Values {
+		fmt.Fprintf(rows, "%s%s,%s\n", prefix, spell(series.Time(i)), exactly(x))
+	}
+}
+
+// readSymbols is readSeries for many symbols.
+func readSymbols(ctx context.Context, o marketdata.Options, rows *bufio.Writer) (account, error) {
+	header := "symbol,time,value\n"
+	return marketdata.ReadSymbols(ctx, o, func(symbol marketdata.Symbol) error {
+		if rows == nil {
+			return nil
+		}
+		name := symbol.Name
+		if strings.ContainsAny(name, "\",\r\n") {
+			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+		}
+		fmt.Fprint(rows, header)
+		header = ""
+		writeSeries(rows, name+",", symbol.Series)
+		return nil
+	})
+}
+
 // readTrades is readSeries for trades.
-func readTrades(ctx context.Context, o marketdata.Options, rows *bufio.Writer) (marketdata.Summary, error) {
+func readTrades(ctx context.Context, o marketdata.Options, rows *bufio.Writer) (account, error) {
 	header := "time,price,size,bid,ask,side\n"
 	return marketdata.ReadTrades(ctx, o, func(t market.Trade) error {
 		if rows != nil {

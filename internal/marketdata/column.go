@@ -66,6 +66,14 @@ func filter(columns []*column, test func(*column) bool) []*column {
 	return slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return !test(c) })
 }
 
+func setOf[T comparable](items []T) map[T]bool {
+	set := map[T]bool{}
+	for _, item := range items {
+		set[item] = true
+	}
+	return set
+}
+
 func describe(columns []*column) string {
 	var names []string
 	for _, c := range columns {

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
@@ -24,6 +23,8 @@ type dataset struct {
 	summary Summary
 
 	order        stamp.Order     // of day and month, once a survey has settled it
+	neighbours   *dataset        // of all the files, to settle an order that this one leaves open
+	orderErr     error           // why the survey could not
 	symbols      map[string]bool // every ticker seen
 	offMinute    bool            // some time is not a whole minute
 	offMidnight  bool            // some time was written neither as midnight nor as the last second of a day
@@ -33,6 +34,7 @@ type dataset struct {
 	unsigned     fault // trades whose side could not be read
 	short, notes fault // rows with too few cells; lines of text among or below the rows
 	disordered   int
+	unlisted     int // rows without a value before a symbol's first and after its last
 }
 
 // dateOf keeps a daily bar on the date that was written. Only a time of day in
@@ -46,7 +48,7 @@ func (d *dataset) dateOf(r *record) market.Time {
 
 // load reads every table of a path. The caller closes the dataset.
 func load(ctx context.Context, s settings, path string, want purpose) (*dataset, error) {
-	tables, err := source.Find(path, source.Options{Sheet: s.Sheet, Encoding: s.Encoding, DecimalComma: s.mark == number.Comma})
+	tables, err := source.Find(path, s.sourceOptions())
 	if err != nil {
 		key := "path"
 		if want == forQuotes {
@@ -83,7 +85,8 @@ func (d *dataset) read(ctx context.Context) error {
 			err = d.admit(p)
 		}
 		if err == nil {
-			err = newRowReader(d, p, i).read(ctx)
+			r := newRowReader(d, p, i)
+			err = r.read(ctx, r.row)
 		}
 		if err != nil {
 			return err
@@ -99,7 +102,6 @@ func (d *dataset) read(ctx context.Context) error {
 
 // admit checks a table against the options and against the tables before it.
 func (d *dataset) admit(p *plan) error {
-	d.summary.Files = append(d.summary.Files, p.Name)
 	for _, r := range p.above {
 		// What may be a spoilt first row is worth a note, unlike a title.
 		if p.partlyFits(r) || p.date == nil && r.line == p.body[0].line-1 {
@@ -108,16 +110,9 @@ func (d *dataset) admit(p *plan) error {
 			d.summary.Dropped.Text++
 		}
 	}
-	if first := d.first; first != nil {
-		if (p.date == nil) != (first.date == nil) || (p.takerBuy == nil) != (first.takerBuy == nil) || !sameMeaning(p.value, first.value) {
-			return fmt.Errorf("%s and %s cannot be joined: one has %s, the other %s; set column, or narrow the glob",
-				first.Name, p.Name, describe(first.columns), describe(p.columns))
-		}
-		return nil
+	if err := d.join(p); err != nil || p != d.first {
+		return err
 	}
-	d.first = p
-	d.summary.Format = strings.Join(p.format.Layers, ", ")
-	d.summary.Columns = p.used(d.meaning.Type)
 	if p.header == nil && d.Header == "" && len(p.columns) > 2 {
 		d.summary.note("there is no header, so the columns were told from their contents")
 	}
@@ -146,13 +141,30 @@ func (d *dataset) admit(p *plan) error {
 	return nil
 }
 
+// join adds a table to those of the dataset, if it holds what the first does.
+func (d *dataset) join(p *plan) error {
+	d.summary.Files = append(d.summary.Files, p.Name)
+	first := d.first
+	if first == nil {
+		d.first = p
+		d.summary.Format = strings.Join(p.format.Layers, ", ")
+		d.summary.Columns = p.used(d.meaning.Type)
+		return nil
+	}
+	if (p.date == nil) != (first.date == nil) || (p.takerBuy == nil) != (first.takerBuy == nil) || !sameMeaning(p.value, first.value) {
+		return fmt.Errorf("%s and %s cannot be joined: one has %s, the other %s; set column, or narrow the glob",
+			first.Name, p.Name, describe(first.columns), describe(p.columns))
+	}
+	return nil
+}
+
 // sameMeaning keeps adjusted closes from being joined to plain ones, or one ticker to another.
 func sameMeaning(a, b *column) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
 	adjusted := func(c *column) bool { return strings.Contains(words.Key(c.name), "adj") }
-	return a.name == "" || b.name == "" || words.Key(a.name) == words.Key(b.name) ||
+	return a.name == "" || b.name == "" || a.name == b.name || words.Key(a.name) == words.Key(b.name) ||
 		a.role != noRole && b.role != noRole && max(a.rank, b.rank) < worseRank && adjusted(a) == adjusted(b)
 }
 
@@ -195,7 +207,7 @@ func (d *dataset) each(ctx context.Context, visit func(*record) error) error {
 // rhythm returns the shortest and the most common step between distinct times.
 func (d *dataset) rhythm(ctx context.Context) (shortest, usual time.Duration, err error) {
 	const mostSteps = 1000
-	counts := map[time.Duration]int{}
+	counts, most := map[time.Duration]int{}, 0
 	previous := int64(market.NoTime)
 	err = d.each(ctx, func(r *record) error {
 		if previous != int64(market.NoTime) && r.instant > previous {
@@ -203,10 +215,15 @@ func (d *dataset) rhythm(ctx context.Context) (shortest, usual time.Duration, er
 			if shortest == 0 || step < shortest {
 				shortest = step
 			}
-			if len(counts) < mostSteps || counts[step] > 0 {
+			if step == usual {
+				most++ // the common case stays out of the map
+			} else if len(counts) < mostSteps || counts[step] > 0 {
 				counts[step]++
-				if counts[step] > counts[usual] || counts[step] == counts[usual] && step < usual {
-					usual = step
+				if n := counts[step]; n > most || n == most && step < usual {
+					if most > 0 {
+						counts[usual] = most
+					}
+					usual, most = step, n
 				}
 			}
 		}

@@ -3,6 +3,7 @@ package marketdata
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -24,6 +25,10 @@ func (f *fault) add(table string, line int, cells ...[]byte) {
 	if f.count == 1 {
 		f.first = fmt.Sprintf("%s line %d: %s", filepath.Base(table), line, quoteRow(cells))
 	}
+}
+
+func (f *fault) merge(later fault) {
+	f.count, f.first = f.count+later.count, cmp.Or(f.first, later.first)
 }
 
 func quoteRow(cells [][]byte) string {
@@ -68,8 +73,8 @@ func (d *dataset) checkSymbols() error {
 	seen := words.List(slices.Sorted(maps.Keys(d.symbols)))
 	switch {
 	case d.Symbol == "" && len(d.symbols) > 1:
-		return fmt.Errorf("%s holds several tickers: %s; pick one with symbol, as in symbol: %s (or \"*\" if they are one series)",
-			d.first.Name, seen, words.Quote(slices.Min(slices.Collect(maps.Keys(d.symbols)))))
+		return fmt.Errorf("%s holds several tickers: %s; pick one with symbol, as in symbol: %s (or \"*\" if they are one series)%s",
+			d.first.Name, seen, words.Quote(slices.Min(slices.Collect(maps.Keys(d.symbols)))), d.offerSymbols(d.want))
 	case d.Symbol == "" || d.Symbol == everySymbol || d.first.symbolUsed:
 	case d.first.symbol == nil && d.want != forQuotes:
 		return optionErrorf("symbol", "%s has no column of tickers; it has %s", d.first.Name, describe(d.first.columns))
@@ -84,6 +89,8 @@ func (d *dataset) at(r *record) string {
 	return fmt.Sprintf("%s line %d", d.tables[r.table].Name, r.line())
 }
 
+var errDiffer = errors.New("differ")
+
 // conflict is the error for two bars of one time that differ.
 func (d *dataset) conflict(a, b *record, at market.Time) error {
 	places := d.at(a) + " and " + d.at(b)
@@ -94,7 +101,7 @@ func (d *dataset) conflict(a, b *record, at market.Time) error {
 	if hour := time.Duration(at.OfDay()); d.zone == nil && d.offMidnight && (hour <= 4*time.Hour || hour >= 23*time.Hour) {
 		remedy += ", or set timezone if the clocks went back that night"
 	}
-	return fmt.Errorf("%s both have the time %v, but differ (%v and %v); %s", places, at, a.value, b.value, remedy)
+	return fmt.Errorf("%s both have the time %v, but %w (%v and %v); %s", places, at, errDiffer, a.value, b.value, remedy)
 }
 
 // nothingLeft explains why no row was kept.
@@ -125,7 +132,7 @@ func (d *dataset) notPositive(r *record) error {
 // finish completes the summary once every record has been seen.
 func (d *dataset) finish(w *watch, values market.Values) {
 	s := &d.summary
-	if n := s.Dropped.Missing; n > 0 {
+	if n := s.Dropped.Missing - d.unlisted; n > 0 {
 		what := string(values[:len(values)-1])
 		if d.want == forTrades {
 			what += " or size"

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/volsweep/volsweep/internal/marketdata/number"
 )
 
 var decimalNumber = regexp.MustCompile(`\d[.,]\d`)
@@ -139,6 +141,22 @@ func (l *layout) label(cells [][]byte) {
 			c.labels = append(c.labels, label)
 		}
 	}
+}
+
+// adoptHeader takes the row above the data for a header that was not known as
+// one because its tickers read as numbers, as in ",7203,6758".
+func (l *layout) adoptHeader() {
+	if l.heads != nil || len(l.above) == 0 {
+		return
+	}
+	last := l.above[len(l.above)-1]
+	at := slices.IndexFunc(l.columns, func(c *column) bool { return c.content == holdsDate })
+	if at < 0 || beginsAsNumber(cell(last.cells, at)) || width(last.cells) < max(2, l.usualWidth(l.body)) ||
+		slices.ContainsFunc(last.cells, func(text []byte) bool { return number.IsPlain(text) && !digitsOnly.Match(text) }) {
+		return
+	}
+	l.header, l.heads, l.above = last.cells, [][][]byte{last.cells}, l.above[:len(l.above)-1]
+	l.name(last.cells)
 }
 
 // isHeader reports whether a row repeats the header, as in files that were joined.

@@ -32,6 +32,9 @@ const (
 )
 
 func contentOf(cell []byte) content {
+	if number.IsPlain(cell) {
+		return holdsNumber
+	}
 	switch _, _, err := number.Parse(cell, number.Unknown); {
 	case errors.Is(err, number.ErrMissing):
 		return holdsNothing
@@ -81,7 +84,8 @@ type layout struct {
 	source.Table
 	format  source.Format
 	columns []*column
-	header  [][]byte // nil if there is none
+	header  [][]byte   // nil if there is none
+	heads   [][][]byte // the header, and then the rows around it that may label the columns
 	body    []sampleRow
 	above   []sampleRow // lines before the body, other than the header
 }
@@ -109,10 +113,12 @@ func readLayout(table source.Table, givenHeader string) (*layout, error) {
 	if header >= 0 {
 		l.header, l.above = rows[header].cells, slices.Concat(rows[:header], rows[header+1:start])
 		names := append(make([][]byte, shift), l.header...)
+		l.heads = append(l.heads, names)
 		l.name(names[:max(width(names), min(len(names), l.usualWidth(l.body)))])
 		for _, r := range rows[max(0, header-2):start] {
 			if r.line != rows[header].line {
 				l.label(r.cells)
+				l.heads = append(l.heads, r.cells)
 			}
 		}
 	}
@@ -122,6 +128,7 @@ func readLayout(table source.Table, givenHeader string) (*layout, error) {
 			return nil, optionErrorf("header", "it has %s, but %s has %d columns", words.Count(len(names), "name"), l.Name, n)
 		}
 		l.name(names)
+		l.heads = [][][]byte{names}
 	} else if l.format.Separator == ' ' && len(l.header) > l.usualWidth(l.body) {
 		return nil, fmt.Errorf("%s: spaces separate the columns, and the header has more words than there are columns; name them with the header option", l.Name)
 	}

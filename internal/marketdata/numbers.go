@@ -65,7 +65,7 @@ func (r *rowReader) mend(ctx context.Context, line int, c *column, cells [][]byt
 	case errors.Is(err, number.ErrOtherMark):
 		err = fmt.Errorf("does not read with a decimal %v, as the file was being read; mend it, or set decimal", r.mark)
 	case errors.Is(err, number.ErrAmbiguous):
-		r.mark, err = r.surveyMark(ctx, text)
+		r.mark, err = r.marks.find(ctx, text)
 		if err != nil {
 			return 0, err
 		}
@@ -81,6 +81,22 @@ func (r *rowReader) mend(ctx context.Context, line int, c *column, cells [][]byt
 	return 0, r.cellError(line, c, cells, err)
 }
 
+// markSurvey remembers the surveys of one table, which all its symbols ask for.
+type markSurvey struct {
+	table *plan
+	found map[int]number.Mark // by the place of the example's point, as far as it matters
+}
+
+func (m *markSurvey) find(ctx context.Context, example []byte) (mark number.Mark, err error) {
+	point := min(bytes.IndexByte(example, '.'), 2)
+	mark, known := m.found[point]
+	if !known {
+		mark, err = m.table.surveyMark(ctx, example)
+		m.found[point] = mark
+	}
+	return mark, err
+}
+
 // surveyMark looks through the table for what a number such as 1.234 means. The
 // best proof is a number with one reading in a column in use; next, one in
 // another column; next, custom. It returns Unknown if there is none.
@@ -94,7 +110,8 @@ func (p *plan) surveyMark(ctx context.Context, example []byte) (number.Mark, err
 			custom = written
 		}
 	}
-	used, rows, straddles := p.numberColumns(), 0, false
+	fields := p.numberColumns()
+	used, rows, straddles := setOf(slices.Concat(fields[:], p.wide)), 0, false
 	err := p.scanBody(ctx, func(_ int, cells [][]byte) error {
 		for _, c := range p.columns {
 			if c.content != holdsNumber || p.isTime(c) {
@@ -103,12 +120,12 @@ func (p *plan) surveyMark(ctx context.Context, example []byte) (number.Mark, err
 			text := cell(cells, c.index)
 			switch x, mark, err := number.Parse(text, number.Unknown); {
 			case err != nil:
-			case mark != number.Unknown && slices.Contains(used[:], c):
+			case mark != number.Unknown && used[c]:
 				proven = mark
 				return source.Stop
 			case mark != number.Unknown && !p.format.Typed:
 				elsewhere = cmp.Or(elsewhere, mark)
-			case c == p.value && mark == number.Unknown && x >= 100 && x < 1000 && bytes.IndexByte(example, '.') == 1 && !p.format.Typed:
+			case (c == p.value || p.wide != nil && used[c]) && mark == number.Unknown && x >= 100 && x < 1000 && bytes.IndexByte(example, '.') == 1 && !p.format.Typed:
 				straddles = true // 998 beside 1.002
 			case x >= 1000 && c.role == roleSize && bareDigits.Match(text) && written == number.Point:
 				custom = written // volumes have no thousands marks, so prices have none

@@ -5,6 +5,10 @@
 // A table's first rows give its layout (layout.go, roles.go). Every row is then
 // read strictly by that layout (rows.go), the rows are put in order of time
 // (sorter.go), and series.go or trades.go makes the result from them.
+//
+// With the option symbols, one pass over each table (gather.go) deals its rows
+// (long.go) or its columns (wide.go) out to a tape for each symbol. The tapes
+// then go through the sorter and series.go one at a time (replay.go).
 package marketdata
 
 import (
@@ -22,24 +26,26 @@ import (
 
 // Options is a data entry of a spec. A zero field is an option not given.
 type Options struct {
-	Path         string  `key:"path" doc:"File to read. A glob joins files."`
-	Column       string  `key:"column" doc:"Name of the column of values, or its number from 1. Found by its name when absent."`
-	Values       string  `key:"values" enum:"prices,returns,levels" doc:"What the column holds: prices (when absent), returns, which are taken as they are, or levels, such as volumes and durations."`
-	Multiply     float64 `key:"multiply" doc:"Factor applied to the returns, such as 100 for percent."`
-	From         string  `key:"from" doc:"First year, month, date or time to keep, such as 1950-01-01."`
-	To           string  `key:"to" doc:"Last year, month, date or time to keep, itself included."`
-	Timezone     string  `key:"timezone" doc:"The market's time zone, such as America/New_York. Epochs and times with an offset are converted to it; other times are taken to be in it."`
-	FileTimezone string  `key:"file_timezone" doc:"Time zone of times without an offset, when they are to be converted to timezone."`
-	Hours        string  `key:"hours" doc:"Part of each day to keep, such as 09:30-16:00, the end excluded."`
-	Stamp        string  `key:"stamp" enum:"start,end" doc:"Whether a bar's time is its start (when absent) or its end."`
-	DateFormat   string  `key:"date_format" doc:"Order of dates that read both ways, such as DD/MM/YYYY or MM/DD/YYYY; for numbers, excel, unix, unix_ms, unix_us or unix_ns."`
-	Decimal      string  `key:"decimal" doc:"Decimal mark of numbers that read both ways: point or comma."`
-	Sheet        string  `key:"sheet" doc:"Name of the workbook's sheet, or its number from 1."`
-	Symbol       string  `key:"symbol" doc:"Ticker to keep from a file that holds several, or * if they are all one series."`
-	TimeColumn   string  `key:"time_column" doc:"Name or number of the time column, or none to read the rows undated, in their order."`
-	Header       string  `key:"header" doc:"Names for all the columns, separated by commas, such as time,price,size,side. They replace the file's own."`
-	Encoding     string  `key:"encoding" doc:"Code page of a text file that is not Unicode, such as windows-1250."`
-	Quotes       string  `key:"quotes" doc:"File or glob of bids and asks that go with the trades."`
+	Path         string   `key:"path" doc:"File to read. A glob joins files."`
+	Column       string   `key:"column" doc:"Name of the column of values, or its number from 1. Found by its name when absent."`
+	Values       string   `key:"values" enum:"prices,returns,levels" doc:"What the column holds: prices (when absent), returns, which are taken as they are, or levels, such as volumes and durations."`
+	Multiply     float64  `key:"multiply" doc:"Factor applied to the returns, such as 100 for percent."`
+	From         string   `key:"from" doc:"First year, month, date or time to keep, such as 1950-01-01."`
+	To           string   `key:"to" doc:"Last year, month, date or time to keep, itself included."`
+	Timezone     string   `key:"timezone" doc:"The market's time zone, such as America/New_York. Epochs and times with an offset are converted to it; other times are taken to be in it."`
+	FileTimezone string   `key:"file_timezone" doc:"Time zone of times without an offset, when they are to be converted to timezone."`
+	Hours        string   `key:"hours" doc:"Part of each day to keep, such as 09:30-16:00, the end excluded."`
+	Stamp        string   `key:"stamp" enum:"start,end" doc:"Whether a bar's time is its start (when absent) or its end."`
+	DateFormat   string   `key:"date_format" doc:"Order of dates that read both ways, such as DD/MM/YYYY or MM/DD/YYYY; for numbers, excel, unix, unix_ms, unix_us or unix_ns."`
+	Decimal      string   `key:"decimal" doc:"Decimal mark of numbers that read both ways: point or comma."`
+	Sheet        string   `key:"sheet" doc:"Name of the workbook's sheet, or its number from 1."`
+	Symbol       string   `key:"symbol" doc:"Ticker to keep from a file that holds several, or * if they are all one series."`
+	Symbols      []string `key:"symbols" doc:"Tickers to read as one series each, or all: the columns of a wide file, the tickers of a long file, or the files of a glob or folder."`
+	SymbolColumn string   `key:"symbol_column" doc:"Name or number of the column of tickers, or none if no column holds them. Found by its name when absent."`
+	TimeColumn   string   `key:"time_column" doc:"Name or number of the time column, or none to read the rows undated, in their order."`
+	Header       string   `key:"header" doc:"Names for all the columns, separated by commas, such as time,price,size,side. They replace the file's own."`
+	Encoding     string   `key:"encoding" doc:"Code page of a text file that is not Unicode, such as windows-1250."`
+	Quotes       string   `key:"quotes" doc:"File or glob of bids and asks that go with the trades."`
 }
 
 // OptionError is an error that lies in one option.
@@ -91,6 +97,7 @@ func (o Options) parse() (settings, error) {
 		{"stamp", o.Stamp != "", s.parseStamp},
 		{"date_format", o.DateFormat != "", func() (err error) { s.format, err = stamp.ParseFormat(o.DateFormat); return err }},
 		{"decimal", o.Decimal != "", s.parseDecimal},
+		{"symbols", o.Symbols != nil, s.checkList},
 		{"encoding", o.Encoding != "", func() error { return source.CheckEncoding(o.Encoding) }},
 	} {
 		if !option.given {
@@ -155,6 +162,40 @@ func (s *settings) parseDecimal() error {
 		return fmt.Errorf("%q is not point or comma", s.Decimal)
 	}
 	return nil
+}
+
+func (s *settings) checkList() error {
+	switch {
+	case s.Symbol != "":
+		return errors.New("it cannot go with symbol, which reads one series; keep one of the two")
+	case s.Quotes != "":
+		return errors.New("it cannot go with quotes, since trades are read for one ticker at a time; pick one with symbol")
+	case len(s.Symbols) == 0:
+		return errors.New("the list is empty; name some tickers, or write all")
+	}
+	seen := map[string]bool{}
+	for _, name := range s.Symbols {
+		if strings.TrimSpace(name) == "" {
+			return errors.New("a name in the list is empty")
+		}
+		if seen[name] {
+			return fmt.Errorf("%q is listed twice", name)
+		}
+		seen[name] = true
+	}
+	return nil
+}
+
+// offerSymbols ends the complaint about a file that may hold several series.
+func (s *settings) offerSymbols(want purpose) string {
+	if want != forSeries || s.Symbols != nil || s.Symbol != "" {
+		return ""
+	}
+	return ", or read each as a series with symbols: all"
+}
+
+func (s *settings) sourceOptions() source.Options {
+	return source.Options{Sheet: s.Sheet, Encoding: s.Encoding, DecimalComma: s.mark == number.Comma}
 }
 
 // period returns the first and last moment of a year, month or day, or a time twice.

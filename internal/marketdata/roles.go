@@ -31,6 +31,7 @@ type plan struct {
 	value, size, takerBuy, bid, ask *column
 	side, event, symbol             *column
 	sides                           map[string]market.Side
+	wide                            []*column // the values of all the symbols, where each has columns of its own
 
 	bars, ticks bool // what the columns prove the rows to be; neither may be known
 	signedSizes bool // a sell has a negative size
@@ -45,17 +46,45 @@ func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
 	if l.header == nil && s.Header == "" {
 		p.guessRoles()
 	}
-	p.symbol, p.bid, p.ask = p.best(roleSymbol), p.best(roleBid), p.best(roleAsk)
+	if err := p.findSymbol(s); err != nil {
+		return nil, err
+	}
+	return p.findFields(s, want)
+}
+
+// findSymbol finds the column of tickers. Among many symbols CRSP's permanent
+// number comes first, because its tickers change and pass to other companies.
+func (p *plan) findSymbol(s *settings) (err error) {
+	switch s.SymbolColumn {
+	case "none":
+	case "":
+		p.symbol = p.best(roleSymbol)
+		permanent := filter(p.ranked(roleSymbol), func(c *column) bool { return c.sense == senses["permno"] })
+		if s.Symbols != nil && len(permanent) > 0 && (s.takesAll() || slices.ContainsFunc(s.Symbols, digitsOnly.MatchString)) {
+			p.symbol = permanent[0]
+		}
+	default:
+		p.symbol, err = p.find("symbol_column", s.SymbolColumn, "")
+		if err == nil {
+			p.symbol.sense = sense{role: roleSymbol}
+		}
+	}
+	return err
+}
+
+// findFields completes a plan whose time and tickers are known.
+func (p *plan) findFields(s *settings, want purpose) (*plan, error) {
+	p.bid, p.ask = p.best(roleBid), p.best(roleAsk)
 	p.findEventAndSide()
-	p.bars = p.best(roleRange) != nil || p.best(roleClose) != nil || p.best(roleTakerBuy) != nil
+	p.bars = p.holdsBars()
 	p.ticks = !p.bars && (p.side != nil || p.event != nil || p.bid != nil && p.ask != nil)
 	if want != forSeries && p.date == nil {
-		return nil, fmt.Errorf("%s has no column of dates, which trades and quotes need; it has %s", l.Name, describe(l.columns))
+		return nil, fmt.Errorf("%s has no column of dates, which trades and quotes need; it has %s", p.Name, describe(p.columns))
 	}
 	if want == forQuotes && p.event == nil {
 		p.side = nil
 		if p.bid == nil || p.ask == nil {
-			return nil, optionErrorf("quotes", "%s has no bid and ask columns; it has %s", l.Name, describe(l.columns))
+			return nil, optionErrorf("quotes", "%s has no bid and ask columns; it has %s", p.Name, describe(p.columns))
 		}
 		return p, nil
 	}
@@ -70,6 +99,10 @@ func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
 		p.bid, p.ask = nil, nil
 	}
 	return p, nil
+}
+
+func (p *plan) holdsBars() bool {
+	return p.best(roleRange) != nil || p.best(roleClose) != nil || p.best(roleTakerBuy) != nil
 }
 
 func (p *plan) isTime(c *column) bool {
@@ -204,7 +237,7 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 			continue
 		}
 		if tied := filter(found, func(c *column) bool { return c.rank == found[0].rank && c.content == found[0].content }); len(tied) > 1 {
-			return fmt.Errorf("%s has several such columns: %s; pick one with symbol or column", p.Name, describe(tied))
+			return s.severalColumns(p, tied, want)
 		}
 		p.value = found[0]
 		return nil
@@ -218,7 +251,26 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 	case len(numeric) == 0:
 		return fmt.Errorf("%s has no column of numbers to read; it has %s", p.Name, describe(p.columns))
 	}
-	return fmt.Errorf("%s: no column is named like %s; set column to one of %s", p.Name, s.meaning.Type, describe(numeric))
+	return fmt.Errorf("%s: no column is named like %s; set column to one of %s%s", p.Name, s.meaning.Type, describe(numeric), p.offerColumns(s, want))
+}
+
+func (s *settings) severalColumns(p *plan, tied []*column, want purpose) error {
+	if s.Symbols != nil {
+		return fmt.Errorf("%s has several such columns: %s; remove or rename all but one", p.Name, describe(tied))
+	}
+	return fmt.Errorf("%s has several such columns: %s; pick one with symbol or column%s", p.Name, describe(tied), p.offerColumns(s, want))
+}
+
+// offerColumns offers symbols where that would make a series of each column.
+func (p *plan) offerColumns(s *settings, want purpose) string {
+	offer := s.offerSymbols(want)
+	if offer == "" {
+		return ""
+	}
+	if w, _ := findWide(p.layout, s, true); w == nil {
+		return ""
+	}
+	return offer
 }
 
 // numeric lists the columns of numbers that could be the values.

@@ -18,11 +18,13 @@ import (
 // rowReader turns the rows of one table into records.
 type rowReader struct {
 	*plan
-	data  *dataset
-	index int32
-	times timeReader
-	mark  number.Mark
-	usual int // cells in a row
+	data   *dataset
+	index  int32
+	times  timeReader
+	mark   number.Mark
+	marks  *markSurvey
+	usual  int       // cells in a row
+	values []*column // where a row of data has a number
 
 	// A row that is not data may be a footnote, or a fault if data follows it.
 	doubt      error
@@ -33,6 +35,8 @@ type rowReader struct {
 
 func newRowReader(d *dataset, p *plan, index int) *rowReader {
 	r := &rowReader{plan: p, data: d, index: int32(index), mark: d.mark, wanted: true}
+	r.marks = &markSurvey{table: p, found: map[int]number.Mark{}}
+	r.values = filter(append([]*column{p.value, p.bid}, p.wide...), func(c *column) bool { return c != nil })
 	if !p.format.Typed { // a workbook does not store a row's last empty cells
 		r.usual = p.usualWidth(p.body)
 	}
@@ -55,13 +59,14 @@ func (p *plan) scanBody(ctx context.Context, visit source.Visit) error {
 	return err
 }
 
-func (r *rowReader) read(ctx context.Context) error {
+// read hands every row of the table to visit.
+func (r *rowReader) read(ctx context.Context, visit func(ctx context.Context, line int, cells [][]byte) error) error {
 	if r.date != nil {
 		if err := r.times.start(ctx, r.data, r.plan); err != nil {
 			return err
 		}
 	}
-	err := r.scanBody(ctx, func(line int, cells [][]byte) error { return r.row(ctx, line, cells) })
+	err := r.scanBody(ctx, func(line int, cells [][]byte) error { return visit(ctx, line, cells) })
 	if err == nil && r.date != nil {
 		r.times.finish()
 	}
@@ -74,21 +79,13 @@ func (r *rowReader) cellError(line int, c *column, cells [][]byte, err error) er
 
 func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 	d := r.data
-	rec := record{place: int64(line), table: r.index}
-	if isData, err := r.when(ctx, line, cells, &rec); err != nil || !isData {
+	rec := record{wall: market.NoTime, place: int64(line), table: r.index}
+	if isData, err := r.when(ctx, line, cells); err != nil || !isData {
 		return err
 	}
-	if r.doubt != nil {
-		return r.doubt
+	if err := r.count(line, cells); err != nil {
+		return err
 	}
-	if len(cells) > len(r.columns) && width(cells) > len(r.columns) {
-		return fmt.Errorf("%s line %d has %d cells, but the table has %s; a number or name that contains the separator must be in quotes",
-			r.Name, line, width(cells), words.Count(len(r.columns), "column"))
-	}
-	if len(cells) < r.usual {
-		d.short.add(r.Name, line, cells...)
-	}
-	d.summary.Rows++
 	if r.symbol != nil && !r.keepsSymbol(cell(cells, r.symbol.index)) {
 		d.summary.Dropped.OtherSymbols++
 		return nil
@@ -99,11 +96,7 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 		}
 	}
 	if r.event != nil {
-		var known bool
-		rec.event, known = lookUp(events, cell(cells, r.event.index))
-		if !known {
-			rec.event = eventOther
-		}
+		rec.event = r.eventOf(cells)
 	}
 	if err := r.numbers(ctx, line, cells, &rec); err != nil {
 		return err
@@ -121,16 +114,48 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 	return d.add(&rec)
 }
 
+var errSplit = errors.New("a number or name that contains the separator must be in quotes")
+
+// count takes a row of data into the summary, unless it shows the table to be faulty.
+func (r *rowReader) count(line int, cells [][]byte) error {
+	if r.doubt != nil {
+		return r.doubt
+	}
+	if len(cells) > len(r.columns) && width(cells) > len(r.columns) {
+		return fmt.Errorf("%s line %d has %d cells, but the table has %s; %w", r.Name, line, width(cells), words.Count(len(r.columns), "column"), errSplit)
+	}
+	if len(cells) < r.usual {
+		r.data.short.add(r.Name, line, cells...)
+	}
+	r.data.summary.Rows++
+	return nil
+}
+
+func (p *plan) eventOf(cells [][]byte) event {
+	e, known := lookUp(events, cell(cells, p.event.index))
+	if !known {
+		return eventOther
+	}
+	return e
+}
+
+func (r *rowReader) hasNumber(cells [][]byte) bool {
+	return slices.ContainsFunc(r.values, func(c *column) bool { return contentOf(cell(cells, c.index)) == holdsNumber })
+}
+
 // when reads a row's time, which also tells a row of data from a line of text.
-func (r *rowReader) when(ctx context.Context, line int, cells [][]byte, rec *record) (isData bool, err error) {
+func (r *rowReader) when(ctx context.Context, line int, cells [][]byte) (isData bool, err error) {
 	if r.date == nil {
-		rec.wall = market.NoTime
-		key := cmp.Or(r.value, r.bid)
 		if _, isTotal := lookUp(totals, cells[0]); isTotal {
 			return false, r.skip(line, cells, r.cellError(line, r.columns[0], cells, errors.New("stands among the rows")))
 		}
-		if text := cell(cells, key.index); contentOf(text) == holdsText && !beginsAsNumber(text) {
-			return false, r.skip(line, cells, r.cellError(line, key, cells, number.ErrSyntax))
+		if r.hasNumber(cells) {
+			return true, nil
+		}
+		for _, c := range r.values {
+			if text := cell(cells, c.index); contentOf(text) == holdsText && !beginsAsNumber(text) {
+				return false, r.skip(line, cells, r.cellError(line, c, cells, number.ErrSyntax))
+			}
 		}
 		return true, nil
 	}
@@ -139,9 +164,7 @@ func (r *rowReader) when(ctx context.Context, line int, cells [][]byte, rec *rec
 		return true, err
 	}
 	err = r.cellError(line, bad, cells, err)
-	hasNumber := slices.ContainsFunc([]*column{r.value, r.bid}, func(c *column) bool {
-		return c != nil && contentOf(cell(cells, c.index)) == holdsNumber
-	})
+	hasNumber := r.hasNumber(cells)
 	switch text := cell(cells, r.date.index); {
 	case r.isHeader(cells) || bytes.HasPrefix(cells[0], []byte("#")) && !hasNumber:
 		return false, r.skip(line, cells, nil)

@@ -17,12 +17,19 @@ func ReadSeries(ctx context.Context, o Options) (market.Series, Summary, error) 
 	if err != nil {
 		return market.Series{}, Summary{}, err
 	}
+	if o.Symbols != nil {
+		return market.Series{}, Summary{}, optionErrorf("symbols", "one series is needed here; pick it with symbol")
+	}
 	d, err := load(ctx, s, o.Path, forSeries)
 	if err != nil {
 		return market.Series{}, Summary{}, err
 	}
 	defer d.close()
-	b := seriesBuilder{dataset: d, series: market.Series{Meaning: s.meaning}}
+	return d.toSeries(ctx)
+}
+
+func (d *dataset) toSeries(ctx context.Context) (market.Series, Summary, error) {
+	b := seriesBuilder{dataset: d, series: market.Series{Meaning: d.meaning}}
 	if err := b.build(ctx); err != nil {
 		return market.Series{}, Summary{}, err
 	}
@@ -37,6 +44,7 @@ type seriesBuilder struct {
 
 	dated, daily, ticks bool
 	previous            record
+	leading, trailing   int   // rows without a value before the first value, and since the last
 	invalid             error // about the first value that its type does not allow
 }
 
@@ -105,6 +113,7 @@ func (b *seriesBuilder) add(r *record) error {
 		return nil
 	case math.IsNaN(r.value):
 		dropped.Missing++
+		b.trailing++
 		return nil
 	}
 	if n := len(s.Times); n > 0 && !b.ticks && (r.instant == b.previous.instant || b.daily && t == s.Times[n-1]) {
@@ -122,6 +131,10 @@ func (b *seriesBuilder) add(r *record) error {
 	if b.dated {
 		s.Times = append(s.Times, t)
 	}
+	if len(s.Values) == 0 {
+		b.leading = b.trailing
+	}
+	b.trailing = 0
 	s.Values, b.previous = append(s.Values, r.value), *r
 	b.watch.keep(t, r.value)
 	return nil
@@ -174,6 +187,9 @@ func (b *seriesBuilder) describe() {
 	}
 	if b.Quotes != "" {
 		s.note("quotes are used only with trades, not for a series")
+	}
+	if b.Symbols != nil {
+		b.unlisted = b.leading + b.trailing
 	}
 	b.finish(&b.watch, b.series.Type)
 }

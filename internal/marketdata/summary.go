@@ -71,6 +71,8 @@ func (s *Summary) note(format string, args ...any) {
 // String returns the column's name, or its number if it has none.
 func (c Column) String() string { return (&column{index: c.Number - 1, name: c.Name}).String() }
 
+func (c Column) withRole() string { return fmt.Sprintf("%s: %v", c.Role, c) }
+
 // String returns when the jump was, and between which values.
 func (j Jump) String() string {
 	when := j.Time.String()
@@ -110,31 +112,35 @@ func (s Summary) String() string {
 
 // Details returns the whole summary, one fact a line.
 func (s Summary) Details() string {
-	var text strings.Builder
-	section := func(title string, lines ...string) {
-		for _, line := range lines {
-			fmt.Fprintf(&text, "%-9s %s\n", title, line)
-			title = ""
-		}
-	}
-	section("files", firstAndLast(s.Files)...)
-	section("quotes", firstAndLast(s.Quotes)...)
-	section("format", s.Format)
-	section("columns", lines(s.Columns, func(c Column) string { return fmt.Sprintf("%s: %v", c.Role, c) })...)
-	section("read", fmt.Sprintf("%s of %s", words.Count(s.Kept, strings.TrimSuffix(s.Holds, "s")), words.Count(s.Rows, "row")))
+	var text sections
+	text.add("files", firstAndLast(s.Files)...)
+	text.add("quotes", firstAndLast(s.Quotes)...)
+	text.add("format", s.Format)
+	text.add("columns", lines(s.Columns, Column.withRole)...)
+	text.add("read", fmt.Sprintf("%s of %s", words.Count(s.Kept, strings.TrimSuffix(s.Holds, "s")), words.Count(s.Rows, "row")))
 	if s.First != market.NoTime {
-		section("range", between(s.First, s.Last))
+		text.add("range", between(s.First, s.Last))
 	}
-	section("spacing", s.Spacing)
+	text.add("spacing", s.Spacing)
 	gaps := lines(s.Gaps, func(g Gap) string { return between(g.From, g.To) })
 	if more := s.GapCount - len(gaps); more > 0 {
 		gaps = append(gaps, fmt.Sprintf("and %d shorter", more))
 	}
-	section("gaps", orNone(gaps)...)
-	section("dropped", orNone(s.Dropped.lines())...)
-	section("jumps", orNone(lines(s.Jumps, Jump.String))...)
-	section("notes", s.Notes...)
+	text.add("gaps", orNone(gaps)...)
+	text.add("dropped", orNone(s.Dropped.lines())...)
+	text.add("jumps", orNone(lines(s.Jumps, Jump.String))...)
+	text.add("notes", s.Notes...)
 	return text.String()
+}
+
+// sections is text with titles in its margin.
+type sections struct{ strings.Builder }
+
+func (s *sections) add(title string, lines ...string) {
+	for _, line := range lines {
+		fmt.Fprintf(s, "%-9s %s\n", title, line)
+		title = ""
+	}
 }
 
 // between gives both ends a time of day if either has one.

@@ -63,10 +63,14 @@ func (t *timeReader) start(ctx context.Context, d *dataset, p *plan) error {
 	return nil
 }
 
-func (t *timeReader) finish() {
+func (t *timeReader) noteSpan() {
 	if t.started {
 		t.data.spans = append(t.data.spans, span{table: t.Name, from: t.earliest, to: t.latest})
 	}
+}
+
+func (t *timeReader) finish() {
+	t.noteSpan()
 	if t.parser.ShortYears {
 		t.data.summary.note("years have two digits, and were taken to lie between 1940 and 2039")
 	}
@@ -110,18 +114,18 @@ func (t *timeReader) parse(ctx context.Context, cells [][]byte) (bad *column, er
 
 // surveyOrder reads on, through all the tables, until a date shows which number is the day.
 func (d *dataset) surveyOrder(ctx context.Context) (stamp.Order, error) {
-	if d.order != stamp.AnyOrder {
-		return d.order, nil
+	if d.order != stamp.AnyOrder || d.orderErr != nil {
+		return d.order, d.orderErr
 	}
 	var survey stamp.Survey
 	settled := false
 	for i := 0; i < len(d.tables) && !settled; i++ {
-		p, err := d.plan(d.tables[i])
-		if err != nil || p.date == nil {
+		p := d.datesOf(d.tables[i])
+		if p == nil {
 			continue // reading that table will report it
 		}
 		t := timeReader{plan: p}
-		err = p.scanBody(ctx, func(_ int, cells [][]byte) error {
+		err := p.scanBody(ctx, func(_ int, cells [][]byte) error {
 			settled = survey.Add(t.dateText(cells))
 			if settled {
 				return source.Stop
@@ -133,14 +137,35 @@ func (d *dataset) surveyOrder(ctx context.Context) (stamp.Order, error) {
 		}
 	}
 	order, byCustom, err := survey.Order()
+	if err != nil && d.neighbours != nil {
+		d.order, _ = d.neighbours.surveyOrder(ctx) // if they cannot tell, this file's example is the one to give
+		if d.order != stamp.AnyOrder {
+			d.summary.note("the dates read both ways, and were taken as %v, as in the other files", d.order)
+			return d.order, nil
+		}
+	}
 	if err != nil {
-		return order, fmt.Errorf("%s: %w", d.first.Name, err)
+		d.orderErr = fmt.Errorf("%s: %w", d.first.Name, err)
+		return order, d.orderErr
 	}
 	d.order = order
 	if byCustom {
 		d.summary.note("the dates read both ways, and were taken day first, as dates with points are written; date_format changes that")
 	}
 	return order, nil
+}
+
+// datesOf plans no more of a table than its dates, and returns nil if it has none.
+func (d *dataset) datesOf(table source.Table) *plan {
+	if d.first != nil && d.first.Table == table && d.first.body != nil {
+		return d.first
+	}
+	l, err := readLayout(table, d.Header)
+	p := &plan{layout: l}
+	if err != nil || p.findTime(&d.settings) != nil || p.date == nil {
+		return nil
+	}
+	return p
 }
 
 // place gives a record the instant and the wall time of the last stamp parsed.

@@ -17,6 +17,9 @@ func ReadTrades(ctx context.Context, o Options, yield func(market.Trade) error) 
 	if err != nil {
 		return Summary{}, err
 	}
+	if o.Symbols != nil {
+		return Summary{}, optionErrorf("symbols", "trades are read for one ticker at a time; pick one with symbol, in a data entry of its own")
+	}
 	if s.meaning.Type != market.Prices {
 		return Summary{}, optionErrorf("values", "trades have prices, not %s", s.meaning.Type)
 	}
@@ -27,7 +30,7 @@ func ReadTrades(ctx context.Context, o Options, yield func(market.Trade) error) 
 	defer d.close()
 	t := tradeStream{dataset: d, yield: yield, book: book{bid: nan, ask: nan}, watch: watch{values: market.Prices}}
 	if o.Quotes != "" {
-		s.Header, s.TimeColumn = "", "" // they describe the file of trades
+		s.Header, s.TimeColumn, s.SymbolColumn = "", "", "" // they describe the file of trades
 		if s.Symbol == "" {
 			for only := range d.symbols {
 				s.Symbol = only

@@ -81,6 +81,13 @@ func Parse(text []byte, mark Mark) (float64, Mark, error) {
 	return x, mark, err
 }
 
+// IsPlain reports whether text is digits with at most one point. It is much
+// quicker than a Parse that must weigh both marks.
+func IsPlain(text []byte) bool {
+	_, ok := plain(text, Point)
+	return ok
+}
+
 const longestPlain = 32
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}

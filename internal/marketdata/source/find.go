@@ -1,7 +1,6 @@
 package source
 
 import (
-	"archive/zip"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -18,30 +17,94 @@ func Find(pattern string, o Options) ([]Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	return tablesOf(paths, o), nil
+}
+
+// FindAll is Find, but also takes a folder, with the folders inside it. It
+// returns the files there that it took for something other than tables.
+func FindAll(pattern string, o Options) (tables []Table, others []string, err error) {
+	if !isFolder(pattern) {
+		tables, err = Find(pattern, o)
+		return tables, nil, err
+	}
+	var files []string
+	folder := os.DirFS(pattern)
+	err = fs.WalkDir(folder, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		if entry.IsDir() && name != "." && (strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX") {
+			return fs.SkipDir
+		}
+		if info, err := fs.Stat(folder, name); err == nil && info.Mode().IsRegular() {
+			files = append(files, name)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", pattern, err)
+	}
+	names := dataFiles(slices.DeleteFunc(slices.Clone(files), isDocument))
+	if names == nil {
+		return nil, nil, fmt.Errorf("the folder %s holds no data file", pattern)
+	}
+	others = slices.DeleteFunc(files, func(name string) bool {
+		_, isTable := slices.BinarySearch(names, name)
+		return isTable || isLitter(name) && !hasTableEnding(name)
+	})
+	for i, name := range names {
+		names[i] = filepath.Join(pattern, name)
+	}
+	return tablesOf(names, o), others, nil
+}
+
+func isFolder(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir()
+}
+
+func tablesOf(paths []string, o Options) []Table {
 	var tables []Table
 	for _, file := range paths {
-		table := Table{Name: file, path: file, options: o}
-		archive, err := zip.OpenReader(file)
-		if err != nil { // not an archive, or one that Scan will find damaged
-			tables = append(tables, table)
-			continue
+		members := listMembers(file)
+		if members == nil {
+			tables = append(tables, Table{Name: file, path: file, options: o})
 		}
-		members := dataMembers(&archive.Reader)
-		if len(members) < 2 || isWorkbook(&archive.Reader) {
-			members = []string{""}
-		}
-		for _, member := range members {
-			table.member = member
-			if member != "" {
-				table.Name = file + ":" + member
-			}
-			tables = append(tables, table)
-		}
-		if err := archive.Close(); err != nil {
-			return nil, err
+		for _, m := range members {
+			tables = append(tables, Table{Name: file + ":" + m.Name, path: file, member: m, options: o})
 		}
 	}
-	return tables, nil
+	return tables
+}
+
+// Path returns where a table lies, with slashes, as if an archive were a folder.
+func (t Table) Path() string {
+	if t.member == nil {
+		return filepath.ToSlash(t.path)
+	}
+	return filepath.ToSlash(t.path) + "/" + t.member.Name
+}
+
+// Stem returns a file's name without its folder and the endings of its formats,
+// so that the stem of BRK.B.csv.gz is BRK.B.
+func Stem(name string) string {
+	name = path.Base(name)
+	for path.Ext(name) != name && (hasTableEnding(name) || hasEnding(name, ".txt", ".dat", ".prn", ".pq", ".ipc", ".xls", ".xlsm")) {
+		name = strings.TrimSuffix(name, path.Ext(name))
+	}
+	return name
+}
+
+func hasEnding(name string, endings ...string) bool {
+	return slices.Contains(endings, strings.ToLower(path.Ext(name)))
+}
+
+func hasTableEnding(name string) bool {
+	return hasEnding(name, ".csv", ".tsv", ".gz", ".zst", ".bz2", ".zip", ".xlsx", ".parquet", ".arrow", ".feather")
+}
+
+func isDocument(name string) bool {
+	return hasEnding(name, ".md", ".pdf", ".html", ".json", ".yaml", ".yml", ".py", ".ipynb", ".png", ".log")
 }
 
 // expand prefers a literal reading, so that brackets in a real name are no pattern.
@@ -49,7 +112,7 @@ func expand(pattern string) ([]string, error) {
 	info, err := os.Stat(pattern)
 	switch {
 	case err == nil && info.IsDir():
-		return nil, fmt.Errorf("%s is a folder; to join its files, write %s", pattern, filepath.Join(pattern, "*.csv"))
+		return nil, fmt.Errorf("%s is a folder; to join its files, write %s; to read each as a series, set symbols: all", pattern, filepath.Join(pattern, "*.csv"))
 	case err == nil && !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%s is a pipe or device, which cannot be read twice; save it as a file", pattern)
 	case err == nil:
@@ -92,17 +155,17 @@ func isLitter(name string) bool {
 		strings.HasSuffix(base, ".checksum") || strings.HasPrefix(base, "readme") || strings.HasPrefix(base, "license")
 }
 
-// dataMembers lists an archive's tables. Beside a file with a table's ending,
-// others are taken for its documentation.
-func dataMembers(archive *zip.Reader) []string {
+// dataFiles picks the tables among the files of an archive or folder. Beside a
+// file with a table's ending, others are taken for its documentation.
+func dataFiles(names []string) []string {
 	var tables, others []string
-	for _, f := range archive.File {
-		switch ending := strings.ToLower(path.Ext(f.Name)); {
-		case f.FileInfo().IsDir() || isLitter(f.Name):
-		case slices.Contains([]string{".csv", ".tsv", ".gz", ".zst", ".bz2", ".zip", ".xlsx", ".parquet", ".arrow", ".feather"}, ending):
-			tables = append(tables, f.Name)
+	for _, name := range names {
+		switch {
+		case isLitter(name):
+		case hasTableEnding(name):
+			tables = append(tables, name)
 		default:
-			others = append(others, f.Name)
+			others = append(others, name)
 		}
 	}
 	if tables == nil {

@@ -36,7 +36,8 @@ func (s *scan) parquet(r *io.SectionReader) (err error) {
 	if err := checkEncodings(stored); err != nil {
 		return err
 	}
-	const batch = 4096
+	const batchCells = 1 << 20 // fewer rows at a time where there are thousands of columns
+	batch := int64(min(4096, max(64, batchCells/max(1, stored.MetaData().Schema.NumColumns()))))
 	zones := s.takeZones(stored)
 	reader, err := pqarrow.NewFileReader(stored, pqarrow.ArrowReadProperties{BatchSize: batch}, s.allocator())
 	if err != nil {

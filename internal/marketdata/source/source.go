@@ -4,14 +4,12 @@
 package source
 
 import (
-	"archive/zip"
 	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 
 	"github.com/klauspost/compress/gzip"
@@ -37,7 +35,7 @@ type Format struct {
 type Table struct {
 	Name    string // for messages
 	path    string
-	member  string
+	member  *member // nil unless an archive holds several tables
 	options Options
 }
 
@@ -60,7 +58,7 @@ func (t Table) Scan(visit Visit) (Format, error) {
 		return Format{}, err
 	}
 	var visitErr error
-	s := scan{Options: t.options, member: t.member, file: &counted{ReaderAt: file}, allowance: allowance(info.Size())}
+	s := scan{Options: t.options, file: &counted{ReaderAt: file}, allowance: allowance(info.Size())}
 	s.visit = func(line int, cells [][]byte) error {
 		if len(cells) > MaxColumns {
 			return fmt.Errorf("line %d has more than %d columns, which is the limit", line, MaxColumns)
@@ -73,7 +71,12 @@ func (t Table) Scan(visit Visit) (Format, error) {
 		}
 		return nil
 	}
-	switch err := s.open(io.NewSectionReader(s.file, 0, info.Size())); {
+	if t.member != nil {
+		err = t.member.scan(&s)
+	} else {
+		err = s.open(io.NewSectionReader(s.file, 0, info.Size()))
+	}
+	switch {
 	case errors.Is(visitErr, Stop):
 		return s.format, nil
 	case visitErr != nil || err == nil:
@@ -88,7 +91,6 @@ func (t Table) Scan(visit Visit) (Format, error) {
 // scan is one pass over a table.
 type scan struct {
 	Options
-	member    string
 	visit     Visit
 	format    Format
 	file      *counted
@@ -163,38 +165,4 @@ func (s *scan) unpack(name string, r io.Reader, err error) error {
 	s.layer(name)
 	// The limit follows what has been read, so that a large file is refused as soon as a small one.
 	return s.open(&limited{Reader: r, limit: func() int64 { return allowance(s.file.read) }})
-}
-
-func (s *scan) zip(r *io.SectionReader) error {
-	archive, err := zip.NewReader(r, r.Size())
-	if err != nil {
-		return fmt.Errorf("the archive is damaged or cut short: %w", err)
-	}
-	if isWorkbook(archive) {
-		return s.workbook(r, archive)
-	}
-	name := s.member
-	s.member = ""
-	if name == "" {
-		members := dataMembers(archive)
-		if len(members) != 1 {
-			return fmt.Errorf("the archive holds %d tables where one was expected; unpack it", len(members))
-		}
-		name = members[0]
-	}
-	for _, f := range archive.File {
-		switch {
-		case f.Name == "mimetype" || f.Name == "xl/workbook.bin":
-			return errors.New("it is an .ods or .xlsb workbook, which cannot be read; save it as CSV or xlsx")
-		case f.Name != name:
-		case f.Flags&1 != 0:
-			return errors.New("the archive has a password; unpack it")
-		case f.UncompressedSize64 > uint64(s.allowance):
-			return errTooLarge
-		default:
-			member, err := f.Open()
-			return s.unpack("zip", member, err)
-		}
-	}
-	return fs.ErrNotExist
 }

@@ -131,6 +131,9 @@ func detectSeparator(head []byte, decimalComma bool) byte {
 			lines = append(lines, strings.Trim(quotedText.ReplaceAllString(line, "q"), " "))
 		}
 	}
+	if len(lines) == 0 && len(head) == sniffSize && len(all) <= 3 { // the header of thousands of columns
+		lines = all
+	}
 	count := func(test func(string) bool) (n int) {
 		for _, line := range lines {
 			if test(line) {

@@ -3,6 +3,7 @@ package words
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -62,4 +63,48 @@ func Count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Speller suggests names for one that was not found.
+type Speller struct{ names, keys []string }
+
+// NewSpeller returns a speller that prefers the earlier of equally near names.
+func NewSpeller(names []string) Speller {
+	s := Speller{names: names}
+	for _, name := range names {
+		s.keys = append(s.keys, Key(name))
+	}
+	return s
+}
+
+// Nearest returns up to three names that begin and end most like name.
+func (s Speller) Nearest(name string) []string {
+	const most = 3
+	key := Key(name)
+	var nearest []string
+	best := math.MinInt
+	for i, other := range s.keys {
+		shared := sharedEnds(key, other)
+		score := 3*shared - max(len(key), len(other))
+		switch {
+		case 2*shared < len(key) || shared == 0:
+		case score > best:
+			best, nearest = score, []string{s.names[i]}
+		case score == best && len(nearest) < most:
+			nearest = append(nearest, s.names[i])
+		}
+	}
+	return nearest
+}
+
+// sharedEnds counts the bytes that two texts share at their start and at their end.
+func sharedEnds(a, b string) int {
+	shorter, start, end := min(len(a), len(b)), 0, 0
+	for start < shorter && a[start] == b[start] {
+		start++
+	}
+	for start+end < shorter && a[len(a)-1-end] == b[len(b)-1-end] {
+		end++
+	}
+	return start + end
 }

@@ -1,0 +1,162 @@
+package marketdata
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/volsweep/volsweep/internal/marketdata/number"
+	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
+)
+
+// longReader deals the rows of a table out by their ticker, or all to one symbol if there is none.
+type longReader struct {
+	*rowReader
+	all   *gathering
+	sheet *sheet
+	part  int32
+
+	current     *member // of the last row; nil if that was no one's
+	previous    market.Time
+	named       bool // the last row had a ticker
+	interleaved bool // some ticker's rows are not in one block
+	suspects    []suspect
+	nameless    fault
+}
+
+// suspect is a line that names a symbol: its fault if data follows, else a footnote.
+type suspect struct {
+	*member
+	doubt error
+}
+
+func (g *gathering) readLong(ctx context.Context, sh *sheet) error {
+	r := &longReader{rowReader: sh.rows, all: g, sheet: sh, part: g.addPart(sh.rows.plan, sh)}
+	if r.symbol != nil {
+		g.setLayout(sh, longLayout)
+	} else {
+		g.setLayout(sh, fileLayout)
+		r.current = g.enter(sh, g.stems[sh.index], true)
+		if len(g.tables) == 1 && len(r.columns) > 2 && r.header != nil {
+			g.notes.note("the columns were taken for the fields of one symbol; if they are symbols, list them")
+		}
+		if !r.current.isOpen() {
+			return nil
+		}
+	}
+	if err := r.read(ctx, r.deal); err != nil {
+		return err
+	}
+	if sh.members == 0 {
+		return fmt.Errorf("%s: no row has a ticker in %v; set symbol_column to another column, or to none", r.Name, r.symbol)
+	}
+	if r.nameless.count > 0 {
+		g.notes.note("dropped %s without a ticker (%s)", words.Count(r.nameless.count, "row"), r.nameless.first)
+	}
+	return nil
+}
+
+func (r *longReader) deal(ctx context.Context, line int, cells [][]byte) error {
+	isData, err := r.when(ctx, line, cells)
+	if err != nil {
+		return r.blame(cells, err)
+	}
+	if !isData {
+		r.suspect(cells)
+		return nil
+	}
+	if r.doubt != nil {
+		return r.doubt
+	}
+	for _, s := range r.suspects {
+		s.fail(s.doubt)
+	}
+	r.suspects = nil
+	if err := r.count(line, cells); err != nil {
+		return r.blame(cells, err)
+	}
+	if r.symbol != nil {
+		r.follow(cell(cells, r.symbol.index))
+	}
+	m := r.current
+	if m == nil && r.hasNumber(cells) {
+		r.nameless.add(r.Name, line, cells...)
+	}
+	if m == nil || !m.isOpen() {
+		return nil
+	}
+	var rec record
+	r.mark = m.mark
+	if err := r.numbers(ctx, line, cells, &rec); err != nil {
+		m.fail(err)
+		return ctx.Err()
+	}
+	e := r.sheet.entry(r.part, line)
+	m.mark, e.value = r.mark, rec.value
+	if r.event != nil {
+		e.event = r.eventOf(cells)
+	}
+	m.add(&e)
+	return nil
+}
+
+// follow finds whose row this is. An empty cell continues the ticker above, as
+// merged cells do, unless the times show that it is another's: pandas saves the
+// ticker NA as an empty cell.
+func (r *longReader) follow(ticker []byte) {
+	wall, wasNamed := r.times.stamp.Wall, r.named
+	move := int64(wall-r.previous) * r.times.direction
+	r.previous, r.named = wall, len(ticker) > 0
+	switch {
+	case !r.named:
+		goesOn := r.date == nil || move > 0 || move == 0 && r.ticks
+		if wasNamed && (r.interleaved || !goesOn) {
+			r.current = nil
+		}
+	case r.current == nil || r.current.name != string(ticker):
+		r.current = r.known(ticker)
+		if r.current != nil {
+			r.interleaved = true
+		} else {
+			r.current = r.all.enter(r.sheet, string(ticker), false)
+		}
+	}
+}
+
+// known returns the symbol of a ticker that this table has had before, or nil.
+func (r *longReader) known(ticker []byte) *member {
+	if m := r.all.members[string(ticker)]; m != nil && m.sheet == r.sheet {
+		return m
+	}
+	return nil
+}
+
+// suspect takes the doubt about a line of text off the table, if the line names a symbol.
+func (r *longReader) suspect(cells [][]byte) {
+	if r.symbol == nil || r.doubts != 1 || r.isHeader(cells) {
+		return
+	}
+	if m := r.known(cell(cells, r.symbol.index)); m != nil {
+		r.suspects = append(r.suspects, suspect{member: m, doubt: r.doubt})
+		r.doubt, r.doubts = nil, 0
+	}
+}
+
+// blame lays a row's fault to its symbol, and returns it if it is the table's.
+func (r *longReader) blame(cells [][]byte, err error) error {
+	split := errors.Is(err, errSplit)
+	ofOneRow := split || errors.Is(err, stamp.ErrSyntax) || errors.Is(err, stamp.ErrClock) || errors.Is(err, number.ErrSyntax)
+	if r.symbol == nil || r.doubt != nil || !ofOneRow {
+		return err
+	}
+	ticker := cell(cells, r.symbol.index)
+	// A row that was split too often may have another cell in the ticker's place.
+	if len(ticker) == 0 || r.known(ticker) == nil && (len(cells) < r.usual || split && r.symbol.index > 1) {
+		return err
+	}
+	r.current = r.all.enter(r.sheet, string(ticker), false)
+	r.current.fail(err)
+	return nil
+}
