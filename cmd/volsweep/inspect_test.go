@@ -16,3 +16,15 @@ func TestInspect(t *testing.T) {
 		t.Errorf("the trades are\n%s", got)
 	}
 }
+
+func TestInspectSymbols(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.write("a.csv", "Date,A,B,C1\n2021-03-01,10.5,,0\n2021-03-02,10.6,7,1\n")
+	s.start("inspect", "a.csv").exits(2).says("symbols: all")
+	s.start("inspect", "a.csv", "--symbols", "all").exits(0).says("2 of 3 symbols").says("C1: a.csv line 2")
+	if got := s.do("inspect", "a.csv", "--symbols", "B,A", "--format", "csv"); got != "symbol,time,value\nB,2021-03-02,7\nA,2021-03-01,10.5\nA,2021-03-02,10.6\n" {
+		t.Errorf("the symbols are\n%s", got)
+	}
+	s.start("inspect", "a.csv", "--symbols", "all", "--trades").exits(2).says("one ticker at a time")
+}

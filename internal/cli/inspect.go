@@ -59,7 +59,7 @@ flags are the keys of a spec's data entry.`,
 		case err != nil:
 			return asInput(err)
 		case rows != nil:
-			say(summary.String())
+			defer say(summary.String()) // after the rows, which it would otherwise cut into on a terminal
 		default:
 			for line := range strings.SplitSeq(strings.TrimSpace(summary.Details()), "\n") {
 				fmt.Fprintln(out, output.Printable(line))

@@ -34,6 +34,7 @@ type dataset struct {
 	unsigned     fault // trades whose side could not be read
 	short, notes fault // rows with too few cells; lines of text among or below the rows
 	disordered   int
+	expected     int // values, where that is known before the series is made
 	unlisted     int // rows without a value before a symbol's first and after its last
 }
 

@@ -40,20 +40,30 @@ func readsSoundly(f *testing.F) {
 			return nil
 		})
 		s, summary, err := ReadSeries(t.Context(), o)
-		if err != nil {
-			return
+		if err == nil {
+			isSound(t, s, summary)
 		}
-		d := summary.Dropped
-		if n := len(s.Values); n == 0 || s.Times != nil && len(s.Times) != n || n+d.Missing+d.Repeated+d.Outside+d.OtherSymbols+d.NotTrades != summary.Rows {
-			t.Fatalf("%d values and %d times do not account for the rows:\n%s", n, len(s.Times), summary.Details())
-		}
-		if slices.ContainsFunc(s.Values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) || s.Type == market.Prices && x <= 0 }) {
-			t.Fatalf("unsound values %v", s.Values)
-		}
-		if _, err := json.Marshal(summary); err != nil || summary.String() == "" {
-			t.Fatalf("unsound summary: %v", err)
+		o.Symbol = ""
+		symbols, _, _ := collect(t, o)
+		for _, symbol := range symbols {
+			if symbol.Err == nil {
+				isSound(t, symbol.Series, symbol.Summary)
+			}
 		}
 	})
+}
+
+func isSound(t *testing.T, s market.Series, summary Summary) {
+	d := summary.Dropped
+	if n := len(s.Values); n == 0 || s.Times != nil && len(s.Times) != n || n+d.Missing+d.Repeated+d.Outside+d.OtherSymbols+d.NotTrades != summary.Rows {
+		t.Fatalf("%d values and %d times do not account for the rows:\n%s", n, len(s.Times), summary.Details())
+	}
+	if slices.ContainsFunc(s.Values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) || s.Type == market.Prices && x <= 0 }) {
+		t.Fatalf("unsound values %v", s.Values)
+	}
+	if _, err := json.Marshal(summary); err != nil || summary.String() == "" {
+		t.Fatalf("unsound summary: %v", err)
+	}
 }
 
 func FuzzText(f *testing.F) {
@@ -61,6 +71,8 @@ func FuzzText(f *testing.F) {
 	for i, text := range []string{
 		"Kurse\n\"Datum\";\"Zeit\";\"Kurs\"\r\n15. März 21;9:30 PM;1.234,5 €\r\nSumme;;1", "Price,Close\nTicker,AAA\nDate,\n44270.5,1e3\n",
 		"\xff\xfe1\x00\n\x002\x00", ",0\n0,-1%\n1,(2)\n", "Year Month Day bid ask\n2021 3 1 1 2\n", "time,price,qty,side\n2021-11-07T01:30-04:00,1,2,buy\n",
+		",A,T,7203\n2021-03-15,1.5,,3\n2021-03-16,1.6,2,x\n", "Date,A.Close,A.Open,B.Close\n2021-03-15,1,2,3\n",
+		"Price,Close,Close\nTicker,A,B\nDate,,\n2021-03-15,1,2\n",
 	} {
 		f.Add([]byte(text), uint8(i))
 	}

@@ -143,10 +143,14 @@ func (l *layout) label(cells [][]byte) {
 	}
 }
 
-// adoptHeader takes the row above the data for a header that was not known as
-// one because its tickers read as numbers, as in ",7203,6758".
+// adoptHeader finds the rows of a header that were not known as such because
+// their tickers read as numbers, as in ",7203,6758".
 func (l *layout) adoptHeader() {
-	if l.heads != nil || len(l.above) == 0 {
+	if l.heads != nil {
+		l.adoptLabels()
+		return
+	}
+	if len(l.above) == 0 {
 		return
 	}
 	last := l.above[len(l.above)-1]
@@ -157,6 +161,22 @@ func (l *layout) adoptHeader() {
 	}
 	l.header, l.heads, l.above = last.cells, [][][]byte{last.cells}, l.above[:len(l.above)-1]
 	l.name(last.cells)
+}
+
+// adoptLabels takes the rows down to a caption such as "Ticker" or "Date" out of the body.
+func (l *layout) adoptLabels() {
+	end := 0
+	for i, r := range l.body[:min(2, len(l.body)-1)] {
+		s := senseOf(string(r.cells[0]))
+		if l.columns[0].content >= holdsNumber && len(r.cells[0]) > 3 && s.rank < worseRank && (s.role == roleSymbol || s.role == roleTime && width(r.cells) == 1) {
+			end = i + 1
+		}
+	}
+	for _, r := range l.body[:end] {
+		l.label(r.cells)
+		l.heads = append(l.heads, r.cells)
+	}
+	l.body = l.body[end:]
 }
 
 // isHeader reports whether a row repeats the header, as in files that were joined.

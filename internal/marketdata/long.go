@@ -1,6 +1,7 @@
 package marketdata
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,22 +21,24 @@ type longReader struct {
 
 	current     *member // of the last row; nil if that was no one's
 	previous    market.Time
-	named       bool // the last row had a ticker
-	interleaved bool // some ticker's rows are not in one block
-	suspects    []suspect
+	named       bool               // the last row had a ticker
+	interleaved bool               // some ticker's rows are not in one block
+	merged      bool               // most rows of the sample have no ticker
+	suspects    map[string]suspect // by ticker
 	nameless    fault
 }
 
-// suspect is a line that names a symbol: its fault if data follows, else a footnote.
+// suspect is the lines that name a symbol but are not data: its fault if data follows, else footnotes.
 type suspect struct {
-	*member
 	doubt error
+	lines int
 }
 
 func (g *gathering) readLong(ctx context.Context, sh *sheet) error {
 	r := &longReader{rowReader: sh.rows, all: g, sheet: sh, part: g.addPart(sh.rows.plan, sh)}
 	if r.symbol != nil {
 		g.setLayout(sh, longLayout)
+		r.merged, r.suspects = 2*len(r.cells(r.symbol)) <= len(r.body), map[string]suspect{}
 	} else {
 		g.setLayout(sh, fileLayout)
 		r.current = g.enter(sh, g.stems[sh.index], true)
@@ -59,21 +62,21 @@ func (g *gathering) readLong(ctx context.Context, sh *sheet) error {
 }
 
 func (r *longReader) deal(ctx context.Context, line int, cells [][]byte) error {
+	doubts := r.doubts
 	isData, err := r.when(ctx, line, cells)
 	if err != nil {
 		return r.blame(cells, err)
 	}
 	if !isData {
-		r.suspect(cells)
+		r.suspect(cells, doubts)
 		return nil
 	}
-	if r.doubt != nil {
-		return r.doubt
+	if len(r.suspects) > 0 {
+		for ticker, s := range r.suspects {
+			r.all.enter(r.sheet, ticker, false).fail(s.doubt)
+		}
+		r.suspects = map[string]suspect{}
 	}
-	for _, s := range r.suspects {
-		s.fail(s.doubt)
-	}
-	r.suspects = nil
 	if err := r.count(line, cells); err != nil {
 		return r.blame(cells, err)
 	}
@@ -117,9 +120,8 @@ func (r *longReader) follow(ticker []byte) {
 		}
 	case r.current == nil || r.current.name != string(ticker):
 		r.current = r.known(ticker)
-		if r.current != nil {
-			r.interleaved = true
-		} else {
+		r.interleaved = r.interleaved || r.current != nil || move == 0 && r.date != nil && !r.merged
+		if r.current == nil {
 			r.current = r.all.enter(r.sheet, string(ticker), false)
 		}
 	}
@@ -134,13 +136,19 @@ func (r *longReader) known(ticker []byte) *member {
 }
 
 // suspect takes the doubt about a line of text off the table, if the line names a symbol.
-func (r *longReader) suspect(cells [][]byte) {
-	if r.symbol == nil || r.doubts != 1 || r.isHeader(cells) {
+// doubts is how many there were before it.
+func (r *longReader) suspect(cells [][]byte, doubts int) {
+	if r.symbol == nil || r.doubts == doubts || doubts > 0 {
 		return
 	}
-	if m := r.known(cell(cells, r.symbol.index)); m != nil {
-		r.suspects = append(r.suspects, suspect{member: m, doubt: r.doubt})
-		r.doubt, r.doubts = nil, 0
+	ticker := string(cell(cells, r.symbol.index))
+	if ticker == "" || len(cells) < r.usual {
+		return
+	}
+	s := suspect{doubt: cmp.Or(r.suspects[ticker].doubt, r.doubt), lines: r.suspects[ticker].lines + 1}
+	r.suspects[ticker], r.doubt, r.doubts = s, nil, 0
+	if s.lines > mostFootnotes {
+		r.all.enter(r.sheet, ticker, false).fail(s.doubt)
 	}
 }
 

@@ -60,6 +60,7 @@ func (d *dataset) replayPart(p part, first *entry, entries *tapeReader) (next *e
 		t.stamp = stamp.Stamp{Wall: row.wall, Zone: p.sheet.zones[row.zone]}
 		if isOwn && next.line == row.line {
 			rec.value = next.value
+			d.expected++
 			next = entries.next()
 		}
 		if err := t.addPlaced(&rec); err != nil {

@@ -181,13 +181,15 @@ func beginsAsNumber(text []byte) bool {
 	return len(text) > 0 && text[0]-'0' <= 9
 }
 
+// mostFootnotes is how many lines that look like spoilt data may follow the last row.
+const mostFootnotes = 20
+
 // skip passes over a line that is not data. Should data follow, doubt is the error.
 func (r *rowReader) skip(line int, cells [][]byte, doubt error) error {
 	r.data.notes.add(r.Name, line, cells...)
 	if doubt == nil || r.isHeader(cells) {
 		return nil
 	}
-	const mostFootnotes = 20
 	r.doubt = cmp.Or(r.doubt, doubt)
 	r.doubts++
 	if r.doubts > mostFootnotes {

@@ -70,6 +70,12 @@ func (b *seriesBuilder) build(ctx context.Context) error {
 			b.watch.spacing = max(usual.Round(market.Day), market.Day)
 		}
 	}
+	if b.From == "" && b.To == "" && b.Hours == "" {
+		b.series.Values = slices.Grow(b.series.Values, b.expected)
+		if b.dated {
+			b.series.Times = slices.Grow(b.series.Times, b.expected)
+		}
+	}
 	if err := b.each(ctx, b.add); err != nil {
 		return err
 	}

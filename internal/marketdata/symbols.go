@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/volsweep/volsweep/internal/marketdata/words"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -44,6 +45,7 @@ func ReadSymbols(ctx context.Context, options Options, yield func(Symbol) error)
 	if err != nil {
 		return Universe{}, err
 	}
+	g.noteNames(chosen)
 	u := g.universe()
 	var waiting []Symbol // faulty symbols are held back until one can be read
 	for _, m := range chosen {
@@ -103,6 +105,31 @@ func (g *gathering) choose() ([]*member, error) {
 		return nil, optionErrorf("symbols", "none of the %d listed is in the data: %w", len(chosen), chosen[0].err)
 	}
 	return nil, &OptionError{Key: "symbols", Err: chosen[0].err}
+}
+
+// noteNames warns of names that may be spoilt. They are not mended: BCPC and BCpC are two securities.
+func (g *gathering) noteNames(chosen []*member) {
+	var twins, garbled []string
+	first := map[string]string{}
+	for _, m := range chosen {
+		if m.sheet == nil {
+			continue
+		}
+		key := words.Key(m.name)
+		if first[key] != "" {
+			twins = append(twins, first[key], m.name)
+		}
+		first[key] = m.name
+		if !m.byStem && m.sheet.rows != nil && m.sheet.rows.format.GuessedPage && utf8.RuneCountInString(m.name) < len(m.name) {
+			garbled = append(garbled, m.name)
+		}
+	}
+	if twins != nil {
+		g.notes.note("names that differ only in case or punctuation were kept apart, such as %s and %s", words.Quote(twins[0]), words.Quote(twins[1]))
+	}
+	if garbled != nil {
+		g.notes.note("the code page was guessed; if a name such as %s is garbled, set encoding", words.Quote(garbled[0]))
+	}
 }
 
 func foldCase(name string) string { return strings.ToLower(strings.TrimSpace(name)) }

@@ -1,6 +1,8 @@
 package marketdata
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -28,8 +30,10 @@ func isField(name string) bool {
 // isSurelyField knows the fields that are no one's ticker, unlike C, V, LOW and OPEN.
 func isSurelyField(name string) bool {
 	key := words.Key(name)
-	return (len(key) > 4 || key == "high" || utf8.RuneCountInString(key) < len(key)) && isField(name)
+	return (len(key) > 4 || key == "high" || key == "prc" || utf8.RuneCountInString(key) < len(key)) && isField(name)
 }
+
+func isSurelyClose(name string) bool { return isSurelyField(name) && senseOf(name).role == roleClose }
 
 // holdsFields reports whether columns are the open, close and so on of one symbol.
 func (p *plan) holdsFields(columns []*column) bool {
@@ -47,6 +51,26 @@ func (p *plan) holdsFields(columns []*column) bool {
 	}) {
 		return true
 	}
+	return p.hasBarLetters(columns) || p.movesAsBars(filter(columns, func(c *column) bool { return c.content == holdsNumber }))
+}
+
+// movesAsBars knows an open, high, low and close by their numbers, whatever their language.
+func (p *plan) movesAsBars(columns []*column) bool {
+	const enoughRows = 20
+	if len(columns) < 4 || len(p.body) < enoughRows {
+		return false
+	}
+	open, high, low, closing := p.numbers(columns[0]), p.numbers(columns[1]), p.numbers(columns[2]), p.numbers(columns[3])
+	var moves [3]int
+	for i := range open {
+		if !math.IsNaN(open[i] + high[i] + low[i] + closing[i]) {
+			moves[1+cmp.Compare(open[i], closing[i])]++
+		}
+	}
+	return areBars(open, high, low, closing) && areClose(high, low) && 5*min(moves[0], moves[2]) > len(open)
+}
+
+func (p *plan) hasBarLetters(columns []*column) bool {
 	var bar [][]float64
 	for _, letter := range []string{"o", "h", "l", "c"} {
 		for _, c := range filter(columns, func(c *column) bool { return strings.EqualFold(c.name, letter) }) {
@@ -117,11 +141,11 @@ func (p *plan) fieldTitles(columns []*column, s *settings) []title {
 		if countDistinct(fields) == len(fields) && !namesTickers(p.heads[row], columns) {
 			continue
 		}
-		titles := make([]title, len(columns))
-		for c, ticker := range over(p.heads[row], columns, true) {
+		titles, tickers := make([]title, len(columns)), over(p.heads[row], columns, true)
+		for c, ticker := range tickers {
 			titles[c] = title{ticker: ticker, field: fields[c]}
 		}
-		if 2*len(setOf(titles)) > len(titles) {
+		if 2*len(setOf(titles)) > len(titles) && !slices.ContainsFunc(tickers, isSurelyClose) {
 			return titles
 		}
 	}

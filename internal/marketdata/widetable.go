@@ -46,7 +46,7 @@ func findWide(l *layout, s *settings, alone bool) (*wideTable, error) {
 	numeric := filter(columns, func(c *column) bool { return c.content != holdsText })
 	switch {
 	case alone && named > 1 && s.Column == "": // the list settles what the names leave in doubt
-	case p.holdsFields(columns), len(numeric) == 0, !alone && (len(numeric) == 1 || s.Column != ""):
+	case len(numeric) == 0, !alone && (len(numeric) == 1 || s.Column != ""), p.holdsFields(columns):
 		return nil, nil
 	case len(columns) == 1 && (titles[0].ticker == "" || isField(titles[0].ticker) && named == 0):
 		return nil, nil
@@ -103,8 +103,9 @@ func (p *plan) hasTickers(columns []*column, s *settings) bool {
 		if c.role != roleSymbol {
 			return false
 		}
-		plainly := slices.Contains([]string{"symbol", "ticker", "permno", "secid", "code", "wkn"}, words.Key(c.name))
-		return c.content == holdsText || s.Column != "" || plainly && len(columns) <= fewColumns ||
+		key := words.Key(c.name)
+		plainly := slices.Contains([]string{"symbol", "ticker", "permno", "secid", "wkn"}, key) || key == "code" && len(columns) <= fewColumns
+		return c.content == holdsText || s.Column != "" || plainly ||
 			p.holdsFields(filter(columns, func(other *column) bool { return other != c }))
 	})
 }

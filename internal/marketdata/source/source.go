@@ -25,10 +25,11 @@ type Options struct {
 
 // Format says how a table was stored.
 type Format struct {
-	Layers    []string // from the outside in, such as "gzip", "UTF-16", "tab-separated"
-	Separator byte     // 0 unless the table is text with several columns
-	Typed     bool     // numbers were stored as numbers, so their decimal mark is a point
-	Workbook  bool
+	Layers      []string // from the outside in, such as "gzip", "UTF-16", "tab-separated"
+	Separator   byte     // 0 unless the table is text with several columns
+	Typed       bool     // numbers were stored as numbers, so their decimal mark is a point
+	Workbook    bool
+	GuessedPage bool // the text is not Unicode, and no encoding was given
 }
 
 // Table is one file, or one member of an archive.

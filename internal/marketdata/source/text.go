@@ -37,6 +37,7 @@ func (s *scan) text(r *bufio.Reader) error {
 	}
 	if name, decoder := detectEncoding(head, s.Encoding); decoder != nil {
 		s.layer(name)
+		s.format.GuessedPage = s.Encoding == "" && !strings.HasPrefix(name, "UTF")
 		r = bufio.NewReaderSize(decoder.NewDecoder().Reader(r), sniffSize)
 		head, err = r.Peek(sniffSize)
 		if err != nil && !errors.Is(err, io.EOF) {

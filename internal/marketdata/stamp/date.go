@@ -83,6 +83,22 @@ func readDate(text string) readings {
 	return r.or(only)
 }
 
+// plainDate is a short cut for 2021-03-15 and 20210315, which most daily files
+// have on every row. It returns NoTime for anything else.
+func plainDate(text []byte) market.Time {
+	var digits [8]byte
+	switch {
+	case len(text) == 8:
+		copy(digits[:], text)
+	case len(text) == 10 && text[4] == '-' && text[7] == '-':
+		digits = [...]byte{text[0], text[1], text[2], text[3], text[5], text[6], text[8], text[9]}
+	}
+	if _, n := digitsAt(digits[:], len(digits)); n < len(digits) {
+		return market.NoTime
+	}
+	return calendar(string(digits[:4]), string(digits[4:6]), string(digits[6:]), 4)
+}
+
 func (r readings) or(only market.Time) readings {
 	if only != market.NoTime {
 		r.by = [orders]market.Time{only, only, only, only}

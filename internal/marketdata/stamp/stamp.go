@@ -107,6 +107,10 @@ func (p *Parser) readDate(text []byte) error {
 	if len(text) > 0 && bytes.Equal(text, p.dateText) {
 		return nil
 	}
+	if date := plainDate(text); date != market.NoTime && !p.months {
+		p.date, p.dateText = date, append(p.dateText[:0], text...)
+		return nil
+	}
 	s := string(text)
 	if p.months {
 		s += "01"
