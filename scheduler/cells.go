@@ -23,7 +23,7 @@ type expansion struct {
 	stage  *spec.Stage
 	labels table.Labels // names and types, without values
 	bases  []base
-	tables map[string][]upstream // the cells behind each table that a parameter names
+	tables map[string]bySymbol[upstream] // the cells behind each table that a parameter names
 	cells  int
 }
 
@@ -52,7 +52,7 @@ type cell struct {
 // expand reads what a stage needs from the ledgers of the stages before it.
 func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Stage, ledgers map[*spec.Stage]*ledger) (*expansion, error) {
 	r := resolver{ctx: ctx, store: store, sweep: l, stage: stage, ledgers: ledgers}
-	x := &expansion{stage: stage, tables: map[string][]upstream{}}
+	x := &expansion{stage: stage, tables: map[string]bySymbol[upstream]{}}
 	rows, err := r.rows()
 	if err != nil {
 		return nil, err
@@ -62,13 +62,15 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		return nil, err
 	}
 	for name, ref := range stage.Tables {
-		x.tables[name], err = r.cells(ref)
+		cells, err := r.cells(ref)
 		if err != nil {
 			return nil, err
 		}
+		x.tables[name] = indexBySymbol(cells, func(u upstream) table.Labels { return u.labels })
 	}
+	candidates := indexBySymbol(sources, func(b base) table.Labels { return b.labels })
 	for _, row := range rows {
-		for _, source := range sources {
+		for _, source := range candidates.of(symbolOf(row.labels)) {
 			if b, ok := x.join(row, source); ok && x.cells <= spec.MaxCells {
 				x.bases = append(x.bases, b)
 				x.cells += x.pointsPerBase()
@@ -115,8 +117,8 @@ func byOrigin(labels table.Labels, label table.Label) int {
 // fullName returns STAGE_NAME, for the stage in which a label began.
 func fullName(label table.Label) string { return strings.Replace(label.Origin, ".", "_", 1) }
 
-// nameLabels lays out the stage's grid columns: those carried over, then its
-// own.
+// nameLabels lays out the stage's grid columns: the symbol, the others that
+// are carried over, and then its own.
 func (x *expansion) nameLabels(rows, sources []base) {
 	own := x.stage.Point(0).Labels
 	carry := func(bases []base, keeps func(name string) bool) {
@@ -134,6 +136,9 @@ func (x *expansion) nameLabels(rows, sources []base) {
 	}
 	carry(rows, x.stage.KeepsFromEach)
 	carry(sources, x.stage.KeepsFromData)
+	if i := byOrigin(x.labels, table.Label{Origin: symbolOrigin}); i > 0 {
+		x.labels = slices.Concat(x.labels[i:i+1], x.labels[:i], x.labels[i+1:])
+	}
 	x.labels = append(x.labels, own...)
 	for i := range x.labels {
 		x.labels[i].Value = ""
@@ -217,7 +222,7 @@ func (x *expansion) table(name string, c *cell, params work.Params) (work.Source
 	}
 	info := x.stage.Tables[name].Table
 	source := work.Source{Name: name, Table: info.Name}
-	for _, u := range x.tables[name] {
+	for _, u := range x.tables[name].of(symbolOf(c.labels)) {
 		if slices.ContainsFunc(u.labels, differs) {
 			continue
 		}

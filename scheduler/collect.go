@@ -82,8 +82,8 @@ func (s *Scheduler) reopen(ctx context.Context, id ID, end *outcome) error {
 // leaves the folder's previous sweep whole.
 func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *Folder) error {
 	var (
-		failures, warnings, notes remarks
-		written                   []*output.TableWriter
+		failures, warnings, notes, skips remarks
+		written                          []*output.TableWriter
 	)
 	for _, l := range stages {
 		writers := map[string]*output.TableWriter{}
@@ -95,7 +95,14 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			defer writer.Discard()
 			writers[t.Name], written = writer, append(written, writer)
 		}
+		symbols, skippedBefore := map[string]bool{}, len(folder.Skipped)
 		err := l.scan(ctx, store, func(labels table.Labels, e entry) error {
+			if name := symbolOf(labels); name != "" {
+				symbols[name] = true
+			}
+			if e.Skipped != "" {
+				folder.Skipped = append(folder.Skipped, output.Skip{Stage: l.Name, Symbol: symbolOf(labels), Cell: labels.String(), Reason: e.Skipped})
+			}
 			if e.Failure != "" {
 				failures.add(l.Name, labels, e.Failure)
 			}
@@ -104,7 +111,10 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			return copyRows(ctx, store, labels, e, writers)
 		})
 		stage := l.Stage
-		stage.Tables = slices.Clone(stage.Tables)
+		stage.Tables, stage.Symbols = slices.Clone(stage.Tables), len(symbols)
+		if skipped := folder.Skipped[skippedBefore:]; len(skipped) > 0 {
+			skips = append(skips, output.Remark{Stage: l.Name, Cells: 1, Text: describeSkips(skipped, len(symbols))})
+		}
 		for i := 0; i < len(stage.Tables) && err == nil; i++ {
 			stage.Tables[i], err = writers[stage.Tables[i].Name].Close()
 		}
@@ -113,13 +123,27 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 		}
 		folder.Stages = append(folder.Stages, stage)
 	}
-	folder.Failures, folder.Warnings, folder.Notes = failures, warnings, notes
+	folder.Failures, folder.Warnings, folder.Notes = failures, slices.Concat(skips, warnings), notes
 	for _, writer := range written {
 		if err := writer.Commit(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// describeSkips makes one warning of a stage's skipped cells, however many they are.
+func describeSkips(skipped []output.Skip, symbols int) string {
+	names := map[string]bool{}
+	for _, skip := range skipped {
+		names[skip.Symbol] = true
+	}
+	first := skipped[0]
+	if len(names) == 1 {
+		return fmt.Sprintf("%s is too short and was skipped: %s", first.Symbol, first.Reason)
+	}
+	return fmt.Sprintf("%d of %d symbols are too short and were skipped; the manifest lists them. The first is %s: %s",
+		len(names), symbols, first.Symbol, first.Reason)
 }
 
 func copyRows(ctx context.Context, store storage.Store, labels table.Labels, e entry, writers map[string]*output.TableWriter) error {

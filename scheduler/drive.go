@@ -71,7 +71,7 @@ func (d *driver) persevere(ctx context.Context) error {
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case isMissing && slices.ContainsFunc(d.sweep.Inputs, func(in input) bool { return in.key() == missing.Key }):
+		case isMissing && slices.Contains(d.sweep.dataKeys(), missing.Key):
 			return errDataLost
 		case isMissing && repairs < maxRepairs:
 			// A power cut damages many results at once: one pass finds them all.
@@ -204,9 +204,11 @@ func isStored(ctx context.Context, store storage.Store, key result.Key, scrub bo
 	return err == nil, err
 }
 
+// lanes is how many requests to a store or a queue are under way at once.
+const lanes = 16
+
 // inParallel hides the round trips to a remote store or queue.
 func inParallel[T any](items []T, do func(T) error) error {
-	const lanes = 16
 	var group errgroup.Group
 	for share := range slices.Chunk(items, len(items)/lanes+1) {
 		group.Go(func() error {

@@ -109,8 +109,8 @@ func (g *collector) scanKeys(ctx context.Context, id ID, yield func(result.Key))
 	defer store.discard()
 	sub, end, err := g.ended(ctx, id)
 	if err == nil {
-		for _, in := range sub.Inputs {
-			yield(in.key())
+		for _, key := range sub.dataKeys() {
+			yield(key)
 		}
 		for _, l := range end.Stages {
 			err = cmp.Or(err, l.scanKeys(ctx, store, func(key result.Key) error { yield(key); return nil }))
@@ -124,8 +124,8 @@ func (g *collector) scanKeys(ctx context.Context, id ID, yield func(result.Key))
 	if err != nil {
 		return err
 	}
-	for _, in := range l.Inputs {
-		yield(in.key())
+	for _, key := range l.dataKeys() {
+		yield(key)
 	}
 	p, err := l.walk(ctx, store, func(p *pass, jobs []cellJob) error { return completeStored(ctx, p, jobs, yield) })
 	for _, l := range p.ledgers {

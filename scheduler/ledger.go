@@ -44,6 +44,7 @@ type entry struct {
 	Runs    []work.Run   `json:"runs,omitempty"`
 	Earlier []result.Key `json:"earlier,omitempty"` // jobs of the rounds that target_se outgrew
 	Failure string       `json:"failure,omitempty"`
+	Skipped string       `json:"skipped,omitempty"` // why its symbol is too short
 	result.Remarks
 }
 
@@ -128,6 +129,9 @@ func (w *ledgerWriter) add(c *cell, e entry) error {
 	w.early[c.index] = e
 	if e.Failure != "" {
 		w.Failed++
+	}
+	if e.Skipped != "" {
+		w.Skipped++
 	}
 	for next, ok := w.early[w.Cells]; ok; next, ok = w.early[w.Cells] {
 		if err := w.encoder.Encode(next); err != nil {

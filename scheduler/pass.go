@@ -18,6 +18,7 @@ import (
 //
 //	stage: waiting for its inputs -> expanded -> every cell ended -> ledger published
 //	cell:  planned -> jobs handed out -> last job done -> ended, or planned again with more paths
+//	       cannot be planned -> failed, or skipped if it is a symbol that is too short
 type pass struct {
 	loaded
 	store    storage.Store
@@ -166,6 +167,10 @@ func (p *pass) open(ctx context.Context, c *cellRun, paths int) (err error) {
 	} else if err != nil {
 		if line, found := c.stage.stage.Line(err); found && line > 0 {
 			err = fmt.Errorf("line %d: %w", line, err)
+		}
+		if skips(c.labels, err) {
+			c.ended = true
+			return c.stage.ledger.add(c.cell, entry{Skipped: err.Error(), Earlier: c.earlier})
 		}
 		p.refused++
 		return p.fail(c, err.Error())

@@ -31,9 +31,9 @@ func (s *Scheduler) Plan(ctx context.Context, sp *Spec) ([]Estimate, []Input, er
 	for _, stage := range sp.Stages {
 		pr.stages[stage] = &Estimate{Stage: stage.Name, Kind: stage.Kind.Name, Bound: stage.Bound()}
 	}
-	for _, in := range l.Inputs {
-		if stored, _ := s.Store.Has(ctx, in.key().Name()); !stored {
-			pr.stages[sp.Stages[0]].Bytes += store.size(in.key())
+	for _, key := range l.dataKeys() {
+		if stored, _ := s.Store.Has(ctx, key.Name()); !stored {
+			pr.stages[sp.Stages[0]].Bytes += store.size(key)
 		}
 	}
 	p, err := l.walk(ctx, store, func(p *pass, jobs []cellJob) error { return pr.visit(ctx, p, jobs) })

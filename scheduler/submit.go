@@ -120,14 +120,43 @@ func (l loaded) checkPoint(ctx context.Context, store storage.Store, stage *spec
 	if err != nil || !plannable {
 		return 1, err
 	}
-	if point.Data != nil {
-		c.Data = l.file(point.Data[0].Entry, stage.Kind)
+	if point.Data == nil {
+		return countJobs(ctx, store, c)
 	}
+	in := l.input(point.Data[0].Entry, stage.Kind)
+	if in.Symbols != nil {
+		return checkSymbols(ctx, store, c, in.Symbols)
+	}
+	c.Data = in.bases(nil)[0].data
+	return countJobs(ctx, store, c)
+}
+
+func countJobs(ctx context.Context, store storage.Store, c work.Cell) (int, error) {
 	plan, err := c.Plan(ctx, store)
 	if err != nil {
 		return 0, err
 	}
 	return plan.Len(), nil
+}
+
+// checkSymbols estimates the jobs of all the symbols from the first that can be
+// planned. A fault is the spec's only if it stops every symbol that is long enough.
+func checkSymbols(ctx context.Context, store storage.Store, c work.Cell, symbols []symbol) (_ int, fault error) {
+	for _, s := range symbols {
+		b := s.base()
+		if b.failure != nil {
+			continue
+		}
+		c.Data = b.data
+		jobs, err := countJobs(ctx, store, c)
+		if err == nil || isEngineFault(ctx, err) {
+			return jobs * len(symbols), err
+		}
+		if fault == nil && !skips(b.labels, err) {
+			fault = fmt.Errorf("%w (that is for %s, and no other symbol can run either)", err, s.Name)
+		}
+	}
+	return 0, fault
 }
 
 // isEngineFault tells a fault of the store, or an interruption, from a cell's own.
@@ -176,12 +205,31 @@ func (sub *submission) summaries() []Input {
 	return summaries
 }
 
-// file returns a data entry as a kind reads it.
-func (sub *submission) file(entry *spec.Entry, k *work.Kind) *work.Source {
-	i := slices.IndexFunc(sub.Inputs, func(in input) bool {
+// dataKeys returns where the sweep's data lies in the store.
+func (sub *submission) dataKeys() (keys []result.Key) {
+	for _, in := range sub.Inputs {
+		keys = append(keys, in.keys()...)
+	}
+	return keys
+}
+
+// input returns a data entry as a kind reads it.
+func (sub *submission) input(entry *spec.Entry, k *work.Kind) input {
+	return sub.Inputs[slices.IndexFunc(sub.Inputs, func(in input) bool {
 		return in.Name == entry.Name && in.Reading == string(entry.Reading(k.Data))
-	})
-	source := sub.Inputs[i].Source
-	source.Name = entry.Name
-	return &source
+	})]
+}
+
+// bases returns one for the entry's series, or one for each of its symbols.
+func (in input) bases(ref *spec.Ref) []base {
+	if in.Symbols == nil {
+		in.Source.Name = in.Name
+		return []base{{ref: ref, data: &in.Source}}
+	}
+	bases := make([]base, len(in.Symbols))
+	for i, s := range in.Symbols {
+		bases[i] = s.base()
+		bases[i].ref, bases[i].data.Name = ref, in.Name
+	}
+	return bases
 }

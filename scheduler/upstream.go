@@ -33,8 +33,11 @@ type upstream struct {
 func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
 	err := r.ledgers[ref.Stage].scan(r.ctx, r.store, func(labels table.Labels, e entry) error {
 		u := upstream{labels: labels, keys: e.keys(ref.Table.Name)}
-		if e.Failure != "" {
+		switch {
+		case e.Failure != "":
 			u.failure = fmt.Errorf("not run, because it needs a cell of %s that failed", ref.Stage.Name)
+		case e.Skipped != "":
+			u.failure = &work.ShortError{Err: fmt.Errorf("it needs a cell of %s that was skipped", ref.Stage.Name)}
 		}
 		cells = append(cells, u)
 		return nil
@@ -141,7 +144,7 @@ func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []stri
 }
 
 // sources returns a base for each series that the stage's data stands for: a
-// file, or each cell (and each history) of an earlier stage.
+// file or each of its symbols, or each cell (and each history) of an earlier stage.
 func (r resolver) sources() ([]base, error) {
 	if r.stage.Data == nil {
 		return []base{{}}, nil
@@ -150,7 +153,7 @@ func (r resolver) sources() ([]base, error) {
 	for i := range r.stage.Data {
 		ref := &r.stage.Data[i]
 		if ref.Entry != nil {
-			bases = append(bases, base{ref: ref, data: r.sweep.file(ref.Entry, r.stage.Kind)})
+			bases = append(bases, r.sweep.input(ref.Entry, r.stage.Kind).bases(ref)...)
 			continue
 		}
 		cells, err := r.cells(*ref)

@@ -90,7 +90,7 @@ type layout struct {
 	above   []sampleRow // lines before the body, other than the header
 }
 
-var errNoRows = errors.New("holds no rows of data")
+var errNoRows error = tooFew{error: errors.New("holds no rows of data")}
 
 func readLayout(table source.Table, givenHeader string) (*layout, error) {
 	l := &layout{Table: table}

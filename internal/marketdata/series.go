@@ -80,7 +80,7 @@ func (b *seriesBuilder) build(ctx context.Context) error {
 		return err
 	}
 	if len(b.series.Values) == 0 {
-		return b.nothingLeft(b.watch.earliest, b.watch.latest)
+		return tooFew{error: b.nothingLeft(b.watch.earliest, b.watch.latest)}
 	}
 	if err := b.checkMeaning(); err != nil {
 		return err

@@ -148,7 +148,7 @@ func TestIntradayBacktestTablesAgree(t *testing.T) {
 
 func TestIntradayCellsShareTheYearsFit(t *testing.T) {
 	out := sweeps.Run(t, intradayStudy("backtest", "train_years: 2")+"\t\tgrid: {level: [0.25, 0.1], condition: [0, 3], cost_bp: [0, 1]}\n")
-	const simulate, days, fits, years, cells = 1, 1, 2, 2 * 4, 8
+	const simulate, days, fits, years, cells = 1, 3, 2, 2 * 4, 8
 	if want := simulate + days + fits + years + cells; out.Jobs.Computed != want {
 		t.Errorf("%d jobs, want %d", out.Jobs.Computed, want)
 	}

@@ -39,6 +39,7 @@ type Manifest struct {
 	Timings  Timings         `json:"timings"`
 	Inputs   []Input         `json:"inputs"`
 	Failures []Remark        `json:"failures,omitempty"`
+	Skipped  []Skip          `json:"skipped,omitempty"`
 	Warnings []Remark        `json:"warnings,omitempty"`
 	Notes    []Remark        `json:"notes,omitempty"`
 	Stages   []Stage         `json:"stages"`
@@ -92,6 +93,17 @@ func (r Remark) String() string {
 	return r.Stage + ": " + r.Text
 }
 
+// SymbolColumn leads the rows of a stage whose data has symbols.
+const SymbolColumn = "symbol"
+
+// Skip is a cell that was left out because its symbol is too short.
+type Skip struct {
+	Stage  string `json:"stage"`
+	Symbol string `json:"symbol"`
+	Cell   string `json:"cell"`
+	Reason string `json:"reason"`
+}
+
 // Stage is one stage's part of the output.
 type Stage struct {
 	Name   string   `json:"name"`
@@ -100,10 +112,12 @@ type Stage struct {
 	Data   []string `json:"data,omitempty"` // entries or STAGE.TABLE; several when gridded
 	Each   string   `json:"each,omitempty"`
 	// Params are the fixed parameters, defaults included, as a spec would give them.
-	Params map[string]string `json:"params"`
-	Cells  int               `json:"cells"`
-	Failed int               `json:"failed_cells"`
-	Tables []Table           `json:"tables"`
+	Params  map[string]string `json:"params"`
+	Cells   int               `json:"cells"`
+	Failed  int               `json:"failed_cells"`
+	Skipped int               `json:"skipped_cells,omitempty"`
+	Symbols int               `json:"symbols,omitempty"` // among its cells
+	Tables  []Table           `json:"tables"`
 }
 
 // Table is one Parquet file.

@@ -3,6 +3,7 @@ package spec
 import (
 	"slices"
 
+	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/param"
 )
 
@@ -41,6 +42,9 @@ func (st *Stage) KeepsFromEach(name string) bool {
 		// The label names a file, which is wrong if this stage names its own.
 		readsFile := slices.ContainsFunc(st.Data, func(r Ref) bool { return r.Entry != nil })
 		return st.Follows || !readsFile
+	case name == output.SymbolColumn:
+		// Likewise if it names a file that has only one series.
+		return st.Follows || !slices.ContainsFunc(st.Data, func(r Ref) bool { return r.Entry != nil && !r.Entry.HasSymbols() })
 	}
 	return true
 }

@@ -75,6 +75,9 @@ func (e *Entry) Locate(err error) error {
 	return e.spec.errorAt(line, "data %s: %v", e.Name, err)
 }
 
+// HasSymbols reports whether the entry is many series.
+func (e *Entry) HasSymbols() bool { return e.options.Symbols != nil }
+
 // Reading returns how the entry is read for a kind's need: as trades, or as a
 // series of prices, returns or levels.
 func (e *Entry) Reading(need work.Need) work.Need {

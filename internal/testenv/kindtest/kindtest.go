@@ -2,6 +2,7 @@
 package kindtest
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -131,6 +132,16 @@ type describeParams struct {
 func describe(method int) *kind.Kind {
 	return kind.Define(kind.Definition[describeParams]{
 		Name: "test.describe", Doc: "Averages returns.", Method: method, Data: kind.Returns, Tables: kind.Tables{summary},
+		Plan: func(c *kind.Planner, p describeParams) error {
+			returns, err := c.Returns()
+			switch {
+			case err == nil && len(returns.Values) < 2:
+				return kind.TooShort(errors.New("a mean needs 2 returns"))
+			case p.Drift < -100:
+				return kind.Invalid("drift", "suits no data")
+			}
+			return err
+		},
 		Finish: func(c *kind.Job, p describeParams) error {
 			returns, err := c.Returns()
 			if err == nil && p.Less != nil {

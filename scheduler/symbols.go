@@ -1,0 +1,128 @@
+package scheduler
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/marketdata"
+	"github.com/volsweep/volsweep/jobs/kind/market"
+	"github.com/volsweep/volsweep/storage"
+)
+
+// symbol is one series of a data entry that has several. It is stored as it
+// would be if it were read alone, so the two share their jobs.
+type symbol struct {
+	Name    string         `json:"name"`
+	Key     result.Key     `json:"key,omitzero"`
+	Meaning market.Meaning `json:"meaning,omitzero"`
+	Fault   string         `json:"fault,omitempty"` // why it has no Key
+	Short   bool           `json:"short,omitempty"` // that fault is only a lack of values
+}
+
+func ingestSymbols(ctx context.Context, store storage.Store, options marketdata.Options) (in input, _ error) {
+	// Each symbol waits for the disk or the network, so several are stored at once.
+	var storing errgroup.Group
+	storing.SetLimit(lanes)
+	var symbols []*symbol
+	universe, err := marketdata.ReadSymbols(ctx, options, func(read marketdata.Symbol) error {
+		s := &symbol{Name: read.Name, Meaning: read.Series.Meaning}
+		symbols = append(symbols, s)
+		if read.Err != nil {
+			s.Fault, s.Short = read.Err.Error(), errors.Is(read.Err, marketdata.ErrTooFew)
+			return nil
+		}
+		storing.Go(func() (err error) {
+			s.Key, err = storeSeries(ctx, store, read.Series)
+			return err
+		})
+		return nil
+	})
+	if err := errors.Join(err, storing.Wait()); err != nil {
+		return in, err
+	}
+	var content []byte
+	for _, s := range symbols {
+		in.Symbols = append(in.Symbols, *s)
+		content = fmt.Appendf(content, "%q %s\n", s.Name, s.Key)
+	}
+	in.Hash, in.Summary = result.KeyOf(content).String(), universe.String()
+	in.Details, err = json.Marshal(universe)
+	return in, err
+}
+
+// The symbols of all entries have one origin, so a stage that reads two entries
+// pairs them by name.
+const symbolOrigin = "data." + output.SymbolColumn
+
+func (s symbol) base() base {
+	label := table.Label{Name: output.SymbolColumn, Type: table.Text, Value: s.Name, Origin: symbolOrigin}
+	b := base{labels: table.Labels{label}, data: new(seriesSource(s.Key, s.Meaning))}
+	switch {
+	case s.Short:
+		b.failure = &work.ShortError{Err: errors.New(s.Fault)}
+	case s.Fault != "":
+		b.failure = errors.New(s.Fault)
+	}
+	return b
+}
+
+// symbolOf returns the symbol that some labels name, or "".
+func symbolOf(labels table.Labels) string {
+	if i := byOrigin(labels, table.Label{Origin: symbolOrigin}); i >= 0 {
+		return labels[i].Value
+	}
+	return ""
+}
+
+// skips reports whether a fault leaves a cell out and does not fail it: the
+// cell is a symbol's, and the symbol is too short.
+func skips(labels table.Labels, fault error) bool {
+	_, short := errors.AsType[*work.ShortError](fault)
+	return short && symbolOf(labels) != ""
+}
+
+// bySymbol finds the items that may go with a symbol, without a search through thousands.
+type bySymbol[T any] struct {
+	all  []T
+	own  map[string][]T // those of each symbol, and among them in order those of none
+	none []T
+}
+
+func indexBySymbol[T any](items []T, labels func(T) table.Labels) bySymbol[T] {
+	index := bySymbol[T]{all: items, own: map[string][]T{}}
+	for _, item := range items {
+		name := symbolOf(labels(item))
+		if name != "" {
+			if index.own[name] == nil {
+				index.own[name] = slices.Clone(index.none)
+			}
+			index.own[name] = append(index.own[name], item)
+			continue
+		}
+		index.none = append(index.none, item)
+		for name, own := range index.own {
+			index.own[name] = append(own, item)
+		}
+	}
+	return index
+}
+
+// of returns the items for a symbol, or all of them for "".
+func (index bySymbol[T]) of(symbol string) []T {
+	if symbol == "" {
+		return index.all
+	}
+	if own, ok := index.own[symbol]; ok {
+		return own
+	}
+	return index.none
+}
