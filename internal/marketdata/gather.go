@@ -112,19 +112,24 @@ func (g *gathering) read(ctx context.Context, sh *sheet, needsDates bool) error 
 	if err != nil {
 		return err
 	}
-	p := &plan{layout: l}
+	var p *plan
 	if w != nil {
 		p, l = w.plan, w.layout
+	} else {
+		p, err = makePlan(l, &g.settings, forSeries)
 	}
-	if needsDates && p.date == nil && p.findTime(&g.settings) == nil && p.date == nil {
+	if err != nil { // a list of symbols has no values either, but is known by its lack of dates
+		p = &plan{layout: l}
+		if p.findTime(&g.settings) != nil {
+			return err
+		}
+	}
+	if needsDates && p.date == nil {
 		sh.listsSymbols = p.best(roleSymbol) != nil
 		return fmt.Errorf("%s has no column of dates, unlike the other files; move it away, or leave it out with a glob", l.Name)
 	}
-	if w == nil {
-		p, err = makePlan(l, &g.settings, forSeries)
-		if err != nil {
-			return err
-		}
+	if err != nil {
+		return err
 	}
 	d := &dataset{settings: g.settings, tables: g.tables[sh.index : sh.index+1], order: g.format.Order}
 	if len(g.tables) > 1 {

@@ -42,7 +42,7 @@ func (g *gathering) readLong(ctx context.Context, sh *sheet) error {
 	} else {
 		g.setLayout(sh, fileLayout)
 		r.current = g.enter(sh, g.stems[sh.index], true)
-		if len(g.tables) == 1 && len(r.columns) > 2 && r.header != nil {
+		if len(g.tables) == 1 && len(r.columns) > 2 && r.header != nil && r.best(roleRange) == nil {
 			g.notes.note("the columns were taken for the fields of one symbol; if they are symbols, list them")
 		}
 		if !r.current.isOpen() {

@@ -71,15 +71,18 @@ func (p *plan) findDate(given stamp.Format) *column {
 		return c.content != holdsClock && c.content != holdsNothing && (given.Unit != 0 || !p.counts(c.index, p.body))
 	})
 	readable := filter(named, func(c *column) bool {
+		if c.content != holdsNumber {
+			return c.content == holdsDate
+		}
 		_, ok := stamp.NumericFormat(p.cells(c))
-		return c.content == holdsDate || c.content == holdsNumber && ok
+		return ok
 	})
 	written := p.where(func(c *column) bool { return c.content == holdsDate })
 	if candidates := slices.Concat(readable, written); len(candidates) > 0 {
-		if i := slices.IndexFunc(candidates, p.hasClock); i > 0 && p.distinct(candidates[0]) < 1 {
-			return candidates[i]
+		if p.distinct(candidates[0]) == 1 {
+			return candidates[0]
 		}
-		return candidates[0]
+		return candidates[max(0, slices.IndexFunc(candidates, p.hasClock))]
 	}
 	if len(named) > 0 && named[0].rank < worseRank { // reading it will say what is wrong with it
 		return named[0]

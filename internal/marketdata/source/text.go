@@ -143,10 +143,11 @@ func detectSeparator(head []byte, decimalComma bool) byte {
 		}
 		return n
 	}
-	if 2*count(commaNumber.MatchString) > len(lines) && (decimalComma || !strings.Contains(all[0], ",")) {
+	commaAbove := len(all) > 0 && strings.Contains(all[0], ",")
+	if (decimalComma || !commaAbove) && 2*count(commaNumber.MatchString) > len(lines) {
 		return 0
 	}
-	if 2*count(spacedCommas.MatchString) > len(lines) && !strings.Contains(all[0], ",") {
+	if !commaAbove && 2*count(spacedCommas.MatchString) > len(lines) {
 		return ' '
 	}
 	// In a short file the notes may outnumber the rows.
