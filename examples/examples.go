@@ -1,4 +1,4 @@
-// Package examples embeds the specs that need no data file, for `volsweep init`.
+// Package examples embeds the specs that need no file of the user's, for `volsweep init`.
 package examples
 
 import "embed"

@@ -1,12 +1,11 @@
-# The intraday ensemble model on simulated prices: calibrate it, check its
-# correlators, and trade its bands out of sample against a periodic GJR.
-#
-# The prices have no trend to find, so every mean_bp should lie within about two
-# se_bp of zero, and the ensemble model's `below` and `above` should equal level.
-# To study your own bars or ticks, add a `data:` entry and name it in the stages.
+# The intraday ensemble model: calibrate it, check its correlators, and trade its
+# bands against a periodic GJR. Each year is fitted on the train_years before it.
+# For your own bars or ticks: volsweep init intraday --data FILE
 version: 1
 seed: 1
 stages:
+  # These prices have no trend to find, so every mean_bp should lie within about
+  # two se_bp of zero, and the ensemble model's `below` and `above` should equal level.
   market:
     kind: intraday.simulate
     # The thesis's S&P 500: eight years of 20 ten-minute returns from 09:40.

@@ -5,6 +5,7 @@
 #   volsweep show out tomorrow.forecasts --format csv
 #
 # Run it again when the file has one more day: only that day's work is new.
+# For your own stocks: volsweep init market --data FILE
 version: 1
 seed: 1
 

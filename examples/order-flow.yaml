@@ -1,21 +1,23 @@
-# Order flow, from trades to adaptive forecasts and trading results, on a
-# simulated market whose buy and sell volumes change level now and then.
+# Order flow, from trades to adaptive forecasts and trading results.
+# For your own trades: volsweep init order-flow --data FILE
 version: 1
 seed: 1
 stages:
+  # Buy and sell volumes change level now and then. Flow moves the price here,
+  # so there is a profit before costs.
   market:
     kind: flow.simulate
     params: {days: 28, minutes: 240, regime_minutes: 120}
 
   # One-minute buy and sell volumes. Each day is adjusted by the seasonal
-  # curve of the ten days before it.
+  # curve of the season_days before it.
   bars:
     kind: flow.bars
     data: market.trades
     params: {bar: 1m, rule: quote, season_days: 10}
 
-  # One EACD(1,1) fit for each of the next five days, and the quartiles of the
-  # estimates. Forecasts start after those days, so they see nothing later.
+  # One EACD(1,1) fit for each day of the next 1,200 bars, and the quartiles of the
+  # estimates. Forecasts start after those bars, so they see nothing later.
   quartiles:
     kind: mem.fit
     data: bars.bars
@@ -38,7 +40,7 @@ stages:
     grid: {series: [buy, sell, relative]}
     params: {critical_values: critical.values, horizon: 5, train: *train}
 
-  # In this market flow moves the price, so there is a profit before costs.
+  # Trading on the forecasts.
   backtest:
     kind: flow.backtest
     data: bars.bars

@@ -1,16 +1,14 @@
-# Value-at-risk and directional changes on a simulated history.
+# Value-at-risk and directional changes.
 #
-#   volsweep run risk.yaml --out out
+#   volsweep run sweep.yaml --out out
 #   volsweep show out backtest.scores
 #
-# For your own prices, add the entry below and write `data: mine` in each stage.
-#
-#   data:
-#     mine: {path: prices.csv}
+# For your own prices: volsweep init risk --data FILE
 version: 1
 seed: 1
 stages:
-  # 24 years of daily returns from the scaling model, with leverage.
+  # 24 years of daily returns from the scaling model, with leverage. That
+  # model should win the backtest, and the strategies should only lose their costs.
   history:
     kind: scaling.simulate
     params: {d: 0.2, nu: 0.02, alpha: 6, beta: 0.08, memory: 21, leverage: 0.5, length: 6000, paths: 1, keep: 1}
@@ -21,26 +19,25 @@ stages:
     data: history.paths
     grid: {model: [garch, gjr, fuzzy]}
 
-  # Each model is fitted on the first 4,000 returns and forecasts the rest, one
-  # day ahead, in both tails. The scaling model made the data, so it should win.
+  # Each model is fitted on the first three quarters of the returns, and
+  # forecasts the rest one day ahead, in both tails.
   backtest:
     kind: risk.backtest
     data: history.paths
-    params: {train: 4000, levels: [0.01, 0.99]}
+    params: {levels: [0.01, 0.99]}
     grid: {model: [garch, gjr, fuzzy, scaling]}
 
   # The 10-day VaR, forecast every 10 days so that the tests do not overlap.
   ten_days:
     kind: risk.backtest
     data: history.paths
-    params: {model: gjr, errors: student, train: 4000, levels: [0.05], horizon: 10, cumulative: true, every: 10}
+    params: {model: gjr, errors: student, levels: [0.05], horizon: 10, cumulative: true, every: 10}
 
-  # Trading on reversals of 2% and of 4%. Simulated returns have no direction to
-  # exploit, so the strategies should earn nothing and lose their costs.
+  # Trading on reversals of 2% and of 4%.
   trading:
     kind: dc.backtest
     data: history.paths
-    params: {train: 4000, levels: [0.05, 0.95], cost_bp: 2}
+    params: {levels: [0.05, 0.95], cost_bp: 2}
     grid: {threshold: [0.02, 0.04]}
 
   # The threshold that did best on the training part, and its test result.

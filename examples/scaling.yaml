@@ -1,18 +1,14 @@
-# The daily scaling model from end to end, on a history that it simulates itself.
+# The daily scaling model from end to end.
 #
 #   volsweep run sweep.yaml --out out
 #
-# To study your own prices instead, delete the stage `history` and add
-#
-#   data:
-#     prices: {path: prices.csv}
-#
-# Then change `&series history.paths` to `&series prices`.
+# For your own prices: volsweep init scaling --data FILE
 version: 1
 seed: 1
 
 stages:
   # Sixty years of daily returns, with parameters published for the S&P 500.
+  # How near do the calibrations below come to them?
   history:
     kind: scaling.simulate
     params: {d: 0.16, nu: 0.004, alpha: 5.5, beta: 0.14, memory: 63, length: 15000}
@@ -22,14 +18,14 @@ stages:
     kind: series.facts
     data: &series history.paths
 
-  # How near does a calibration come to the parameters above? The paper's method
-  # matches moments. It is quick, but sixty years leave it very uncertain.
+  # The paper's calibration matches moments. It is quick, but even sixty years
+  # leave it very uncertain.
   moments:
     kind: scaling.calibrate
     data: *series
     params: {memory: 63}
 
-  # The likelihood takes a few seconds and comes much nearer in d and nu.
+  # The likelihood takes a few seconds and is much surer of d and nu.
   fit:
     kind: scaling.calibrate
     data: *series
@@ -64,7 +60,7 @@ stages:
     each: fit.estimate
     params: {shock: 0.044, aftershock: 0.022, length: 15000, paths: 1000}
 
-  # On which days did the model restart? A simulated history knows the answer.
+  # On which days did the model restart?
   restarts:
     kind: scaling.restarts
     data: *series

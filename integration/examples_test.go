@@ -123,3 +123,34 @@ func matches(value any, text string) bool {
 	}
 	return fmt.Sprint(value) == text
 }
+
+func TestEachExampleRunsOnAUsersFile(t *testing.T) {
+	for _, c := range []struct {
+		example, file, table string
+		sets                 []string
+	}{
+		{"market", "stocks_daily.csv.gz", "history.coverage", nil},
+		{"market", "layouts/yahoo_GSPC.csv", "tomorrow.forecasts", nil},
+		{"scaling", "sp500_daily.csv", "fit.estimate", []string{"data.mine.from=2000"}},
+		{"restarts", "sp500_daily.csv", "restarts.probability", nil},
+		{"risk", "stocks_daily.csv.gz", "best.choice", []string{"data.mine.symbols=[FB, GM]"}},
+		{"intraday", "jpm_5min.csv.gz", "backtest.summary", nil},
+		{"order-flow", "ibm_trades.csv.gz", "backtest.strategies", []string{"data.mine.to=1990-11-30", "stages.critical.params.paths=100"}},
+	} {
+		t.Run(c.example+" "+c.file, func(t *testing.T) {
+			t.Parallel()
+			s := newShell(t)
+			file, err := filepath.Abs(testenv.MarketData(t, c.file))
+			s.must(err)
+			s.run(volsweep, "init", c.example, "--data", file)
+			args := []string{"run", "sweep.yaml"}
+			for _, set := range c.sets {
+				args = append(args, "--set", set)
+			}
+			s.run(volsweep, args...)
+			if shown := s.run(volsweep, "show", "out", c.table, "--format", "csv"); !strings.Contains(shown, "\n") {
+				t.Errorf("%s has no rows", c.table)
+			}
+		})
+	}
+}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/volsweep/volsweep/examples"
 	"github.com/volsweep/volsweep/internal/engine/atomicfile"
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/starter"
 )
 
 const (
@@ -21,46 +22,95 @@ const (
 	schemaName     = "volsweep.schema.json"
 )
 
-func exampleNames() []string {
-	names, _ := fs.Glob(examples.Files, "*.yaml") // the pattern is well formed
-	for i, name := range names {
-		names[i] = strings.TrimSuffix(name, ".yaml")
-	}
-	return names
-}
-
 func (a *app) initialise() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init [EXAMPLE]",
 		Short: "Write a commented sweep.yaml that runs as it is",
-		Long: fmt.Sprintf("Write a commented sweep.yaml that runs as it is, and a JSON Schema for editors.\n\nEXAMPLE is %s; the default is %s.",
-			param.OneOf(exampleNames()), defaultExample),
-		Example:   "  volsweep init risk && volsweep run sweep.yaml --out out",
+		Long: fmt.Sprintf(`Write a commented sweep.yaml that runs as it is, and a JSON Schema for editors.
+It studies simulated data, or with --data your own.
+
+EXAMPLE is %s; the default is %s.`, param.OneOf(starter.Names()), defaultExample),
+		Example: `  volsweep init risk && volsweep run sweep.yaml --out out
+  volsweep init market --data stocks.csv`,
 		Args:      cobra.MaximumNArgs(1),
-		ValidArgs: exampleNames(),
+		ValidArgs: starter.Names(),
 	}
 	path := command.Flags().String("file", "sweep.yaml", "the `PATH` to write")
+	data := command.Flags().String("data", "", "study this `FILE`, folder or glob instead of simulated data")
 	force := command.Flags().Bool("force", false, "replace the file if it exists")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		name := append(args, defaultExample)[0]
-		text, err := examples.Files.ReadFile(name + ".yaml")
+		text, err := starter.Example(name)
 		if err != nil {
-			return badInput("%s", param.Unknown("example", name, exampleNames()))
+			return asInput(err)
 		}
 		if _, err := os.Lstat(*path); !*force && !errors.Is(err, fs.ErrNotExist) {
 			return badInput("%s exists; choose another with --file, or replace it with --force", *path)
 		}
-		schema, err := spec.JSONSchema(a.catalog)
-		if err == nil {
-			err = atomicfile.Write(filepath.Join(filepath.Dir(*path), schemaName), append(schema, '\n'), true)
+		if *data != "" {
+			text, err = exampleOnFile(name, *data, *path)
+		} else if strings.Contains(text, starter.StocksFile) {
+			err = writeStocks(filepath.Join(filepath.Dir(*path), starter.StocksFile), *force)
 		}
-		if err == nil {
-			err = atomicfile.Write(*path, append([]byte("# yaml-language-server: $schema="+schemaName+"\n"), text...), true)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			fmt.Printf("wrote %s; next: volsweep run %[1]s --out out\n", *path)
-		}
-		return err
+		return a.writeSpec(*path, text)
 	}
 	return command
+}
+
+func exampleOnFile(name, data, specPath string) (string, error) {
+	if matches, _ := filepath.Glob(data); matches == nil {
+		if _, err := os.Stat(data); err != nil {
+			return "", badInput("--data: %w", err)
+		}
+	}
+	// A spec finds its data from its own folder.
+	named, errData := filepath.Abs(data)
+	folder, errFolder := filepath.Abs(filepath.Dir(specPath))
+	if err := errors.Join(errData, errFolder); err != nil {
+		return "", err
+	}
+	if relative, err := filepath.Rel(folder, named); err == nil && !filepath.IsAbs(data) {
+		named = relative
+	}
+	ctx := interruptible()
+	text, unread, err := starter.OnFile(ctx, name, data, filepath.ToSlash(named))
+	if err != nil || ctx.Err() != nil {
+		return "", errors.Join(asInput(err), ctx.Err())
+	}
+	if unread != nil {
+		say(fmt.Sprintf("warning: the data entry in %s needs your help before it runs: %v", specPath, unread))
+	}
+	return text, nil
+}
+
+func writeStocks(path string, force bool) error {
+	var prices bytes.Buffer
+	if err := starter.ExampleStocks.Write(&prices); err != nil {
+		return err
+	}
+	if old, err := os.ReadFile(path); err == nil && !force && !bytes.Equal(old, prices.Bytes()) {
+		return badInput("%s exists; replace it with --force, or study it with --data", path)
+	}
+	if err := atomicfile.Write(path, prices.Bytes(), true); err != nil {
+		return err
+	}
+	fmt.Println("wrote", path)
+	return nil
+}
+
+func (a *app) writeSpec(path, text string) error {
+	schema, err := spec.JSONSchema(a.catalog)
+	if err == nil {
+		err = atomicfile.Write(filepath.Join(filepath.Dir(path), schemaName), append(schema, '\n'), true)
+	}
+	if err == nil {
+		err = atomicfile.Write(path, []byte("# yaml-language-server: $schema="+schemaName+"\n"+text), true)
+	}
+	if err == nil {
+		fmt.Printf("wrote %s; next: volsweep run %[1]s --out out\n", path)
+	}
+	return err
 }

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/starter"
+)
+
+func TestInitFindsTheDataFromTheSpecsFolder(t *testing.T) {
+	s := released(t)
+	var prices strings.Builder
+	s.must(starter.Stocks{Symbols: 3, Days: 400}.Write(&prices))
+	s.write("my data/it's #1.csv", prices.String())
+	s.do("init", "market", "--data", "my data/it's #1.csv", "--file", "study/sweep.yaml")
+	s.do("run", "study/sweep.yaml")
+	if fits := s.do("show", "out", "tomorrow.fit", "--format", "csv"); strings.Count(fits, ",250,") != 3 {
+		t.Errorf("three stocks of 400 days should have windows of 250:\n%s", fits)
+	}
+}
+
+func TestInitSaysWhatItCannotDo(t *testing.T) {
+	s := released(t)
+	s.write("returns.csv", "Date,Close\n2020-01-01,0.01\n2020-01-02,-0.02\n2020-01-03,-0.01\n")
+	s.start("init", "market", "--data", "none.csv").exits(2).says("none.csv")
+	s.start("init", "ergodicity", "--data", "returns.csv").exits(2).says("reads no data")
+	s.write(starter.StocksFile, "mine")
+	s.start("init", "market").exits(2).says("exists; replace it with --force")
+	s.start("init", "risk", "--data", "returns.csv").exits(0).says("needs your help").says("values: returns")
+}
