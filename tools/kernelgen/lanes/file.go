@@ -29,22 +29,51 @@ func NewFile(dir, name string) *File { return &File{dir: dir, name: name} }
 
 // Kernel starts a function. Its comment is its name followed by doc.
 func (f *File) Kernel(name, doc string) *Kernel {
-	k := &Kernel{name: name, doc: doc}
+	k := &Kernel{name: name, doc: doc, lanes: fmt.Sprint(Width)}
 	f.kernels = append(f.kernels, k)
 	return k
 }
 
 // A Struct is a Go type each of whose fields is a row of float64.
 type Struct struct {
-	name, doc string
-	fields    []string
+	name, doc    string
+	fields       []string // one for each row, as Go would spell it
+	declarations []string
 }
 
 // Struct declares a type. Its comment is its name followed by doc.
 func (f *File) Struct(name, doc string, fields ...string) *Struct {
-	s := &Struct{name: name, doc: doc, fields: fields}
+	s := &Struct{name: name, doc: doc}
+	for _, field := range fields {
+		s.Array(field)
+	}
 	f.structs = append(f.structs, s)
 	return s
+}
+
+// Array adds a field that is an array of rows, with a size for each of its
+// dimensions. [Element] names its rows.
+func (s *Struct) Array(name string, sizes ...int) {
+	rows := []string{name}
+	for _, size := range sizes {
+		var inner []string
+		for _, row := range rows {
+			for i := range size {
+				inner = append(inner, Element(row, i))
+			}
+		}
+		rows = inner
+	}
+	s.fields = append(s.fields, rows...)
+	s.declarations = append(s.declarations, fmt.Sprintf("%s %s[%d]float64", name, Element("", sizes...), Width))
+}
+
+// Element is the name of a row of an array field.
+func Element(array string, indices ...int) string {
+	for _, i := range indices {
+		array = fmt.Sprintf("%s[%d]", array, i)
+	}
+	return array
 }
 
 // Write generates the four files under root.
@@ -102,8 +131,8 @@ func (f *File) portable() string {
 	var b strings.Builder
 	for _, s := range f.structs {
 		fmt.Fprintf(&b, "%stype %s struct {\n", comment(s.name, s.doc), s.name)
-		for _, field := range s.fields {
-			fmt.Fprintf(&b, "%s [%d]float64\n", field, Width)
+		for _, declaration := range s.declarations {
+			fmt.Fprintln(&b, declaration)
 		}
 		b.WriteString("}\n\n")
 	}
@@ -122,8 +151,8 @@ func (f *File) dispatch(targets ...target) string {
 			names = append(names, p.name)
 		}
 		allLanes := func(suffix string, lanes int) string {
-			return fmt.Sprintf("for lane := 0; lane < %d; lane += %d {\n%s%s(lane, %s)\n}\n",
-				Width, lanes, k.name, suffix, strings.Join(names, ", "))
+			return fmt.Sprintf("for lane := 0; lane < %s; lane += %d {\n%s%s(lane, %s)\n}\n",
+				k.lanes, lanes, k.name, suffix, strings.Join(names, ", "))
 		}
 		fmt.Fprintf(&b, "%sfunc %s(level simd.Level, %s) {\n%s", comment(k.name, k.doc), k.name, k.declarations(), k.boundsChecks())
 		for _, t := range targets {

@@ -33,6 +33,7 @@ const Width = 8
 // in which they are declared.
 type Kernel struct {
 	name, doc string
+	lanes     string // how many to compute, in Go
 	params    []param
 	constants []step // hoisted above the body
 	body      []step
@@ -121,6 +122,13 @@ func (k *Kernel) ConstUint(x uint64) Uint { return Uint{v: k.constant(opUint, x)
 func (k *Kernel) Int(name string) Index {
 	k.declare(name, "int")
 	return Index{name: name, scale: 1}
+}
+
+// Wanted declares an int parameter that says how many lanes, from the first, the
+// caller will read. A narrow processor then skips the others.
+func (k *Kernel) Wanted(name string) {
+	k.declare(name, "int")
+	k.lanes = fmt.Sprintf("min(%s, %d)", name, Width)
 }
 
 // Float declares a float64 parameter, which every lane receives.
