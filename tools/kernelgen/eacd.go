@@ -77,21 +77,17 @@ type pass struct {
 	mu    lanes.FloatVar
 	slope [3]lanes.FloatVar // of μ in θ
 
-	product  lanes.FloatVar // of the μ, so that one logarithm serves them all
-	exponent lanes.UintVar  // what has been taken out of product, added to the bits of shifter
+	product  product        // of the μ
 	excess   lanes.FloatVar // Σ (y/μ − 1)
 	gradient [3]lanes.FloatVar
 	info     [3]vector
 }
 
-// An integer added to the bits of shifter is added to its value.
-const shifter = 0x1.8p52
-
 func newPass(k *lanes.Kernel, c lanes.Record) *pass {
 	zero, one := k.Const(0), k.Const(1)
 	p := &pass{
 		k: k, c: c, scale: c.Load("scale"), theta: load(c, trialPoint),
-		mu: one.Var(), product: one.Var(), exponent: k.Const(shifter).Bits().Var(), excess: zero.Var(),
+		mu: one.Var(), product: newProduct(k), excess: zero.Var(),
 		info: symmetric(func(_, _ int) lanes.Float { return zero.Var().Float }),
 	}
 	for i := range 3 {
@@ -104,7 +100,7 @@ func newPass(k *lanes.Kernel, c lanes.Record) *pass {
 func (p *pass) observe(i lanes.Index, y lanes.Float) {
 	one := p.k.Const(1)
 	inverse := one.Div(p.mu.Float)
-	p.product.Set(p.product.Mul(p.mu.Float))
+	p.product.times(p.mu.Float)
 	shortfall := one.SubMul(y, inverse)
 	p.excess.Set(p.excess.Sub(shortfall))
 	u := perParameter(func(i int) lanes.Float { return p.slope[i].Mul(inverse) })
@@ -119,7 +115,7 @@ func (p *pass) observe(i lanes.Index, y lanes.Float) {
 		p.slope[i].Set(beta.MulAdd(p.slope[i].Float, regressor))
 	}
 	p.mu.Set(beta.MulAdd(p.mu.Float, alpha.MulAdd(y, omega)))
-	p.k.Every(i, 16, p.normalize)
+	p.k.Every(i, productRun, p.product.normalize)
 }
 
 // ragged observes values that only some lanes want. The others rest at y = μ = 1
@@ -140,24 +136,17 @@ func (p *pass) ragged(y lanes.Rows[lanes.Float], from, to lanes.Index, fromTime 
 	})
 }
 
-// normalize brings product into [1, 2). That is exact, so it does not matter when it happens.
-func (p *pass) normalize() {
-	bits := p.product.Bits()
-	p.exponent.Set(p.exponent.Add(bits.Shr(52)).Sub(p.k.ConstUint(1023)))
-	p.product.Set(bits.And(p.k.ConstUint(1<<52 - 1)).Or(p.k.ConstUint(1023 << 52)).AsFloat())
-}
-
 // result is the cost, less the length of the window, and its quadratic model.
 func (p *pass) result() (lanes.Float, quadratic) {
 	k := p.k
-	p.normalize()
+	p.product.normalize()
 	// ln m = ln √2 + 2 atanh s, where s = (m − √2)/(m + √2).
-	s := p.product.Sub(k.Const(math.Sqrt2)).Div(p.product.Add(k.Const(math.Sqrt2)))
+	s := p.product.value.Sub(k.Const(math.Sqrt2)).Div(p.product.value.Add(k.Const(math.Sqrt2)))
 	square, series := s.Mul(s), k.Const(2.0/17)
 	for n := 15.0; n > 0; n -= 2 {
 		series = series.MulAdd(square, k.Const(2/n))
 	}
-	twos := p.exponent.AsFloat().Sub(k.Const(shifter)).Add(k.Const(0.5))
+	twos := p.product.twos().Add(k.Const(0.5))
 	cost := s.MulAdd(series, twos.MulAdd(k.Const(math.Ln2), p.excess.Float))
 	return cost, quadratic{g: perParameter(func(i int) lanes.Float { return p.gradient[i].Float }), h: p.info}
 }
