@@ -23,6 +23,7 @@ func main() {
 		historyKernels(),
 		restartKernels(),
 		eacd(),
+		garch(),
 	} {
 		if err := file.Write(*root); err != nil {
 			log.Fatal(err)

@@ -1,0 +1,71 @@
+package batch
+
+import "math"
+
+const (
+	tolerance = 1e-5 // a climb ends when its step promises less log-likelihood
+	maxPasses = 200
+
+	// Scoring alone is slow where the model fits badly, so a step that promised less
+	// than this corrects the information. A longer one would mislead it. The exact
+	// Hessian would save one pass in eight, at nearly twice the price of each.
+	nearPeak = 0.5
+)
+
+// A probe is a point with its cost, which is minus the log-likelihood, and the gradient of that.
+type probe struct {
+	x, gradient vector
+	cost        float64
+	clustering  float64 // n·ln of the geometric over the harmonic mean of h: 0 if h is constant
+}
+
+// A climber searches for a peak of the likelihood by Fisher's scoring.
+type climber struct {
+	spec        *Spec
+	data        *sample
+	best, trial probe
+	info        matrix  // at the trial point, once a pass has been there
+	promise     float64 // the gain expected of the trial point
+	passes      int
+	recalled    bool // it cannot win
+}
+
+func (c *climber) start(spec *Spec, data *sample, x vector) {
+	*c = climber{spec: spec, data: data, best: probe{x: x, cost: math.Inf(1)}, trial: probe{x: x}, promise: math.Inf(1)}
+}
+
+func (c *climber) arrived() bool { return c.promise < tolerance }
+
+func (c *climber) climbing() bool {
+	return !c.recalled && c.promise >= tolerance && c.passes < maxPasses
+}
+
+// advance follows a pass. It accepts the trial point if it costs less than the
+// best one, and steps on from there. Otherwise it shortens the step that led there.
+func (c *climber) advance() {
+	c.passes++
+	step := c.trial.x.minus(&c.best.x)
+	if !(c.trial.cost < c.best.cost) {
+		c.retreat(&step)
+		return
+	}
+	q := quadratic{g: c.trial.gradient, h: c.info}
+	if c.promise < nearPeak {
+		q.learn(&step, c.trial.gradient.minus(&c.best.gradient))
+	}
+	c.best = c.trial
+	c.trial.x, c.promise = c.spec.next(&c.best.x, &q)
+}
+
+// retreat goes to the lowest point of the parabola through both costs that has
+// the slope of the best point.
+func (c *climber) retreat(step *vector) {
+	slope := c.best.gradient.dot(step)
+	share := -slope / (2 * (c.trial.cost - c.best.cost - slope))
+	if !(share > 0.1) {
+		share = 0.1
+	}
+	c.trial.x = c.best.x
+	c.trial.x.add(share, step)
+	c.promise = -slope * share / 2
+}

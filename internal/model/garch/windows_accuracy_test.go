@@ -1,0 +1,152 @@
+package garch
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/marketdata"
+	"github.com/volsweep/volsweep/internal/numeric/law"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+var windowsEach = flag.Int("windows", 10, "windows of each series on which FitWindows is compared with Fit")
+
+// replay runs a fit's Filter over its returns. It gives their log-likelihood and
+// the next day's 1% quantile.
+func replay(e Estimate, y []float64) (logLik, quantile float64) {
+	f, errors := e.Filter(e.Presample), e.Law()
+	for _, v := range y {
+		logDensity, _ := errors.Score(v-e.Mu, f.Variance(), nil)
+		logLik += logDensity - math.Log(f.Variance())/2
+		f.Observe(v)
+	}
+	return logLik, e.Mu + math.Sqrt(f.Variance())*errors.Quantile(0.01)
+}
+
+// checkEstimate requires a fit to keep the limits and to describe its returns.
+func checkEstimate(t *testing.T, what string, e Estimate, y []float64) {
+	t.Helper()
+	inside := e.Omega > 0 && e.Alpha[0] >= 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Beta[0] >= 0 &&
+		e.Persistence() < float64(stationary)+1e-12
+	for _, dof := range e.Shapes {
+		inside = inside && dof >= 2.05 && dof <= 500
+	}
+	if !inside {
+		t.Errorf("%s: %+v is outside the limits", what, e.Model)
+	}
+	square := 0.0
+	for _, v := range y {
+		square += (v - e.Mu) * (v - e.Mu) / float64(len(y))
+	}
+	logLik, _ := replay(e, y)
+	testenv.Close(t, what+": presample", e.Presample, square, 1e-10)
+	testenv.Within(t, what+": log-likelihood", e.LogLik, logLik, 1e-8*float64(len(y)))
+}
+
+// An agreement counts how fits compare with the plain fitter's. NaN counts against them.
+type agreement struct {
+	fits, lower, higher        int     // by more than 0.01 in log-likelihood
+	otherStatus, otherQuantile int     // among the rest; the quantile by more than 0.1%
+	worst                      float64 // shortfall in log-likelihood
+}
+
+func (a *agreement) add(t *testing.T, what string, spec Spec, y []float64, windows []Window) {
+	t.Helper()
+	for i, got := range mustFitWindows(t, spec, y, windows...) {
+		values := y[windows[i].From:windows[i].To]
+		checkEstimate(t, fmt.Sprint(what, windows[i]), got, values)
+		want := mustFit(t, spec, values)
+		a.fits++
+		a.worst = max(a.worst, want.LogLik-got.LogLik)
+		if !(got.LogLik > want.LogLik-0.01) || got.Status == solve.NotConverged {
+			a.lower++
+			t.Logf("%s%v: %s, %.3f short", what, windows[i], got.Status, want.LogLik-got.LogLik)
+			continue
+		}
+		if got.LogLik > want.LogLik+0.01 {
+			a.higher++
+			continue
+		}
+		if got.Status != want.Status {
+			a.otherStatus++
+		}
+		_, gotQuantile := replay(got, values)
+		_, wantQuantile := replay(want, values)
+		if !(math.Abs(gotQuantile/wantQuantile-1) < 1e-3) {
+			a.otherQuantile++
+		}
+	}
+}
+
+func (a *agreement) check(t *testing.T) {
+	t.Helper()
+	t.Logf("%+v", *a)
+	if 100*a.lower > a.fits || 50*a.otherStatus > a.fits || 50*a.otherQuantile > a.fits {
+		t.Error("more than 1% of the fits are lower, or more than 2% differ in status or quantile")
+	}
+}
+
+// compareOnWindows draws count windows of each length from every series.
+func compareOnWindows(t *testing.T, series [][]float64, count int, lengths ...int) {
+	t.Helper()
+	for _, spec := range kernelSpecs {
+		for _, length := range lengths {
+			t.Run(fmt.Sprint(specName(spec), "/", length), func(t *testing.T) {
+				var a agreement
+				for i, y := range series {
+					n := min(length, len(y)) // the youngest stock has under 1,000 returns
+					rng, windows := random.New(uint64(length), "test", i), make([]Window, count)
+					for j := range windows {
+						from := rng.IntN(len(y) - n + 1)
+						windows[j] = Window{From: from, To: from + n}
+					}
+					a.add(t, fmt.Sprint("series ", i, " "), spec, y, windows)
+				}
+				a.check(t)
+			})
+		}
+	}
+}
+
+func TestWindowsOfMarketsFitAsWellAsPlainly(t *testing.T) {
+	series := [][]float64{
+		marketReturns(t, marketdata.Options{Path: "sp500_daily.csv"}),
+		marketReturns(t, marketdata.Options{Path: "djia_daily.csv"}),
+	}
+	for stock := range strings.FieldsSeq("GOOG AAPL FB BABA AMZN GE AMD WMT BAC GM T UAA SHLD XOM RRC BBY MA PFE JPM SBUX") {
+		series = append(series, marketReturns(t, marketdata.Options{Path: "stocks_daily.csv.gz", Column: stock}))
+	}
+	compareOnWindows(t, series, *windowsEach, 250, 500, 1000)
+}
+
+func TestSimulatedWindowsFitAsWellAsPlainly(t *testing.T) {
+	weak := Model{Omega: 0.3, Alpha: []float64{0.03}, Gamma: []float64{0}, Beta: []float64{0.6}, Errors: law.StudentName, Shapes: []float64{4}}
+	persistent := Model{Omega: 0.002, Alpha: []float64{0}, Gamma: []float64{0.12}, Beta: []float64{0.938}}
+	var series [][]float64
+	for seed, m := range []Model{plain, gjr, long, weak, persistent} {
+		y, crashes, ticks := simulate(m, 50_000, seed), simulate(m, 50_000, 10+seed), simulate(m, 50_000, 20+seed)
+		for i := range y {
+			ticks[i] = math.Round(2*ticks[i]) / 2 // a fifth or more are zero
+			if i%1500 == 700 {
+				crashes[i] -= 12
+			}
+		}
+		series = append(series, y, crashes, ticks)
+	}
+	compareOnWindows(t, series, *windowsEach*3, 250, 1000) // misses are nearer to 1% here, which takes more windows to tell
+}
+
+func TestWindowsOfAnyLengthFitAsWellAsPlainly(t *testing.T) {
+	y := simulate(gjr, 200_000, 0)
+	windows := []Window{{To: 60}, {To: 129}, {To: 5000}, {To: 5001}, {To: 5002}, {To: len(y)}}
+	var a agreement
+	for _, spec := range kernelSpecs {
+		a.add(t, specName(spec), spec, y, windows)
+	}
+	a.check(t)
+}
