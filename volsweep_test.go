@@ -16,7 +16,7 @@ import (
 	"github.com/volsweep/volsweep/worker"
 )
 
-func writeSpec(t *testing.T, text string) string {
+func writeSpec(t testing.TB, text string) string {
 	path := filepath.Join(t.TempDir(), "sweep.yaml")
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)

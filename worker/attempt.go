@@ -45,7 +45,7 @@ func (w *worker) try(ctx context.Context, attempt queue.Attempt) (description wo
 	defer abort(nil)
 	go w.watch(ctx, attempt, abort)
 	err = result.Publish(ctx, w.Store, attempt.Key, func(out *result.Writer) error {
-		return w.Catalog.Run(ctx, w.Store, description, out)
+		return w.Catalog.Run(ctx, w.inputs, description, out)
 	})
 	if err != nil && ctx.Err() != nil {
 		err = context.Cause(ctx)

@@ -34,6 +34,7 @@ type Config struct {
 type worker struct {
 	Config
 	sweeps   sweeps
+	inputs   storage.Store // Store, as jobs read it
 	refusals sync.Map
 
 	mu      sync.Mutex
@@ -47,7 +48,7 @@ func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 	if config.Slots < 1 {
 		config.Slots = runtime.GOMAXPROCS(0)
 	}
-	w := &worker{Config: config, running: map[string]bool{}}
+	w := &worker{Config: config, inputs: work.Remembering(config.Store), running: map[string]bool{}}
 	w.sweeps.store = config.Store
 	member := queue.NewMember(queue.Worker)
 	member.Slots = config.Slots

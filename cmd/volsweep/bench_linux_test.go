@@ -5,11 +5,15 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/volsweep/volsweep/internal/starter"
+	"github.com/volsweep/volsweep/internal/testenv"
 )
 
 // peakMB returns the most memory that a process which has ended held.
@@ -71,6 +75,58 @@ func BenchmarkTrivialJobs(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+const dailyRefits = `
+data: {x: {path: %q%s}}
+stages: {s: {kind: risk.backtest, data: x, params: {model: gjr, errors: student, train: 1000, refit: 1}}}`
+
+func (p *process) fits() float64 {
+	table, err := p.site.folder("out").Find("s.fits")
+	p.site.must(err)
+	return float64(table.Rows)
+}
+
+// BenchmarkRefitsEndToEnd is the whole command on one core, from the file and an
+// empty store to Parquet and the report, with the default six levels. Like its
+// peer it counts processor time, here the kernel's too.
+func BenchmarkRefitsEndToEnd(b *testing.B) {
+	for _, data := range []struct{ name, file, options string }{
+		{"sp500", "sp500_daily.csv", ""},
+		{"stocks", "stocks_daily.csv.gz", ", symbols: all"},
+	} {
+		b.Run(data.name, func(b *testing.B) {
+			var spent time.Duration
+			fits := 0.0
+			for b.Loop() {
+				s := newSite(b)
+				s.env = append(s.env, "GOMAXPROCS=1")
+				s.write("sweep.yaml", fmt.Sprintf(dailyRefits, testenv.MarketData(b, data.file), data.options))
+				run := s.start("run", "sweep.yaml").exits(0)
+				spent, fits = spent+run.ProcessState.UserTime()+run.ProcessState.SystemTime(), fits+run.fits()
+			}
+			b.ReportMetric(float64(spent.Microseconds())/fits, "µs/fit")
+		})
+	}
+}
+
+// BenchmarkWholeMarket refits 20 years of stocks daily through Redis. The larger has two million fits.
+func BenchmarkWholeMarket(b *testing.B) {
+	for _, symbols := range []int{50, 500} {
+		b.Run(strconv.Itoa(symbols), func(b *testing.B) {
+			s := newSite(b)
+			var prices strings.Builder
+			s.must(starter.Stocks{Symbols: symbols, Days: 20 * 252}.Write(&prices))
+			s.write("stocks.csv", prices.String())
+			for b.Loop() {
+				seconds, run, staff, _ := timed(b, fmt.Sprintf(dailyRefits, s.path("stocks.csv"), ", symbols: all"), 2, 2)
+				b.ReportMetric(run.fits(), "fits")
+				b.ReportMetric(seconds*1e6/run.fits(), "µs/fit")
+				b.ReportMetric(run.peakMB(), "scheduler-MB")
+				b.ReportMetric(max(staff[0].peakMB(), staff[1].peakMB()), "worker-MB")
+			}
+		})
 	}
 }
 

@@ -1,10 +1,13 @@
 package flow
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
+	"github.com/volsweep/volsweep/internal/model/mem"
+	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
@@ -129,4 +132,37 @@ func TestCriticalValuesNeedNoOmega(t *testing.T) {
 		return sweeptest.RowsOf[lcpValueRow](t, sweeps.Run(t, "version: 1\nstages:"+smallCritical, sets...), "critical.values")[0].Critical
 	}
 	testenv.Close(t, "critical value", critical("stages.critical.params.omega="), critical(), 1e-3)
+}
+
+func TestNewValuesCostOnlyTheirOwnForecasts(t *testing.T) {
+	// The long outer window makes the jobs short: 200 origins each.
+	const stages = `
+	critical: {kind: lcp.critical_values, params: {alpha: 0.15, beta: 0.65, paths: 8, lengths: [15, 19, 24, 2000]}}
+	next: {kind: lcp.forecast, data: y, params: {critical_values: critical.values, horizon: 3}}`
+	y := make([]float64, 6500)
+	for i := range y {
+		y[i] = random.New(1, "test", i).ExpFloat64()
+	}
+	sweeps.Grows(t, 10, onLevels(t, y[:6450], stages), onLevels(t, y, stages))
+
+	// A job reads the windows before its origins and the values after them, across its edges.
+	for _, f := range sweeptest.RowsOf[lcpForecastRow](t, sweeps.Run(t, onLevels(t, y[:2450], stages)), "next.forecasts") {
+		window := y[f.End-f.Length : f.End]
+		want := mem.EACD{Omega: f.Omega, Alpha: f.Alpha, Beta: f.Beta}.Forecast(window, f.H)[f.H-1]
+		if known := f.End+f.H <= 2450; f.Forecast != want || known && f.Realized != y[f.End+f.H-1] || !known && !math.IsNaN(f.Realized) {
+			t.Fatalf("%+v, want the forecast %g", f, want)
+		}
+	}
+}
+
+func TestANewDayOfBarsCostsOnlyItsOwnForecasts(t *testing.T) {
+	on := func(days int) string {
+		return fmt.Sprintf(`
+stages:
+	market: {kind: flow.simulate, params: {days: %d, minutes: 130}}
+	bars: {kind: flow.bars, data: market.trades, params: {season_days: 2}}
+	critical: {kind: lcp.critical_values, params: {alpha: 0.15, beta: 0.65, paths: 8, lengths: [15, 19, 24, 2000]}}
+	next: {kind: lcp.forecast, data: bars.bars, params: {critical_values: critical.values}, grid: {series: [buy, relative]}}`, days)
+	}
+	sweeps.Grows(t, 8, on(70), on(71)) // the simulation and the bars are made again too
 }

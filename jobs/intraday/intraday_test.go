@@ -244,3 +244,18 @@ func TestIntradayRefusesWhatWouldOverflow(t *testing.T) {
 	sweeps.Refused(t, "scale", intradayStudy("backtest", "d: 0.3, alpha: 4, scale: 1e-300"))
 	sweeps.Refused(t, "at most 99900", sweeptest.OneStage("intraday.simulate", "d: 0.3, alpha: 4, scale: 0.001, days: 1000000, step: 1s, steps: 1000"))
 }
+
+func TestOneMoreDayCostsOnlyItsOwnYear(t *testing.T) {
+	prices := intradayPrices(market.Date(2000, 1, 3), 261*12)
+	on := func(n int, params string) string {
+		path := sweeptest.WriteSeries(t, market.Series{Times: prices.Times[:n], Values: prices.Values[:n]})
+		return intradayFileStudy(path, "stamp: end", "backtest", "train_years: 2, "+params)
+	}
+	const day = 21
+	newYear, _ := slices.BinarySearch(prices.Times, market.Date(2011, 1, 1))
+	for _, params := range []string{"model: ensemble", "model: gjr, paths: 2000"} {
+		sweeps.Grows(t, 10, on(newYear+50*day, params), on(newYear+51*day, params))
+	}
+	// The first day of a year also samples the year before, fits, and moves the kept bands.
+	sweeps.Grows(t, 6, on(newYear, "model: ensemble"), on(newYear+day, "model: ensemble"))
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/engine/work"
@@ -48,6 +49,7 @@ func (c *Inputs) Column(name string) (market.Series, error) {
 	}
 	err := c.in.Data.Batches(c.in.Context, c.in.Store, func(b *table.Batch) error {
 		values, times := b.Schema.Index(name), b.Schema.Index("time")
+		series.Values, series.Times = slices.Grow(series.Values, b.Len), slices.Grow(series.Times, b.Len)
 		for row := range b.Len {
 			series.Values = append(series.Values, b.Number(values, row))
 			if times >= 0 && !b.IsNull(times, row) {
@@ -56,7 +58,7 @@ func (c *Inputs) Column(name string) (market.Series, error) {
 		}
 		return nil
 	})
-	if len(series.Times) != len(series.Values) {
+	if len(series.Times) != len(series.Values) || len(series.Times) == 0 {
 		series.Times = nil
 	}
 	return series, err

@@ -3,6 +3,7 @@ package risk
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/volsweep/volsweep/internal/model/risk"
@@ -44,12 +45,14 @@ func finishRisk(c *kind.Job, p riskParams) error {
 	return nil
 }
 
-func joinOutcomes(c *kind.Job, step kind.Step[forecastArgs, outcome]) (all outcome, _ error) {
+func joinOutcomes(c *kind.Job, step kind.Step[forecastArgs, outcome]) (outcome, error) {
+	var fits [][]fitSummary
+	var forecasts [][]risk.Forecast
 	err := step.Scan(c, func(o outcome) error {
-		all.Fits, all.Forecasts = append(all.Fits, o.Fits...), append(all.Forecasts, o.Forecasts...)
+		fits, forecasts = append(fits, o.Fits), append(forecasts, o.Forecasts)
 		return nil
 	})
-	return all, err
+	return outcome{Fits: slices.Concat(fits...), Forecasts: slices.Concat(forecasts...)}, err
 }
 
 // within keeps the forecasts whose first step is among the returns [from, to).

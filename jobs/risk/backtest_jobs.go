@@ -177,18 +177,25 @@ func (b backtestPlan) addForecasts(c *kind.Planner, step kind.Step[forecastArgs,
 	}
 }
 
-const (
-	// With more, a new day would repeat too much; with fewer, a job's own cost would show.
-	mostFitsInAJob = 128
-	fittingInAJob  = time.Second
-)
+// fitsInAJob returns the most fits for a job that follows so many. A new day
+// repeats the last job, which must stay a small share of even a short backtest.
+// In a long one, larger jobs fill the vector lanes better and cost less each.
+func fitsInAJob(before int) int {
+	switch {
+	case before < 512:
+		return 32
+	case before < 1024:
+		return 64
+	}
+	return 128
+}
 
 // split cuts the fits into those of one job each, given the model's effort for each return.
 func (s fitSeries) split(effort time.Duration) (jobs []fitSeries) {
 	for k := 0; k < s.Count; {
 		job, w := s, s.window(k)
-		affordable := int(fittingInAJob / (effort * time.Duration(max(w.To-w.From, 1))))
-		job.From, job.Test, job.Count = w.From, w.To, min(max(affordable, 1), mostFitsInAJob, s.Count-k)
+		affordable := int(time.Second / (effort * time.Duration(max(w.To-w.From, 1))))
+		job.From, job.Test, job.Count = w.From, w.To, min(max(affordable, 1), fitsInAJob(k), s.Count-k)
 		jobs = append(jobs, job)
 		k += job.Count
 	}

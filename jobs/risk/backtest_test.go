@@ -21,6 +21,7 @@ func changedFrom(s market.Series, cut int) market.Series {
 func TestLaterDataMovesNoRiskForecast(t *testing.T) {
 	const cut = 365 + 30 // in the first test year
 	returns := gjrReturns(365+60, 0)
+	var cases []string
 	for _, model := range []string{
 		"model: garch", "model: gjr, errors: student, horizon: 3, paths: 20",
 		"model: fuzzy, starts: 1", "model: fuzzy, starts: 1, horizon: 3, lagged_variance: blend",
@@ -28,8 +29,11 @@ func TestLaterDataMovesNoRiskForecast(t *testing.T) {
 		"model: scaling, memory: 5, particles: 20, fit_leverage: true",
 		"model: scaling, memory: 5, particles: 20, method: likelihood, horizon: 3, paths: 20",
 	} {
+		cases = append(cases, model+", train_years: 1", model+", train: 365, refit: 30", model+", train: 365, refit: 31, window: expanding")
+	}
+	for _, model := range append(cases, "errors: student, train: 365, refit: 1", "train: 365, refit: 1, window: expanding", "train_years: 1, window: expanding") {
 		forecasts := func(s market.Series) []riskForecastRow {
-			out := sweeps.Run(t, onReturns(t, s, "risk.backtest", "params: {train_years: 1, levels: [0.05], "+model+"}"))
+			out := sweeps.Run(t, onReturns(t, s, "risk.backtest", "params: {levels: [0.05], "+model+"}"))
 			return sweeptest.RowsOf[riskForecastRow](t, out, "s.forecasts")
 		}
 		before, after := forecasts(returns), forecasts(changedFrom(returns, cut))

@@ -20,7 +20,7 @@ import (
 type Visitor struct {
 	// Rows returns where the batches of a table go, or nil to pass over them.
 	Rows  func(table string) func(*table.Batch) error
-	Value func(data []byte) error
+	Value func(data []byte) error // must not keep data
 }
 
 // Only returns a visitor of one table's batches.
@@ -56,7 +56,8 @@ func Read(ctx context.Context, store storage.Store, key Key, visitor Visitor) (R
 }
 
 func decode(ctx context.Context, in io.Reader, visitor Visitor) (remarks Remarks, err error) {
-	frames := frameReader{in: in}
+	frames := frameReader{in: in, buffer: borrow()}
+	defer giveBack(frames.buffer)
 	if head, err := frames.read(len(magic)); err != nil {
 		return remarks, err
 	} else if string(head) != magic {
@@ -84,7 +85,9 @@ func decode(ctx context.Context, in io.Reader, visitor Visitor) (remarks Remarks
 }
 
 func decodeRows(stream []byte, yield func(*table.Batch) error) error {
-	reader, err := ipc.NewReader(bytes.NewReader(stream))
+	body := scratch{buffer: borrow()}
+	defer giveBack(body.buffer)
+	reader, err := ipc.NewReader(bytes.NewReader(stream), ipc.WithAllocator(&body))
 	if err != nil {
 		return err
 	}
@@ -101,15 +104,17 @@ func decodeRows(stream []byte, yield func(*table.Batch) error) error {
 
 type frameReader struct {
 	in     io.Reader
-	buffer bytes.Buffer
+	buffer *bytes.Buffer
 	crc    uint32
 }
 
-// read returns n bytes, valid until the next call. The buffer grows as bytes
-// arrive, so a damaged length cannot claim gigabytes.
+// read returns n bytes, valid until the next call. A large buffer grows as
+// bytes arrive, so a damaged length cannot claim gigabytes.
 func (r *frameReader) read(n int) ([]byte, error) {
+	const believed = 4 << 20
 	r.buffer.Reset()
-	_, err := io.CopyN(&r.buffer, r.in, int64(n))
+	r.buffer.Grow(min(n, believed) + bytes.MinRead)
+	_, err := io.CopyN(r.buffer, r.in, int64(n))
 	if errors.Is(err, io.EOF) {
 		return nil, errDamaged
 	}

@@ -44,13 +44,14 @@ type Remarks struct {
 type Writer struct {
 	Remarks Remarks
 	out     *bufio.Writer
-	payload bytes.Buffer
+	payload *bytes.Buffer
 	crc     uint32
 }
 
 // Encode writes the result that fill makes.
 func Encode(out io.Writer, fill func(*Writer) error) error {
-	w := &Writer{out: bufio.NewWriter(out)}
+	w := &Writer{out: bufio.NewWriter(out), payload: borrow()}
+	defer giveBack(w.payload)
 	_, _ = w.out.WriteString(magic) // a bufio.Writer repeats its error at Flush
 	if err := fill(w); err != nil {
 		return err
@@ -70,7 +71,7 @@ func (w *Writer) Rows(name string, batch *table.Batch) error {
 	w.payload.Reset()
 	w.payload.WriteString(name + "\x00")
 	record := batch.Arrow()
-	stream := ipc.NewWriter(&w.payload, ipc.WithSchema(record.Schema()))
+	stream := ipc.NewWriter(w.payload, ipc.WithSchema(record.Schema()))
 	if err := stream.Write(record); err != nil {
 		return err
 	}

@@ -3,7 +3,7 @@ package table
 import (
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -86,13 +86,17 @@ func FromArrow(record arrow.Record) (*Batch, error) {
 }
 
 func vector(column arrow.Array) Vector {
+	if column.Len() == 0 {
+		return Vector{}
+	}
 	switch column := column.(type) {
 	case *array.Float64:
-		return Vector{Floats: values(column, math.NaN(), column.Value)}
+		return Vector{Floats: withNulls(column, slices.Clone(column.Float64Values()), math.NaN())}
 	case *array.Int64:
-		return Vector{Ints: values(column, Null, column.Value)}
+		return Vector{Ints: withNulls(column, slices.Clone(column.Int64Values()), Null)}
 	case *array.Timestamp:
-		return Vector{Ints: values(column, Null, func(i int) int64 { return int64(column.Value(i)) })}
+		stamps := arrow.Int64Traits.CastFromBytes(arrow.TimestampTraits.CastToBytes(column.TimestampValues()))
+		return Vector{Ints: withNulls(column, slices.Clone(stamps), Null)}
 	case *array.Boolean:
 		return Vector{Ints: values(column, Null, func(i int) int64 {
 			if column.Value(i) {
@@ -101,17 +105,28 @@ func vector(column arrow.Array) Vector {
 			return 0
 		})}
 	}
-	return Vector{Texts: values(column, "", func(i int) string { return strings.Clone(column.ValueStr(i)) })}
+	// One copy of all the text, which the values then share.
+	texts := column.(*array.String)
+	all, start := string(texts.ValueBytes()), texts.ValueOffset(0)
+	return Vector{Texts: values(column, "", func(i int) string { return all[texts.ValueOffset(i)-start : texts.ValueOffset(i+1)-start] })}
+}
+
+func withNulls[T any](column arrow.Array, values []T, null T) []T {
+	if column.NullN() > 0 {
+		valid, offset := column.NullBitmapBytes(), column.Data().Offset()
+		for i := range values {
+			if bitutil.BitIsNotSet(valid, offset+i) {
+				values[i] = null
+			}
+		}
+	}
+	return values
 }
 
 func values[T any](column arrow.Array, null T, value func(int) T) []T {
-	out, hasNulls := make([]T, column.Len()), column.NullN() > 0
+	out := make([]T, column.Len())
 	for i := range out {
-		if hasNulls && column.IsNull(i) {
-			out[i] = null
-		} else {
-			out[i] = value(i)
-		}
+		out[i] = value(i)
 	}
-	return out
+	return withNulls(column, out, null)
 }

@@ -113,6 +113,7 @@ func (l Label) integer() int64 {
 }
 
 func appendCopies[T any](values []T, value T, n int) []T {
+	values = withRoom(values, n)
 	for range n {
 		values = append(values, value)
 	}

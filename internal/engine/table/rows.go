@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
@@ -16,7 +17,31 @@ import (
 // Embedded structs are flattened.
 type Rows[R any] struct {
 	Schema Schema
-	fields [][]int
+	fields []field
+}
+
+type field struct {
+	index    []int
+	offset   uintptr      // from the start of the row
+	kind     reflect.Kind // of its value
+	optional bool         // it is a pointer to that
+}
+
+// locate returns a field of a row, unless it lies behind an embedded pointer.
+func locate(row reflect.Type, index []int) (f field, ok bool) {
+	t := row
+	for _, i := range index {
+		if t.Kind() != reflect.Struct {
+			return f, false
+		}
+		f.offset += t.Field(i).Offset
+		t = t.Field(i).Type
+	}
+	f.index, f.kind, f.optional = index, t.Kind(), t.Kind() == reflect.Pointer
+	if f.optional {
+		f.kind = t.Elem().Kind()
+	}
+	return f, true
 }
 
 // RowsOf returns the mapping for R. It panics on a field that no column can hold.
@@ -32,11 +57,13 @@ func RowsOf[R any]() Rows[R] {
 			Name: words[0], Type: typeOf(field.Type), Doc: field.Tag.Get("doc"),
 			Key: slices.Contains(words[1:], "key"), Param: slices.Contains(words[1:], "param"),
 		}
-		if column.Type == "" || !field.IsExported() || rows.Schema.Index(column.Name) >= 0 {
-			panic(fmt.Sprintf("table: %v.%s cannot be a column", reflect.TypeFor[R](), field.Name))
+		located, ok := locate(reflect.TypeFor[R](), field.Index)
+		if !ok || column.Type == "" || !field.IsExported() || rows.Schema.Index(column.Name) >= 0 {
+			panic(fmt.Sprintf("%v.%s cannot be a column: it must be exported, have a name of its own, and be an int, int64, "+
+				"float64, bool, string, market.Time, *int or *bool", reflect.TypeFor[R](), field.Name))
 		}
 		rows.Schema = append(rows.Schema, column)
-		rows.fields = append(rows.fields, field.Index)
+		rows.fields = append(rows.fields, located)
 	}
 	return rows
 }
@@ -53,30 +80,35 @@ func typeOf(t reflect.Type) Type {
 	}[t.Kind()]
 }
 
-// Append adds a row to a batch that has this schema.
+// Append adds a row to a batch that has this schema. It reads the fields by
+// their offsets: through reflection, a row would cost more than a forecast.
 func (r Rows[R]) Append(b *Batch, row *R) {
-	value := reflect.ValueOf(row).Elem()
-	for i, index := range r.fields {
-		v := &b.Columns[i]
-		switch field := reflect.Indirect(value.FieldByIndex(index)); field.Kind() {
-		case reflect.Float64:
-			v.Floats = append(v.Floats, field.Float())
-		case reflect.String:
-			v.Texts = append(v.Texts, field.String())
-		case reflect.Invalid:
-			v.Ints = append(v.Ints, Null)
-		case reflect.Bool:
-			bit := int64(0)
-			if field.Bool() {
-				bit = 1
-			}
-			v.Ints = append(v.Ints, bit)
+	for i, field := range r.fields {
+		v, at := &b.Columns[i], unsafe.Add(unsafe.Pointer(row), field.offset)
+		if field.optional {
+			at = *(*unsafe.Pointer)(at)
+		}
+		switch {
+		case at == nil:
+			v.Ints = push(v.Ints, Null)
+		case field.kind == reflect.Float64:
+			v.Floats = push(v.Floats, *(*float64)(at))
+		case field.kind == reflect.Int:
+			v.Ints = push(v.Ints, int64(*(*int)(at)))
+		case field.kind == reflect.Int64:
+			v.Ints = push(v.Ints, *(*int64)(at))
+		case field.kind == reflect.String:
+			v.Texts = push(v.Texts, *(*string)(at))
+		case *(*bool)(at):
+			v.Ints = push(v.Ints, 1)
 		default:
-			v.Ints = append(v.Ints, field.Int())
+			v.Ints = push(v.Ints, 0)
 		}
 	}
 	b.Len++
 }
+
+func push[T any](values []T, value T) []T { return append(withRoom(values, 1), value) }
 
 // Scan yields the rows of a batch, matching columns by name. The batch may
 // have more columns than R, and an Int column may fill a float field.
@@ -94,8 +126,8 @@ func (r Rows[R]) Scan(b *Batch, yield func(R) error) error {
 	var row R
 	value := reflect.ValueOf(&row).Elem()
 	for n := range b.Len {
-		for i, index := range r.fields {
-			b.read(columns[i], n, value.FieldByIndex(index))
+		for i, field := range r.fields {
+			b.read(columns[i], n, value.FieldByIndex(field.index))
 		}
 		if err := yield(row); err != nil {
 			return err

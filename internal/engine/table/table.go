@@ -81,9 +81,18 @@ func (b *Batch) Reset() {
 
 // Append adds the values of another vector of the same type.
 func (v *Vector) Append(more Vector) {
-	v.Ints = append(v.Ints, more.Ints...)
-	v.Floats = append(v.Floats, more.Floats...)
-	v.Texts = append(v.Texts, more.Texts...)
+	v.Ints = append(withRoom(v.Ints, len(more.Ints)), more.Ints...)
+	v.Floats = append(withRoom(v.Floats, len(more.Floats)), more.Floats...)
+	v.Texts = append(withRoom(v.Texts, len(more.Texts)), more.Texts...)
+}
+
+// withRoom makes room for n more values by doubling. A long column that grew by
+// a quarter each time, as append has it, would be copied five times over.
+func withRoom[T any](values []T, n int) []T {
+	if len(values)+n <= cap(values) {
+		return values
+	}
+	return slices.Grow(values, max(n, len(values), 64))
 }
 
 // Slice returns the rows [from, to), which share the batch's memory.

@@ -8,6 +8,7 @@
 //	job.go          one running job
 //	rows.go         where a data entry or an earlier table lies in the store
 //	part.go         a run of those rows, keyed by its content
+//	remember.go     a worker's memory of the files that it has read
 //	figure.go       a declared figure with its defaults filled in and checked
 package work
 

@@ -28,29 +28,27 @@ type Content struct {
 }
 
 // rowHasher hashes rows one after the other, so batches may be cut anywhere.
-type rowHasher struct {
-	hash   hash.Hash
-	buffer []byte
-}
+type rowHasher struct{ hash hash.Hash }
 
 func newRowHasher() *rowHasher { return &rowHasher{hash: sha256.New()} }
 
 func (h *rowHasher) add(b *table.Batch, from, to int) {
-	const chunk = 1 << 14
+	const chunk = 1024
+	bytes := make([]byte, 0, 2*chunk)
 	for row := from; row < to; row++ {
 		for i := range b.Columns {
-			switch v := &b.Columns[i]; b.Schema[i].Type {
-			case table.Float:
-				h.buffer = binary.LittleEndian.AppendUint64(h.buffer, math.Float64bits(v.Floats[row]))
-			case table.Text:
-				h.buffer = append(binary.AppendUvarint(h.buffer, uint64(len(v.Texts[row]))), v.Texts[row]...)
+			switch v := &b.Columns[i]; {
+			case len(v.Floats) > 0:
+				bytes = binary.LittleEndian.AppendUint64(bytes, math.Float64bits(v.Floats[row]))
+			case len(v.Ints) > 0:
+				bytes = binary.LittleEndian.AppendUint64(bytes, uint64(v.Ints[row]))
 			default:
-				h.buffer = binary.LittleEndian.AppendUint64(h.buffer, uint64(v.Ints[row]))
+				bytes = append(binary.AppendUvarint(bytes, uint64(len(v.Texts[row]))), v.Texts[row]...)
 			}
 		}
-		if len(h.buffer) >= chunk || row == to-1 {
-			h.hash.Write(h.buffer)
-			h.buffer = h.buffer[:0]
+		if len(bytes) >= chunk || row == to-1 {
+			h.hash.Write(bytes)
+			bytes = bytes[:0]
 		}
 	}
 }
@@ -104,33 +102,23 @@ func (c *Planner) Part(from, to int) Part {
 	return Part{From: from, To: to, Content: Content{Hash: run.sum()}}
 }
 
-var (
-	errPartRead    = errors.New("the part has been read")
-	errPartChanged = errors.New("the job's part of the data is not what its key says")
-)
-
 // partBatches yields the rows of s.Part, and fails unless they have its hash.
 func (s Source) partBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
 	part, hasher, seen := s.Part, newRowHasher(), 0
 	err := s.allBatches(ctx, store, func(b *table.Batch) error {
 		from, to := max(part.From-seen, 0), min(part.To-seen, b.Len)
 		seen += b.Len
-		if from < to {
-			hasher.add(b, from, to)
-			if err := yield(b.Slice(from, to)); err != nil {
-				return err
-			}
+		if from >= to {
+			return nil
 		}
-		if seen >= part.To {
-			return errPartRead
-		}
-		return nil
+		hasher.add(b, from, to)
+		return yield(b.Slice(from, to))
 	})
-	if err != nil && !errors.Is(err, errPartRead) {
+	if err != nil {
 		return err
 	}
 	if hasher.sum() != part.Hash {
-		return errPartChanged
+		return errors.New("the job's part of the data is not what its key says")
 	}
 	return nil
 }

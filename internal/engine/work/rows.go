@@ -40,6 +40,9 @@ func (s Source) Batches(ctx context.Context, store storage.Store, yield func(*ta
 }
 
 func (s Source) allBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
+	if memory, ok := store.(*remembering); ok && s.File {
+		return memory.read(ctx, s.Shares[0].Keys[0], s.Table, yield)
+	}
 	for _, share := range s.Shares {
 		visitor := result.Only(s.Table, func(b *table.Batch) error {
 			if s.History != nil {

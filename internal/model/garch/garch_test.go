@@ -251,3 +251,37 @@ func BenchmarkLongGJR(b *testing.B) {
 		mustFit(b, Spec{P: 1, Q: 1, GJR: true, ZeroMean: true}, y)
 	}
 }
+
+func TestFollowHasTheBitsOfObserve(t *testing.T) {
+	for _, m := range []Model{gjr, long} {
+		y, fast, plain := simulate(m, 60, 0), m.Filter(1), m.Filter(1)
+		for n := range 11 {
+			fast.Follow(y[:n])
+			for _, v := range y[:n] {
+				plain.Observe(v)
+			}
+			y = y[n:]
+			if !slices.Equal(fast.Expected(3), plain.Expected(3)) {
+				t.Fatalf("after %d more returns: %v and %v", n, fast.Expected(3), plain.Expected(3))
+			}
+		}
+	}
+}
+
+func TestExpectedVariancesAreTheMeansOfSimulatedOnes(t *testing.T) {
+	m := long
+	m.Gamma = []float64{0.1, 0.05}
+	origin, rng := m.Filter(1), random.New(1, "test", 0)
+	origin.Follow([]float64{0.5, -3, 1})
+	var means [5]stats.Moments
+	for range 50_000 {
+		f := origin.CopyTo(nil)
+		for i := range means {
+			means[i].Add(f.Variance())
+			f.Observe(m.Mu + math.Sqrt(f.Variance())*rng.NormFloat64())
+		}
+	}
+	for i, want := range origin.Expected(len(means)) {
+		testenv.Within(t, fmt.Sprint("step ", i+1), means[i].Mean(), want, 4*means[i].SE())
+	}
+}

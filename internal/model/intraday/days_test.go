@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -136,6 +137,31 @@ func TestDataThatCannotServe(t *testing.T) {
 	} {
 		if _, err := Sample(c.series, thesisGrid); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want an error about %q", err, c.want)
+		}
+	}
+}
+
+func TestAYearAloneIsSampledAsAmongTheOthers(t *testing.T) {
+	grid := Grid{Start: market.TimeOfDay(0), Step: time.Hour, Steps: 24}
+	for seed := range 200 {
+		// Bars round the clock over two new years, with holes, or else ticks.
+		rng, prices := random.New(1, "test", seed), market.Series{Meaning: market.Meaning{StampEnd: seed%2 == 0}}
+		for _, year := range []int{2001, 2002} {
+			for at := market.Date(year, 12, 29); at < market.Date(year+1, 1, 4); at = at.Add(30 * time.Minute) {
+				if rng.IntN(10) > 0 {
+					prices.Times = append(prices.Times, at.Add(time.Duration(seed%3/2*rng.IntN(1000))*time.Second))
+					prices.Values = append(prices.Values, 100+rng.Float64())
+				}
+			}
+		}
+		all := grid.sampleDates(prices, splitDates(prices.Times))
+		for year := 2001; year <= 2003; year++ {
+			from, to := YearPrices(prices.Times, year)
+			part := market.Series{Times: prices.Times[from:to], Values: prices.Values[from:to], Meaning: prices.Meaning}
+			got, want := SampleYear(part, grid, year).All, all.Between(year, year).All
+			if len(want) < 3 || fmt.Sprint(got) != fmt.Sprint(want) {
+				t.Fatalf("seed %d, %d:\n%v\nwant\n%v", seed, year, got, want)
+			}
 		}
 	}
 }

@@ -74,8 +74,7 @@ func (g GARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estimate, e
 
 // Coefficients implements [Fitted].
 func (f GARCHFit) Coefficients() []Coefficient {
-	var cs coefficients
-	m := f.Model
+	m, cs := f.Model, make(coefficients, 0, 6)
 	cs.add(0, "mu", m.Mu)
 	cs.add(0, "omega", m.Omega)
 	cs.addLags(0, "alpha", m.Alpha)

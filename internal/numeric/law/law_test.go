@@ -89,6 +89,20 @@ func TestDrawsFallBelowEachQuantileAsOftenAsTheyShould(t *testing.T) {
 	})
 }
 
+func TestStudentTailsMatchGonum(t *testing.T) {
+	for _, dof := range []float64{2.05, 2.5, 3, 4.7, 8, 30, 500, 1e5} {
+		l, plain := law.NewStudent(dof), distuv.StudentsT{Sigma: math.Sqrt(1 - 2/dof), Nu: dof}
+		for _, p := range []float64{1e-12, 1e-6, 0.001, 0.01, 0.04, 0.05, 0.1, 0.3, 0.9} {
+			z, what := l.Quantile(p), fmt.Sprint("dof ", dof, ", level ", p)
+			testenv.Close(t, what+": quantile", plain.CDF(z), p, 1e-13*max(dof, 10))
+			testenv.Close(t, what+": distribution", l.CDF(z), p, 1e-14*max(dof, 10))
+		}
+		// Beside the median gonum loses digits, but there the function is a line.
+		const near = 0x1p-20
+		testenv.Close(t, "beside the median", l.Quantile(0.5-near), -near/plain.Prob(0), 1e-9)
+	}
+}
+
 func TestDensitiesMatchGonum(t *testing.T) {
 	for _, z := range []float64{-30, -1, 0, 2.5} {
 		testenv.Close(t, "normal", law.LogDensity(law.Normal{}, z), distuv.UnitNormal.LogProb(z), 1e-14)

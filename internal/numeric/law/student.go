@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // StudentName names Student's law.
@@ -49,15 +48,72 @@ func (s Student) Score(e, h float64, inShapes []float64) (logDensity, pull float
 	return s.kernel.score(e, h, inShapes)
 }
 
-func (s Student) gonum() distuv.StudentsT {
-	return distuv.StudentsT{Sigma: math.Sqrt(1 - 2/s.kernel.dof), Nu: s.kernel.dof}
+// CDF implements [Law].
+func (s Student) CDF(z float64) float64 {
+	if z > 0 {
+		return 1 - s.CDF(-z)
+	}
+	tail, _, _ := s.beyond(-z)
+	return tail
 }
 
-// CDF implements [Law].
-func (s Student) CDF(z float64) float64 { return s.gonum().CDF(z) }
+// beyond returns P(Z > z) for z ≥ 0, with the density and its pull there. That
+// is half the incomplete beta function I(x; ν/2, 1/2) at x = 1/(1 + K·z²), whose
+// leading factor is the density, so it needs no gamma function. Daily refits
+// take a quantile of a new law for every fit, and gonum's costs them three fits.
+func (s Student) beyond(z float64) (tail, density, pull float64) {
+	logDensity, pull := s.Score(z, 1, nil)
+	density = math.Exp(logDensity)
+	half, square := s.kernel.dof/2, s.kernel.K*z*z
+	switch x := 1 / (1 + square); {
+	case density == 0:
+		return 0, 0, pull
+	case x < (half+1)/(half+2.5):
+		return z * density / s.kernel.dof * betaFraction(x, half, 0.5), density, pull
+	default:
+		return 0.5 - z*density*betaFraction(square*x, 0.5, half), density, pull
+	}
+}
 
-// Quantile implements [Law].
-func (s Student) Quantile(p float64) float64 { return s.gonum().Quantile(p) }
+// betaFraction is the continued fraction 1/(1 + d₁/(1 + d₂/(1 + …))) of
+// I(x; a, b), which converges fast for x below (a+1)/(a+b+2).
+func betaFraction(x, a, b float64) float64 {
+	// The last two convergents, each a top over a bottom.
+	top0, bottom0, top1, bottom1 := 0.0, 1.0, 1.0, 1.0
+	for m := 0.0; m < 1000; m++ {
+		n := a + 2*m
+		odd, even := -(a+m)*(a+b+m)*x/(n*(n+1)), (m+1)*(b-m-1)*x/((n+1)*(n+2))
+		top0, bottom0 = top1+odd*top0, bottom1+odd*bottom0
+		top1, bottom1 = top0+even*top1, bottom0+even*bottom1
+		if !(math.Abs(top1*bottom0-top0*bottom1) > 1e-15*math.Abs(top1*bottom0)) {
+			break
+		}
+	}
+	return top1 / bottom1
+}
+
+// Quantile implements [Law] by Halley's method on the logarithm of the tail.
+func (s Student) Quantile(p float64) float64 {
+	switch {
+	case p > 0.5:
+		return -s.Quantile(1 - p)
+	case p == 0.5:
+		return 0
+	}
+	// The start maps a normal quantile, and is within a few percent.
+	dof, normal := s.kernel.dof, Normal{}.Quantile(p)
+	z := math.Sqrt((dof - 2) * math.Expm1(normal*normal*(dof-1.5)/((dof-1)*(dof-1))))
+	for range 100 {
+		tail, density, pull := s.beyond(z)
+		newton := math.Log(tail/p) * tail / density
+		step := newton / max(1-newton*(pull-density/tail)/2, 0.5)
+		z = max(z+step, z/2)
+		if !(math.Abs(step) > 1e-5*z) {
+			break // the next step would be the cube of this one
+		}
+	}
+	return -z
+}
 
 // PartialMean implements [Law].
 func (s Student) PartialMean(z float64) float64 {

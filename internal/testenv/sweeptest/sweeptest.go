@@ -65,6 +65,23 @@ func (r Runner) Run(t testing.TB, text string, sets ...string) *output.Folder {
 	return r.RunIn(t, t.TempDir(), text, sets...)
 }
 
+// Grows runs a spec, and in the same store one whose data is a little longer.
+// At most one in so many of its jobs may run, and its tables must be those of a fresh run.
+func (r Runner) Grows(t testing.TB, oneIn int, before, after string) {
+	t.Helper()
+	dir := t.TempDir()
+	r.RunIn(t, dir, before)
+	grown, fresh := r.RunIn(t, dir, after), r.Run(t, after)
+	if jobs := grown.Jobs; jobs.Computed == 0 || oneIn*jobs.Computed > jobs.Total {
+		t.Errorf("new data cost %d of %d jobs", jobs.Computed, jobs.Total)
+	}
+	for name, table := range fresh.Tables() {
+		if HashOf(t, grown, name) != table.SHA256 {
+			t.Errorf("%s differs from that of a fresh run", name)
+		}
+	}
+}
+
 // Refused checks that a spec, or one of its cells, fails with a message that has the given words.
 func (r Runner) Refused(t testing.TB, want, text string, sets ...string) {
 	t.Helper()
