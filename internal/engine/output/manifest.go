@@ -39,6 +39,7 @@ type Manifest struct {
 	Timings  Timings         `json:"timings"`
 	Inputs   []Input         `json:"inputs"`
 	Failures []Remark        `json:"failures,omitempty"`
+	Failed   []Skip          `json:"failed,omitempty"` // the cells of symbols, each with its own reason
 	Skipped  []Skip          `json:"skipped,omitempty"`
 	Warnings []Remark        `json:"warnings,omitempty"`
 	Notes    []Remark        `json:"notes,omitempty"`
@@ -81,10 +82,18 @@ type Remark struct {
 	Cell  string `json:"cell,omitempty"` // the first with this text
 	Cells int    `json:"cells"`          // how many have it
 	Text  string `json:"text"`
+	// Symbols are those of its cells. Their texts may differ from Text in the symbol and in numbers.
+	Symbols []string `json:"symbols,omitempty"`
 }
 
 func (r Remark) String() string {
+	if len(r.Symbols) > 0 {
+		short := strings.NewReplacer(r.Symbols[0], ShortSymbol(r.Symbols[0]))
+		r.Cell, r.Text = short.Replace(r.Cell), short.Replace(r.Text)
+	}
 	switch {
+	case len(r.Symbols) > 1:
+		return fmt.Sprintf("%s (%s; likewise %s): %s", r.Stage, r.Cell, Few(r.Symbols[1:], ShortSymbol), r.Text)
 	case r.Cells > 1:
 		return fmt.Sprintf("%s (%s and %d more): %s", r.Stage, r.Cell, r.Cells-1, r.Text)
 	case r.Cell != "":
@@ -96,7 +105,7 @@ func (r Remark) String() string {
 // SymbolColumn leads the rows of a stage whose data has symbols.
 const SymbolColumn = "symbol"
 
-// Skip is a cell that was left out because its symbol is too short.
+// Skip is a symbol's cell that has no rows, because the symbol is too short or the cell failed.
 type Skip struct {
 	Stage  string `json:"stage"`
 	Symbol string `json:"symbol"`

@@ -14,6 +14,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/metadata"
 	"github.com/apache/arrow/go/v15/parquet/pqarrow"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
@@ -43,6 +44,10 @@ func (f *Folder) Check(t Table) error {
 // hold those alone. The hash is checked first: Arrow can misread a damaged
 // file, or crash on it.
 func (f *Folder) Scan(ctx context.Context, t Table, yield func(*table.Batch) error, columns ...string) error {
+	return f.scan(ctx, t, func(*metadata.RowGroupMetaData) bool { return true }, columns, yield)
+}
+
+func (f *Folder) scan(ctx context.Context, t Table, wanted func(*metadata.RowGroupMetaData) bool, columns []string, yield func(*table.Batch) error) error {
 	if _, checked := f.checked.Load(t.SHA256 + t.Path); !checked {
 		if err := f.Check(t); err != nil {
 			return err
@@ -62,6 +67,9 @@ func (f *Folder) Scan(ctx context.Context, t Table, yield func(*table.Batch) err
 		columns = t.Columns.Names()
 	}
 	for group := range in.NumRowGroups() {
+		if !wanted(in.MetaData().RowGroup(group)) {
+			continue
+		}
 		batch, err := readGroup(ctx, reader, group, columns)
 		if err != nil {
 			return fmt.Errorf("%s: %w", f.Path(t), err)
