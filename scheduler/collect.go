@@ -82,8 +82,9 @@ func (s *Scheduler) reopen(ctx context.Context, id ID, end *outcome) error {
 // leaves the folder's previous sweep whole.
 func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *Folder) error {
 	var (
-		failures, warnings, notes, skips remarks
-		written                          []*output.TableWriter
+		failures, warnings, notes remarks
+		skips                     []output.Remark
+		written                   []*output.TableWriter
 	)
 	for _, l := range stages {
 		writers := map[string]*output.TableWriter{}
@@ -106,6 +107,9 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			if e.Failure != "" {
 				failures.add(l.Name, labels, e.Failure)
 			}
+			if e.Failure != "" && symbolOf(labels) != "" {
+				folder.Failed = append(folder.Failed, output.Skip{Stage: l.Name, Symbol: symbolOf(labels), Cell: labels.String(), Reason: e.Failure})
+			}
 			warnings.add(l.Name, labels, e.Warnings...)
 			notes.add(l.Name, labels, e.Notes...)
 			return copyRows(ctx, store, labels, e, writers)
@@ -123,7 +127,7 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 		}
 		folder.Stages = append(folder.Stages, stage)
 	}
-	folder.Failures, folder.Warnings, folder.Notes = failures, slices.Concat(skips, warnings), notes
+	folder.Failures, folder.Warnings, folder.Notes = failures.list, slices.Concat(skips, warnings.list), notes.list
 	for _, writer := range written {
 		if err := writer.Commit(); err != nil {
 			return err
@@ -140,10 +144,10 @@ func describeSkips(skipped []output.Skip, symbols int) string {
 	}
 	first := skipped[0]
 	if len(names) == 1 {
-		return fmt.Sprintf("%s is too short and was skipped: %s", first.Symbol, first.Reason)
+		return fmt.Sprintf("%s is too short and was skipped: %s", output.ShortSymbol(first.Symbol), first.Reason)
 	}
 	return fmt.Sprintf("%d of %d symbols are too short and were skipped; the manifest lists them. The first is %s: %s",
-		len(names), symbols, first.Symbol, first.Reason)
+		len(names), symbols, output.ShortSymbol(first.Symbol), first.Reason)
 }
 
 func copyRows(ctx context.Context, store storage.Store, labels table.Labels, e entry, writers map[string]*output.TableWriter) error {

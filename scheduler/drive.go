@@ -271,7 +271,7 @@ func (d *driver) conclude(ctx context.Context) error {
 	progress := d.progress()
 	progress.Jobs.Total = progress.Jobs.Done()
 	d.outcome = outcome{
-		Program: version.String(), Jobs: progress.Jobs, Failures: d.pass.failures, Finished: time.Now().UTC(),
+		Program: version.String(), Jobs: progress.Jobs, Failures: d.pass.failures.list, Finished: time.Now().UTC(),
 		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds, Stages: d.pass.stages(),
 	}
 	if d.Watch != nil {

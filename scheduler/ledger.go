@@ -161,22 +161,3 @@ func (w *ledgerWriter) publish(ctx context.Context, store storage.Store) (_ *led
 }
 
 func (w *ledgerWriter) discard() { w.lines.Discard() }
-
-// remarks gathers messages, one for each text in a stage.
-type remarks []output.Remark
-
-// maxRemarks keeps a manifest readable; the last remark then counts the rest.
-const maxRemarks = 500
-
-func (rs *remarks) add(stage string, labels table.Labels, texts ...string) {
-	for _, text := range texts {
-		if len(*rs) >= maxRemarks {
-			text = "further messages are left out"
-		}
-		i := slices.IndexFunc(*rs, func(r output.Remark) bool { return r.Stage == stage && r.Text == text })
-		if i < 0 {
-			i, *rs = len(*rs), append(*rs, output.Remark{Stage: stage, Cell: labels.String(), Text: text})
-		}
-		(*rs)[i].Cells++
-	}
-}

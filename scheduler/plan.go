@@ -154,8 +154,8 @@ func (pr *prober) estimates(p *pass) []Estimate {
 		}
 		e.Span += before
 		e.Cells = p.ledgers[stage].Cells
-		if i := slices.IndexFunc(p.failures, func(r output.Remark) bool { return r.Stage == stage.Name }); i >= 0 {
-			e.Problem = p.failures[i].Text
+		if i := slices.IndexFunc(p.failures.list, func(r output.Remark) bool { return r.Stage == stage.Name }); i >= 0 {
+			e.Problem = p.failures.list[i].Text
 		}
 		estimates = append(estimates, *e)
 	}

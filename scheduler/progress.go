@@ -83,7 +83,7 @@ func (d *driver) progress() Progress {
 	p := Progress{
 		Jobs:     output.Jobs{Computed: d.tally.computed, Reused: d.tally.reused, Failed: len(d.tally.failures) + d.pass.refused},
 		Rate:     d.tally.rate(30 * time.Second),
-		Failures: d.pass.failures,
+		Failures: d.pass.failures.list,
 	}
 	left := len(d.jobs) + d.pass.left()
 	p.Jobs.Total = p.Jobs.Done() + left

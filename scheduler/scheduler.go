@@ -6,6 +6,7 @@
 //	types.go     the public names of what a Scheduler takes and returns
 //	submit.go    checks the sweep and records it
 //	ingest.go    reads its data into the store
+//	remarks.go   the cells' messages, with those that are alike counted as one
 //	symbols.go   data with many symbols: a cell for each, and the short ones skipped
 //	upstream.go  reads what a stage takes from the stages before it
 //	cells.go     expands a stage into cells

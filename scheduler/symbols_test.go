@@ -42,6 +42,8 @@ func TestShortAndBrokenSymbolsLeaveTheOthers(t *testing.T) {
 	mentions(t, out.Warnings, "mean: 2 of 6 symbols are too short and were skipped")
 	mentions(t, out.Failures, "mean (symbol=BAD seed=1 and 1 more): ")
 	mentions(t, out.Failures[0].Text, "stocks.csv line 4")
+	equal(t, "failed in all stages", len(out.Failed), 2+2+1)
+	equal(t, "each with its reason", out.Failed[1], output.Skip{Stage: "mean", Symbol: "BAD", Cell: "symbol=BAD seed=2", Reason: out.Failures[0].Text})
 	equal(t, "the counts add up", out.Jobs.Done(), out.Jobs.Total)
 }
 
