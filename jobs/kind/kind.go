@@ -42,6 +42,8 @@ type Definition[P any] struct {
 	Tables  Tables
 	Steps   Steps
 	Figures []figure.Figure
+	// Rankings say what matters in the headline tables when the data has many symbols. Optional.
+	Rankings []figure.Ranking
 
 	// Check refuses parameters that the tags cannot; see [Invalid]. Optional.
 	Check func(p P) error
@@ -77,7 +79,8 @@ func Define[P any](d Definition[P]) *Kind {
 		},
 	}
 	k := work.NewKind(Kind{
-		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, Params: fields, Tables: d.Tables.infos(), Figures: d.Figures,
+		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, Params: fields, Tables: d.Tables.infos(),
+		Figures: d.Figures, Rankings: d.Rankings,
 	}, code)
 	if err := validate(k, code.Steps, d.Finish != nil); err != nil {
 		panic(fmt.Sprintf("kind %s: %v", d.Name, err))

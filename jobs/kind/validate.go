@@ -32,7 +32,7 @@ func validate(k *Kind, steps []*work.Step, hasFinish bool) error {
 	case !hasFinish:
 		return errors.New("it needs a Finish")
 	}
-	return cmp.Or(validateParams(k.Params), validateTables(k), validateSteps(k, steps), validateFigures(k))
+	return cmp.Or(validateParams(k.Params), validateTables(k), validateSteps(k, steps), validateFigures(k), validateRankings(k))
 }
 
 func validateParams(fields param.Fields) error {
@@ -98,6 +98,22 @@ func validateSteps(k *Kind, steps []*work.Step) error {
 			if !slices.Contains(k.Tables, t) {
 				return fmt.Errorf("the step %s emits to the table %s, which is not under Tables", step.Name, t.Name)
 			}
+		}
+	}
+	return nil
+}
+
+func validateRankings(k *Kind) error {
+	for i, r := range k.Rankings {
+		t := k.Table(r.Table)
+		if t == nil || !t.Headline {
+			return fmt.Errorf("a ranking names %q, which is not one of its headline tables", r.Table)
+		}
+		if slices.ContainsFunc(k.Rankings[:i], func(other figure.Ranking) bool { return other.Table == r.Table }) {
+			return fmt.Errorf("the table %s has two rankings", r.Table)
+		}
+		if err := work.CheckRanking(r, t.Schema); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -34,17 +34,22 @@ func TestAFaultyDefinitionSaysWhatToMend(t *testing.T) {
 		return NewStep(name, func(*Job, int) (int, error) { return 0, nil }, emits...)
 	}
 	for want, spoil := range map[string]func(*definition){
-		"<nil>":                  func(*definition) {},
-		"joined by dots":         func(d *definition) { d.Name = "My Kind" },
-		"1 or more":              func(d *definition) { d.Method = 0 },
-		"constants of type Need": func(d *definition) { d.Data = "bonds" },
-		"needs a Finish":         func(d *definition) { d.Finish = nil },
-		`table "../up"`:          func(d *definition) { d.Tables = Tables{NewTable[someRow]("../up", "")} },
-		"two tables":             func(d *definition) { d.Tables = append(d.Tables, NewTable[someRow]("rows", "")) },
-		"has no column;":         func(d *definition) { d.Tables = Tables{NewTable[struct{ X int }]("rows", "")} },
-		`numbers named "y"`:      func(d *definition) { d.Tables = Tables{NewTable[someRow]("rows", "").AsData(AsData{Column: "y"})} },
-		"two steps":              func(d *definition) { d.Steps = Steps{step("finish")} },
-		"not under Tables":       func(d *definition) { d.Steps = Steps{step("s", NewTable[someRow]("other", ""))} },
+		"<nil>":                      func(*definition) {},
+		"joined by dots":             func(d *definition) { d.Name = "My Kind" },
+		"1 or more":                  func(d *definition) { d.Method = 0 },
+		"constants of type Need":     func(d *definition) { d.Data = "bonds" },
+		"needs a Finish":             func(d *definition) { d.Finish = nil },
+		`table "../up"`:              func(d *definition) { d.Tables = Tables{NewTable[someRow]("../up", "")} },
+		"two tables":                 func(d *definition) { d.Tables = append(d.Tables, NewTable[someRow]("rows", "")) },
+		"has no column;":             func(d *definition) { d.Tables = Tables{NewTable[struct{ X int }]("rows", "")} },
+		`numbers named "y"`:          func(d *definition) { d.Tables = Tables{NewTable[someRow]("rows", "").AsData(AsData{Column: "y"})} },
+		"two steps":                  func(d *definition) { d.Steps = Steps{step("finish")} },
+		"not under Tables":           func(d *definition) { d.Steps = Steps{step("s", NewTable[someRow]("other", ""))} },
+		"one of its headline tables": func(d *definition) { d.Rankings = []figure.Ranking{{Table: "rows", Columns: []string{"x"}}} },
+		`ranking of rows names "y"`: func(d *definition) {
+			d.Tables = Tables{NewTable[someRow]("rows", "").AsHeadline()}
+			d.Rankings = []figure.Ranking{{Table: "rows", Columns: []string{"x"}, By: "y"}}
+		},
 		`has no column "y"`: func(d *definition) {
 			axis := figure.Axis{Column: "y", Label: "y"}
 			d.Figures = []figure.Figure{{Name: "f", Title: "F", Table: "rows", X: axis, Y: axis, Layers: []figure.Layer{{}}}}

@@ -49,8 +49,8 @@ func backtestKind() *kind.Kind {
 			"target_se aims at the mean var_se of the level where that is largest.",
 		Tables:  kind.Tables{riskScores, riskCoverage, riskTails, riskFits, riskTerms, riskForecasts},
 		Steps:   kind.Steps{fitStep, forecastStep, rivalStep},
-		Figures: riskFigures,
-		Check:   riskParams.check, Plan: planRisk, Finish: finishRisk,
+		Figures: riskFigures, Rankings: riskRankings,
+		Check: riskParams.check, Plan: planRisk, Finish: finishRisk,
 	})
 }
 

@@ -71,6 +71,7 @@ func forecastKind() *kind.Kind {
 		Tables: kind.Tables{outlooks, outlookTerm, outlookFit, outlookTerms},
 		Steps:  kind.Steps{fitStep},
 		Check:  forecastParams.check, Plan: planForecast, Finish: finishForecast,
+		Rankings: []figure.Ranking{{Table: "forecasts", Columns: []string{"var", "es", "volatility"}, By: "var", Worst: figure.Largest}},
 		Figures: []figure.Figure{{
 			Name: "term_structure", Title: "Term structure of volatility", Table: "term_structure",
 			Caption: "A rising curve means that today is calmer than the model's long run, and a falling one that it is wilder.",

@@ -100,6 +100,9 @@ func garchFitKind() *kind.Kind {
 			return study.NeedReturns(c, p.Model.with(p.garchOptions).MinLength(), "this "+string(p.Model)+" fit")
 		},
 		Finish: finishGARCHFit,
+		Rankings: []figure.Ranking{{
+			Table: "estimate", Columns: []string{"persistence", "alpha", "gamma", "beta", "dof"}, By: "persistence", Worst: figure.Highest,
+		}},
 		Figures: []figure.Figure{{
 			Name: "volatility", Title: "Returns and their conditional standard deviation", Table: "variance",
 			X:       figure.Axis{Column: "time", Label: "time"},

@@ -154,6 +154,13 @@ var (
 	riskFits      = kind.NewTable[riskFitRow]("fits", "Each fit, and the score of its forecasts.")
 	riskTerms     = kind.NewTable[riskCoefficientRow]("coefficients", "The parameters of each fit.")
 
+	riskRankings = []figure.Ranking{{
+		Table: "coverage", Columns: []string{"rate"}, Target: "level",
+		PValues: []string{"p_uc", "p_cc"}, By: "p_cc", Worst: figure.Lowest,
+	}, {
+		Table: "scores", Columns: []string{"log_score", "quantile_loss", "dm_log"},
+	}}
+
 	riskFigures = []figure.Figure{tailFigure("forecasts", "Value-at-risk and its breaches"), {
 		Name: "yearly_score", Title: "Log score against the GJR rival, by year", Table: "fits",
 		Caption: "Above zero the model forecast that year better than the rival.",

@@ -10,6 +10,7 @@
 //	part.go         a run of those rows, keyed by its content
 //	remember.go     a worker's memory of the files that it has read
 //	figure.go       a declared figure with its defaults filled in and checked
+//	ranking.go      the same for a declared summary across symbols
 package work
 
 import (
@@ -41,6 +42,7 @@ type Kind struct {
 	Params    param.Fields
 	Tables    []*TableInfo
 	Figures   []figure.Figure
+	Rankings  []figure.Ranking
 
 	code Code
 }

@@ -17,7 +17,7 @@
 // A figure never names the grid columns of a stage. The report gives each cell
 // its own curve, or its own panel when the figure already has several curves.
 // Rows with a null in a drawn column are left out, and so is a figure with
-// nothing to draw.
+// nothing to draw. Of many symbols only a few are drawn; see [Ranking].
 package figure
 
 // A Figure is a set of layers drawn on common axes.
