@@ -89,7 +89,7 @@ func (a *app) deliver(ctx context.Context, s *scheduler.Scheduler, finish func(c
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(summarise(ctx, folder), a.writeReport(dir)); err != nil {
+	if err := cmp.Or(a.summarise(ctx, folder), a.writeReport(dir)); err != nil {
 		return err
 	}
 	if len(folder.Failures) > 0 {

@@ -7,10 +7,12 @@ import (
 	"path/filepath"
 	"strings"
 	"text/tabwriter"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/summary"
 )
 
 func show() *cobra.Command {
@@ -69,21 +71,15 @@ func listTables(folder *output.Folder) error {
 // What a run prints must fit on a screen or two; the manifest and the report have all.
 const (
 	headlineRows = 40
+	summaryRows  = 12 // in each part of a summary across symbols
 	remarksShown = 10
 )
 
 // summarise prints a finished sweep's small tables, its remarks and where its files are.
-func summarise(ctx context.Context, folder *output.Folder) error {
-	for name, t := range folder.Tables() {
-		switch {
-		case !t.Headline || t.Rows == 0:
-		case t.Rows > headlineRows:
-			fmt.Printf("\n%s has %d rows: volsweep show %s %[1]s\n", name, t.Rows, folder.Dir)
-		default:
-			fmt.Printf("\n%s\n", name)
-			if err := folder.Print(ctx, os.Stdout, t, "table"); err != nil {
-				return err
-			}
+func (a *app) summarise(ctx context.Context, folder *output.Folder) error {
+	for _, stage := range folder.Stages {
+		if err := a.printStage(ctx, folder, stage); err != nil {
+			return err
 		}
 	}
 	fmt.Println()
@@ -96,12 +92,86 @@ func summarise(ctx context.Context, folder *output.Folder) error {
 	return nil
 }
 
-func sayRemarks(what string, remarks []output.Remark) {
-	for i, remark := range remarks {
-		if i == remarksShown {
-			say(fmt.Sprintf("%s: %d more are in %s", what, len(remarks)-i, output.ManifestName))
-			return
+func (a *app) printStage(ctx context.Context, folder *output.Folder, stage output.Stage) error {
+	if stage.Symbols > 0 {
+		return a.printSymbols(ctx, folder, stage)
+	}
+	for _, t := range stage.Tables {
+		if t.Headline && t.Rows > 0 {
+			if err := printTable(ctx, folder, stage.Name, t, t.Rows <= headlineRows); err != nil {
+				return err
+			}
 		}
+	}
+	return nil
+}
+
+// printTable prints a table whole, or else says how to see it.
+func printTable(ctx context.Context, folder *output.Folder, stage string, t output.Table, whole bool) error {
+	name := stage + "." + t.Name
+	if !whole {
+		fmt.Printf("\n%s has %d rows: volsweep show %s %[1]s\n", name, t.Rows, folder.Dir)
+		return nil
+	}
+	fmt.Printf("\n%s\n", name)
+	return folder.Print(ctx, os.Stdout, t, "table")
+}
+
+func (a *app) printSymbols(ctx context.Context, folder *output.Folder, stage output.Stage) error {
+	s, err := summary.Of(ctx, folder, stage, a.catalog.Find(stage.Kind))
+	if err != nil {
+		return err
+	}
+	fmt.Printf("\n%s, %s\n", stage.Name, s.Counts)
+	for _, t := range s.Tables {
+		if err := printTable(ctx, folder, stage.Name, t.Table, t.Fits()); err != nil {
+			return err
+		}
+		printIndented(t.Alert())
+		if !t.Fits() {
+			printIndented(t.Facts()...)
+			for _, grid := range t.Grids(summaryRows) {
+				printGrid(grid)
+			}
+		}
+	}
+	return nil
+}
+
+func printIndented(lines ...string) {
+	for _, line := range lines {
+		if line != "" {
+			fmt.Println("  " + line)
+		}
+	}
+}
+
+// printGrid aligns text to the left and numbers to the right, which tabwriter cannot mix.
+func printGrid(grid summary.Grid) {
+	lines := make([]string, 1+len(grid.Rows))
+	for c, heading := range grid.Head {
+		cells, width := []string{heading.Name}, utf8.RuneCountInString(heading.Name)
+		for _, row := range grid.Rows {
+			cells, width = append(cells, row[c]), max(width, utf8.RuneCountInString(row[c]))
+		}
+		if heading.IsText {
+			width = -width
+		}
+		for i, cell := range cells {
+			lines[i] += fmt.Sprintf("  %*s", width, cell)
+		}
+	}
+	printIndented(grid.Title)
+	for _, line := range lines {
+		printIndented(strings.TrimRight(line, " "))
+	}
+}
+
+func sayRemarks(what string, remarks []output.Remark) {
+	for _, remark := range summary.Foremost(remarks, remarksShown) {
 		say(what + ": " + remark.String())
+	}
+	if more := len(remarks) - remarksShown; more > 0 {
+		say(fmt.Sprintf("%s: %d more are in %s", what, more, output.ManifestName))
 	}
 }
