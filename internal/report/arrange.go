@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
@@ -59,6 +60,8 @@ func describe(labels table.Labels, fellows []table.Labels) string {
 		}
 		switch v, err := strconv.ParseFloat(l.Value, 64); {
 		case l.Value == "":
+		case l.Name == output.SymbolColumn:
+			words = append(words, output.ShortSymbol(l.Value))
 		case l.Type == table.Float && err == nil:
 			words = append(words, l.Name+" = "+formatNumber(v, 4))
 		case l.Type == table.Text && err != nil:

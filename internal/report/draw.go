@@ -42,6 +42,8 @@ type panel struct {
 	strokes []stroke
 	heat    *heat
 	z       *axis // of the heat
+	x       *axis // in place of the chart's
+	ends    *ends
 }
 
 // entry is one item of a legend.
@@ -78,9 +80,9 @@ func (c *chart) layout() (columns int, height vg.Length) {
 		return 1, 360
 	case n == 1:
 		return 1, 270
-	case n <= 3 && (c.x.unit == instant || slices.ContainsFunc(c.panels[0].strokes, stroke.dense)):
+	case n <= 3 && c.panels[0].ends == nil && (c.x.unit == instant || slices.ContainsFunc(c.panels[0].strokes, stroke.dense)):
 		return 1, 170
-	case n <= 4 && n != 3, c.x.unit == instant, c.x.unit == category, c.panels[0].heat != nil:
+	case n <= 4 && n != 3, c.x.unit == instant, c.x.unit == category, c.panels[0].x != nil, c.panels[0].ends != nil, c.panels[0].heat != nil:
 		return 2, 215
 	}
 	return 3, 190
@@ -155,6 +157,9 @@ func (e entry) draw(page draw.Canvas, at vg.Point) {
 }
 
 func (c *chart) drawPanel(area draw.Canvas, p panel) {
+	if p.x != nil {
+		c = &chart{x: p.x, y: c.y}
+	}
 	xs, ys := c.spans(p)
 	size := area.Size()
 	frame := newFrame()
@@ -179,6 +184,9 @@ func (c *chart) drawPanel(area draw.Canvas, p panel) {
 	for _, s := range p.strokes {
 		frame.Add(s)
 	}
+	if p.ends != nil {
+		frame.Add(p.ends)
+	}
 	frame.Draw(area)
 }
 
@@ -196,6 +204,9 @@ func (c *chart) spans(p panel) (xs, ys span) {
 	}
 	xs.cover(c.x.guides()...)
 	ys.cover(c.y.guides()...)
+	if p.ends != nil {
+		return c.x.padded(xs, 0.015), c.y.padded(ys, 0.14) // room for the names
+	}
 	if p.heat == nil {
 		return c.x.padded(xs, 0.015), c.y.padded(ys, 0.04)
 	}

@@ -28,21 +28,24 @@ type gatherer struct {
 	panels  []table.Labels
 	curves  []table.Labels
 	notes   []string
+	symbols int      // how many to draw
+	chosen  []string // and which
 }
 
-// gather returns the chart of a stage's figure, or nil if there is nothing to
-// draw, and what had to be left out of it.
-func gather(f figure.Figure, own *stage, all []*stage) (*chart, []string, error) {
-	g := &gatherer{Figure: f, x: &axis{Axis: f.X, whole: true}, y: &axis{Axis: f.Y}}
+func (g *gatherer) gather(own *stage, all []*stage) (*chart, error) {
+	g.x, g.y = &axis{Axis: g.X, whole: true}, &axis{Axis: g.Y}
 	g.findSources(own, all)
 	g.splitCells(own)
+	if err := g.chooseSymbols(); err != nil {
+		return nil, err
+	}
 
 	// A layer that is drawn in several panels has to know them first.
 	order := slices.Clone(g.sources)
 	slices.SortStableFunc(order, func(a, b *reading) int { return cmp.Compare(g.borrowed(a), g.borrowed(b)) })
 	for _, s := range order {
 		if err := s.read(g); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	if len(g.x.names) == maxCategories {
@@ -52,10 +55,11 @@ func gather(f figure.Figure, own *stage, all []*stage) (*chart, []string, error)
 		g.note("Thinned for drawing; the extremes are kept.")
 	}
 	c := g.chart()
-	if fallback, ok := work.UndatedFigure(f); ok && c == nil {
-		return gather(fallback, own, all)
+	if fallback, ok := work.UndatedFigure(g.Figure); ok && c == nil {
+		*g = gatherer{Figure: fallback, symbols: g.symbols}
+		return g.gather(own, all)
 	}
-	return c, g.notes, nil
+	return c, nil
 }
 
 func (g *gatherer) note(format string, args ...any) {

@@ -8,12 +8,14 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/summary"
 )
 
 const (
 	maxRemarks   = 20
 	headlineRows = 200
 	otherRows    = 20
+	summaryRows  = 60   // in each part of a summary across symbols
 	largestRead  = 1000 // rows of a table that is no headline; of a larger one only the columns are listed
 )
 
@@ -26,9 +28,19 @@ type page struct {
 
 type section struct {
 	Name, Summary, Doc, Settings string
+	Symbols                      string
 	Notes                        []string
+	Overviews                    []overview
 	Tables                       []excerpt
 	Figures                      []*picture
+}
+
+// overview is a headline table across symbols.
+type overview struct {
+	Name, Doc, Alert string
+	Facts            []string
+	Grids            []summary.Grid
+	Figure           *picture
 }
 
 // excerpt is the first rows of a table.
@@ -69,7 +81,7 @@ func newPage(f *output.Folder) page {
 
 func listed(remarks []output.Remark) []string {
 	var lines []string
-	for _, r := range remarks[:min(len(remarks), maxRemarks)] {
+	for _, r := range summary.Foremost(remarks, maxRemarks) {
 		lines = append(lines, r.String())
 	}
 	if more := len(remarks) - len(lines); more > 0 {
@@ -96,6 +108,9 @@ func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
 	}
 	out.Settings = strings.Join(settings, " · ")
 
+	if err := out.addOverviews(s); err != nil {
+		return out, err
+	}
 	for _, t := range s.Tables {
 		if rows := s.table(t.Name); rows != nil {
 			e, err := newExcerpt(rows)
@@ -121,13 +136,40 @@ func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
 	return out, nil
 }
 
+func (out *section) addOverviews(s *stage) (err error) {
+	if s.summary == nil {
+		return nil
+	}
+	out.Symbols = s.summary.Counts
+	for _, t := range s.summary.Tables {
+		o := overview{Name: t.Name, Doc: t.Doc, Alert: t.Alert()}
+		if !t.Fits() {
+			o.Facts, o.Grids = t.Facts(), t.Grids(summaryRows)
+			// No declared figure has a hyphen in its name.
+			if c, caption := chartAcross(t); c != nil {
+				o.Figure, err = saveChart(c, s, t.Name+"-symbols", caption)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		if !t.Fits() || o.Alert != "" {
+			out.Overviews = append(out.Overviews, o)
+		}
+	}
+	return nil
+}
+
 func newExcerpt(t *stored) (excerpt, error) {
 	e := excerpt{Name: t.Name, Doc: t.Doc, Headline: t.Headline, Size: count(t.Rows, "row") + " in " + t.Path}
 	for _, c := range t.Columns {
 		e.Head = append(e.Head, cell{Text: c.Name, Doc: c.Doc, IsText: c.Type == table.Text})
 	}
 	shown := otherRows
-	if t.Headline {
+	if across := t.stage.summary.Table(t.Name); across != nil && !across.Fits() {
+		e.Headline = false // its overview stands for it
+	}
+	if e.Headline || t.Headline && t.Rows <= headlineRows {
 		shown = headlineRows
 	} else if t.Rows > largestRead {
 		return e, nil
@@ -140,6 +182,9 @@ func newExcerpt(t *stored) (excerpt, error) {
 			var cells []cell
 			for i, c := range b.Schema {
 				cells = append(cells, cell{Text: b.Short(i, row), IsText: c.Type == table.Text})
+			}
+			if t.stage.Symbols > 0 {
+				cells[0].Text = output.ShortSymbol(cells[0].Text)
 			}
 			e.Rows = append(e.Rows, cells)
 		}

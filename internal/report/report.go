@@ -3,6 +3,8 @@
 // It knows no model: kinds declare their figures (see package figure). A figure's
 // tables are streamed into curves of bounded size (source.go, thin.go), sorted
 // into panels (gather.go, arrange.go) and drawn through gonum/plot (draw.go).
+// A stage with symbols gets their summary, a plot across them (across.go) and
+// its figures for a few of them (symbols.go).
 package report
 
 import (
@@ -37,7 +39,11 @@ func Write(dir string, catalog work.Catalog) error {
 	if err != nil {
 		return err
 	}
-	p, stages := newPage(folder), stagesOf(folder)
+	stages, err := stagesOf(folder, catalog)
+	if err != nil {
+		return err
+	}
+	p := newPage(folder)
 	for _, s := range stages {
 		section, err := newSection(s, stages, catalog.Find(s.Kind))
 		if err != nil {
@@ -68,15 +74,18 @@ func drawFigure(f figure.Figure, s *stage, all []*stage) (*picture, error) {
 	if chart == nil {
 		return nil, err
 	}
-	svg, err := chart.svg()
+	return saveChart(chart, s, f.Name, strings.Join(append([]string{f.Caption}, notes...), " "))
+}
+
+func saveChart(c *chart, s *stage, name, caption string) (*picture, error) {
+	svg, err := c.svg()
 	if err != nil {
 		return nil, err
 	}
-	path := figuresFolder + "/" + unsafeInName.ReplaceAllString(s.Name, "_") + "." + f.Name + ".svg"
-	caption := strings.Join(append([]string{f.Caption}, notes...), " ")
+	path := figuresFolder + "/" + unsafeInName.ReplaceAllString(s.Name, "_") + "." + unsafeInName.ReplaceAllString(name, "_") + ".svg"
 	// The SVG's text is escaped as it is drawn.
 	return &picture{
-		Title: f.Title, Caption: caption, Path: path, SVG: template.HTML(svg),
+		Title: c.title, Caption: caption, Path: path, SVG: template.HTML(svg),
 	}, save(filepath.Join(s.folder.Dir, filepath.FromSlash(path)), svg)
 }
 

@@ -79,7 +79,8 @@ func testFigure(layers ...figure.Layer) figure.Figure {
 // outline words the chart of the first stage: each panel's title with the
 // points of its curves, then the legend and the notes.
 func outline(t *testing.T, folder *output.Folder, f figure.Figure) string {
-	stages := stagesOf(folder)
+	stages, err := stagesOf(folder, work.Catalog{ranked})
+	must(t, err)
 	c, notes, err := gather(f, stages[0], stages)
 	must(t, err)
 	if c == nil {

@@ -3,23 +3,27 @@ package report
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/summary"
 )
 
 // stage is a stage of the manifest, with what relates it to the others.
 type stage struct {
 	output.Stage
 	folder  *output.Folder
-	fixed   table.Labels // its data and parameters, but for those in the grid
-	origins []string     // the data from which it derives, through any earlier stages
+	fixed   table.Labels   // its data and parameters, but for those in the grid
+	origins []string       // the data from which it derives, through any earlier stages
+	summary *summary.Stage // nil unless it has symbols
 }
 
-func stagesOf(folder *output.Folder) []*stage {
+func stagesOf(folder *output.Folder, catalog work.Catalog) ([]*stage, error) {
 	var stages []*stage
 	for _, described := range folder.Stages {
 		s := &stage{Stage: described, folder: folder}
@@ -35,9 +39,16 @@ func stagesOf(folder *output.Folder) []*stage {
 		if len(s.Data) == 0 {
 			s.origins = originsOf(s.Each, stages)
 		}
+		if s.Symbols > 0 {
+			var err error
+			s.summary, err = summary.Of(context.Background(), folder, described, catalog.Find(s.Kind))
+			if err != nil {
+				return nil, fmt.Errorf("report of stage %s: %w", s.Name, err)
+			}
+		}
 		stages = append(stages, s)
 	}
-	return stages
+	return stages, nil
 }
 
 // originsOf returns the origins of the stage in a STAGE.TABLE, if it has any.
@@ -60,8 +71,9 @@ func (s *stage) sharesData(other *stage) bool {
 // stored is a table in the output folder.
 type stored struct {
 	output.Table
-	folder *output.Folder
-	grid   []string // the columns that tell cells apart
+	stage   *stage
+	grid    []string // the columns that tell cells apart
+	symbols []string // if any, only their rows are read, in this order
 }
 
 // table returns nil if the stage has no such table, or it has no rows.
@@ -70,7 +82,7 @@ func (s *stage) table(name string) *stored {
 	if i < 0 || s.Tables[i].Rows == 0 {
 		return nil
 	}
-	t := &stored{Table: s.Tables[i], folder: s.folder}
+	t := &stored{Table: s.Tables[i], stage: s}
 	if s.Cells > 1 {
 		t.grid = t.Columns.Names()[:min(max(t.Grid, 0), len(t.Columns))]
 	}
@@ -82,9 +94,15 @@ func (t *stored) has(column string) bool { return t.Columns.Index(column) >= 0 }
 // errEnough ends a scan early.
 var errEnough = errors.New("enough rows")
 
-func (t *stored) scan(columns []string, yield func(*table.Batch) error) error {
-	if err := t.folder.Scan(context.Background(), t.Table, yield, columns...); !errors.Is(err, errEnough) {
-		return err
+func (t *stored) scan(columns []string, yield func(*table.Batch) error) (err error) {
+	if t.symbols == nil {
+		err = t.stage.folder.Scan(context.Background(), t.Table, yield, columns...)
 	}
-	return nil
+	for i := 0; i < len(t.symbols) && err == nil; i++ {
+		err = t.stage.folder.ScanSymbol(context.Background(), t.Table, t.symbols[i], yield, columns...)
+	}
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
 }
