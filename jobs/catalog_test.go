@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/starter"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
 	"github.com/volsweep/volsweep/jobs/kind"
 )
@@ -110,4 +112,54 @@ stages:
 	events: {kind: dc.events, data: sim.paths, params: {threshold: 0.01}}`
 	sweeps.Run(t, text)
 	sweeps.Refused(t, "dc.events needs prices, and fit.variance holds returns", text, "stages.events.data=fit.variance")
+}
+
+// Every kind that reads a series of days, and what follows from it, on stocks of which one is too short for any.
+func TestEveryDailyKindTakesSymbols(t *testing.T) {
+	var prices strings.Builder
+	must(t, starter.Stocks{Symbols: 2, Days: 600}.Write(&prices))
+	text := strings.Replace(strings.ReplaceAll(prices.String(), "\n", ",\n"), "SIM2,", "SIM2,NEW", 1)
+	text = strings.TrimSuffix(text, "\n") + "12.5\n"
+	count := kind.Define(kind.Definition[acrossParams]{
+		Name: "test.across", Method: 1, AcrossSymbols: true,
+		Finish: func(c *kind.Job, p acrossParams) error {
+			rows, err := kind.ReadAll[symbolRow](c, p.Rows)
+			c.Note("it has %v", rows)
+			return err
+		},
+	})
+	out := sweeptest.With(catalog, kind.Catalog{count}).Run(t, fmt.Sprintf(`
+data: {x: {path: %q, symbols: all}}
+stages:
+	facts: {kind: series.facts, data: x, params: {lags: 10, horizons: [1, 4]}}
+	fit: {kind: scaling.calibrate, data: x, params: {memory: 5, d_count: 6, nu_count: 5}}
+	curves: {kind: scaling.curves, each: fit.estimate, params: {orders: [1]}}
+	restarts: {kind: scaling.restarts, each: fit.estimate}
+	measured: {kind: omori.measure, data: x, params: {shock: 0.03, aftershock: 0.01, window: 8}}
+	predicted: {kind: omori.predict, data: x, params: {shock: 0.03, aftershock: 0.01, window: 8}}
+	garch: {kind: garch.fit, data: x}
+	residuals: {kind: series.facts, data: garch.variance, params: {lags: 10, horizons: [1, 4]}}
+	backtest: {kind: risk.backtest, data: x, params: {train_years: 1}}
+	forecast: {kind: risk.forecast, data: x, params: {paths: 10}}
+	events: {kind: dc.events, data: x}
+	trading: {kind: dc.backtest, data: x, params: {rules: 1}, grid: {threshold: [0.02, 0.04]}}
+	choice: {kind: dc.choose, params: {strategies: trading.strategies}}
+	across: {kind: test.across, params: {rows: garch.estimate}}`, sweeptest.WriteFile(t, text)))
+	for _, stage := range out.Stages[:len(out.Stages)-1] {
+		rows := slices.Compact(sweeptest.RowsOf[symbolRow](t, out, stage.Name+"."+stage.Tables[0].Name))
+		if fmt.Sprint(rows) != "[{SIM1} {SIM2}]" || 3*stage.Skipped != stage.Cells {
+			t.Errorf("%s has the symbols %v, and skips %d of %d cells", stage.Name, rows, stage.Skipped, stage.Cells)
+		}
+	}
+	if !sweeptest.Warned(out, "it has [{SIM1} {SIM2}]") {
+		t.Errorf("one cell should have had both symbols: %v", out.Notes)
+	}
+}
+
+type acrossParams struct {
+	Rows kind.Source `key:"rows"`
+}
+
+type symbolRow struct {
+	Symbol string `col:"symbol"`
 }

@@ -68,6 +68,9 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		}
 		x.tables[name] = indexBySymbol(cells, func(u upstream) table.Labels { return u.labels })
 	}
+	if stage.Data == nil && !stage.Kind.AcrossSymbols {
+		sources = x.symbolsOfTables()
+	}
 	candidates := indexBySymbol(sources, func(b base) table.Labels { return b.labels })
 	for _, row := range rows {
 		for _, source := range candidates.of(symbolOf(row.labels)) {
@@ -225,6 +228,9 @@ func (x *expansion) table(name string, c *cell, params work.Params) (work.Source
 	for _, u := range x.tables[name].of(symbolOf(c.labels)) {
 		if slices.ContainsFunc(u.labels, differs) {
 			continue
+		}
+		if u.failure != nil && symbolOf(u.labels) != "" && symbolOf(c.labels) == "" {
+			continue // a cell across the symbols has those that could be computed
 		}
 		if u.failure != nil {
 			return source, u.failure

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -36,14 +37,14 @@ func ingestSymbols(ctx context.Context, store storage.Store, options marketdata.
 	universe, err := marketdata.ReadSymbols(ctx, options, func(read marketdata.Symbol) error {
 		s := &symbol{Name: read.Name, Meaning: read.Series.Meaning}
 		symbols = append(symbols, s)
-		if read.Err != nil {
-			s.Fault, s.Short = read.Err.Error(), errors.Is(read.Err, marketdata.ErrTooFew)
-			return nil
+		if fault := read.Err; fault != nil {
+			s.Fault, s.Short = fault.Error(), errors.Is(fault, marketdata.ErrTooFew)
+		} else {
+			storing.Go(func() (err error) {
+				s.Key, err = storeSeries(ctx, store, read.Series)
+				return err
+			})
 		}
-		storing.Go(func() (err error) {
-			s.Key, err = storeSeries(ctx, store, read.Series)
-			return err
-		})
 		return nil
 	})
 	if err := errors.Join(err, storing.Wait()); err != nil {
@@ -63,9 +64,30 @@ func ingestSymbols(ctx context.Context, store storage.Store, options marketdata.
 // pairs them by name.
 const symbolOrigin = "data." + output.SymbolColumn
 
+func symbolLabels(name string) table.Labels {
+	return table.Labels{{Name: output.SymbolColumn, Type: table.Text, Value: name, Origin: symbolOrigin}}
+}
+
+// symbolsOfTables returns a base for each symbol of the tables that a stage's
+// parameters name, or one empty base.
+func (x *expansion) symbolsOfTables() (bases []base) {
+	seen := map[string]bool{"": true}
+	for _, name := range slices.Sorted(maps.Keys(x.tables)) {
+		for _, u := range x.tables[name].all {
+			if symbol := symbolOf(u.labels); !seen[symbol] {
+				seen[symbol] = true
+				bases = append(bases, base{labels: symbolLabels(symbol)})
+			}
+		}
+	}
+	if bases == nil {
+		return []base{{}}
+	}
+	return bases
+}
+
 func (s symbol) base() base {
-	label := table.Label{Name: output.SymbolColumn, Type: table.Text, Value: s.Name, Origin: symbolOrigin}
-	b := base{labels: table.Labels{label}, data: new(seriesSource(s.Key, s.Meaning))}
+	b := base{labels: symbolLabels(s.Name), data: new(seriesSource(s.Key, s.Meaning))}
 	switch {
 	case s.Short:
 		b.failure = &work.ShortError{Err: errors.New(s.Fault)}

@@ -45,6 +45,11 @@ type Definition[P any] struct {
 	// Rankings say what matters in the headline tables when the data has many symbols. Optional.
 	Rankings []figure.Ranking
 
+	// AcrossSymbols is for a kind that reads no data, and compares the symbols of
+	// an earlier table: one cell gets the rows of them all. Without it, such a
+	// stage has a cell for each symbol.
+	AcrossSymbols bool
+
 	// Check refuses parameters that the tags cannot; see [Invalid]. Optional.
 	Check func(p P) error
 	// Plan adds the cell's jobs, and refuses data that cannot serve, such as too
@@ -79,7 +84,7 @@ func Define[P any](d Definition[P]) *Kind {
 		},
 	}
 	k := work.NewKind(Kind{
-		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, Params: fields, Tables: d.Tables.infos(),
+		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, AcrossSymbols: d.AcrossSymbols, Params: fields, Tables: d.Tables.infos(),
 		Figures: d.Figures, Rankings: d.Rankings,
 	}, code)
 	if err := validate(k, code.Steps, d.Finish != nil); err != nil {

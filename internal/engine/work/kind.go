@@ -44,6 +44,8 @@ type Kind struct {
 	Figures   []figure.Figure
 	Rankings  []figure.Ranking
 
+	AcrossSymbols bool
+
 	code Code
 }
 
