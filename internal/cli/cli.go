@@ -54,6 +54,12 @@ func asInput(err error) error {
 
 // Execute runs the command that os.Args names, and returns its exit code.
 func Execute(catalog work.Catalog) int {
+	// Go collects garbage whenever the heap has doubled, which for short jobs on
+	// a small heap is hundreds of times a second. This block is never touched, so
+	// it takes no memory, but it counts.
+	ballast := make([]byte, 16<<20)
+	defer runtime.KeepAlive(ballast)
+
 	a := &app{catalog: catalog}
 	command, err := a.root().ExecuteC()
 	if err == nil {

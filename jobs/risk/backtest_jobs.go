@@ -59,7 +59,7 @@ type forecastArgs struct {
 // outcome is what Finish needs of a job that forecasts.
 type outcome struct {
 	Fits      []fitSummary
-	Forecasts []risk.Forecast
+	Forecasts risk.Packed
 }
 
 type fitSummary struct {
@@ -77,8 +77,9 @@ func (a forecastArgs) run(c *kind.Job) (returns stretch, fits []risk.Fit, foreca
 		return returns, nil, nil, err
 	}
 	returns = stretch{Series: series, first: a.Fits.From}
-	y := risk.Returns{First: returns.first, Values: returns.Values}
-	for origins := risk.Origins(a.First, a.End, a.Every); len(origins) > 0; {
+	y, origins := risk.Returns{First: returns.first, Values: returns.Values}, risk.Origins(a.First, a.End, a.Every)
+	forecasts = make([]risk.Forecast, 0, len(origins))
+	for len(origins) > 0 {
 		k, n := a.Fits.at(origins[0]), 1
 		for n < len(origins) && a.Fits.at(origins[n]) == k {
 			n++
@@ -109,7 +110,7 @@ func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
 			})
 		}
 	}
-	out := outcome{Forecasts: forecasts}
+	out := outcome{Forecasts: forecasts, Fits: make([]fitSummary, 0, a.DescribeTo-a.DescribeFrom)}
 	for k := a.DescribeFrom; k < a.DescribeTo; k++ {
 		fit, w := fits[k], a.Fits.window(k)
 		summary := fitSummary{
@@ -181,13 +182,11 @@ func (b backtestPlan) addForecasts(c *kind.Planner, step kind.Step[forecastArgs,
 // repeats the last job, which must stay a small share of even a short backtest.
 // In a long one, larger jobs fill the vector lanes better and cost less each.
 func fitsInAJob(before int) int {
-	switch {
-	case before < 512:
-		return 32
-	case before < 1024:
-		return 64
+	size := 32
+	for size < 512 && before >= 16*size {
+		size *= 2
 	}
-	return 128
+	return size
 }
 
 // split cuts the fits into those of one job each, given the model's effort for each return.

@@ -1,6 +1,7 @@
 package result
 
 import (
+	"bufio"
 	"bytes"
 	"sync"
 
@@ -9,7 +10,14 @@ import (
 
 // A sweep reads and writes thousands of results a second. With fresh buffers
 // for each, the garbage collector would take longer than the jobs.
-var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+var (
+	buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+	readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, smallResult) }}
+	writers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, smallResult) }}
+)
+
+// A result up to this size takes one call to the system.
+const smallResult = 256 << 10
 
 func borrow() *bytes.Buffer { return buffers.Get().(*bytes.Buffer) }
 

@@ -44,7 +44,10 @@ func Read(ctx context.Context, store storage.Store, key Key, visitor Visitor) (R
 	} else if err != nil {
 		return Remarks{}, StoreFault(err)
 	}
-	remarks, err := decode(ctx, bufio.NewReader(object), visitor)
+	in := readers.Get().(*bufio.Reader)
+	in.Reset(object)
+	remarks, err := decode(ctx, in, visitor)
+	readers.Put(in)
 	_ = object.Close()
 	if errors.Is(err, errDamaged) {
 		if err := store.Delete(ctx, key.Name()); err != nil {

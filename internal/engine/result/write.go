@@ -50,7 +50,9 @@ type Writer struct {
 
 // Encode writes the result that fill makes.
 func Encode(out io.Writer, fill func(*Writer) error) error {
-	w := &Writer{out: bufio.NewWriter(out), payload: borrow()}
+	w := &Writer{out: writers.Get().(*bufio.Writer), payload: borrow()}
+	w.out.Reset(out)
+	defer writers.Put(w.out)
 	defer giveBack(w.payload)
 	_, _ = w.out.WriteString(magic) // a bufio.Writer repeats its error at Flush
 	if err := fill(w); err != nil {

@@ -43,7 +43,7 @@ func (b *Batch) Arrow() arrow.Record {
 
 func (b *Batch) array(column int) arrow.Array {
 	v, kind := b.Columns[column], b.Schema[column].Type
-	values, isValid := arrow.Int64Traits.CastToBytes(v.Ints), func(row int) bool { return v.Ints[row] != Null }
+	values, valid := arrow.Int64Traits.CastToBytes(v.Ints), make([]byte, bitutil.BytesForBits(int64(b.Len)))
 	switch kind {
 	case Text:
 		builder := array.NewStringBuilder(memory.DefaultAllocator)
@@ -51,24 +51,26 @@ func (b *Batch) array(column int) arrow.Array {
 		return builder.NewArray()
 	case Float:
 		values = arrow.Float64Traits.CastToBytes(v.Floats)
-		isValid = func(row int) bool { return math.Abs(v.Floats[row]) <= math.MaxFloat64 }
 	case Bool:
-		values, _ = bitmap(b.Len, func(row int) bool { return v.Ints[row] == 1 })
-	}
-	valid, present := bitmap(b.Len, isValid)
-	buffers := []*memory.Buffer{memory.NewBufferBytes(valid), memory.NewBufferBytes(values)}
-	return array.MakeFromData(array.NewData(arrowTypes[kind], b.Len, buffers, nil, b.Len-present, 0))
-}
-
-func bitmap(n int, isSet func(row int) bool) (bits []byte, count int) {
-	bits = make([]byte, bitutil.BytesForBits(int64(n)))
-	for row := range n {
-		if isSet(row) {
-			bits[row>>3] |= 1 << (row & 7)
-			count++
+		values = make([]byte, len(valid))
+		for row, n := range v.Ints {
+			setBit(values, row, n == 1)
 		}
 	}
-	return bits, count
+	for row, x := range v.Floats {
+		setBit(valid, row, math.Abs(x) <= math.MaxFloat64)
+	}
+	for row, n := range v.Ints {
+		setBit(valid, row, n != Null)
+	}
+	buffers := []*memory.Buffer{memory.NewBufferBytes(valid), memory.NewBufferBytes(values)}
+	return array.MakeFromData(array.NewData(arrowTypes[kind], b.Len, buffers, nil, b.Len-bitutil.CountSetBits(valid, 0, b.Len), 0))
+}
+
+func setBit(bits []byte, i int, set bool) {
+	if set {
+		bits[i>>3] |= 1 << (i & 7)
+	}
 }
 
 // FromArrow copies a record that holds this package's types.

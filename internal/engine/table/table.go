@@ -86,6 +86,20 @@ func (v *Vector) Append(more Vector) {
 	v.Texts = append(withRoom(v.Texts, len(more.Texts)), more.Texts...)
 }
 
+// Reserve makes room for so many rows in all, in a batch that has some.
+func (b *Batch) Reserve(rows int) {
+	for i, v := range b.Columns {
+		b.Columns[i] = Vector{Ints: reserve(v.Ints, rows), Floats: reserve(v.Floats, rows), Texts: reserve(v.Texts, rows)}
+	}
+}
+
+func reserve[T any](values []T, rows int) []T {
+	if len(values) == 0 || cap(values) >= rows {
+		return values
+	}
+	return append(make([]T, 0, rows), values...)
+}
+
 // withRoom makes room for n more values by doubling. A long column that grew by
 // a quarter each time, as append has it, would be copied five times over.
 func withRoom[T any](values []T, n int) []T {

@@ -75,8 +75,11 @@ func (c Catalog) Run(ctx context.Context, store storage.Store, d Description, ou
 	}
 	err = step.Run(job, d.Args)
 	if err == nil {
-		for i := range job.batches {
-			job.flush(i)
+		for i, batch := range job.batches {
+			if batch != nil {
+				job.flush(i)
+				step.Tables[i].spare.Put(batch)
+			}
 		}
 	}
 	// A model that stops early on a cancelled context must not publish what it has.
@@ -94,7 +97,7 @@ func (c *Job) Emit(t *TableInfo, add func(*table.Batch)) {
 		panic(fmt.Sprintf("kind: step %s emits to the table %s; name that table in its NewStep, or for Finish under Tables", c.step.Name, t.Name))
 	}
 	if c.batches[i] == nil {
-		c.batches[i] = table.NewBatch(t.Schema)
+		c.batches[i] = t.emptyBatch()
 	}
 	add(c.batches[i])
 	if c.batches[i].Len == result.BatchRows {
@@ -102,9 +105,16 @@ func (c *Job) Emit(t *TableInfo, add func(*table.Batch)) {
 	}
 }
 
+func (t *TableInfo) emptyBatch() *table.Batch {
+	if batch, ok := t.spare.Get().(*table.Batch); ok {
+		return batch
+	}
+	return table.NewBatch(t.Schema)
+}
+
 func (c *Job) flush(i int) {
 	batch := c.batches[i]
-	if batch == nil || batch.Len == 0 {
+	if batch.Len == 0 {
 		return
 	}
 	if err := c.out.Rows(c.step.Tables[i].Name, batch); err != nil {

@@ -15,6 +15,7 @@ package work
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/table"
@@ -94,6 +95,8 @@ type TableInfo struct {
 	Schema    table.Schema
 	Headline  bool    // printed when a run ends, and shown in the report, if small
 	Data      *AsData // nil unless a later stage may read it as data
+
+	spare sync.Pool // empty batches, which earlier jobs have grown
 }
 
 // AsData is jobs/kind.AsData. Its JSON is part of job keys.

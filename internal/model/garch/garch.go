@@ -77,7 +77,7 @@ func (f *Filter) Follow(y []float64) {
 		mu, omega, alpha, gamma, beta, h := m.Mu, m.Omega, m.Alpha[0], m.Gamma[0], m.Beta[0], f.next
 		for _, v := range y[:len(y)-1] {
 			e := v - mu
-			h = omega + alpha*(e*e) + gamma*(fall(e)*e) + beta*h
+			h = omega + alpha*(e*e) + gamma*(min(e, 0)*e) + beta*h
 		}
 		f.next, y = h, y[len(y)-1:]
 	}

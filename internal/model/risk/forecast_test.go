@@ -2,6 +2,7 @@ package risk
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -214,5 +215,16 @@ func TestTheSearchForAQuantileCanBeCancelled(t *testing.T) {
 	afterThePaths := countdown{Context: t.Context(), left: new(1 + q.Paths)}
 	if _, err := (Fit{Fitted: truths["gjr"]}).Forecasts(afterThePaths, Returns{Values: []float64{1, -1, 1}}, []int{0}, q, 1); err == nil {
 		t.Error("the forecast went on")
+	}
+}
+
+func TestPackedForecastsComeBackWhole(t *testing.T) {
+	all := mustForecast(t, truths["gjr"], simulate(truths["gjr"], 20, 0), 10, 2, Question{Levels: levels, Horizon: 2, Paths: 10}, 1)
+	for n := range len(all) + 1 {
+		var back Packed
+		data, err := Packed(all[:n]).MarshalBinary()
+		if err := errors.Join(err, back.UnmarshalBinary(data)); err != nil || len(all) != 4 || fmt.Sprint(back) != fmt.Sprint(all[:n]) {
+			t.Errorf("%v came back as %v: %v", all[:n], back, err)
+		}
 	}
 }

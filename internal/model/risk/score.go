@@ -36,7 +36,7 @@ type Comparison struct {
 // Compare takes forecasts in rising origin, of which overlap in a row may share a return.
 func Compare(model, rival []Forecast, loss Loss, overlap int) Comparison {
 	var own, other stats.Moments
-	var gains []float64
+	gains := make([]float64, 0, len(model))
 	for _, f := range rival {
 		other.Add(loss(f))
 	}

@@ -8,6 +8,9 @@ import "math"
 // for overlapping forecasts. Both are NaN when the differences do not vary.
 func DieboldMariano(differences []float64, horizon int) (statistic, p float64) {
 	n := float64(len(differences))
+	if n < 2 {
+		return math.NaN(), math.NaN()
+	}
 	lags := max(horizon-1, int(4*math.Pow(n/100, 2.0/9)))
 	centred := Demean(differences)
 	variance := 0.0

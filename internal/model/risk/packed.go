@@ -1,0 +1,64 @@
+package risk
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+)
+
+// Packed is forecasts, all at the same levels, on their way between jobs. It
+// travels as plain 64-bit words: gob would take longer over them than the
+// forecasts took to make.
+type Packed []Forecast
+
+const wordsInForecast, wordsInTail = 3, 4
+
+// MarshalBinary implements encoding.BinaryMarshaler.
+func (p Packed) MarshalBinary() ([]byte, error) {
+	if len(p) == 0 {
+		return nil, nil
+	}
+	levels := len(p[0].Tails)
+	data := make([]byte, 0, 8*(1+len(p)*(wordsInForecast+wordsInTail*levels)))
+	put := func(values ...float64) {
+		for _, v := range values {
+			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
+		}
+	}
+	put(float64(levels))
+	for _, f := range p {
+		put(float64(f.Origin), f.Realized, f.LogScore)
+		for _, t := range f.Tails {
+			put(t.VaR, t.ES, t.VaRSE, t.ESSE)
+		}
+	}
+	return data, nil
+}
+
+// UnmarshalBinary implements encoding.BinaryUnmarshaler.
+func (p *Packed) UnmarshalBinary(data []byte) error {
+	*p = nil
+	if len(data) == 0 {
+		return nil
+	}
+	next := func() float64 {
+		word := binary.LittleEndian.Uint64(data)
+		data = data[8:]
+		return math.Float64frombits(word)
+	}
+	levels := int(next())
+	size := 8 * (wordsInForecast + wordsInTail*levels)
+	if len(data)%size != 0 {
+		return errors.New("the packed forecasts end in the middle of one")
+	}
+	*p = make(Packed, len(data)/size)
+	tails := make([]Tail, len(*p)*levels)
+	for k := range *p {
+		f := Forecast{Origin: int(next()), Realized: next(), LogScore: next(), Tails: tails[k*levels:][:levels:levels]}
+		for i := range f.Tails {
+			f.Tails[i] = Tail{VaR: next(), ES: next(), VaRSE: next(), ESSE: next()}
+		}
+		(*p)[k] = f
+	}
+	return nil
+}
