@@ -66,13 +66,13 @@ func TestFaultyParametersSayWhatToMend(t *testing.T) {
 		Seed int `key:"seed"`
 	}
 	type orphan struct {
-		X int `key:"x" only:"modle=garch"`
+		X int `key:"x" only:"family=garch"`
 	}
 	type beyond struct {
 		X int `key:"x" default:"0" min:"1"`
 	}
 	panicsWith(t, "keeps the key seed", func() { Define(valid[seeded]()) })
-	panicsWith(t, `only names "modle"`, func() { Define(valid[orphan]()) })
+	panicsWith(t, `only names "family"`, func() { Define(valid[orphan]()) })
 	panicsWith(t, "must be at least 1", func() { Define(valid[beyond]()) })
 	panicsWith(t, "with the key paths", func() { Define(valid[Precision]()) })
 }

@@ -120,7 +120,7 @@ func (fs Fields) addUses(chosen *Field) {
 		if err != nil {
 			panic(fmt.Sprintf("parameter %s: its word %s %v", chosen.Key, word, err))
 		}
-		if u, ok := value.Interface().(user); ok {
+		if u, ok := reflect.TypeAssert[user](value); ok {
 			for _, key := range u.Uses() {
 				words[key] = append(words[key], word)
 			}
@@ -171,7 +171,7 @@ func describe(key string, member reflect.StructField, refer Reference) (*Field, 
 	}
 	if words := tag.Get("enum"); words != "" {
 		f.Enum = strings.Split(words, ",")
-	} else if c, ok := reflect.Zero(f.itemType()).Interface().(chooser); ok {
+	} else if c, ok := reflect.TypeAssert[chooser](reflect.Zero(f.itemType())); ok {
 		f.Enum = c.Words()
 	}
 	var limits []Limit

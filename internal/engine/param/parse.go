@@ -92,7 +92,7 @@ func (f *Field) decode(text string, pointer reflect.Value) error {
 		pointer.Elem().Set(reflect.ValueOf(f.refer(text)))
 		return nil
 	}
-	if target, ok := pointer.Interface().(encoding.TextUnmarshaler); ok {
+	if target, ok := reflect.TypeAssert[encoding.TextUnmarshaler](pointer); ok {
 		if err := target.UnmarshalText([]byte(text)); err != nil {
 			return fmt.Errorf("is unreadable: %w", err)
 		}
