@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"crypto/sha256"
+	"encoding"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"slices"
 	"strings"
@@ -19,7 +21,9 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/spec"
+	"github.com/volsweep/volsweep/internal/engine/work"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
+	"github.com/volsweep/volsweep/jobs/kind"
 )
 
 var freeze = flag.Bool("freeze", false, "record in testdata/frozen.txt the kinds that are new or whose method version was raised")
@@ -30,6 +34,7 @@ type frozen struct {
 	methods string
 	tables  string // a hash of its rows, warnings and notes
 	keys    string // a hash of its job keys
+	values  string // a hash of the form in which its steps store their values
 }
 
 // Stores reuse a job for as long as its kind's Method stays the same, so a
@@ -50,10 +55,12 @@ func TestResultsChangeOnlyWithTheMethodVersion(t *testing.T) {
 			t.Errorf("the results of %s changed: raise its Method, then run go test ./jobs -freeze", name)
 		case now.methods == was.methods && now.keys != was.keys:
 			t.Errorf("the job keys of %s changed, so no store would be reused: restore its steps and arguments, or raise its Method", name)
+		case now.methods == was.methods && now.values != was.values:
+			t.Errorf("a step of %s returns another type, so stored values may be misread: raise its Method", name)
 		case now != was && !*freeze:
 			t.Errorf("%s has no hash for this method version: run go test ./jobs -freeze", name)
 		}
-		fmt.Fprintf(&text, "%-21s %-12s %s %s\n", name, now.methods, now.tables, now.keys)
+		fmt.Fprintf(&text, "%-21s %-12s %s %s %s\n", name, now.methods, now.tables, now.keys, now.values)
 	}
 	if *freeze && !t.Failed() {
 		must(t, os.WriteFile(path, []byte(text.String()), 0o600))
@@ -73,7 +80,7 @@ func readFrozen(t *testing.T, path string) map[string]frozen {
 	lines := map[string]frozen{}
 	for line := range strings.Lines(string(text)) {
 		words := strings.Fields(line)
-		lines[words[0]] = frozen{methods: words[1], tables: words[2], keys: words[3]}
+		lines[words[0]] = frozen{methods: words[1], tables: words[2], keys: words[3], values: words[4]}
 	}
 	return lines
 }
@@ -100,10 +107,39 @@ func runFrozen(t *testing.T) map[string]frozen {
 			for _, name := range slices.Sorted(maps.Keys(upstream)) {
 				methods += fmt.Sprint("+", upstream[name])
 			}
-			lines[k.Name] = frozen{methods: methods, tables: fmt.Sprintf("%.8x", tables.Sum(nil)), keys: fmt.Sprintf("%.8x", keys.Sum(nil))}
+			lines[k.Name] = frozen{methods: methods, tables: fmt.Sprintf("%.8x", tables.Sum(nil)), keys: fmt.Sprintf("%.8x", keys.Sum(nil)), values: valuesOf(k)}
 		}
 	}
 	return lines
+}
+
+func valuesOf(k *kind.Kind) string {
+	hash := sha256.New()
+	for _, step := range work.Steps(k) {
+		if step.Value != nil {
+			fmt.Fprintln(hash, step.Name, form(step.Value))
+		}
+	}
+	return fmt.Sprintf("%.4x", hash.Sum(nil))
+}
+
+// form writes what gob sees of a type, which is not its name.
+func form(t reflect.Type) string {
+	switch {
+	case t.Implements(reflect.TypeFor[encoding.BinaryMarshaler]()):
+		return "bytes"
+	case t.Kind() == reflect.Pointer:
+		return form(t.Elem())
+	case t.Kind() == reflect.Slice, t.Kind() == reflect.Array:
+		return "[]" + form(t.Elem())
+	case t.Kind() != reflect.Struct:
+		return t.Kind().String()
+	}
+	var fields []string
+	for field := range t.Fields() {
+		fields = append(fields, field.Name+" "+form(field.Type))
+	}
+	return fmt.Sprint(fields)
 }
 
 func addMethods(methods map[string]int, stage *spec.Stage) {

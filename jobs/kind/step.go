@@ -3,6 +3,7 @@ package kind
 import (
 	"encoding/json"
 	"fmt"
+	"reflect"
 
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/work"
@@ -51,7 +52,10 @@ func NewStep[A, V any](name string, run func(c *Job, args A) (V, error), emits .
 		}
 		return c.SetValue(data)
 	}
-	return Step[A, V]{step: &work.Step{Name: name, Tables: Tables(emits).infos(), Run: runEncoded, Recode: recode[V]}}
+	return Step[A, V]{step: &work.Step{
+		Name: name, Tables: Tables(emits).infos(), Run: runEncoded, Recode: recode[V],
+		Value: reflect.TypeFor[V](),
+	}}
 }
 
 // Add plans one job, which runs after the given ones and can read their results.
@@ -64,7 +68,7 @@ func (s Step[A, V]) Scan(c *Job, yield func(V) error) error {
 	return c.job.Visit(func(step *work.Step) bool { return step == s.step }, result.Visitor{Value: func(data []byte) error {
 		value, err := decode[V](data)
 		if err != nil {
-			return err
+			return fmt.Errorf("a stored value of step %s does not fit its type (%w); raise Method when that type changes", s.step.Name, err)
 		}
 		return yield(value)
 	}})

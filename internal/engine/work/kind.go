@@ -14,6 +14,7 @@
 package work
 
 import (
+	"reflect"
 	"slices"
 	"sync"
 
@@ -74,10 +75,14 @@ type Step struct {
 	Name   string
 	Tables []*TableInfo // those to which it may emit rows
 	Run    func(c *Job, args []byte) error
+	Value  reflect.Type // of what it hands to later jobs; nil for the last one
 	// Recode returns a stored value as this process would encode it. Gob numbers
 	// types in order of first use, so only recoded values can be compared.
 	Recode func(value []byte) ([]byte, error)
 }
+
+// Steps returns those of a kind.
+func Steps(k *Kind) []*Step { return k.code.Steps }
 
 func (k *Kind) step(name string) *Step {
 	if i := slices.IndexFunc(k.code.Steps, func(s *Step) bool { return s.Name == name }); i >= 0 {
