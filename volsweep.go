@@ -66,9 +66,9 @@ type Options struct {
 	Log *slog.Logger // hears what holds a sweep up; slog.Default() by default
 }
 
-// ErrCellsFailed is returned by [Run], with the folder, when some cells failed.
-// The folder holds the others, and lists the failures.
-var ErrCellsFailed = errors.New("some cells failed")
+// ErrCellsFailed is returned by [Run], with the folder, when some cells failed
+// or every symbol of a stage was skipped. The folder holds the others, and lists the failures.
+var ErrCellsFailed = output.ErrCellsFailed
 
 // Run runs the spec in a file, and writes its tables and its report. Jobs that
 // the store has are not computed again, so a second call resumes the first.
@@ -116,5 +116,5 @@ func Run(ctx context.Context, specPath string, options Options) (*Folder, error)
 	if len(folder.Failures) > 0 {
 		return folder, fmt.Errorf("%w, such as %s", ErrCellsFailed, folder.Failures[0])
 	}
-	return folder, nil
+	return folder, folder.Shortfall()
 }

@@ -132,7 +132,7 @@ func TestEachExampleRunsOnAUsersFile(t *testing.T) {
 		{"market", "stocks_daily.csv.gz", "history.coverage", nil},
 		{"market", "layouts/yahoo_GSPC.csv", "tomorrow.forecasts", nil},
 		{"scaling", "sp500_daily.csv", "fit.estimate", []string{"data.mine.from=2000"}},
-		{"restarts", "sp500_daily.csv", "restarts.probability", nil},
+		{"restarts", "sp500_daily.csv", "restarts.probability", []string{"data.mine.from=2010"}},
 		{"risk", "stocks_daily.csv.gz", "best.choice", []string{"data.mine.symbols=[FB, GM]"}},
 		{"intraday", "jpm_5min.csv.gz", "backtest.summary", nil},
 		{"order-flow", "ibm_trades.csv.gz", "backtest.strategies", []string{"data.mine.to=1990-11-30", "stages.critical.params.paths=100"}},

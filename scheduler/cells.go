@@ -86,6 +86,10 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 	if x.cells == 0 {
 		return nil, fmt.Errorf("no row of %s descends from the stage's data", stage.Each)
 	}
+	for _, b := range x.unpaired(rows, sources) {
+		x.bases = append(x.bases, b)
+		x.cells += x.pointsPerBase()
+	}
 	x.nameLabels(rows, sources)
 	return x, nil
 }

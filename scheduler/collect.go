@@ -144,9 +144,9 @@ func describeSkips(skipped []output.Skip, symbols int) string {
 	}
 	first := skipped[0]
 	if len(names) == 1 {
-		return fmt.Sprintf("%s is too short and was skipped: %s", output.ShortSymbol(first.Symbol), first.Reason)
+		return fmt.Sprintf("%s was skipped: %s", output.ShortSymbol(first.Symbol), first.Reason)
 	}
-	return fmt.Sprintf("%d of %d symbols are too short and were skipped; the manifest lists them. The first is %s: %s",
+	return fmt.Sprintf("%d of %d symbols were skipped; the manifest lists them. The first is %s: %s",
 		len(names), symbols, output.ShortSymbol(first.Symbol), first.Reason)
 }
 

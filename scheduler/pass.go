@@ -165,12 +165,12 @@ func (p *pass) open(ctx context.Context, c *cellRun, paths int) (err error) {
 	if isEngineFault(ctx, err) {
 		return cmp.Or(ctx.Err(), err)
 	} else if err != nil {
-		if line, found := c.stage.stage.Line(err); found && line > 0 {
-			err = fmt.Errorf("line %d: %w", line, err)
-		}
 		if skips(c.labels, err) {
 			c.ended = true
 			return c.stage.ledger.add(c.cell, entry{Skipped: err.Error(), Earlier: c.earlier})
+		}
+		if line, found := c.stage.stage.Line(err); found && line > 0 {
+			err = fmt.Errorf("line %d: %w", line, err)
 		}
 		p.refused++
 		return p.fail(c, err.Error())

@@ -154,7 +154,9 @@ func (pr *prober) estimates(p *pass) []Estimate {
 		}
 		e.Span += before
 		e.Cells = p.ledgers[stage].Cells
-		if i := slices.IndexFunc(p.failures.list, func(r output.Remark) bool { return r.Stage == stage.Name }); i >= 0 {
+		// A few broken symbols will fail in the run too, so they leave the count right.
+		spoils := func(r output.Remark) bool { return r.Stage == stage.Name && (r.Symbols == nil || 2*r.Cells > e.Cells) }
+		if i := slices.IndexFunc(p.failures.list, spoils); i >= 0 {
 			e.Problem = p.failures.list[i].Text
 		}
 		estimates = append(estimates, *e)

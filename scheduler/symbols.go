@@ -86,6 +86,26 @@ func (x *expansion) symbolsOfTables() (bases []base) {
 	return bases
 }
 
+// unpaired returns a base, to be skipped, for each symbol that has a row of
+// `each` and no data, or data and no row, so that none is lost without a word.
+func (x *expansion) unpaired(rows, sources []base) (bases []base) {
+	seen := map[string]bool{"": true}
+	for _, b := range x.bases {
+		seen[symbolOf(b.labels)] = true
+	}
+	add := func(side []base, reason error) {
+		for _, b := range side {
+			if symbol := symbolOf(b.labels); !seen[symbol] {
+				seen[symbol] = true
+				bases = append(bases, base{labels: symbolLabels(symbol), ref: sources[0].ref, failure: &work.ShortError{Err: reason}})
+			}
+		}
+	}
+	add(rows, errors.New("the stage's data does not have it"))
+	add(sources, fmt.Errorf("%s has no row for it", x.stage.Each))
+	return bases
+}
+
 func (s symbol) base() base {
 	b := base{labels: symbolLabels(s.Name), data: new(seriesSource(s.Key, s.Meaning))}
 	switch {

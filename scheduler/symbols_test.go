@@ -39,7 +39,7 @@ func TestShortAndBrokenSymbolsLeaveTheOthers(t *testing.T) {
 	equal(t, "counts", fmt.Sprint(out.Stages[0].Symbols, out.Stages[0].Cells, out.Stages[0].Skipped, out.Stages[0].Failed), "6 12 4 2")
 	equal(t, "skipped in all stages", len(out.Skipped), 4+4+2)
 	equal(t, "the first", out.Skipped[0], output.Skip{Stage: "mean", Symbol: "NEW", Cell: "symbol=NEW seed=1", Reason: "a mean needs 2 returns"})
-	mentions(t, out.Warnings, "mean: 2 of 6 symbols are too short and were skipped")
+	mentions(t, out.Warnings, "mean: 2 of 6 symbols were skipped")
 	mentions(t, out.Failures, "mean (symbol=BAD seed=1 and 1 more): ")
 	mentions(t, out.Failures[0].Text, "stocks.csv line 4")
 	equal(t, "failed in all stages", len(out.Failed), 2+2+1)
@@ -72,6 +72,7 @@ stages:
   single: {kind: test.describe, each: mean.summary, data: index}
   crossed: {kind: test.describe, each: sim.summary, data: some}`)
 	equal(t, "paired", columns(t, out, "paired.summary", "symbol", "drift"), "OLD 0; LATE 0")
+	equal(t, "unpaired", fmt.Sprint(out.Skipped), "[{paired GONE symbol=GONE mean.summary has no row for it}]")
 	equal(t, "the index is not passed off as a symbol", columns(t, out, "single.summary", "data_symbol", "n"), "OLD 4; LATE 4")
 	equal(t, "the symbol comes first", fmt.Sprint(need(out.Find("crossed.summary"))(t).Columns.Names()[:2]), "[symbol seed]")
 }

@@ -27,4 +27,9 @@ func TestInitSaysWhatItCannotDo(t *testing.T) {
 	s.write(starter.StocksFile, "mine")
 	s.start("init", "market").exits(2).says("exists; replace it with --force")
 	s.start("init", "risk", "--data", "returns.csv").exits(0).says("needs your help").says("values: returns")
+
+	s.write("daily.csv", "Date,Close\n2020-01-01,10\n2020-01-02,11\n2020-01-03,12\n")
+	s.start("init", "intraday", "--data", "daily.csv", "--force").exits(0).says("at most one price a day")
+	s.do("init", "market", "--data", "daily.csv", "--force")
+	s.start("run", "sweep.yaml").exits(1).says("every symbol of stage tomorrow was skipped")
 }

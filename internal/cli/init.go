@@ -2,6 +2,8 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,6 +17,8 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/starter"
+	"github.com/volsweep/volsweep/scheduler"
+	"github.com/volsweep/volsweep/storage"
 )
 
 const (
@@ -39,7 +43,7 @@ EXAMPLE is %s; the default is %s.`, param.OneOf(starter.Names()), defaultExample
 	data := command.Flags().String("data", "", "study this `FILE`, folder or glob instead of simulated data")
 	force := command.Flags().Bool("force", false, "replace the file if it exists")
 	command.RunE = func(_ *cobra.Command, args []string) error {
-		name := append(args, defaultExample)[0]
+		ctx, name := interruptible(), append(args, defaultExample)[0]
 		text, err := starter.Example(name)
 		if err != nil {
 			return asInput(err)
@@ -48,19 +52,22 @@ EXAMPLE is %s; the default is %s.`, param.OneOf(starter.Names()), defaultExample
 			return badInput("%s exists; choose another with --file, or replace it with --force", *path)
 		}
 		if *data != "" {
-			text, err = exampleOnFile(name, *data, *path)
+			text, err = exampleOnFile(ctx, name, *data, *path)
 		} else if strings.Contains(text, starter.StocksFile) {
 			err = writeStocks(filepath.Join(filepath.Dir(*path), starter.StocksFile), *force)
 		}
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		return a.writeSpec(*path, text)
+		if err := a.writeSpec(*path, text); err != nil || *data == "" {
+			return err
+		}
+		return a.rehearse(ctx, *path)
 	}
 	return command
 }
 
-func exampleOnFile(name, data, specPath string) (string, error) {
+func exampleOnFile(ctx context.Context, name, data, specPath string) (string, error) {
 	if matches, _ := filepath.Glob(data); matches == nil {
 		if _, err := os.Stat(data); err != nil {
 			return "", badInput("--data: %w", err)
@@ -75,15 +82,28 @@ func exampleOnFile(name, data, specPath string) (string, error) {
 	if relative, err := filepath.Rel(folder, named); err == nil && !filepath.IsAbs(data) {
 		named = relative
 	}
-	ctx := interruptible()
-	text, unread, err := starter.OnFile(ctx, name, data, filepath.ToSlash(named))
-	if err != nil || ctx.Err() != nil {
-		return "", errors.Join(asInput(err), ctx.Err())
+	text, err := starter.OnFile(ctx, name, data, filepath.ToSlash(named))
+	return text, asInput(err)
+}
+
+// rehearse warns of whatever a run of the spec would refuse.
+func (a *app) rehearse(ctx context.Context, path string) error {
+	dir, err := os.MkdirTemp("", "volsweep-")
+	if err != nil {
+		return err
 	}
-	if unread != nil {
-		say(fmt.Sprintf("warning: the data entry in %s needs your help before it runs: %v", specPath, unread))
+	defer func() { _ = os.RemoveAll(dir) }()
+	store, errStore := storage.Open(dir)
+	sp, errSpec := scheduler.ReadSpec(path, a.catalog)
+	err = cmp.Or(errStore, errSpec)
+	if err == nil {
+		_, _, err = (&scheduler.Scheduler{Store: store, Catalog: a.catalog}).Submit(ctx, sp)
 	}
-	return text, nil
+	if fault, ok := errors.AsType[*spec.Error](err); ok {
+		say("warning: the spec needs your help before it runs: " + fault.Error())
+		return nil
+	}
+	return err
 }
 
 func writeStocks(path string, force bool) error {

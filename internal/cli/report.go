@@ -20,15 +20,23 @@ func (a *app) report() *cobra.Command {
 			return nil, cobra.ShellCompDirectiveFilterDirs
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
-			if _, err := output.Open(args[0]); err != nil {
+			folder, err := output.Open(args[0])
+			if err != nil {
 				return asInput(err)
 			}
-			return a.writeReport(args[0])
+			return a.writeReport(folder)
 		},
 	}
 }
 
-func (a *app) writeReport(dir string) error {
+func (a *app) writeReport(folder *output.Folder) error {
+	for _, stage := range folder.Stages {
+		if a.catalog.Find(stage.Kind) == nil {
+			say(fmt.Sprintf("warning: the report has no figures of stage %s, because this program lacks the kind %s; "+
+				"`report` in the program that has it draws them", stage.Name, stage.Kind))
+		}
+	}
+	dir := folder.Dir
 	if err := report.Write(dir, a.catalog); err != nil {
 		return err
 	}

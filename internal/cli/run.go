@@ -89,11 +89,11 @@ func (a *app) deliver(ctx context.Context, s *scheduler.Scheduler, finish func(c
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(a.summarise(ctx, folder), a.writeReport(dir)); err != nil {
+	if err := cmp.Or(a.summarise(ctx, folder), a.writeReport(folder)); err != nil {
 		return err
 	}
-	if len(folder.Failures) > 0 {
-		return fmt.Errorf("some cells failed; the others are in %s", dir)
+	if err := folder.Shortfall(); err != nil {
+		return fmt.Errorf("%w; the others are in %s", err, dir)
 	}
 	return nil
 }

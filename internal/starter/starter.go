@@ -43,7 +43,7 @@ var ExampleStocks = Stocks{Symbols: 20, Days: 4175, Ragged: true}
 type recipe struct {
 	simulated string // the STAGE.TABLE that the file replaces; none if the example has a data entry
 	// survey reads the file, and returns what to change so that the study suits it.
-	survey func(ctx context.Context, path string) (changes, error)
+	survey func(ctx context.Context, path string) changes
 }
 
 type changes struct {
@@ -54,28 +54,28 @@ type changes struct {
 var recipes = map[string]recipe{
 	"market":     {survey: surveyMarket},
 	"scaling":    {simulated: "history.paths", survey: surveyPrices},
-	"restarts":   {simulated: "histories.paths", survey: surveyPrices},
+	"restarts":   {simulated: "histories.paths", survey: surveyRestarts},
 	"risk":       {simulated: "history.paths", survey: surveyPrices},
 	"intraday":   {simulated: "market.bars", survey: surveyBars},
 	"order-flow": {simulated: "market.trades", survey: surveyTrades},
 }
 
 // OnFile returns an example that reads the file at path, which the spec is to
-// call specPath. If the file cannot be read as it is, the spec is still
-// returned, and unread says why, since a key in its data entry may mend that.
-func OnFile(ctx context.Context, name, path, specPath string) (text string, unread, err error) {
-	text, err = Example(name)
+// call specPath. A file that cannot be read as it is gets the example's own
+// settings, since a key in its data entry may mend that.
+func OnFile(ctx context.Context, name, path, specPath string) (string, error) {
+	text, err := Example(name)
 	if err != nil {
-		return "", nil, err
+		return "", err
 	}
 	r, found := recipes[name]
 	if !found {
-		return "", nil, fmt.Errorf("the example %s reads no data, so it takes no --data; it studies the model alone", name)
+		return "", fmt.Errorf("the example %s reads no data, so it takes no --data; it studies the model alone", name)
 	}
-	change, unread := r.survey(ctx, path)
+	change := r.survey(ctx, path)
 	text = strings.NewReplacer(change.replace...).Replace(aboutData.ReplaceAllString(text, ""))
 	if r.simulated == "" {
-		return strings.Replace(text, StocksFile, strconv.Quote(specPath), 1), unread, nil
+		return strings.Replace(text, StocksFile, strconv.Quote(specPath), 1), nil
 	}
 
 	entry := "path: " + strconv.Quote(specPath)
@@ -85,7 +85,7 @@ func OnFile(ctx context.Context, name, path, specPath string) (text string, unre
 	// The simulation is the first stage, and ends at the first empty line.
 	head, stages, _ := strings.Cut(text, "\nstages:\n")
 	_, stages, _ = strings.Cut(stages, "\n\n")
-	return head + "\ndata:\n  mine: {" + entry + "}\n\nstages:\n" + strings.ReplaceAll(stages, r.simulated, "mine"), unread, nil
+	return head + "\ndata:\n  mine: {" + entry + "}\n\nstages:\n" + strings.ReplaceAll(stages, r.simulated, "mine"), nil
 }
 
 // aboutData is the line of an example that tells of --data.

@@ -11,7 +11,7 @@ import (
 type Planner struct {
 	Inputs
 	planner   *work.Planner
-	valueRows []int // the rows in which the series is not null, and then their end
+	valueRows []int // the rows in which the series is not null
 }
 
 // Handle stands for a planned job, so that a later one can wait for it.

@@ -31,7 +31,18 @@ func (c *Planner) PartOfRows(from, to int) Part {
 
 // PartOfSeries returns the part whose series is the values [from, to) of
 // [Inputs.Series] or [Inputs.Prices].
-func (c *Planner) PartOfSeries(from, to int) Part {
+func (c *Planner) PartOfSeries(from, to int) Part { return c.partOfValues(from, to, 0) }
+
+// PartOfReturns returns the part whose returns are the values [from, to) of [Inputs.Returns].
+func (c *Planner) PartOfReturns(from, to int) Part {
+	if c.in.Data != nil && c.in.Data.Data.Type == market.Prices {
+		return c.partOfValues(from, to, 1) // a return takes the next price too
+	}
+	return c.partOfValues(from, to, 0)
+}
+
+// partOfValues returns the values [from, to) of the series, and so many more.
+func (c *Planner) partOfValues(from, to, more int) Part {
 	rows, err := c.planner.Rows()
 	if err != nil {
 		c.planner.Fail(err)
@@ -45,12 +56,11 @@ func (c *Planner) PartOfSeries(from, to int) Part {
 				c.valueRows = append(c.valueRows, row)
 			}
 		}
-		c.valueRows = append(c.valueRows, rows.Len)
 	}
-	mustLieWithin(from, to, len(c.valueRows)-1)
-	first, end := c.valueRows[from], c.valueRows[from]
-	if to > from {
-		end = c.valueRows[to-1] + 1
+	mustLieWithin(from, to, len(c.valueRows)-more)
+	first, end := 0, 0
+	if values := c.valueRows[from : to+more]; len(values) > 0 {
+		first, end = values[0], values[len(values)-1]+1
 	}
 	part := c.planner.Part(first, end)
 	if data.Type == market.Returns && c.planner.Need() == Prices {
@@ -59,14 +69,6 @@ func (c *Planner) PartOfSeries(from, to int) Part {
 		}
 	}
 	return Part{part: &part}
-}
-
-// PartOfReturns returns the part whose returns are the values [from, to) of [Inputs.Returns].
-func (c *Planner) PartOfReturns(from, to int) Part {
-	if c.in.Data != nil && c.in.Data.Data.Type == market.Prices {
-		to++ // a return takes the next price too
-	}
-	return c.PartOfSeries(from, to)
 }
 
 func mustLieWithin(from, to, length int) {

@@ -42,6 +42,11 @@ func finishRisk(c *kind.Job, p riskParams) error {
 	contest.emit(c, p.Levels)
 	p.warnOfFits(c, model.Fits)
 	p.remark(c, contest)
+	returns, err := c.Returns()
+	if err != nil {
+		return err
+	}
+	warnOfHalt(c, returns, model.Fits[0].Test-model.Fits[0].Length)
 	return nil
 }
 

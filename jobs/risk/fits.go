@@ -1,9 +1,13 @@
 package risk
 
 import (
+	"cmp"
+	"fmt"
+
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/jobs/kind"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // warnOfFit explains a status that may change how a fit is read.
@@ -13,6 +17,19 @@ func warnOfFit(c *kind.Job, what string, status solve.Status) {
 		c.Warn("%s did not converge; its estimates are the best that were found", what)
 	case solve.Degenerate, solve.TooShort:
 		c.Warn("%s failed (%s): its returns are too few or do not vary", what, status)
+	}
+}
+
+// warnOfHalt looks at the returns from a position on. Some fifty zeros in a row
+// make a variance collapse, and the fit still ends as if it had succeeded.
+func warnOfHalt(c *kind.Job, returns market.Series, first int) {
+	const suspicious = 15
+	halt := risk.LongestHalt(returns.Values[first:])
+	if steps := halt.To - halt.From; steps >= suspicious {
+		last := first + halt.To - 1
+		c.Warn("the price does not move for %d steps up to %s; a model takes that for a lack of risk, so its forecasts there may be "+
+			"near zero and its scores too good; if trading was halted, leave those rows out",
+			steps, cmp.Or(returns.Time(last).String(), fmt.Sprint("return ", last+1)))
 	}
 }
 

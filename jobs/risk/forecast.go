@@ -132,6 +132,7 @@ func finishForecast(c *kind.Job, p forecastParams) error {
 	first, origin := p.first(n), returns.Time(n-1)
 	outlookFit.Emit(c, outlookFitRow{From: returns.Time(first), To: origin, Length: n - first, LogLik: fit.LogLik, Status: fit.Status})
 	warnOfFit(c, "the fit", fit.Status)
+	warnOfHalt(c, returns, first)
 	if fit.Fitted == nil {
 		return nil
 	}

@@ -88,3 +88,18 @@ func TestAForecastMeetsItsTargetOrSaysWhyItCannotRun(t *testing.T) {
 		t.Errorf("a halted stock has the forecasts %v, and warnings %v", rows, out.Warnings)
 	}
 }
+
+func TestAHaltedPriceIsAWarning(t *testing.T) {
+	returns := gjrReturns(600, 0)
+	clear(returns.Values[100:110])
+	clear(returns.Values[520:])
+	for kind, params := range map[string]string{"risk.forecast": "train: 500, paths: 10", "risk.backtest": "train: 500, refit: 20"} {
+		params = "params: {errors: student, " + params + "}"
+		if out := sweeps.Run(t, onReturns(t, returns, kind, params)); !sweeptest.Warned(out, "80 steps up to 2002-08-23") {
+			t.Errorf("%s warns of %v", kind, out.Warnings)
+		}
+		if out := sweeps.Run(t, onReturns(t, slice(returns, 0, 520), kind, params)); sweeptest.Warned(out, "does not move") {
+			t.Errorf("%s warns of a short pause: %v", kind, out.Warnings)
+		}
+	}
+}

@@ -105,13 +105,30 @@ func (r Remark) String() string {
 // SymbolColumn leads the rows of a stage whose data has symbols.
 const SymbolColumn = "symbol"
 
-// Skip is a symbol's cell that has no rows, because the symbol is too short or the cell failed.
+// Skip is a symbol's cell that has no rows, because it was skipped or failed.
 type Skip struct {
 	Stage  string `json:"stage"`
 	Symbol string `json:"symbol"`
 	Cell   string `json:"cell"`
 	Reason string `json:"reason"`
 }
+
+// Shortfall returns an error if the sweep lacks results that were asked for:
+// some cells failed, or all of a stage's symbols were skipped.
+func (m *Manifest) Shortfall() error {
+	if len(m.Failures) > 0 {
+		return ErrCellsFailed
+	}
+	for _, stage := range m.Stages {
+		if stage.Skipped == stage.Cells {
+			return fmt.Errorf("%w: every symbol of stage %s was skipped", ErrCellsFailed, stage.Name)
+		}
+	}
+	return nil
+}
+
+// ErrCellsFailed is what a Shortfall is.
+var ErrCellsFailed = errors.New("some cells failed")
 
 // Stage is one stage's part of the output.
 type Stage struct {
