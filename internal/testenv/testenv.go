@@ -94,3 +94,7 @@ func NotEmpty[S ~[]E, E any](t testing.TB, cases S) S {
 	}
 	return cases
 }
+
+// Long reports whether VOLSWEEP_TEST_LONG asks for the studies at their full
+// size, which take minutes.
+func Long() bool { return os.Getenv("VOLSWEEP_TEST_LONG") != "" }
