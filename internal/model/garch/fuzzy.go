@@ -95,10 +95,10 @@ func (f *FuzzyFilter) Moments() (mean, variance float64) {
 	return mean, variance
 }
 
-// DrawRule picks a rule by its weight.
-func (f *FuzzyFilter) DrawRule(rng *rand.Rand) int {
+// Pick returns the rule whose share of the weights holds u, which lies between 0 and 1.
+func (f *FuzzyFilter) Pick(u float64) int {
 	l := 0
-	for u := rng.Float64(); l < len(f.Weights)-1 && u >= f.Weights[l]; l++ {
+	for ; l < len(f.Weights)-1 && u >= f.Weights[l]; l++ {
 		u -= f.Weights[l]
 	}
 	return l
@@ -106,7 +106,7 @@ func (f *FuzzyFilter) DrawRule(rng *rand.Rand) int {
 
 // Draw returns a value from the mixture.
 func (f *FuzzyFilter) Draw(rng *rand.Rand) float64 {
-	l := f.DrawRule(rng)
+	l := f.Pick(rng.Float64())
 	return f.model.Rules[l].Mu + math.Sqrt(f.Variances[l])*rng.NormFloat64()
 }
 

@@ -91,9 +91,10 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 			return total
 		}
 		levels := []float64{1e-5, 0.05, 0.5, 0.99}
-		g, m := newGauge(errors, levels), mixture{law: errors, parts: parts, single: len(parts) == 1}
+		g, m := newGauge(errors, levels), &mixture{law: errors, parts: parts, single: len(parts) == 1}
 		for i, level := range levels {
-			tail, mass, side := g.tail(t.Context(), m, i), min(level, 1-level), math.Copysign(1, level-0.51)
+			tail, _ := g.tail(t.Context(), m, i, nil)
+			mass, side := min(level, 1-level), math.Copysign(1, level-0.51)
 			moment := func(power float64) float64 {
 				return quad.Fixed(func(u float64) float64 {
 					x := tail.VaR + side*math.Expm1(u)
@@ -104,8 +105,8 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 			testenv.Close(t, what+": mass", moment(0), mass, 1e-7)
 			testenv.Close(t, what+": shortfall", tail.ES, moment(1)/mass, 1e-7)
 		}
-		testenv.Close(t, "log score", m.logScore(0.7), math.Log(density(0.7)), 1e-12)
-		if far := m.logScore(1e6); math.IsInf(far, 0) || math.IsNaN(far) {
+		testenv.Close(t, "log score", m.logScore(0.7).value, math.Log(density(0.7)), 1e-12)
+		if far := m.logScore(1e6).value; math.IsInf(far, 0) || math.IsNaN(far) {
 			t.Errorf("log score far out: %g", far)
 		}
 	}
@@ -212,7 +213,7 @@ func (c countdown) Err() error {
 
 func TestTheSearchForAQuantileCanBeCancelled(t *testing.T) {
 	q := Question{Levels: levels, Horizon: 2, Paths: 10}
-	afterThePaths := countdown{Context: t.Context(), left: new(1 + q.Paths)}
+	afterThePaths := countdown{Context: t.Context(), left: new(1 + pathGroups)}
 	if _, err := (Fit{Fitted: truths["gjr"]}).Forecasts(afterThePaths, Returns{Values: []float64{1, -1, 1}}, []int{0}, q, 1); err == nil {
 		t.Error("the forecast went on")
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/gob"
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
@@ -72,12 +71,13 @@ func (f FuzzyFit) Coefficients() []Coefficient {
 }
 
 func (f FuzzyFit) track(uint64, int) tracker {
-	return &fuzzyTracker{rules: f.Model.Rules, filter: f.Model.Filter(f.Presample), fork: f.Model.Filter(f.Presample)}
+	return &fuzzyTracker{model: f.Model, filter: f.Model.Filter(f.Presample)}
 }
 
 type fuzzyTracker struct {
-	rules        []garch.Rule
-	filter, fork *garch.FuzzyFilter
+	model  garch.Fuzzy
+	filter *garch.FuzzyFilter
+	forks  []*garch.FuzzyFilter
 }
 
 func (t *fuzzyTracker) observe(y []float64) {
@@ -88,18 +88,35 @@ func (t *fuzzyTracker) observe(y []float64) {
 
 func (t *fuzzyTracker) next(m *mixture) {
 	m.law, m.parts = law.Normal{}, m.parts[:0]
-	for l, r := range t.rules {
+	for l, r := range t.model.Rules {
 		m.parts = append(m.parts, part{weight: t.filter.Weights[l], mean: r.Mu, scale: math.Sqrt(t.filter.Variances[l])})
 	}
 }
 
-func (t *fuzzyTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float64) {
-	t.fork.Set(t.filter)
-	for range horizon - 1 {
-		y := t.fork.Draw(rng)
-		t.fork.Observe(y)
-		sum += y
+func (t *fuzzyTracker) launch(n int) paths {
+	for len(t.forks) < n {
+		t.forks = append(t.forks, t.model.Filter(0))
 	}
-	l := t.fork.DrawRule(rng)
-	return part{weight: 1, mean: t.rules[l].Mu, scale: math.Sqrt(t.fork.Variances[l])}, sum
+	for _, fork := range t.forks[:n] {
+		fork.Set(t.filter)
+	}
+	return fuzzyPaths{rules: t.model.Rules, filters: t.forks[:n]}
+}
+
+type fuzzyPaths struct {
+	rules   []garch.Rule
+	filters []*garch.FuzzyFilter
+}
+
+func (p fuzzyPaths) next(picks, means, scales []float64) {
+	for i, f := range p.filters {
+		l := f.Pick(picks[i])
+		means[i], scales[i] = p.rules[l].Mu, math.Sqrt(f.Variances[l])
+	}
+}
+
+func (p fuzzyPaths) observe(y []float64) {
+	for i, f := range p.filters {
+		f.Observe(y[i])
+	}
 }

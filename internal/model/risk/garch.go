@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/gob"
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
@@ -94,27 +93,32 @@ func (f GARCHFit) track(uint64, int) tracker {
 }
 
 type garchTracker struct {
-	mu           float64
-	errors       law.Law
-	filter, fork *garch.Filter
+	mu     float64
+	errors law.Law
+	filter *garch.Filter
+	paths  *garch.Paths
 }
 
 func (t *garchTracker) observe(y []float64) { t.filter.Follow(y) }
 
 func (t *garchTracker) next(m *mixture) {
-	m.law, m.parts = t.errors, append(m.parts[:0], t.part(t.filter))
+	m.law, m.parts = t.errors, append(m.parts[:0], part{weight: 1, mean: t.mu, scale: math.Sqrt(t.filter.Variance())})
 	m.single = true
 }
 
-func (t *garchTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float64) {
-	t.fork = t.filter.CopyTo(t.fork)
-	for range horizon - 1 {
-		y := t.mu + math.Sqrt(t.fork.Variance())*t.errors.Draw(rng)
-		t.fork.Observe(y)
-		sum += y
-	}
-	return t.part(t.fork), sum
+func (t *garchTracker) launch(n int) paths {
+	t.paths = t.filter.Launch(n, t.paths)
+	return garchPaths{paths: t.paths}
 }
+
+// steady implements [steadyTracker].
+func (t *garchTracker) steady() bool { return t.filter.Steady() }
+
+type garchPaths struct{ paths *garch.Paths }
+
+func (p garchPaths) next(_, means, scales []float64) { p.paths.Next(means, scales) }
+
+func (p garchPaths) observe(y []float64) { p.paths.Observe(y) }
 
 // variances implements [varianceForecaster]. A fall adds half of γ only under a symmetric law.
 func (t *garchTracker) variances(horizon int) []float64 {
@@ -122,8 +126,4 @@ func (t *garchTracker) variances(horizon int) []float64 {
 		return nil
 	}
 	return t.filter.Expected(horizon)
-}
-
-func (t *garchTracker) part(f *garch.Filter) part {
-	return part{weight: 1, mean: t.mu, scale: math.Sqrt(f.Variance())}
 }

@@ -1,12 +1,10 @@
 package risk
 
 import (
-	"context"
 	"math"
 
 	"github.com/volsweep/volsweep/internal/numeric/law"
-	"github.com/volsweep/volsweep/internal/numeric/solve"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // mixture is the form of every model's forecast: with probability weight, the
@@ -15,126 +13,149 @@ type mixture struct {
 	law    law.Law
 	parts  []part
 	single bool // the model never has a second part, so its tails have a closed form
+
+	// Simulated parts come in independent groups, whose spread gives the Monte
+	// Carlo error of any figure. An exact mixture has none.
+	groups []group
+	terms  []float64 // scratch
 }
 
 type part struct{ weight, mean, scale float64 }
 
-// Tail is the risk at one level. Both figures are returns, so they are
-// negative in the lower tail.
-type Tail struct {
-	VaR float64 // the level's quantile
-	ES  float64 // the mean return beyond it: below for a level up to 1/2, else above
-	// Monte Carlo standard errors; NaN when the forecast was not simulated.
-	VaRSE, ESSE float64
+type group struct {
+	end    int // of its parts
+	weight float64
 }
 
-// deviation returns the mixture's standard deviation. Its standard error takes
-// the parts for independent draws.
-func (m mixture) deviation() (sd, se float64) {
+// restart empties the mixture for parts that come in groups.
+func (m *mixture) restart() { m.parts, m.groups, m.single = m.parts[:0], m.groups[:0], false }
+
+// endGroup makes a group of the parts that were added since the last one.
+func (m *mixture) endGroup() { m.groups = append(m.groups, group{end: len(m.parts)}) }
+
+// span returns the range of the parts of group g.
+func (m *mixture) span(g int) (from, to int) {
+	if g > 0 {
+		from = m.groups[g-1].end
+	}
+	return from, m.groups[g].end
+}
+
+// normalize makes the weights add up to 1.
+func (m *mixture) normalize() {
+	total := 0.0
+	for _, p := range m.parts {
+		total += p.weight
+	}
+	for g := range m.groups {
+		from, to := m.span(g)
+		for i := from; i < to; i++ {
+			m.parts[i].weight /= total
+			m.groups[g].weight += m.parts[i].weight
+		}
+	}
+}
+
+// noiseOfSum returns the noise in factor times the sum of terms, which are one
+// for each part and include its weight.
+func (m *mixture) noiseOfSum(terms []float64, factor float64) noise {
+	sums := make([]float64, len(m.groups))
+	for g := range sums {
+		from, to := m.span(g)
+		for _, term := range terms[from:to] {
+			sums[g] += term
+		}
+	}
+	return newNoise(m.groups, sums, factor)
+}
+
+func (m *mixture) scratch() []float64 {
+	m.terms = resize(m.terms, len(m.parts))
+	return m.terms
+}
+
+// resize returns n values of any content, in the memory of x if they fit.
+func resize(x []float64, n int) []float64 {
+	if cap(x) < n {
+		return make([]float64, n)
+	}
+	return x[:n]
+}
+
+// deviation returns the standard deviation, and its Monte Carlo error.
+func (m *mixture) deviation() (sd, se float64) {
 	var mean, variance float64
 	for _, p := range m.parts {
 		mean += p.weight * p.mean
 	}
-	var squares stats.Moments
-	for _, p := range m.parts {
-		square := p.scale*p.scale + (p.mean-mean)*(p.mean-mean)
-		variance += p.weight * square
-		squares.Add(square)
+	squares := m.scratch()
+	for i, p := range m.parts {
+		squares[i] = p.weight * (p.scale*p.scale + (p.mean-mean)*(p.mean-mean))
+		variance += squares[i]
 	}
 	sd = math.Sqrt(variance)
-	return sd, squares.SE() / (2 * sd)
+	return sd, m.noiseOfSum(squares, 1/(2*sd)).se()
 }
 
-// gauge reads mixtures of one law at fixed levels.
-type gauge struct {
-	law    law.Law
-	levels []gaugeLevel
-	halves halves // made when a mixture first needs them
-}
-
-// gaugeLevel makes a level a lower tail: an upper one is that of the mirror image.
-type gaugeLevel struct {
-	side, mass float64 // side is -1 for an upper tail
-	law        law.Law // mirrored for an upper tail
-	quantile   float64 // of that law
-	shortfall  float64 // its mean below the quantile
-}
-
-func newGauge(l law.Law, levels []float64) *gauge {
-	g := &gauge{law: l, levels: make([]gaugeLevel, len(levels))}
-	for i, level := range levels {
-		at := gaugeLevel{side: 1, mass: level, law: l}
-		if level > 0.5 {
-			at = gaugeLevel{side: -1, mass: 1 - level, law: l.Mirror()}
-		}
-		at.quantile = at.law.Quantile(at.mass)
-		at.shortfall = at.law.PartialMean(at.quantile) / at.mass
-		g.levels[i] = at
-	}
-	return g
-}
-
-// tail measures level i. Its standard errors take the parts for independent draws.
-// It means nothing once the context has ended.
-func (g *gauge) tail(ctx context.Context, m mixture, i int) Tail {
-	at := g.levels[i]
-	if m.single {
-		p := m.parts[0]
-		return Tail{VaR: p.mean + at.side*p.scale*at.quantile, ES: p.mean + at.side*p.scale*at.shortfall}
-	}
-	if g.halves.own == nil {
-		g.halves = newHalves(g.law)
-	}
-	parts, side, mass, table := m.parts, at.side, at.mass, g.halves
-	if side < 0 {
-		table = table.mirrored()
-	}
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, p := range parts {
-		own := side*p.mean + p.scale*at.quantile
-		low, high = min(low, own), max(high, own)
-	}
-	q := low
-	if low < high {
-		margin := (high-low)/16 + 1e-6*parts[0].scale // so that rounding cannot lose the bracket
-		q = solve.Root(func(x float64) float64 {
-			if ctx.Err() != nil {
-				return 0 // ends the search, of which a step over millions of paths takes a second
-			}
-			below := 0.0
-			for _, p := range parts {
-				below += p.weight * table.cdf((x-side*p.mean)/p.scale)
-			}
-			return below - mass
-		}, low-margin, high+margin)
-	}
-
-	var density, beyond float64
-	var belows, beyonds stats.Moments
-	for _, p := range parts {
-		z := (q - side*p.mean) / p.scale
-		cdf, pdf := table.cdf(z), math.Exp(law.LogDensity(at.law, z))
-		own := p.scale * (z*cdf - at.law.PartialMean(z)) // the mean of max(q - return, 0)
-		density += p.weight * pdf / p.scale
-		beyond += p.weight * own
-		belows.Add(cdf)
-		beyonds.Add(own)
-	}
-	return Tail{VaR: side * q, ES: side * (q - beyond/mass), VaRSE: belows.SE() / density, ESSE: beyonds.SE() / mass}
+// score is a log density.
+type score struct {
+	value float64
+	noise noise
+	// support is the number of equal parts that would estimate it as well.
+	support float64
 }
 
 // logScore returns the log density at x, which is finite however far out x lies.
-func (m mixture) logScore(x float64) float64 {
-	top, total := math.Inf(-1), 0.0
-	for _, p := range m.parts {
-		if p.weight == 0 {
-			continue
-		}
-		exponent := law.LogDensity(m.law, (x-p.mean)/p.scale)
-		if exponent > top {
-			top, total = exponent, total*math.Exp(top-exponent)
-		}
-		total += p.weight / p.scale * math.Exp(exponent-top)
+func (m *mixture) logScore(x float64) score {
+	if m.single {
+		p := m.parts[0]
+		return score{value: law.LogDensity(m.law, (x-p.mean)/p.scale) - math.Log(p.scale)}
 	}
-	return top + math.Log(total)
+	terms, top := m.scratch(), math.Inf(-1)
+	for i, p := range m.parts {
+		terms[i] = (x - p.mean) / p.scale
+	}
+	logDensities(m.law, terms)
+	for i, p := range m.parts {
+		if p.weight > 0 && terms[i] > top {
+			top = terms[i]
+		}
+	}
+	for i := range terms {
+		terms[i] = min(terms[i]-top, 0)
+	}
+	vec.Exp(terms, terms)
+	var total, squares float64
+	for i, p := range m.parts {
+		terms[i] *= p.weight / p.scale
+		total += terms[i]
+		squares += terms[i] * terms[i]
+	}
+	return score{value: top + math.Log(total), noise: m.noiseOfSum(terms, 1/total), support: total * total / squares}
+}
+
+// logDensities replaces each z by its log density.
+func logDensities(l law.Law, z []float64) {
+	bell, ok := l.(law.Bell)
+	if !ok {
+		for i, v := range z {
+			z[i] = law.LogDensity(l, v)
+		}
+		return
+	}
+	kernel, peak := bell.Kernel(), law.LogDensity(l, 0)
+	if kernel.K == 0 {
+		for i, v := range z {
+			z[i] = peak - v*v/2
+		}
+		return
+	}
+	for i, v := range z {
+		z[i] = 1 + kernel.K*v*v
+	}
+	vec.Log(z, z)
+	power := kernel.Gain / (2 * kernel.K)
+	for i, v := range z {
+		z[i] = peak - power*v
+	}
 }

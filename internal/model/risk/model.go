@@ -9,7 +9,6 @@ package risk
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
@@ -93,10 +92,18 @@ type tracker interface {
 	observe(y []float64)
 	// next overwrites m with the law of the next return.
 	next(m *mixture)
-	// ahead simulates all but the last of horizon steps. It returns their sum,
-	// and the law of the last return given them.
-	ahead(rng *rand.Rand, horizon int) (last part, sum float64)
+	// launch returns n paths in the tracker's state. They serve until its next call.
+	launch(n int) paths
 }
+
+// A randomTracker draws random numbers to follow a series, as a particle filter does.
+type randomTracker interface{ random() }
+
+// A steadyTracker can say that its returns are independent, and all of one law.
+type steadyTracker interface{ steady() bool }
+
+// A wildTracker can say that beyond one step its returns have no finite mean size.
+type wildTracker interface{ wild() bool }
 
 // A varianceForecaster is a tracker whose returns are uncorrelated, and whose
 // variances have a closed form.

@@ -11,7 +11,7 @@ import (
 // Outlook is the forecast of the sum of the returns up to a horizon.
 type Outlook struct {
 	Horizon      int
-	Volatility   float64 // the sum's standard deviation
+	Volatility   float64 // the sum's standard deviation; NaN if that is infinite
 	VolatilitySE float64 // NaN unless it was simulated
 	Tails        []Tail  // by level; nil at a horizon that only fills in the term structure
 }
@@ -26,7 +26,7 @@ func (f Fit) Outlooks(ctx context.Context, y Returns, horizons []int, levels []f
 		return nil, err
 	}
 	var exact []float64
-	if v, ok := model.tracker.(varianceForecaster); ok {
+	if v, ok := model.runs[0].(varianceForecaster); ok {
 		exact = v.variances(slices.Max(horizons))
 	}
 	var outlooks []Outlook
@@ -34,17 +34,17 @@ func (f Fit) Outlooks(ctx context.Context, y Returns, horizons []int, levels []f
 		o, q := Outlook{Horizon: horizon, VolatilitySE: math.NaN()}, Question{Horizon: horizon, Cumulative: true, Paths: paths}
 		var err error
 		if slices.Contains(horizons, horizon) {
-			o.Tails, err = model.forecast(ctx, q)
+			o.Tails, _, err = model.forecast(ctx, q)
 		} else if exact == nil {
-			_, err = model.predict(ctx, q)
+			err = model.predict(ctx, q)
 		}
 		switch {
 		case err != nil:
 			return nil, err
 		case exact != nil:
 			o.Volatility = math.Sqrt(stats.Sum(exact[:horizon]))
-		case horizon == 1:
-			o.Volatility, _ = model.law.deviation()
+		case model.boundless():
+			o.Volatility = math.NaN()
 		default:
 			o.Volatility, o.VolatilitySE = model.law.deviation()
 		}

@@ -11,7 +11,7 @@ import (
 // forecasts took to make.
 type Packed []Forecast
 
-const wordsInForecast, wordsInTail = 3, 4
+const wordsInForecast, wordsInTail = 4, 4
 
 // MarshalBinary implements encoding.BinaryMarshaler.
 func (p Packed) MarshalBinary() ([]byte, error) {
@@ -19,18 +19,20 @@ func (p Packed) MarshalBinary() ([]byte, error) {
 		return nil, nil
 	}
 	levels := len(p[0].Tails)
-	data := make([]byte, 0, 8*(1+len(p)*(wordsInForecast+wordsInTail*levels)))
+	data := make([]byte, 0, 8*(2+len(p)*(wordsInForecast+wordsInTail*levels+len(p[0].noise))))
 	put := func(values ...float64) {
 		for _, v := range values {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
 		}
 	}
-	put(float64(levels))
+	put(float64(len(p)), float64(levels))
 	for _, f := range p {
 		put(float64(f.Origin), f.Realized, f.LogScore)
 		for _, t := range f.Tails {
 			put(t.VaR, t.ES, t.VaRSE, t.ESSE)
 		}
+		put(float64(len(f.noise)))
+		put(f.noise...)
 	}
 	return data, nil
 }
@@ -41,24 +43,32 @@ func (p *Packed) UnmarshalBinary(data []byte) error {
 	if len(data) == 0 {
 		return nil
 	}
+	short := false
 	next := func() float64 {
+		if len(data) < 8 {
+			short = true
+			return 0
+		}
 		word := binary.LittleEndian.Uint64(data)
 		data = data[8:]
 		return math.Float64frombits(word)
 	}
+	*p = make(Packed, int(next()))
 	levels := int(next())
-	size := 8 * (wordsInForecast + wordsInTail*levels)
-	if len(data)%size != 0 {
-		return errors.New("the packed forecasts end in the middle of one")
-	}
-	*p = make(Packed, len(data)/size)
 	tails := make([]Tail, len(*p)*levels)
 	for k := range *p {
 		f := Forecast{Origin: int(next()), Realized: next(), LogScore: next(), Tails: tails[k*levels:][:levels:levels]}
 		for i := range f.Tails {
 			f.Tails[i] = Tail{VaR: next(), ES: next(), VaRSE: next(), ESSE: next()}
 		}
+		f.noise = make(noise, int(next()))
+		for i := range f.noise {
+			f.noise[i] = next()
+		}
 		(*p)[k] = f
+	}
+	if short {
+		return errors.New("the packed forecasts end in the middle of one")
 	}
 	return nil
 }

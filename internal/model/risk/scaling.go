@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/gob"
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
@@ -103,8 +102,11 @@ type scalingTracker struct {
 	mean     float64
 	filter   *restart.Filter
 	forecast restart.Forecast
-	path     []float64
+	paths    restart.Paths
 }
+
+// random implements [randomTracker].
+func (*scalingTracker) random() {}
 
 func (t *scalingTracker) observe(y []float64) {
 	for _, v := range y {
@@ -120,10 +122,21 @@ func (t *scalingTracker) next(m *mixture) {
 	}
 }
 
-func (t *scalingTracker) ahead(rng *rand.Rand, horizon int) (last part, sum float64) {
-	if len(t.path) != horizon {
-		t.path = make([]float64, horizon)
-	}
-	scale := t.filter.Draw(rng, t.path)
-	return part{weight: 1, mean: t.mean, scale: scale}, stats.Sum(t.path[:horizon-1]) + float64(horizon-1)*t.mean
+func (t *scalingTracker) launch(n int) paths {
+	t.filter.Launch(n, &t.paths)
+	return scalingPaths{mean: t.mean, paths: &t.paths}
 }
+
+type scalingPaths struct {
+	mean  float64
+	paths *restart.Paths
+}
+
+func (p scalingPaths) next(picks, means, scales []float64) {
+	p.paths.Next(picks, scales)
+	for i := range means {
+		means[i] = p.mean
+	}
+}
+
+func (p scalingPaths) observe(y []float64) { p.paths.Observe(y, p.mean) }

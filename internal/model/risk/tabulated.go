@@ -6,62 +6,86 @@ import (
 	"github.com/volsweep/volsweep/internal/numeric/law"
 )
 
-// tabulated is the lower half of a law's distribution function, as cubic
-// pieces. One quantile of a large mixture takes some ten thousand of its values.
-type tabulated struct {
-	law   law.Law
-	step  float64
-	knots []knot // at z = 0, -step, ...
+// reading describes a law, or a mixture, at a point x.
+type reading struct {
+	below   float64 // the chance of a value below x
+	density float64
+	beyond  float64 // the mean of max(x - value, 0)
 }
 
-type knot struct{ value, slope float64 }
+// tabulated is a law as cubic pieces, since one quantile of a large mixture reads
+// it some ten thousand times. The knots are even in u = z/(reach + |z|), which
+// brings the whole line between -1 and 1.
+type tabulated struct {
+	reach float64
+	half  float64 // the number of pieces on either side of zero
+	knots []knot
+}
 
-// With these knots the interpolation is right to about 1e-11.
-const (
-	knotStep  = 1. / 128
-	knotCount = 2048
-)
+// A knot has the slopes of its values for a step of one piece. To keep excess
+// bounded, it is beyond less max(z, 0).
+type knot struct{ below, belowSlope, excess, excessSlope, density float64 }
 
-func tabulate(l law.Law) *tabulated {
+// The pieces on either side of zero: a fine table is right to about 1e-11, and a
+// coarse one to 1e-7, which is far below the noise of a simulation.
+const fine, coarse = 2048, 160
+
+func tabulate(l law.Law, pieces int) *tabulated {
 	// A law with a sharper peak than the normal one needs closer knots.
 	sharpness := math.Exp(law.LogDensity(l, 0) - law.LogDensity(law.Normal{}, 0))
-	t := &tabulated{law: l, step: knotStep / max(sharpness, 1)}
-	for i := range knotCount + 1 {
-		z := -float64(i) * t.step
-		t.knots = append(t.knots, knot{value: l.CDF(z), slope: -t.step * math.Exp(law.LogDensity(l, z))})
+	t := &tabulated{reach: 4 / max(sharpness, 1), half: float64(pieces)}
+	own := t.lowerHalf(l, pieces)
+	mirror := own
+	if l.Mirror() != l {
+		mirror = t.lowerHalf(l.Mirror(), pieces)
 	}
+	// Zero is a knot of both halves, as excess has a corner there.
+	t.knots = append(t.knots, own...)
+	mean := mirror[pieces].excess - own[pieces].excess
+	for i := pieces; i >= 0; i-- {
+		k := mirror[i]
+		k.below, k.excess, k.excessSlope = 1-k.below, k.excess-mean, -k.excessSlope
+		t.knots = append(t.knots, k)
+	}
+	t.knots = append(t.knots, t.knots[len(t.knots)-1]) // for a z so large that u rounds to 1
 	return t
 }
 
-// below returns the distribution function at z, which must not be positive.
-func (t *tabulated) below(z float64) float64 {
-	at := -z / t.step
-	if !(at < knotCount) {
-		return t.law.CDF(z)
+// lowerHalf returns the knots from minus infinity to zero.
+func (t *tabulated) lowerHalf(l law.Law, pieces int) []knot {
+	knots := make([]knot, pieces+1)
+	for i := 1; i <= pieces; i++ {
+		rest := float64(i) / t.half // 1 - |u|
+		z, step := t.reach*(rest-1)/rest, t.reach/(rest*rest*t.half)
+		below, density := l.CDF(z), math.Exp(law.LogDensity(l, z))
+		knots[i] = knot{
+			below: below, belowSlope: step * density,
+			excess: z*below - l.PartialMean(z), excessSlope: step * below, density: density,
+		}
 	}
-	i := int(at)
-	a, b, u := t.knots[i], t.knots[i+1], at-float64(i)
-	rise := b.value - a.value
-	return a.value + u*(a.slope+u*(3*rise-2*a.slope-b.slope+u*(a.slope+b.slope-2*rise)))
+	return knots
 }
 
-// halves is a whole distribution function: that of a law below zero, and that
-// of its mirror image above.
-type halves struct{ own, mirror *tabulated }
-
-func newHalves(l law.Law) halves {
-	own := tabulate(l)
-	if l.Mirror() == l {
-		return halves{own: own, mirror: own}
+// read sums over parts. With side -1 it takes their mirror images, for which t
+// must be that of the mirrored law.
+func (t *tabulated) read(parts []part, side, x float64) (sum reading) {
+	for _, p := range parts {
+		gap := x - side*p.mean
+		at := t.half + t.half*gap/(t.reach*p.scale+math.Abs(gap))
+		// A branch on the sign would be mispredicted half the time.
+		i := int(at)
+		u := at - float64(i)
+		i += int(^math.Float64bits(at-t.half) >> 63)
+		a, b := &t.knots[i], &t.knots[i+1]
+		sum.below += p.weight * cubic(a.below, a.belowSlope, b.below, b.belowSlope, u)
+		sum.density += p.weight / p.scale * (a.density + u*(b.density-a.density))
+		sum.beyond += p.weight * (p.scale*cubic(a.excess, a.excessSlope, b.excess, b.excessSlope, u) + (gap+math.Abs(gap))/2)
 	}
-	return halves{own: own, mirror: tabulate(l.Mirror())}
+	return sum
 }
 
-func (h halves) mirrored() halves { return halves{own: h.mirror, mirror: h.own} }
-
-func (h halves) cdf(z float64) float64 {
-	if z > 0 {
-		return 1 - h.mirror.below(-z)
-	}
-	return h.own.below(z)
+// cubic is Hermite's interpolation, at u, between a at 0 and b at 1.
+func cubic(a, aSlope, b, bSlope, u float64) float64 {
+	rise := b - a
+	return a + u*(aSlope+u*(3*rise-2*aSlope-bSlope+u*(aSlope+bSlope-2*rise)))
 }

@@ -41,7 +41,7 @@ type Filter struct {
 	marks [][]uint64
 
 	resampler    resampler
-	cumulative   []float64 // of the weights; empty until Draw needs it
+	cumulative   []float64 // of the weights; empty until Launch needs it
 	lastResidual residual
 
 	// Scratch space, kept between steps.

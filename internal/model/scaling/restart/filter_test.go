@@ -175,12 +175,12 @@ func TestForecastIsTheDensityThatObserveScores(t *testing.T) {
 	}
 }
 
-// Draws must follow the forecasts at every horizon: filtering a continuation
+// Paths must follow the forecasts at every horizon: filtering a continuation
 // turns each of its returns into a uniform number.
-func TestDrawsFollowTheForecasts(t *testing.T) {
+func TestPathsFollowTheForecasts(t *testing.T) {
 	const horizon, draws = 8, 400
 	for i, m := range small {
-		past, _ := simulate(m, 5, i)
+		past, _ := simulate(m, m.Memory+2, i)
 		filtered := func() *Filter {
 			f := NewFilter(m, 40, 0, random.New(1, "test", i))
 			for _, v := range past {
@@ -188,27 +188,32 @@ func TestDrawsFollowTheForecasts(t *testing.T) {
 			}
 			return f
 		}
-		origin, rng, path := filtered(), random.New(2, "test", i), make([]float64, horizon)
-		var distance [horizon]stats.Moments
-		var last stats.Moments
+		var paths Paths
 		var forecast Forecast
+		origin, rng := filtered(), random.New(2, "test", i)
+		origin.Forecast(&forecast)
+		errors := forecast.Law
+		origin.Launch(draws, &paths)
+		var followers []*Filter
 		for range draws {
-			scale := origin.Draw(rng, path)
-			_, below := Forecast{
-				Law: origin.residual(len(past) + horizon - 1).law, Weights: []float64{1}, Scales: []float64{scale},
-			}.at(path[horizon-1])
-			last.Add(math.Abs(below - 0.5))
-			f := filtered()
-			for h, v := range path {
-				f.Forecast(&forecast)
-				_, below := forecast.at(v)
-				distance[h].Add(math.Abs(below - 0.5))
-				f.Observe(v)
-			}
+			followers = append(followers, filtered())
 		}
-		testenv.Within(t, fmt.Sprint("last value of model ", i, " at its scale"), last.Mean(), 0.25, 4*last.SE())
-		for h, d := range distance {
-			testenv.Within(t, fmt.Sprint("model ", i, " at horizon ", h+1), d.Mean(), 0.25, 4*d.SE())
+		picks, y := make([]float64, draws), make([]float64, draws)
+		for h := range horizon {
+			for k := range picks {
+				picks[k] = rng.Float64()
+			}
+			paths.Next(picks, y)
+			var distance stats.Moments
+			for k, f := range followers {
+				y[k] *= errors.Draw(rng)
+				f.Forecast(&forecast)
+				_, below := forecast.at(y[k])
+				distance.Add(math.Abs(below - 0.5))
+				f.Observe(y[k])
+			}
+			paths.Observe(y, 0)
+			testenv.Within(t, fmt.Sprint("model ", i, " at horizon ", h+1), distance.Mean(), 0.25, 4*distance.SE())
 		}
 	}
 }
