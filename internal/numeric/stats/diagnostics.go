@@ -1,0 +1,142 @@
+package stats
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// A Diagnostic is one test of a model's standardised residuals. Statistic and
+// P are NaN if the residuals do not vary, or are too few.
+type Diagnostic struct {
+	Name         string
+	Lags         int // 0 for a test that has none
+	Statistic, P float64
+}
+
+// Fitted says what was estimated from the returns whose residuals are tested.
+// A fit removes some of what the tests look for, and their p-values allow for that.
+type Fitted struct {
+	AR       int  // lagged returns in the mean
+	Leverage bool // whether falls and rises may move the variance differently
+}
+
+// Diagnose tests standardised residuals z. All but jarque_bera ask whether they
+// are independent. That one asks whether they are normal, whatever law was fitted.
+func Diagnose(z []float64, lags int, fitted Fitted) []Diagnostic {
+	squares := make([]float64, len(z))
+	for t, v := range z {
+		squares[t] = v * v
+	}
+	test := func(name string, lags int, statistic float64, dof int) Diagnostic {
+		return Diagnostic{Name: name, Lags: lags, Statistic: statistic, P: ChiSquaredP(statistic, dof)}
+	}
+	return []Diagnostic{
+		test("ljung_box", lags, ljungBox(z, lags), lags-fitted.AR),
+		test("ljung_box_squares", lags, ljungBox(squares, lags), lags-1),
+		test("arch_lm", lags, archLM(squares, lags), lags-1),
+		test("sign_bias", 1, signBias(z, squares), 3),
+		test("jarque_bera", 0, jarqueBera(z), 2),
+	}
+}
+
+// ChiSquaredP returns the chance that a χ² variable exceeds x.
+func ChiSquaredP(x float64, dof int) float64 {
+	if math.IsNaN(x) || dof < 1 {
+		return math.NaN()
+	}
+	return distuv.ChiSquared{K: float64(dof)}.Survival(x)
+}
+
+func ljungBox(x []float64, lags int) float64 {
+	if len(x) <= lags {
+		return math.NaN()
+	}
+	centred, n := Demean(x), float64(len(x))
+	variance, total := laggedProducts(centred, 0), 0.0
+	for lag := 1; lag <= lags; lag++ {
+		r := laggedProducts(centred, lag) / variance
+		total += r * r / (n - float64(lag))
+	}
+	return n * (n + 2) * total
+}
+
+// laggedProducts sums x[t]·x[t-lag].
+func laggedProducts(x []float64, lag int) float64 {
+	total := 0.0
+	for t, v := range x[lag:] {
+		total += v * x[t]
+	}
+	return total
+}
+
+// archLM is Engle's test: it regresses the squares on their own lags.
+func archLM(squares []float64, lags int) float64 {
+	if len(squares) <= 2*lags+1 {
+		return math.NaN()
+	}
+	lagged := make([][]float64, lags)
+	for i := range lagged {
+		lagged[i] = squares[i : len(squares)-lags+i]
+	}
+	return multiplier(squares[lags:], lagged)
+}
+
+// signBias is Engle and Ng's joint test: it regresses the squares on whether
+// the last residual was negative, and on its size to either side of zero.
+func signBias(z, squares []float64) float64 {
+	n := len(z) - 1
+	if n <= 4 {
+		return math.NaN()
+	}
+	fell, fall, rise := make([]float64, n), make([]float64, n), make([]float64, n)
+	for t, v := range z[:n] {
+		if v < 0 {
+			fell[t], fall[t] = 1, v
+		} else {
+			rise[t] = v
+		}
+	}
+	return multiplier(squares[1:], [][]float64{fell, fall, rise})
+}
+
+// multiplier returns the Lagrange multiplier statistic n·R² of y on a constant and the columns.
+func multiplier(y []float64, columns [][]float64) float64 {
+	dot := func(a, b []float64) float64 {
+		total := 0.0
+		for t := range a {
+			total += a[t] * b[t]
+		}
+		return total
+	}
+	y = Demean(y)
+	k := len(columns)
+	centred, gram, moments := make([][]float64, k), make([]float64, k*k), make([]float64, k)
+	for i, column := range columns {
+		centred[i] = Demean(column)
+		moments[i] = dot(centred[i], y)
+		for j := range i + 1 {
+			gram[i*k+j] = dot(centred[i], centred[j])
+		}
+	}
+	explained, _ := Explained(gram, moments)
+	return float64(len(y)) * explained / dot(y, y)
+}
+
+func jarqueBera(z []float64) float64 {
+	skewness, kurtosis := shape(Demean(z))
+	return float64(len(z)) * (skewness*skewness/6 + (kurtosis-3)*(kurtosis-3)/24)
+}
+
+// shape returns the skewness and kurtosis of values whose mean is zero.
+func shape(centred []float64) (skewness, kurtosis float64) {
+	var m2, m3, m4 float64
+	for _, v := range centred {
+		square := v * v
+		m2 += square
+		m3 += square * v
+		m4 += square * square
+	}
+	n := float64(len(centred))
+	return math.Sqrt(n/m2) * m3 / m2, n * m4 / (m2 * m2)
+}
