@@ -22,19 +22,19 @@ type Forecast struct {
 	LogScore float64 // the log density of Realized; NaN where there is none, or it cannot be estimated
 	Tails    []Tail  // by level
 
-	noise noise // in the VaR and the shortfall at each level, and then in the log score
+	Noise noise // in the VaR and the shortfall at each level, and then in the log score
 }
 
 // Simulated reports whether the forecast has a Monte Carlo error.
-func (f Forecast) Simulated() bool { return len(f.noise) > 0 }
+func (f Forecast) Simulated() bool { return len(f.Noise) > 0 }
 
 // LogScoreSE returns the Monte Carlo error of the log score, or NaN.
 func (f Forecast) LogScoreSE() float64 {
 	if math.IsNaN(f.LogScore) {
 		return math.NaN()
 	}
-	draws := len(f.noise) / (2*len(f.Tails) + 1)
-	return f.noise[len(f.noise)-draws:].se()
+	draws := len(f.Noise) / (2*len(f.Tails) + 1)
+	return f.Noise[len(f.Noise)-draws:].se()
 }
 
 // Hit reports whether the return fell below the quantile at level i. That is
@@ -77,7 +77,7 @@ func (f Fit) Forecasts(ctx context.Context, y Returns, origins []int, q Question
 		if err != nil {
 			return nil, err
 		}
-		forecasts[k] = Forecast{Origin: origin, Realized: realized, LogScore: score.value, Tails: tails, noise: append(draws, score.noise...)}
+		forecasts[k] = Forecast{Origin: origin, Realized: realized, LogScore: score.value, Tails: tails, Noise: append(draws, score.noise...)}
 	}
 	return forecasts, nil
 }

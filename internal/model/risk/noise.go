@@ -43,8 +43,8 @@ func Replica(forecasts []Forecast, k int) []Forecast {
 		if !f.Simulated() {
 			continue
 		}
-		draws := len(f.noise) / (2*len(f.Tails) + 1)
-		draw := func(figure int) float64 { return f.noise[figure*draws+k%draws] }
+		draws := len(f.Noise) / (2*len(f.Tails) + 1)
+		draw := func(figure int) float64 { return f.Noise[figure*draws+k%draws] }
 		f.Tails = slices.Clone(f.Tails)
 		for i := range f.Tails {
 			f.Tails[i].VaR += draw(2 * i)

@@ -19,7 +19,7 @@ func (p Packed) MarshalBinary() ([]byte, error) {
 		return nil, nil
 	}
 	levels := len(p[0].Tails)
-	data := make([]byte, 0, 8*(2+len(p)*(wordsInForecast+wordsInTail*levels+len(p[0].noise))))
+	data := make([]byte, 0, 8*(2+len(p)*(wordsInForecast+wordsInTail*levels+len(p[0].Noise))))
 	put := func(values ...float64) {
 		for _, v := range values {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
@@ -31,8 +31,8 @@ func (p Packed) MarshalBinary() ([]byte, error) {
 		for _, t := range f.Tails {
 			put(t.VaR, t.ES, t.VaRSE, t.ESSE)
 		}
-		put(float64(len(f.noise)))
-		put(f.noise...)
+		put(float64(len(f.Noise)))
+		put(f.Noise...)
 	}
 	return data, nil
 }
@@ -61,9 +61,9 @@ func (p *Packed) UnmarshalBinary(data []byte) error {
 		for i := range f.Tails {
 			f.Tails[i] = Tail{VaR: next(), ES: next(), VaRSE: next(), ESSE: next()}
 		}
-		f.noise = make(noise, int(next()))
-		for i := range f.noise {
-			f.noise[i] = next()
+		f.Noise = make(noise, int(next()))
+		for i := range f.Noise {
+			f.Noise[i] = next()
 		}
 		(*p)[k] = f
 	}
