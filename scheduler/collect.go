@@ -98,17 +98,18 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 		}
 		symbols, skippedBefore := map[string]bool{}, len(folder.Skipped)
 		err := l.scan(ctx, store, func(labels table.Labels, e entry) error {
-			if name := symbolOf(labels); name != "" {
-				symbols[name] = true
+			symbol := symbolOf(labels)
+			if symbol != "" {
+				symbols[symbol] = true
 			}
 			if e.Skipped != "" {
-				folder.Skipped = append(folder.Skipped, output.Skip{Stage: l.Name, Symbol: symbolOf(labels), Cell: labels.String(), Reason: e.Skipped})
+				folder.Skipped = append(folder.Skipped, output.Skip{Stage: l.Name, Symbol: symbol, Cell: labels.String(), Reason: e.Skipped})
 			}
 			if e.Failure != "" {
 				failures.add(l.Name, labels, e.Failure)
 			}
-			if e.Failure != "" && symbolOf(labels) != "" {
-				folder.Failed = append(folder.Failed, output.Skip{Stage: l.Name, Symbol: symbolOf(labels), Cell: labels.String(), Reason: e.Failure})
+			if e.Failure != "" && symbol != "" {
+				folder.Failed = append(folder.Failed, output.Skip{Stage: l.Name, Symbol: symbol, Cell: labels.String(), Reason: e.Failure})
 			}
 			warnings.add(l.Name, labels, e.Warnings...)
 			notes.add(l.Name, labels, e.Notes...)

@@ -119,11 +119,14 @@ func validateRankings(k *Kind) error {
 	return nil
 }
 
-// validateFigures leaves out the layers from other kinds, which it cannot see.
+// validateFigures cannot see the tables of other kinds, so it takes them to
+// have every column that the figure names.
 func validateFigures(k *Kind) error {
 	for _, f := range k.Figures {
-		f.Layers = slices.DeleteFunc(slices.Clone(f.Layers), func(l figure.Layer) bool { return l.Kind != "" && l.Kind != k.Name })
-		err := work.CheckFigure(f, func(_, name string) []string {
+		err := work.CheckFigure(f, func(owner, name string) []string {
+			if owner != "" && owner != k.Name {
+				return namedColumns(f)
+			}
 			if t := k.Table(name); t != nil {
 				return t.Schema.Names()
 			}
@@ -134,4 +137,15 @@ func validateFigures(k *Kind) error {
 		}
 	}
 	return nil
+}
+
+func namedColumns(f figure.Figure) []string {
+	names := []string{}
+	for _, layer := range work.Layers(f) {
+		names = append(names, work.LayerColumns(layer)...)
+	}
+	if f.Undated != nil {
+		names = append(names, f.Undated.Column)
+	}
+	return names
 }

@@ -28,6 +28,19 @@ func panicsWith(t *testing.T, want string, define func()) {
 	define()
 }
 
+func TestAFigureMayDrawOnlyOtherKindsTables(t *testing.T) {
+	d := valid[Nothing]()
+	d.Figures = []figure.Figure{{
+		Name: "borrowed", Title: "Borrowed", Table: "theirs",
+		X: figure.Axis{Column: "time", Label: "time"}, Y: figure.Axis{Column: "y", Label: "y"},
+		Undated: &figure.Axis{Column: "t", Label: "step"},
+		Layers:  []figure.Layer{{Kind: "other.kind"}},
+	}}
+	panicsWith(t, "<nil>", func() { Define(d) })
+	d.Figures[0].Layers[0].Mark = figure.Band
+	panicsWith(t, "lacks a column that its mark needs", func() { Define(d) })
+}
+
 func TestAFaultyDefinitionSaysWhatToMend(t *testing.T) {
 	type definition = Definition[Nothing]
 	step := func(name string, emits ...AnyTable) AnyStep {
