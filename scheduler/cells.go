@@ -45,6 +45,7 @@ type cell struct {
 	values  []param.Value
 	nulls   []string
 	seed    int
+	ref     *spec.Ref
 	data    *work.Source
 	failure error // known before it is planned
 }
@@ -62,7 +63,7 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		return nil, err
 	}
 	for name, ref := range stage.Tables {
-		cells, err := r.cells(ref)
+		cells, err := r.makers(ref)
 		if err != nil {
 			return nil, err
 		}
@@ -167,7 +168,7 @@ func (x *expansion) cell(n int) *cell {
 	point := x.stage.PointWith(b.ref, n%x.pointsPerBase())
 	c := &cell{
 		index: n, labels: slices.Clone(x.labels), values: slices.Concat(b.values, point.Values), nulls: b.nulls,
-		seed: point.Seed, data: b.data, failure: b.failure,
+		seed: point.Seed, ref: b.ref, data: b.data, failure: b.failure,
 	}
 	for _, label := range slices.Concat(b.labels, point.Labels) {
 		c.labels[byOrigin(c.labels, label)].Value = label.Value
@@ -199,9 +200,8 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 	// those are bound first, and then all are bound again.
 	for _, value := range c.values {
 		if err == nil && value.Field.Type == param.Table {
-			var source work.Source
-			source, err = x.table(value.String(), c, params)
-			values = append(values, params.WithRows(value, source))
+			value, err = x.withRows(value, c, params)
+			values = append(values, value)
 		}
 	}
 	if err == nil && len(x.tables) > 0 {
@@ -211,45 +211,6 @@ func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, path
 		return nil, err
 	}
 	return work.Cell{Params: params, Seed: uint64(c.seed), Data: c.data}.Plan(ctx, store)
-}
-
-// table gathers the rows for a parameter that names an earlier table. It leaves
-// out each earlier cell that has a label which c contradicts: by the same label,
-// by a label of the same name, or by a parameter that the spec gives.
-func (x *expansion) table(name string, c *cell, params work.Params) (work.Source, error) {
-	differs := func(label table.Label) bool {
-		if i := byOrigin(c.labels, label); i >= 0 {
-			return c.labels[i].Value != label.Value
-		}
-		if i := c.labels.Index(label.Name); i >= 0 {
-			return c.labels[i].Value != label.Value
-		}
-		f := x.stage.Kind.Params.Find(label.Name)
-		return f != nil && x.stage.Gives(f.Key) && params.Get(f).String() != label.Value
-	}
-	info := x.stage.Tables[name].Table
-	source := work.Source{Name: name, Table: info.Name}
-	for _, u := range x.tables[name].of(symbolOf(c.labels)) {
-		if slices.ContainsFunc(u.labels, differs) {
-			continue
-		}
-		if u.failure != nil && symbolOf(u.labels) != "" && symbolOf(c.labels) == "" {
-			continue // a cell across the symbols has those that could be computed
-		}
-		if u.failure != nil {
-			return source, u.failure
-		}
-		labels := slices.Clone(u.labels)
-		for i := range labels {
-			labels[i].Origin = "" // a stage's name is no part of a job's key
-		}
-		source.Columns = info.Schema.Labelled(labels).Names()
-		source.Shares = append(source.Shares, work.Share{Labels: labels, Keys: u.keys})
-	}
-	if source.Shares == nil {
-		return source, fmt.Errorf("no cell of %s has this cell's grid values", name)
-	}
-	return source, nil
 }
 
 // failedExpansion stands for a stage that could not be expanded: one cell that fails.

@@ -13,6 +13,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/testenv/kindtest"
+	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/storage"
 )
@@ -24,10 +25,10 @@ type bench struct {
 	dir string
 }
 
-func newBench(t *testing.T, slots int) *bench {
+func newBench(t *testing.T, slots int, extra ...*kind.Kind) *bench {
 	b := &bench{t: t, dir: t.TempDir()}
 	store := need(storage.Open(filepath.Join(b.dir, "store")))(t)
-	b.Scheduler = &scheduler.Scheduler{Store: store, Catalog: kindtest.Catalog(1), Log: slog.New(slog.DiscardHandler)}
+	b.Scheduler = &scheduler.Scheduler{Store: store, Catalog: append(kindtest.Catalog(1), extra...), Log: slog.New(slog.DiscardHandler)}
 	t.Cleanup(local.Staff(t.Context(), b.Scheduler, slots))
 	return b
 }

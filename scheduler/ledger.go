@@ -12,7 +12,6 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
-	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/spool"
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/engine/work"
@@ -36,6 +35,8 @@ type ledger struct {
 	output.Stage
 	Labels  table.Labels `json:"labels"`  // the names and types that every cell has
 	Entries result.Key   `json:"entries"` // one entry for each cell, in order
+
+	expansion *expansion // its cells, for later stages of the pass that made it
 }
 
 // entry is the record of a cell that has ended.
@@ -100,8 +101,9 @@ type ledgerWriter struct {
 	encoder *json.Encoder
 }
 
-func newLedgerWriter(stage *spec.Stage, labels table.Labels) *ledgerWriter {
-	w := &ledgerWriter{ledger: ledger{Labels: labels}, early: map[int]entry{}}
+func newLedgerWriter(x *expansion) *ledgerWriter {
+	stage, labels := x.stage, x.labels
+	w := &ledgerWriter{ledger: ledger{Labels: labels, expansion: x}, early: map[int]entry{}}
 	w.encoder = json.NewEncoder(&w.lines)
 	w.Stage = output.Stage{Name: stage.Name, Kind: stage.Kind.Name, Method: stage.Kind.Method, Params: map[string]string{}}
 	for _, value := range stage.Fixed() {

@@ -247,7 +247,7 @@ func (p *pass) advance(ctx context.Context) (changed bool, err error) {
 		} else if err != nil {
 			x = failedExpansion(stage, err)
 		}
-		p.active = append(p.active, &stageRun{expansion: x, ledger: newLedgerWriter(stage, x.labels)})
+		p.active = append(p.active, &stageRun{expansion: x, ledger: newLedgerWriter(x)})
 		p.waiting, changed = slices.DeleteFunc(p.waiting, func(s *spec.Stage) bool { return s == stage }), true
 	}
 	return changed, nil

@@ -28,6 +28,7 @@ type upstream struct {
 	labels  table.Labels
 	keys    []result.Key
 	failure error
+	maker   *work.Maker // set by makers
 }
 
 func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
@@ -42,6 +43,15 @@ func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
 		cells = append(cells, u)
 		return nil
 	})
+	return cells, err
+}
+
+// makers returns the cells with what each of them was asked to compute.
+func (r resolver) makers(ref spec.Ref) ([]upstream, error) {
+	cells, err := r.cells(ref)
+	for i := range cells {
+		cells[i].maker = r.ledgers[ref.Stage].expansion.cell(i).maker(ref.Stage)
+	}
 	return cells, err
 }
 

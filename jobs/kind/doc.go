@@ -37,7 +37,7 @@
 //
 // A field may be an int, float64, bool, string, time.Duration,
 // encoding.TextUnmarshaler or [Source]; a pointer to one of those; or a slice
-// of numbers or strings. Embedded structs are flattened, and pass on their
+// of numbers, strings or Sources. Embedded structs are flattened, and pass on their
 // own `only` tag.
 //
 // A string type may take its words from a list in the code. Its method

@@ -30,10 +30,18 @@ func (f *Field) in(target any) reflect.Value {
 	return reflect.ValueOf(target).Elem().FieldByIndex(f.index)
 }
 
-// With returns another value of the same parameter; item must have its type.
-func (v Value) With(item any) Value {
+// With returns another value of the same parameter. The items must have its
+// type, and only a list takes several.
+func (v Value) With(items ...any) Value {
+	if v.Field.List {
+		list := reflect.Zero(v.Field.goType)
+		for _, item := range items {
+			list = reflect.Append(list, reflect.ValueOf(item))
+		}
+		return Value{Field: v.Field, value: list}
+	}
 	value := reflect.New(v.Field.itemType())
-	value.Elem().Set(reflect.ValueOf(item))
+	value.Elem().Set(reflect.ValueOf(items[0]))
 	if v.Field.goType.Kind() != reflect.Pointer {
 		value = value.Elem()
 	}
@@ -51,15 +59,21 @@ func (v Value) Len() int {
 	return 1
 }
 
-// String returns the value as a spec would give it; a list of one is its item.
-func (v Value) String() string {
+// Items returns each item of a list, or the one value, as a spec would give it.
+func (v Value) Items() []string {
 	if !v.Field.List {
-		return format(reflect.Indirect(v.value))
+		return []string{format(reflect.Indirect(v.value))}
 	}
 	items := make([]string, v.value.Len())
 	for i := range items {
 		items[i] = format(v.value.Index(i))
 	}
+	return items
+}
+
+// String returns the value as a spec would give it; a list of one is its item.
+func (v Value) String() string {
+	items := v.Items()
 	if len(items) == 1 {
 		return items[0]
 	}
@@ -80,6 +94,9 @@ func format(item reflect.Value) string {
 
 // MarshalJSON writes the value as a spec would give it.
 func (v Value) MarshalJSON() ([]byte, error) {
+	if v.Field.List && v.Field.Type == Table {
+		return json.Marshal(v.Items())
+	}
 	if v.Field.List || v.Field.Type == Int || v.Field.Type == Float || v.Field.Type == Bool {
 		return json.Marshal(v.value.Interface())
 	}

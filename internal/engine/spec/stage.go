@@ -102,13 +102,28 @@ func (st *Stage) value(field *param.Field, node *yaml.Node) (param.Value, error)
 	switch {
 	case err != nil:
 	case field.Type == param.Table:
-		st.Tables[node.Value], err = st.spec.tableRef(node.Value, node.Line)
+		err = st.addTables(value, node.Line)
 	case field == dataField:
 		var ref Ref
 		ref, err = st.spec.dataRef(st.Kind, node.Value, node.Line)
 		st.Data = append(st.Data, ref)
 	}
 	return value, err
+}
+
+// addTables resolves the tables that a parameter names.
+func (st *Stage) addTables(value param.Value, line int) (err error) {
+	names := value.Items()
+	for i, name := range names {
+		if slices.Contains(names[:i], name) {
+			return st.spec.errorAt(line, "%s lists %s twice; keep one", value.Field.Key, name)
+		}
+		st.Tables[name], err = st.spec.tableRef(name, line)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (st *Stage) parseData(node *yaml.Node) error {

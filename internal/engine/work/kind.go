@@ -151,9 +151,23 @@ func (p Params) Uses(f *param.Field) bool { return p.kind.Params.Used(f, p.point
 // Get returns one parameter.
 func (p Params) Get(f *param.Field) param.Value { return f.Get(p.pointer) }
 
-// WithRows returns the value of a parameter that names a table, now with its rows.
-func (p Params) WithRows(value param.Value, rows Source) param.Value {
-	return value.With(p.kind.code.Refer(rows))
+// Used returns the parameters that have a value and an effect, in the kind's order.
+func (p Params) Used() (values []param.Value) {
+	for _, f := range p.kind.Params {
+		if value := p.Get(f); p.Uses(f) && value.Len() > 0 {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// WithRows returns the value of a parameter that names tables, now with the rows of each.
+func (p Params) WithRows(value param.Value, tables []Source) param.Value {
+	items := make([]any, len(tables))
+	for i, rows := range tables {
+		items[i] = p.kind.code.Refer(rows)
+	}
+	return value.With(items...)
 }
 
 // Catalog is a set of kinds.

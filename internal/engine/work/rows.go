@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/storage"
@@ -26,6 +27,14 @@ type Source struct {
 type Share struct {
 	Labels table.Labels `json:",omitempty"`
 	Keys   []result.Key
+	Maker  *Maker `json:"-"` // known while a cell is planned, for a table that a parameter names
+}
+
+// Maker is the earlier cell that wrote a Share.
+type Maker struct {
+	Stage, Kind, Data, Symbol string
+	Grid                      table.Labels // without the symbol
+	Params                    []param.Value
 }
 
 // Has reports whether the rows have a column, of their own or from their grid.
