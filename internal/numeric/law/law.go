@@ -20,6 +20,8 @@ type Law interface {
 	// PartialMean returns the integral of x·f(x) below z. Divided by CDF(z), it
 	// is the expected shortfall.
 	PartialMean(z float64) float64
+	// FallShare returns the integral of x²·f(x) below 0, which is 1/2 in a symmetric law.
+	FallShare() float64
 	// Mirror returns the law of -Z, whose lower tail is this one's upper tail.
 	Mirror() Law
 	// Draw returns one error.
@@ -31,6 +33,9 @@ func LogDensity(l Law, z float64) float64 {
 	logDensity, _ := l.Score(z, 1, nil)
 	return logDensity
 }
+
+// MeanSize returns the mean of |Z|, of which each sign has half.
+func MeanSize(l Law) float64 { return -2 * l.PartialMean(0) }
 
 // Family is the laws of one name, which differ in their shapes.
 type Family struct {
@@ -52,6 +57,7 @@ type Shape struct {
 var Families = []Family{
 	normalFamily,
 	studentFamily,
+	skewStudentFamily,
 }
 
 // Name names one of the Families. The zero value stands for the first.

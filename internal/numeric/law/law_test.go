@@ -30,11 +30,12 @@ func each(t *testing.T, test func(t *testing.T, family law.Family, shapes []floa
 
 // below integrates x^power·f(x) below z, in pieces short enough for a density with a kink.
 func below(l law.Law, z float64, power int) (total float64) {
-	for u := 0.0; u < 25; u += 0.01 {
+	for u, piece := 0.0, 0.0; u < 25; u += piece {
+		piece = 0.001 * (1 + u*u)
 		total += quad.Fixed(func(u float64) float64 {
 			x := z - math.Expm1(u)
 			return math.Pow(x, float64(power)) * math.Exp(law.LogDensity(l, x)+u)
-		}, u, u+0.01, 4, nil, 0)
+		}, u, u+piece, 4, nil, 0)
 	}
 	return total
 }
@@ -50,6 +51,7 @@ func TestBothTailsAgreeWithTheDensity(t *testing.T) {
 				testenv.Close(t, "partial mean", l.PartialMean(z), below(l, z, 1), 1e-7)
 				testenv.Close(t, "mirrored density", law.LogDensity(l.Mirror(), -z), law.LogDensity(l, z), 1e-12)
 			}
+			testenv.Close(t, "share of falls in the variance", l.FallShare(), below(l, 0, 2), 1e-7)
 		}
 		testenv.Within(t, "mean", below(own, 0, 1)-below(own.Mirror(), 0, 1), 0, 1e-7)
 		testenv.Close(t, "variance", below(own, 0, 2)+below(own.Mirror(), 0, 2), 1, 1e-7)
@@ -66,6 +68,7 @@ func TestScoresAreTheSlopesOfTheDensity(t *testing.T) {
 			testenv.Close(t, "density", logDensity, at(e, shapes), 1e-13)
 			testenv.Close(t, "pull", pull, (at(e-step, shapes)-at(e+step, shapes))/(2*step), 1e-7)
 			for i := range shapes {
+				step := step * max(1, shapes[i]) // or rounding would drown the slope in a large dof
 				up, down := slices.Clone(shapes), slices.Clone(shapes)
 				up[i], down[i] = up[i]+step, down[i]-step
 				testenv.Within(t, "slope in a shape", slopes[i], (at(e, up)-at(e, down))/(2*step), 1e-7*(1+math.Abs(slopes[i])))
@@ -107,5 +110,16 @@ func TestDensitiesMatchGonum(t *testing.T) {
 	for _, z := range []float64{-30, -1, 0, 2.5} {
 		testenv.Close(t, "normal", law.LogDensity(law.Normal{}, z), distuv.UnitNormal.LogProb(z), 1e-14)
 		testenv.Close(t, "student", law.LogDensity(law.NewStudent(5), z), distuv.StudentsT{Sigma: math.Sqrt(0.6), Nu: 5}.LogProb(z), 1e-13)
+	}
+}
+
+func TestWithoutSkewHansensLawIsStudents(t *testing.T) {
+	skewed, plain := law.NewSkewStudent(5, 0), law.NewStudent(5)
+	if skewed.Mirror() != law.Law(skewed) || law.NewSkewStudent(5, 0.2).Mirror() != law.Law(law.NewSkewStudent(5, -0.2)) {
+		t.Error("the mirror image is not the law with the opposite skew")
+	}
+	for _, z := range []float64{-30, -1, 0, 2.5} {
+		testenv.Close(t, "density", law.LogDensity(skewed, z), law.LogDensity(plain, z), 1e-15)
+		testenv.Close(t, "distribution", skewed.CDF(z), plain.CDF(z), 1e-15)
 	}
 }

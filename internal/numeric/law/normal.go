@@ -34,6 +34,9 @@ func (Normal) Quantile(p float64) float64 { return distuv.UnitNormal.Quantile(p)
 // PartialMean implements [Law].
 func (n Normal) PartialMean(z float64) float64 { return -math.Exp(LogDensity(n, z)) }
 
+// FallShare implements [Law].
+func (Normal) FallShare() float64 { return 0.5 }
+
 // Mirror implements [Law].
 func (n Normal) Mirror() Law { return n }
 

@@ -121,6 +121,9 @@ func (s Student) PartialMean(z float64) float64 {
 	return -math.Exp(logDensity) * (s.kernel.dof - 2 + z*z) / (s.kernel.dof - 1)
 }
 
+// FallShare implements [Law].
+func (Student) FallShare() float64 { return 0.5 }
+
 // Mirror implements [Law].
 func (s Student) Mirror() Law { return s }
 

@@ -72,6 +72,13 @@ func (l lopsided) PartialMean(z float64) float64 {
 	return l.mix(func(n distuv.Normal) float64 { return n.Mu*n.CDF(z) - n.Sigma*n.Sigma*n.Prob(z) })
 }
 
+func (l lopsided) FallShare() float64 {
+	return l.mix(func(n distuv.Normal) float64 {
+		variance := n.Sigma * n.Sigma
+		return (n.Mu*n.Mu+variance)*n.CDF(0) - n.Mu*variance*n.Prob(0)
+	})
+}
+
 func (l lopsided) Mirror() law.Law { return -l }
 
 func (l lopsided) Draw(rng *rand.Rand) float64 {
