@@ -8,6 +8,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 )
@@ -28,18 +29,20 @@ func finishRisk(c *kind.Job, p riskParams) error {
 		return err
 	}
 	contest := riskContest{model: model.Forecasts, rival: rival.Forecasts, overlap: (p.Horizon-1)/p.Every + 1}
+	doubts := contest.emit(c, p.Levels)
 	for i, fit := range model.Fits {
 		next := math.MaxInt
 		if i+1 < len(model.Fits) {
 			next = model.Fits[i+1].Test
 		}
-		score := contest.within(fit.Test, next).logScore()
+		score, doubt := contest.within(fit.Test, next).logScore()
+		doubts = append(doubts, doubt.LogDoubt)
 		riskFits.Emit(c, riskFitRow{
 			riskYear: riskYear{Year: fit.Year}, From: fit.From, To: fit.To, Length: fit.Length, LogLik: fit.LogLik, Status: fit.Status,
-			logScore: score, Gain: score.Score - score.RivalScore, riskFitNumber: riskFitNumber{Fit: i + 1},
+			logScore: score, Gain: score.Score - score.RivalScore, riskFitNumber: riskFitNumber{Fit: i + 1}, logDoubt: doubt,
 		})
 	}
-	contest.emit(c, p.Levels)
+	study.WarnOfDoubts(c, doubts, "log_doubt or quantile_doubt of scores, tails or fits")
 	p.warnOfFits(c, model.Fits)
 	p.remark(c, contest)
 	returns, err := c.Returns()
@@ -71,36 +74,28 @@ func (r riskContest) within(from, to int) riskContest {
 	return riskContest{model: part(r.model), rival: part(r.rival), overlap: r.overlap}
 }
 
-func (r riskContest) logScore() logScore {
-	s := risk.Compare(r.model, r.rival, risk.LogLoss, r.overlap)
-	return logScore{N: len(r.model), Score: -s.Mean, RivalScore: -s.Rival, DMLog: s.DM, PLog: s.P}
+func (r riskContest) logScore() (logScore, logDoubt) {
+	s := risk.CompareLogScores(r.model, r.rival, r.overlap)
+	return logScore{N: len(r.model), Score: -s.Mean, RivalScore: -s.Rival, DMLog: s.DM, PLog: s.P}, logDoubt{LogDoubt: s.Doubt}
 }
 
-func (r riskContest) quantileScore(levels []float64, from, to int) quantileScore {
-	s := risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, from, to), r.overlap)
+func newQuantileScore(s risk.Comparison) quantileScore {
 	return quantileScore{Loss: s.Mean, RivalLoss: s.Rival, DM: s.DM, P: s.P}
 }
 
-func (r riskContest) emit(c *kind.Job, levels []float64) {
-	rejected := 0
-	for i, level := range levels {
-		v := risk.Cover(risk.Hits(r.model, i), level)
-		riskCoverage.Emit(c, riskCoverageRow{
-			hitRow: newHitRow(level, v), LRInd: v.Independence.Ratio, PInd: v.Independence.P,
-			LRCC: v.Conditional.Ratio, PCC: v.Conditional.P, Pi01: v.Pi01, Pi11: v.Pi11,
-			N00: v.Transitions[0][0], N01: v.Transitions[0][1], N10: v.Transitions[1][0], N11: v.Transitions[1][1],
-		})
-		if v.Conditional.P < 0.05 {
-			rejected++
+// emit writes the tables that judge all the forecasts, and returns the doubts about their Diebold-Mariano tests.
+func (r riskContest) emit(c *kind.Job, levels []float64) (doubts []stats.Doubt) {
+	quantile := risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, 0, len(levels)), r.overlap)
+	row := riskScoreRow{quantileScore: newQuantileScore(quantile), quantileDoubt: quantileDoubt{QuantileDoubt: quantile.Doubt}}
+	row.logScore, row.logDoubt = r.logScore()
+	for _, v := range emitLevels(c, risk.Trial{Levels: levels, Overlap: r.overlap, Seed: c.Seed()}, r.model, r.rival) {
+		if v.Conditional.P < stats.Significance {
+			row.Rejected++
 		}
-		realized, expected := risk.Beyond(r.model, levels, i)
-		riskTails.Emit(c, riskTailRow{
-			Level: level, quantileScore: r.quantileScore(levels, i, i+1), Realized: realized, Expected: expected,
-		})
+		doubts = append(doubts, v.Quantile.Doubt)
 	}
-	riskScores.Emit(c, riskScoreRow{
-		logScore: r.logScore(), quantileScore: r.quantileScore(levels, 0, len(levels)), Rejected: rejected,
-	})
+	riskScores.Emit(c, row)
+	return append(doubts, row.LogDoubt, row.QuantileDoubt)
 }
 
 func (p riskParams) warnOfFits(c *kind.Job, fits []fitSummary) {
@@ -132,7 +127,7 @@ func (p riskParams) remark(c *kind.Job, contest riskContest) {
 		c.Note("train is a share, so new data changes every window; give a number of returns, and a later run reuses this one")
 	}
 	if contest.overlap > 1 {
-		c.Warn("the forecasts overlap, so hits cluster and the coverage tests reject too often; set every: %d for valid p-values", p.Horizon)
+		c.Warn("the forecasts overlap, so hits cluster and p_uc, p_ind, p_cc and zone reject too often; rely on p_dq, or set every: %d", p.Horizon)
 	}
 	se := risk.WorstSE(contest.model)
 	refine(c, p.Precision, p.Paths, se, !math.IsNaN(se))

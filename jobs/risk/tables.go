@@ -53,42 +53,11 @@ func tailFigure(table, title string) figure.Figure {
 	}
 }
 
-// hitRow tests the hits at one level.
-type hitRow struct {
-	Level float64 `col:"level,key" doc:"Probability of a hit."`
-	N     int     `col:"n" doc:"Forecasts."`
-	Hits  int     `col:"hits" doc:"Returns below their value-at-risk."`
-	Rate  float64 `col:"rate" doc:"Their share, which should be near level."`
-	LRUC  float64 `col:"lr_uc" doc:"Kupiec's likelihood ratio, which tests that share."`
-	PUC   float64 `col:"p_uc" doc:"Its p-value."`
-}
-
-func newHitRow(level float64, c risk.Coverage) hitRow {
-	return hitRow{
-		Level: level, N: c.N, Hits: c.Hits, Rate: float64(c.Hits) / float64(c.N), LRUC: c.Unconditional.Ratio,
-		PUC: c.Unconditional.P,
-	}
-}
-
 type riskForecastRow struct {
 	tailRow
 	LogScore float64 `col:"log_score" doc:"Log density of realized under the forecast; the same at every level."`
 	VaRSE    float64 `col:"var_se" doc:"Standard error of var, where paths were simulated."`
 	ESSE     float64 `col:"es_se" doc:"The same for es."`
-}
-
-type riskCoverageRow struct {
-	hitRow
-	LRInd float64 `col:"lr_ind" doc:"Christoffersen's likelihood ratio, which tests that hits do not cluster."`
-	PInd  float64 `col:"p_ind" doc:"Its p-value."`
-	LRCC  float64 `col:"lr_cc" doc:"The sum of the two ratios, which tests both at once."`
-	PCC   float64 `col:"p_cc" doc:"Its p-value."`
-	Pi01  float64 `col:"pi01" doc:"Chance of a hit after none."`
-	Pi11  float64 `col:"pi11" doc:"Chance of a hit after a hit."`
-	N00   int     `col:"n00" doc:"Times that no hit followed none."`
-	N01   int     `col:"n01" doc:"Times that a hit followed none."`
-	N10   int     `col:"n10" doc:"Times that no hit followed a hit."`
-	N11   int     `col:"n11" doc:"Times that a hit followed a hit."`
 }
 
 type quantileScore struct {
@@ -110,13 +79,8 @@ type riskScoreRow struct {
 	logScore
 	quantileScore
 	Rejected int `col:"rejected" doc:"Levels at which p_cc is below 0.05."`
-}
-
-type riskTailRow struct {
-	Level float64 `col:"level,key" doc:"The level."`
-	quantileScore
-	Realized float64 `col:"breach_mean" doc:"Mean return of the breaches."`
-	Expected float64 `col:"breach_es" doc:"Mean expected shortfall forecast for them, which should be near it."`
+	logDoubt
+	quantileDoubt
 }
 
 type riskYear struct {
@@ -137,6 +101,7 @@ type riskFitRow struct {
 	logScore
 	Gain float64 `col:"log_score_gain" doc:"log_score less rival_log_score."`
 	riskFitNumber
+	logDoubt
 }
 
 type riskCoefficientRow struct {

@@ -39,8 +39,8 @@ func Compare(methods [][]float64, realized []float64, horizon int) []Accuracy {
 			mean.Add(own)
 			differences[j] = own - loss(realized[i], methods[0][i])
 		}
-		statistic, p := stats.DieboldMariano(differences, horizon)
-		return Score{Loss: mean.Mean(), Statistic: statistic, P: p}
+		test := stats.DieboldMariano(differences, horizon)
+		return Score{Loss: mean.Mean(), Statistic: test.Statistic, P: test.P}
 	}
 	var records []Accuracy
 	for _, method := range methods {

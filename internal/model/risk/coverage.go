@@ -35,9 +35,8 @@ func Cover(hits []bool, level float64) Coverage {
 
 func (c *Coverage) test(level float64) {
 	all, afterMiss, afterHit := tally{c.N - c.Hits, c.Hits}, tally(c.Transitions[0]), tally(c.Transitions[1])
-	pooled := tally{afterMiss[0] + afterHit[0], afterMiss[1] + afterHit[1]}.rate()
 	c.Pi01, c.Pi11 = afterMiss.rate(), afterHit.rate()
-	kupiec, markov := all.ratio(level), afterMiss.ratio(pooled)+afterHit.ratio(pooled)
+	kupiec, markov := all.ratio(level), markovRatio(afterMiss, afterHit)
 	if c.N == 0 {
 		kupiec = math.NaN()
 	}
@@ -47,6 +46,12 @@ func (c *Coverage) test(level float64) {
 	c.Unconditional = Test{Ratio: kupiec, P: math.Erfc(math.Sqrt(kupiec / 2))}
 	c.Independence = Test{Ratio: markov, P: math.Erfc(math.Sqrt(markov / 2))}
 	c.Conditional = Test{Ratio: kupiec + markov, P: math.Exp(-(kupiec + markov) / 2)}
+}
+
+// markovRatio is Christoffersen's, of what followed the misses and the hits.
+func markovRatio(afterMiss, afterHit tally) float64 {
+	pooled := tally{afterMiss[0] + afterHit[0], afterMiss[1] + afterHit[1]}.rate()
+	return afterMiss.ratio(pooled) + afterHit.ratio(pooled)
 }
 
 // tally counts misses and hits.

@@ -64,8 +64,8 @@ func TestComparisonPairsEqualOrigins(t *testing.T) {
 		return all
 	}
 	model, rival := forecasts(map[int]float64{0: -50, 1: 2, 3: 4, 4: 3}), forecasts(map[int]float64{1: 1, 2: 50, 3: 1, 4: 1})
-	// The gains 1, 3, 2 have variance 2/3, less 1/3 for their autocovariance.
-	testenv.Close(t, "statistic", Compare(model, rival, LogLoss, 1).DM, 6, 1e-12)
+	// The gains 1, 3, 2 have mean 2 and variance 1.
+	testenv.Close(t, "statistic", Compare(model, rival, LogLoss, 1).DM, 2*math.Sqrt(3), 1e-12)
 	f := Forecast{Realized: 1, Tails: []Tail{{VaR: -1}, {VaR: 4}}}
 	testenv.Close(t, "quantile loss", QuantileLoss([]float64{0.05, 0.9}, 0, 2)(f), (0.05*2+0.1*3)/2, 1e-14)
 }

@@ -12,14 +12,19 @@ type Loss func(Forecast) float64
 // LogLoss is minus the log score.
 func LogLoss(f Forecast) float64 { return -f.LogScore }
 
-// QuantileLoss returns the pinball loss, which the true quantile minimises,
-// averaged over the levels from index from up to but not including to.
+// Pinball is the loss that the true quantile minimises.
+func Pinball(level, realized, quantile float64) float64 {
+	miss := realized - quantile
+	return max(level*miss, (level-1)*miss)
+}
+
+// QuantileLoss returns the pinball loss, averaged over the levels from index
+// from up to but not including to.
 func QuantileLoss(levels []float64, from, to int) Loss {
 	return func(f Forecast) float64 {
 		total := 0.0
 		for i := from; i < to; i++ {
-			miss := f.Realized - f.Tails[i].VaR
-			total += max(levels[i]*miss, (levels[i]-1)*miss)
+			total += Pinball(levels[i], f.Realized, f.Tails[i].VaR)
 		}
 		return total / float64(to-from)
 	}
@@ -31,26 +36,29 @@ type Comparison struct {
 	// Diebold and Mariano's statistic, positive when the model beats the rival,
 	// and its two-sided p-value. They use the origins that both have.
 	DM, P float64
+	Doubt stats.Doubt
 }
 
 // Compare takes forecasts in rising origin, of which overlap in a row may share a return.
 func Compare(model, rival []Forecast, loss Loss, overlap int) Comparison {
-	var own, other stats.Moments
+	var own, other float64
+	rivals := len(rival)
 	gains := make([]float64, 0, len(model))
 	for _, f := range rival {
-		other.Add(loss(f))
+		other += loss(f)
 	}
 	for _, f := range model {
-		own.Add(loss(f))
+		lost := loss(f)
+		own += lost
 		for len(rival) > 0 && rival[0].Origin < f.Origin {
 			rival = rival[1:]
 		}
 		if len(rival) > 0 && rival[0].Origin == f.Origin {
-			gains = append(gains, loss(rival[0])-loss(f))
+			gains = append(gains, loss(rival[0])-lost)
 		}
 	}
-	dm, p := stats.DieboldMariano(gains, overlap)
-	return Comparison{Mean: own.Mean(), Rival: other.Mean(), DM: dm, P: p}
+	test := stats.DieboldMariano(gains, overlap)
+	return Comparison{Mean: own / float64(len(model)), Rival: other / float64(rivals), DM: test.Statistic, P: test.P, Doubt: test.Doubt}
 }
 
 // Beyond returns the means of the realized return and of the expected

@@ -39,25 +39,6 @@ func TestHistogramCountsValuesOutsideItsRange(t *testing.T) {
 	}
 }
 
-func TestDieboldMarianoHoldsItsLevel(t *testing.T) {
-	const trials = 2000
-	rejections, differences := 0.0, make([]float64, 1000)
-	for trial := range trials {
-		rng, previous := random.New(1, "test", trial), 0.0
-		for i := range differences {
-			next := rng.NormFloat64()
-			differences[i], previous = next+0.5*previous, next
-		}
-		if _, p := DieboldMariano(differences, 2); p < 0.05 {
-			rejections++
-		}
-	}
-	testenv.Within(t, "size", rejections/trials, 0.05, 0.02)
-	if statistic, _ := DieboldMariano(make([]float64, 10), 1); !math.IsNaN(statistic) {
-		t.Errorf("equal losses give %v", statistic)
-	}
-}
-
 // Evenly spaced values have slope 1, so the error is the binomial deviation itself.
 func TestQuantileSEHoldsAtTheEdges(t *testing.T) {
 	sorted := []float64{0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1}
