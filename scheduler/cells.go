@@ -25,14 +25,14 @@ type expansion struct {
 	bases  []base
 	tables map[string]bySymbol[upstream] // the cells behind each table that a parameter names
 	cells  int
+	each   review
 }
 
 // base is what a cell takes from outside its own grid: one row of `each`, and
 // one series of its data. A stage with neither has a single, empty base.
 type base struct {
+	binding
 	labels  table.Labels
-	values  []param.Value
-	nulls   []string // the parameters that the row has no value for
 	ref     *spec.Ref
 	data    *work.Source
 	failure error
@@ -40,10 +40,10 @@ type base struct {
 
 // cell is one point of a stage.
 type cell struct {
+	binding
 	index   int
 	labels  table.Labels
-	values  []param.Value
-	nulls   []string
+	values  []param.Value // the binding's, and then the stage's own
 	seed    int
 	ref     *spec.Ref
 	data    *work.Source
@@ -63,7 +63,7 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		return nil, err
 	}
 	for name, ref := range stage.Tables {
-		cells, err := r.makers(ref)
+		cells, err := r.described(ref)
 		if err != nil {
 			return nil, err
 		}
@@ -92,6 +92,9 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 		x.cells += x.pointsPerBase()
 	}
 	x.nameLabels(rows, sources)
+	if stage.Each != nil {
+		x.each = x.review()
+	}
 	return x, nil
 }
 
@@ -100,7 +103,7 @@ func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Sta
 // to history 1 is not run on history 2.
 func (x *expansion) join(row, source base) (base, bool) {
 	joined := base{
-		labels: slices.Clone(row.labels), values: row.values, nulls: row.nulls, ref: source.ref, data: source.data,
+		labels: slices.Clone(row.labels), binding: row.binding, ref: source.ref, data: source.data,
 		failure: cmp.Or(row.failure, source.failure),
 	}
 	for _, label := range source.labels {
@@ -167,7 +170,7 @@ func (x *expansion) cell(n int) *cell {
 	b := x.bases[n/x.pointsPerBase()]
 	point := x.stage.PointWith(b.ref, n%x.pointsPerBase())
 	c := &cell{
-		index: n, labels: slices.Clone(x.labels), values: slices.Concat(b.values, point.Values), nulls: b.nulls,
+		index: n, labels: slices.Clone(x.labels), values: slices.Concat(b.values, point.Values), binding: b.binding,
 		seed: point.Seed, ref: b.ref, data: b.data, failure: b.failure,
 	}
 	for _, label := range slices.Concat(b.labels, point.Labels) {

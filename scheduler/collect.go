@@ -96,6 +96,8 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			defer writer.Discard()
 			writers[t.Name], written = writer, append(written, writer)
 		}
+		warnings.add(l.Name, nil, l.Remarks.Warnings...)
+		notes.add(l.Name, nil, l.Remarks.Notes...)
 		symbols, skippedBefore := map[string]bool{}, len(folder.Skipped)
 		err := l.scan(ctx, store, func(labels table.Labels, e entry) error {
 			symbol := symbolOf(labels)

@@ -35,6 +35,8 @@ type ledger struct {
 	output.Stage
 	Labels  table.Labels `json:"labels"`  // the names and types that every cell has
 	Entries result.Key   `json:"entries"` // one entry for each cell, in order
+	// Remarks are about the stage as a whole.
+	Remarks result.Remarks `json:"remarks,omitzero"`
 
 	expansion *expansion // its cells, for later stages of the pass that made it
 }
@@ -114,6 +116,12 @@ func newLedgerWriter(x *expansion) *ledgerWriter {
 	}
 	if stage.Each != nil {
 		w.Each = stage.Each.String()
+		w.Remarks = result.Remarks{Warnings: x.each.warnings(stage), Notes: x.each.notes(stage)}
+		for _, f := range stage.Kind.Params {
+			if value := x.each.fixed(f); value != "" && x.labels.Index(f.Key) < 0 {
+				w.Params[f.Key] = value
+			}
+		}
 	}
 	for _, t := range stage.Kind.Tables {
 		w.Tables = append(w.Tables, output.Table{

@@ -29,7 +29,7 @@ func (s *Scheduler) Plan(ctx context.Context, sp *Spec) ([]Estimate, []Input, er
 		stages: map[*spec.Stage]*Estimate{},
 	}
 	for _, stage := range sp.Stages {
-		pr.stages[stage] = &Estimate{Stage: stage.Name, Kind: stage.Kind.Name, Bound: stage.Bound()}
+		pr.stages[stage] = &Estimate{Stage: stage.Name, Kind: stage.Kind.Name}
 	}
 	for _, key := range l.dataKeys() {
 		if stored, _ := s.Store.Has(ctx, key.Name()); !stored {
@@ -153,7 +153,9 @@ func (pr *prober) estimates(p *pass) []Estimate {
 			before = max(before, pr.stages[need].Span)
 		}
 		e.Span += before
-		e.Cells = p.ledgers[stage].Cells
+		l := p.ledgers[stage]
+		e.Cells, e.Warnings, e.Notes = l.Cells, l.Remarks.Warnings, l.Remarks.Notes
+		e.Bound, e.Settings = l.expansion.each.describeBound(stage)
 		// A few broken symbols will fail in the run too, so they leave the count right.
 		spoils := func(r output.Remark) bool { return r.Stage == stage.Name && (r.Symbols == nil || 2*r.Cells > e.Cells) }
 		if i := slices.IndexFunc(p.failures.list, spoils); i >= 0 {

@@ -23,10 +23,10 @@ func (x *expansion) withRows(value param.Value, c *cell, params work.Params) (pa
 	return params.WithRows(value, tables), nil
 }
 
-// table gathers the rows for a parameter that names an earlier table. It leaves
-// out each earlier cell that has a label which c contradicts: by the same label,
-// by a label of the same name, or by a parameter that the spec gives.
-func (x *expansion) table(name string, c *cell, params work.Params) (work.Source, error) {
+// agreeing returns the earlier cells behind a table that a parameter names. It
+// leaves out each that has a label which c contradicts: by the same label, by a
+// label of the same name, or by a parameter that the spec gives.
+func (x *expansion) agreeing(name string, c *cell, params work.Params) (cells []upstream) {
 	differs := func(label table.Label) bool {
 		if i := byOrigin(c.labels, label); i >= 0 {
 			return c.labels[i].Value != label.Value
@@ -37,8 +37,6 @@ func (x *expansion) table(name string, c *cell, params work.Params) (work.Source
 		f := x.stage.Kind.Params.Find(label.Name)
 		return f != nil && x.stage.Gives(f.Key) && params.Get(f).String() != label.Value
 	}
-	info := x.stage.Tables[name].Table
-	source := work.Source{Name: name, Table: info.Name}
 	for _, u := range x.tables[name].of(symbolOf(c.labels)) {
 		if slices.ContainsFunc(u.labels, differs) {
 			continue
@@ -46,6 +44,16 @@ func (x *expansion) table(name string, c *cell, params work.Params) (work.Source
 		if u.failure != nil && symbolOf(u.labels) != "" && symbolOf(c.labels) == "" {
 			continue // a cell across the symbols has those that could be computed
 		}
+		cells = append(cells, u)
+	}
+	return cells
+}
+
+// table gathers the rows of the agreeing cells.
+func (x *expansion) table(name string, c *cell, params work.Params) (work.Source, error) {
+	info := x.stage.Tables[name].Table
+	source := work.Source{Name: name, Table: info.Name}
+	for _, u := range x.agreeing(name, c, params) {
 		if u.failure != nil {
 			return source, u.failure
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/table"
@@ -28,7 +29,10 @@ type upstream struct {
 	labels  table.Labels
 	keys    []result.Key
 	failure error
-	maker   *work.Maker // set by makers
+
+	// These are set by described, unless the cell has failed.
+	maker    *work.Maker
+	settings settings
 }
 
 func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
@@ -46,11 +50,14 @@ func (r resolver) cells(ref spec.Ref) (cells []upstream, _ error) {
 	return cells, err
 }
 
-// makers returns the cells with what each of them was asked to compute.
-func (r resolver) makers(ref spec.Ref) ([]upstream, error) {
+// described returns the cells with what each of them was asked to compute.
+func (r resolver) described(ref spec.Ref) ([]upstream, error) {
 	cells, err := r.cells(ref)
+	x := r.ledgers[ref.Stage].expansion
 	for i := range cells {
-		cells[i].maker = r.ledgers[ref.Stage].expansion.cell(i).maker(ref.Stage)
+		if c := x.cell(i); cells[i].failure == nil {
+			cells[i].maker, cells[i].settings = c.maker(ref.Stage), x.settings(c)
+		}
 	}
 	return cells, err
 }
@@ -73,7 +80,11 @@ func (r resolver) rows() ([]base, error) {
 	if ref == nil {
 		return []base{{}}, nil
 	}
-	cells, err := r.cells(*ref)
+	var bound []*param.Field
+	for _, key := range r.stage.Bound() {
+		bound = append(bound, r.stage.Kind.Params.Find(key))
+	}
+	cells, err := r.described(*ref)
 	var bases []base
 	for _, u := range cells {
 		// If the table has a column of the same name, such as a fitted value, that
@@ -85,7 +96,7 @@ func (r resolver) rows() ([]base, error) {
 		}
 		var rows []base
 		if err == nil && u.failure == nil {
-			rows, err = r.rowsOf(u, spec.MaxCells-len(bases))
+			rows, err = r.rowsOf(u, bound, spec.MaxCells-len(bases))
 		}
 		if rows == nil {
 			rows = []base{{labels: u.labels, failure: u.nothing(*ref)}}
@@ -95,14 +106,14 @@ func (r resolver) rows() ([]base, error) {
 	return bases, err
 }
 
-func (r resolver) rowsOf(u upstream, room int) (rows []base, _ error) {
-	ref, bound := r.stage.Each, r.stage.Bound()
+func (r resolver) rowsOf(u upstream, bound []*param.Field, room int) (rows []base, _ error) {
+	ref := r.stage.Each
 	err := u.source(*ref).Batches(r.ctx, r.store, func(b *table.Batch) error {
 		if len(rows)+b.Len > room {
 			return spec.ErrTooManyCells
 		}
 		for row := range b.Len {
-			rows = append(rows, r.row(u.labels, b, row, bound))
+			rows = append(rows, r.row(u, b, row, bound))
 		}
 		return nil
 	})
@@ -116,9 +127,10 @@ func (r resolver) rowsOf(u upstream, room int) (rows []base, _ error) {
 	return rows, err
 }
 
-// row binds the columns that are named like parameters. A null leaves the default.
-func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []string) base {
-	ref, out := r.stage.Each, base{labels: slices.Clone(labels)}
+// row labels a row of an earlier cell, and binds it.
+func (r resolver) row(u upstream, b *table.Batch, row int, bound []*param.Field) base {
+	ref, labels := r.stage.Each, u.labels
+	out := base{labels: slices.Clone(labels)}
 	for i, column := range ref.Table.Schema {
 		// A key column that repeats a gridded parameter is a label already.
 		if column.Key && (!column.Param || labels.Index(column.Name) < 0) {
@@ -132,24 +144,7 @@ func (r resolver) row(labels table.Labels, b *table.Batch, row int, bound []stri
 			out.labels = append(out.labels, key)
 		}
 	}
-	for _, key := range bound {
-		text := ""
-		if i := b.Schema.Index(key); i >= 0 {
-			text = b.Text(i, row)
-		} else if i := labels.Index(key); i >= 0 {
-			text = labels[i].Value
-		}
-		if text == "" {
-			out.nulls = append(out.nulls, key)
-			continue
-		}
-		value, err := r.stage.Kind.Params.Find(key).ParseCell(text)
-		if err != nil {
-			out.failure = fmt.Errorf("%s, from a row of %s, %w", key, ref, err)
-			break
-		}
-		out.values = append(out.values, value)
-	}
+	out.binding, out.failure = bindRow(r.stage, bound, u, b, row)
 	return out
 }
 

@@ -94,10 +94,14 @@ func fallback(f *param.Field) string {
 }
 
 func aboutParam(f *param.Field) string {
-	if f.Only == "" {
-		return f.Doc
+	about := f.Doc
+	if f.Only != "" {
+		about += " Only when " + f.Condition() + "."
 	}
-	return f.Doc + " Only when " + f.Condition() + "."
+	if f.Of != "" {
+		about += " Follows each (" + f.Of + ")."
+	}
+	return about
 }
 
 func aboutTable(t *work.TableInfo) string {

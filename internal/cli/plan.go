@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -50,15 +51,31 @@ func printPlan(estimates []sweep.Estimate, workers int) error {
 	}
 	fmt.Fprintln(w, "stage\tkind\tcells\tjobs\tstored\tcore time\tdisk\tbound by each")
 	for _, e := range append(estimates, total) {
-		fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n", e.Stage, e.Kind, e.Cells, e.Jobs, e.Stored, duration(e.Seconds), size(e.Bytes), strings.Join(e.Bound, ", "))
+		fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n", e.Stage, e.Kind, e.Cells, e.Jobs, e.Stored, duration(e.Seconds), size(e.Bytes), describeBound(e))
 	}
 	fmt.Fprintf(w, "\nexpect about %s on %d workers and %s of disk, besides the report\n", duration(max(total.Seconds/float64(workers), total.Span)), workers, size(total.Bytes))
 	for _, e := range estimates {
+		for _, text := range e.Warnings {
+			say(fmt.Sprintf("warning: %s: %s", e.Stage, text))
+		}
+		for _, text := range e.Notes {
+			say(fmt.Sprintf("note: %s: %s", e.Stage, text))
+		}
 		if e.Problem != "" {
 			say(fmt.Sprintf("warning: stage %s is not counted in full, because its probe failed: %s", e.Stage, e.Problem))
 		}
 	}
 	return w.Flush()
+}
+
+func describeBound(e sweep.Estimate) string {
+	words := slices.Clone(e.Bound)
+	for i, key := range words {
+		if value := e.Settings[key]; value != "" {
+			words[i] += "=" + value
+		}
+	}
+	return strings.Join(words, ", ")
 }
 
 func size(bytes float64) string {

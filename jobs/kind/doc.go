@@ -34,11 +34,14 @@
 //	enum     the allowed words, separated by commas
 //	only     when the parameter is used: "model=garch|gjr", with "," for and
 //	         and ";" for or. Elsewhere it is zero, and giving it is an error.
+//	of       its subject, if it helps to say which model a cell is. Through `each`
+//	         its value reaches a later parameter with the same key and subject.
+//	         The subject "training" says where the test of a Backtest begins.
 //
 // A field may be an int, float64, bool, string, time.Duration,
 // encoding.TextUnmarshaler or [Source]; a pointer to one of those; or a slice
 // of numbers, strings or Sources. Embedded structs are flattened, and pass on their
-// own `only` tag.
+// own `only` tag, and `of` to the fields that have none.
 //
 // A string type may take its words from a list in the code. Its method
 // Words() []string then stands for `enum`. If it also has Uses() []string, the

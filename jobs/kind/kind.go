@@ -29,6 +29,9 @@ const (
 	Trades  = work.Trades // rows of market.Trade
 )
 
+// Implied is a Value for a later kind's parameter that has the Key and the subject Of.
+type Implied = work.Implied
+
 // Definition is a kind whose parameters are the struct P.
 type Definition[P any] struct {
 	// Name is lower-case words joined by dots, such as "heston.price".
@@ -49,6 +52,12 @@ type Definition[P any] struct {
 	// an earlier table: one cell gets the rows of them all. Without it, such a
 	// stage has a cell for each symbol.
 	AcrossSymbols bool
+	// Backtest is for a kind that tests out of sample. Then `each` sets no optional
+	// parameter that has a subject to a fitted value, so the kind fits its own.
+	Backtest bool
+	// Implies lists settings that the kind has no parameter for, but that should
+	// follow its rows, such as the name by which other kinds know its model. Optional.
+	Implies []Implied
 
 	// Check refuses parameters that the tags cannot; see [Invalid]. Optional.
 	Check func(p P) error
@@ -85,7 +94,7 @@ func Define[P any](d Definition[P]) *Kind {
 	}
 	k := work.NewKind(Kind{
 		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, AcrossSymbols: d.AcrossSymbols, Params: fields, Tables: d.Tables.infos(),
-		Figures: d.Figures, Rankings: d.Rankings,
+		Figures: d.Figures, Rankings: d.Rankings, Backtest: d.Backtest, Implies: d.Implies,
 	}, code)
 	if err := validate(k, code.Steps, d.Finish != nil); err != nil {
 		panic(fmt.Sprintf("kind %s: %v", d.Name, err))

@@ -40,6 +40,7 @@ type user interface{ Uses() []string }
 // Field describes one parameter.
 type Field struct {
 	Key, Doc, Default, Only string
+	Of                      string // its subject, if it helps to say which model a cell is
 	Type                    Type
 	List, Required          bool
 	Enum                    []string
@@ -50,6 +51,15 @@ type Field struct {
 	fallback reflect.Value
 	refer    Reference // set for a Table
 }
+
+// Topic is what parameters of different kinds have in common if they mean the same.
+type Topic struct{ Of, Key string }
+
+// Topic returns the parameter's subject and key.
+func (f *Field) Topic() Topic { return Topic{Of: f.Of, Key: f.Key} }
+
+// Optional reports whether the parameter may be left without any value.
+func (f *Field) Optional() bool { return f.goType.Kind() == reflect.Pointer && f.Default == "" }
 
 // Limit is one bound on a parameter.
 type Limit struct {
@@ -99,6 +109,7 @@ func Describe[P any](refer Reference) Fields {
 		for depth := 1; depth < len(member.Index); depth++ {
 			field.Only = both(reflect.TypeFor[P]().FieldByIndex(member.Index[:depth]).Tag.Get("only"), field.Only)
 		}
+		field.Of = subjectOf(reflect.TypeFor[P](), member.Index)
 		fields = append(fields, field)
 	}
 	for _, f := range fields {
@@ -110,6 +121,16 @@ func Describe[P any](refer Reference) Fields {
 		}
 	}
 	return fields
+}
+
+// subjectOf returns a member's tag `of`, or else that of the nearest struct that embeds it.
+func subjectOf(params reflect.Type, index []int) string {
+	for depth := len(index); depth > 0; depth-- {
+		if subject, ok := params.FieldByIndex(index[:depth]).Tag.Lookup("of"); ok {
+			return subject
+		}
+	}
+	return ""
 }
 
 // addUses limits each parameter that some of chosen's words use to those words.
@@ -140,6 +161,11 @@ func (f *Field) conditionKeys() (keys []string) {
 		keys = append(keys, key)
 	}
 	return keys
+}
+
+// DependsOn reports whether one of the parameters decides if the field is used.
+func (f *Field) DependsOn(keys []string) bool {
+	return slices.ContainsFunc(f.conditionKeys(), func(key string) bool { return slices.Contains(keys, key) })
 }
 
 // both returns the condition that holds when two do.
@@ -220,6 +246,14 @@ func typeOf(t reflect.Type) Type {
 func (fs Fields) Find(key string) *Field {
 	if i := slices.IndexFunc(fs, func(f *Field) bool { return f.Key == key }); i >= 0 {
 		return fs[i]
+	}
+	return nil
+}
+
+// On returns the parameter on a topic, or nil.
+func (fs Fields) On(topic Topic) *Field {
+	if f := fs.Find(topic.Key); f != nil && f.Of == topic.Of {
+		return f
 	}
 	return nil
 }

@@ -15,28 +15,12 @@ import (
 // If stage fit has memory in its grid, and a later stage sets its own memory,
 // the later stage's rows start with fit_memory.
 
-// Bound returns the parameters that the rows of Each set: those that the stage
-// does not give itself, and for which the rows have a column or a label.
-func (st *Stage) Bound() []string {
-	if st.Each == nil {
-		return nil
-	}
-	var keys []string
-	for _, field := range st.Kind.Params {
-		inRows := st.Each.Table.Schema.Index(field.Key) >= 0 || st.Each.Stage.hasLabel(field.Key)
-		if inRows && !st.Gives(field.Key) && field.Type != param.Table {
-			keys = append(keys, field.Key)
-		}
-	}
-	return keys
-}
-
 // KeepsFromEach reports whether a label of a row of Each keeps its name. It
 // does if it sets the parameter of that name, or if there is none.
 func (st *Stage) KeepsFromEach(name string) bool {
 	field := st.Kind.Params.Find(name)
 	switch {
-	case st.Gives(name), field != nil && field.Type == param.Table:
+	case st.Gives(name), field != nil && (field.Type == param.Table || st.mistakes(field)):
 		return false // the row does not set it
 	case name == dataField.Key:
 		// The label names a file, which is wrong if this stage names its own.

@@ -70,12 +70,13 @@ func (st *Stage) resolved() object {
 	return append(o, member{key: "params", value: objectOf(st.Fixed())}, member{key: "grid", value: grid})
 }
 
-// Fixed returns the stage's params, and the defaults that its first point uses.
+// Fixed returns the stage's params, and the defaults that its first point uses
+// whatever the rows of Each hold.
 func (st *Stage) Fixed() []param.Value {
 	values, bound := slices.Clone(st.Params), st.Bound()
 	first, _ := st.Kind.Bind(st.Point(0).Values)
 	for _, f := range st.Kind.Params {
-		if f.Default != "" && !st.Gives(f.Key) && !slices.Contains(bound, f.Key) && first.Uses(f) {
+		if f.Default != "" && !st.Gives(f.Key) && !slices.Contains(bound, f.Key) && !f.DependsOn(bound) && first.Uses(f) {
 			values = append(values, f.Fallback())
 		}
 	}

@@ -27,6 +27,8 @@ type Stage struct {
 	spec  *Spec
 	line  int
 	lines map[string]int // of each key in params and grid
+
+	handsOn map[param.Topic]bool // the settings that may follow its rows
 }
 
 func (s *Spec) parseStage(key, node *yaml.Node, catalog work.Catalog, cellsLeft int) (*Stage, error) {
@@ -63,6 +65,7 @@ func (s *Spec) parseStage(key, node *yaml.Node, catalog work.Catalog, cellsLeft 
 	if err := st.parseData(child(node, "data")); err != nil {
 		return nil, err
 	}
+	st.handsOn = st.topics()
 	return st, st.checkGiven()
 }
 
@@ -171,18 +174,14 @@ func (st *Stage) Gives(key string) bool {
 }
 
 // checkGiven refuses a required parameter that nothing sets, and a given one
-// that no cell uses.
+// that no cell uses. Of one that depends on the rows of Each, it cannot yet tell.
 func (st *Stage) checkGiven() error {
 	bound := st.Bound()
-	// Whether these are used is known only once the rows of Each are.
-	undecided := func(f *param.Field) bool {
-		return slices.ContainsFunc(bound, func(key string) bool { return strings.Contains(f.Only, key+"=") })
-	}
-	unused := slices.DeleteFunc(slices.Clone(st.Kind.Params), func(f *param.Field) bool { return !st.Gives(f.Key) || undecided(f) })
+	unused := slices.DeleteFunc(slices.Clone(st.Kind.Params), func(f *param.Field) bool { return !st.Gives(f.Key) || f.DependsOn(bound) })
 	for point := range st.Points() {
 		params, _ := st.Kind.Bind(point.Values)
 		for _, f := range st.Kind.Params {
-			if f.Required && !st.Gives(f.Key) && !slices.Contains(bound, f.Key) && !undecided(f) && params.Uses(f) {
+			if f.Required && !st.Gives(f.Key) && !slices.Contains(bound, f.Key) && !f.DependsOn(bound) && params.Uses(f) {
 				return st.spec.errorAt(st.line, "stage %s needs the parameter %s. %s", st.Name, f.Key, f.Doc)
 			}
 		}

@@ -60,6 +60,10 @@ type Estimate struct {
 	Span        float64 // seconds to the end of the stage on any number of cores
 	Bytes       float64 // that those jobs add to the store, and the stage to the output folder
 	Problem     string  // why some of its cells could not be probed
+
+	Settings map[string]string // the value of each of Bound, or "" unless it is one setting in every cell
+	Warnings []string          // about what `each` does, as a run will give them
+	Notes    []string
 }
 
 // Verdict is what `volsweep verify` found.

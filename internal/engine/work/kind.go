@@ -47,8 +47,23 @@ type Kind struct {
 	Rankings  []figure.Ranking
 
 	AcrossSymbols bool
+	Backtest      bool
+	Implies       []Implied
 
 	code Code
+}
+
+// Implied is a setting that a kind always has, and so needs no parameter for.
+type Implied struct{ Of, Key, Value string }
+
+// Subjects returns those of the kind's parameters.
+func (k *Kind) Subjects() (subjects []string) {
+	for _, f := range k.Params {
+		if f.Of != "" && !slices.Contains(subjects, f.Of) {
+			subjects = append(subjects, f.Of)
+		}
+	}
+	return subjects
 }
 
 // Code is what a kind's author wrote. Its parameters travel as a pointer to
