@@ -90,8 +90,9 @@ func backtestKind() *kind.Kind {
 	}
 	return kind.Define(kind.Definition[flowBacktestParams]{
 		Name: "flow.backtest", Method: 1, Data: kind.Levels,
-		Doc:    "Trades on forecasts of order flow. Its data is the bars table from which the forecasts were made.",
-		Tables: kind.Tables{flowStrategies, flowEquity, flowTrades, flowSignals},
+		Doc:      "Trades on forecasts of order flow. Its data is the bars table from which the forecasts were made.",
+		Backtest: true,
+		Tables:   kind.Tables{flowStrategies, flowEquity, flowTrades, flowSignals},
 		Check: func(p flowBacktestParams) error {
 			switch {
 			case p.Buy == nil && p.Sell != nil:

@@ -8,10 +8,10 @@ import (
 )
 
 type lcpCriticalParams struct {
-	Omega         float64 `key:"omega" default:"1" min:"1e-30" max:"1e30" doc:"Constant of the simulated EACD(1,1) model. It only sets the units, on which the test does not depend."`
-	Alpha         float64 `key:"alpha" min:"0" below:"1" doc:"Weight of the last value."`
-	Beta          float64 `key:"beta" min:"0" below:"1" doc:"Weight of the last conditional mean."`
-	ErrorVariance float64 `key:"error_variance" default:"1" min:"0.001" max:"100" doc:"Variance of the gamma errors, whose mean is 1. At 1 they are exponential."`
+	Omega         float64 `key:"omega" of:"mem" default:"1" min:"1e-30" max:"1e30" doc:"Constant of the simulated EACD(1,1) model. It only sets the units, on which the test does not depend."`
+	Alpha         float64 `key:"alpha" of:"mem" min:"0" below:"1" doc:"Weight of the last value."`
+	Beta          float64 `key:"beta" of:"mem" min:"0" below:"1" doc:"Weight of the last conditional mean."`
+	ErrorVariance float64 `key:"error_variance" of:"mem" default:"1" min:"0.001" max:"100" doc:"Variance of the gamma errors, whose mean is 1. At 1 they are exponential."`
 	Paths         int     `key:"paths" default:"20000" min:"8" doc:"Simulated histories. A quarter as many fresh ones check the result."`
 	Lengths       []int   `key:"lengths" default:"[15, 19, 24, 30, 38, 48, 60, 75, 94, 118, 148, 185, 231, 289, 360, 450]" max:"5000" doc:"The windows that may be chosen, in rising order, and then one that only serves as the outer window of the last step."`
 	R             float64 `key:"r" default:"0.5" above:"0" max:"2" doc:"Power of the loss."`

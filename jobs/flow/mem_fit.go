@@ -18,9 +18,9 @@ type memFitParams struct {
 	Window *int   `key:"window" min:"4" doc:"Values in a window. When not given, each calendar day of intraday data is a window, and any other series is one window."`
 	Every  *int   `key:"every" min:"1" doc:"Values from one window's end to the next; the window's length when not given."`
 	Train  *int   `key:"train" min:"4" doc:"Fit only the first this many values, so that the quartiles have not seen the later ones. The bars of the first season_days do not count."`
-	P      int    `key:"p" default:"1" min:"1" max:"10" doc:"Lags of the series in its conditional mean."`
-	Q      int    `key:"q" default:"1" min:"0" max:"10" doc:"Lags of the conditional mean in itself."`
-	Errors string `key:"errors" default:"exponential" enum:"exponential,weibull" doc:"Law of the errors. The exponential fit is consistent under any law; the Weibull one allows no zero."`
+	P      int    `key:"p" of:"mem" default:"1" min:"1" max:"10" doc:"Lags of the series in its conditional mean."`
+	Q      int    `key:"q" of:"mem" default:"1" min:"0" max:"10" doc:"Lags of the conditional mean in itself."`
+	Errors string `key:"errors" of:"mem" default:"exponential" enum:"exponential,weibull" doc:"Law of the errors. The exponential fit is consistent under any law; the Weibull one allows no zero."`
 }
 
 func (p memFitParams) spec() mem.Spec {

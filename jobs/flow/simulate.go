@@ -10,8 +10,8 @@ import (
 type flowSimulateParams struct {
 	Days          int     `key:"days" default:"60" min:"1" max:"10000" doc:"Weekdays to simulate, from 2020-01-06."`
 	Minutes       int     `key:"minutes" default:"360" min:"1" max:"900" doc:"Minutes of trading a day, from 09:00."`
-	Alpha         float64 `key:"alpha" default:"0.16" min:"0" below:"1" doc:"Weight of the last minute's volume in the next one's mean."`
-	Beta          float64 `key:"beta" default:"0.63" min:"0" below:"1" doc:"Weight of the last minute's mean."`
+	Alpha         float64 `key:"alpha" of:"mem" default:"0.16" min:"0" below:"1" doc:"Weight of the last minute's volume in the next one's mean."`
+	Beta          float64 `key:"beta" of:"mem" default:"0.63" min:"0" below:"1" doc:"Weight of the last minute's mean."`
 	RegimeMinutes float64 `key:"regime_minutes" default:"240" min:"0" doc:"Mean trading minutes between regime changes, which redraw the levels of buy and sell volume; 0 for none."`
 	RegimeSize    float64 `key:"regime_size" default:"0.7" min:"0" max:"5" doc:"Standard deviation of the log levels."`
 	Volatility    float64 `key:"volatility" default:"0.0004" min:"0" max:"0.01" doc:"Standard deviation of a minute's log return, apart from impact."`

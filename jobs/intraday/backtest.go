@@ -15,7 +15,7 @@ import (
 
 type bandParams struct {
 	intradayGrid
-	Model           string  `key:"model" default:"ensemble" enum:"ensemble,gjr" doc:"Source of the bands: the intraday ensemble model, or a GJR with a periodic variance, fitted on whole days."`
+	Model           string  `key:"model" of:"mixture" default:"ensemble" enum:"ensemble,gjr" doc:"Source of the bands: the intraday ensemble model, or a GJR with a periodic variance, fitted on whole days."`
 	Level           float64 `key:"level" default:"0.25" min:"0.005" below:"0.5" doc:"Probability below the band, and again above it."`
 	Condition       int     `key:"condition" default:"0" min:"0" doc:"Returns of the day that are seen before the band is drawn."`
 	Years           []int   `key:"years" default:"[]" min:"1" max:"9999" doc:"Calendar years to test. By default, all that can be."`
@@ -90,8 +90,9 @@ func backtestKind() *kind.Kind {
 		Name: "intraday.backtest", Method: 2, Data: kind.Prices,
 		Doc: "Trades the price's exits from an intraday forecast band, year by year: long above the band and short below it. " +
 			"With d, alpha and scale the ensemble model is not fitted, and any year can be tested. target_se aims at the largest band_se.",
-		Tables: kind.Tables{bandSummary, bandCapital, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices},
-		Steps:  kind.Steps{bandDaysStep, bandFitStep, bandPathsStep, bandYearStep},
+		Backtest: true,
+		Tables:   kind.Tables{bandSummary, bandCapital, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices},
+		Steps:    kind.Steps{bandDaysStep, bandFitStep, bandPathsStep, bandYearStep},
 		Check: func(p bandParams) error {
 			if p.Condition > p.Steps-2 {
 				return kind.Invalid("condition", "must be at most %d, to leave two of the %d steps for a trade", p.Steps-2, p.Steps)

@@ -15,9 +15,9 @@ import (
 
 // intradayGrid is the part of each day that the intraday kinds model.
 type intradayGrid struct {
-	Start market.TimeOfDay `key:"start" default:"09:40" doc:"Time of a day's first price, on the data's clock."`
-	Step  time.Duration    `key:"step" default:"10m" min:"1s" max:"12h" doc:"Length of a return."`
-	Steps int              `key:"steps" default:"20" min:"2" max:"1440" doc:"Returns in a day's history."`
+	Start market.TimeOfDay `key:"start" of:"day" default:"09:40" doc:"Time of a day's first price, on the data's clock."`
+	Step  time.Duration    `key:"step" of:"day" default:"10m" min:"1s" max:"12h" doc:"Length of a return."`
+	Steps int              `key:"steps" of:"day" default:"20" min:"2" max:"1440" doc:"Returns in a day's history."`
 }
 
 func (p intradayGrid) grid() intraday.Grid { return intraday.Grid(p) }
@@ -40,7 +40,7 @@ func (p intradayGrid) days(in *kind.Inputs) (intraday.Days, error) {
 // intradayProcess is the ensemble model of a kind that fits what is not given.
 type intradayProcess struct {
 	study.MixtureParams
-	Fit mixture.Method `key:"fit" default:"collapse" enum:"collapse,chi2,joint" doc:"How an absent mixture is fitted: by the likelihood of the pooled sums divided by t^d, by the χ² of their histogram, or by the likelihood of whole days."`
+	Fit mixture.Method `key:"fit" of:"mixture_fit" default:"collapse" enum:"collapse,chi2,joint" doc:"How an absent mixture is fitted: by the likelihood of the pooled sums divided by t^d, by the χ² of their histogram, or by the likelihood of whole days."`
 }
 
 func (p intradayProcess) calibrate(ctx context.Context, days intraday.Days) (mixture.Estimate, error) {

@@ -60,7 +60,7 @@ stages:
 		kind: intraday.backtest
 		data: market.bars
 		each: fit.estimate
-		params: {level: 0.1, condition: 2}
+		params: {level: 0.1, condition: 2, train_years: 4, years: [2004, 2008, 2010]}
 `)
 	fit := sweeptest.RowsOf[intradayEstimateRow](t, out, "fit.estimate")[0]
 	if fit.Days != 3000 || fit.Dropped != 0 || fit.Status != solve.OK {
@@ -71,7 +71,7 @@ stages:
 	testenv.Close(t, "scale", fit.Scale, 0.002, 0.1)
 
 	summary := sweeptest.RowsOf[bandSummaryRow](t, out, "trade.summary")[0]
-	testenv.Within(t, "days traded", float64(summary.Days), 3000, 0)
+	testenv.Within(t, "days traded", float64(summary.Days), 262+262+261, 0)
 	testenv.Within(t, "share above the band", summary.Above, 0.1, 3*summary.AboveSE)
 	testenv.Within(t, "mean profit", summary.MeanBP, 0, 3*summary.SEBP)
 }

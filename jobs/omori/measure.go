@@ -16,9 +16,9 @@ import (
 
 // omoriRule is embedded in the parameters of every aftershock kind.
 type omoriRule struct {
-	Shock      float64 `key:"shock" above:"0" doc:"A main shock is a return larger in size than this, such as 0.044 for 4.4%."`
-	Aftershock float64 `key:"aftershock" above:"0" doc:"An aftershock is a later return larger in size than this."`
-	Window     int     `key:"window" default:"40" min:"2" max:"10000" doc:"Returns in a shock's period, the shock included. A shock counts only if its period is complete and holds no later one."`
+	Shock      float64 `key:"shock" of:"shocks" above:"0" doc:"A main shock is a return larger in size than this, such as 0.044 for 4.4%."`
+	Aftershock float64 `key:"aftershock" of:"shocks" above:"0" doc:"An aftershock is a later return larger in size than this."`
+	Window     int     `key:"window" of:"shocks" default:"40" min:"2" max:"10000" doc:"Returns in a shock's period, the shock included. A shock counts only if its period is complete and holds no later one."`
 }
 
 func (p omoriRule) rule() omori.Rule { return omori.Rule(p) }

@@ -17,7 +17,7 @@ import (
 type predictParams struct {
 	omoriRule
 	study.MixtureParams
-	Fit mixture.Method `key:"fit" default:"collapse" enum:"collapse,chi2,joint" only:"skew=false" doc:"How an absent mixture is fitted: by the likelihood of the collapsed returns, by the χ² of their histogram, or by the likelihood of whole periods, as a skewed one always is."`
+	Fit mixture.Method `key:"fit" of:"mixture_fit" default:"collapse" enum:"collapse,chi2,joint" only:"skew=false" doc:"How an absent mixture is fitted: by the likelihood of the collapsed returns, by the χ² of their histogram, or by the likelihood of whole periods, as a skewed one always is."`
 	omoriOrders
 }
 

@@ -68,8 +68,9 @@ func simulateKind() *kind.Kind {
 		Name: "omori.simulate", Method: 1,
 		Doc: "Counts aftershocks in simulated histories of the daily scaling model. The band shows how far one history " +
 			"of that length strays. target_se applies to the mean at the end of the window.",
-		Tables: kind.Tables{omoriEnsemble, omoriSpreads, omoriHistories, omoriCurves},
-		Steps:  kind.Steps{omoriTallyStep},
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{omoriEnsemble, omoriSpreads, omoriHistories, omoriCurves},
+		Steps:   kind.Steps{omoriTallyStep},
 		Check: func(p omoriSimulateParams) error {
 			if p.Length < p.Window {
 				return kind.Invalid("length", "must be at least window, which is %d", p.Window)

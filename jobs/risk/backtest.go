@@ -23,7 +23,7 @@ func (p riskLevels) check() error {
 }
 
 type riskParams struct {
-	Model modelName `key:"model" default:"garch" doc:"The model that forecasts."`
+	Model modelName `key:"model" of:"volatility" default:"garch" doc:"The model that forecasts."`
 	riskLevels
 	Horizon    int  `key:"horizon" default:"1" min:"1" max:"10000" doc:"Forecast the return this many steps ahead."`
 	Cumulative bool `key:"cumulative" doc:"Forecast the sum of the returns up to the horizon instead, as in a 10-day VaR."`
@@ -35,7 +35,7 @@ type riskParams struct {
 	Years      []int    `key:"years" default:"[]" min:"1" max:"9999" doc:"Test these calendar years, each with a fit of its own, instead of splitting once. With train_years alone, every year that can be tested."`
 	TrainYears *int     `key:"train_years" min:"1" max:"1000" doc:"Calendar years before each test year that are used for its fit. Default 15."`
 
-	modelOptions
+	modelOptions `of:"volatility"`
 
 	RivalErrors law.Name `key:"rival_errors" default:"student" doc:"Errors of the GJR(1,1) against which the scores are tested."`
 	Paths       int      `key:"paths" default:"1000" min:"10" max:"10000000" doc:"Paths simulated for each forecast beyond one step."`
@@ -47,9 +47,10 @@ func backtestKind() *kind.Kind {
 		Name: "risk.backtest", Method: 3, Data: kind.Returns,
 		Doc: "Forecasts value-at-risk and expected shortfall out of sample, tests their coverage, and scores them against GJR. " +
 			"target_se aims at the mean var_se of the level where that is largest.",
-		Tables:  kind.Tables{riskScores, riskCoverage, riskTails, riskFits, riskTerms, riskForecasts},
-		Steps:   kind.Steps{fitStep, forecastStep, rivalStep},
-		Figures: riskFigures, Rankings: riskRankings,
+		Backtest: true,
+		Tables:   kind.Tables{riskScores, riskCoverage, riskTails, riskFits, riskTerms, riskForecasts},
+		Steps:    kind.Steps{fitStep, forecastStep, rivalStep},
+		Figures:  riskFigures, Rankings: riskRankings,
 		Check: riskParams.check, Plan: planRisk, Finish: finishRisk,
 	})
 }

@@ -16,13 +16,13 @@ import (
 
 type dcParams struct {
 	dcThreshold
-	trainSplit
+	trainSplit `of:"training"`
 	riskLevels
 	VaRLevel    float64 `key:"var_level" default:"0.05" min:"1e-6" below:"0.5" doc:"Level of the value-at-risk of the strategies' positions."`
 	CostBP      float64 `key:"cost_bp" default:"0" min:"0" doc:"Cost of buying or selling one unit, in basis points. A reversal pays it twice."`
-	ShortWindow int     `key:"short_window" default:"10" min:"1" doc:"Bars in MW's short moving average."`
-	LongWindow  int     `key:"long_window" default:"50" min:"2" doc:"Bars in its long one."`
-	Rules       int     `key:"rules" default:"2" min:"1" max:"20" doc:"Rules of the fuzzy GARCH(1,1) that forecasts the risk."`
+	ShortWindow int     `key:"short_window" of:"strategies" default:"10" min:"1" doc:"Bars in MW's short moving average."`
+	LongWindow  int     `key:"long_window" of:"strategies" default:"50" min:"2" doc:"Bars in its long one."`
+	Rules       int     `key:"rules" of:"strategies" default:"2" min:"1" max:"20" doc:"Rules of the fuzzy GARCH(1,1) that forecasts the risk."`
 }
 
 // dcFit asks for a fuzzy GARCH of the first Train returns.
@@ -74,9 +74,10 @@ func dcBacktestKind() *kind.Kind {
 		Name: "dc.backtest", Method: 1, Data: kind.Prices,
 		Doc: "Trades on directional changes and on moving averages, and forecasts their risk with a fuzzy GARCH. " +
 			"Put threshold in a grid, and dc.choose picks the best on the training part.",
-		Tables:  kind.Tables{dcRisk, dcStrategies, dcViolations, dcOvershoots, dcPositions},
-		Steps:   kind.Steps{dcFitStep},
-		Figures: dcFigures,
+		Backtest: true,
+		Tables:   kind.Tables{dcRisk, dcStrategies, dcViolations, dcOvershoots, dcPositions},
+		Steps:    kind.Steps{dcFitStep},
+		Figures:  dcFigures,
 		Check: func(p dcParams) error {
 			if p.ShortWindow >= p.LongWindow {
 				return kind.Invalid("short_window", "must be below long_window, which is %d", p.LongWindow)

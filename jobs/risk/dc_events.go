@@ -11,7 +11,7 @@ import (
 )
 
 type dcThreshold struct {
-	Threshold float64 `key:"threshold" default:"0.005" above:"0" below:"1" doc:"Move from the running extreme that confirms a change of direction, as a fraction: 0.001 is 0.1%."`
+	Threshold float64 `key:"threshold" of:"threshold" default:"0.005" above:"0" below:"1" doc:"Move from the running extreme that confirms a change of direction, as a fraction: 0.001 is 0.1%."`
 }
 
 type dcEventRow struct {

@@ -14,12 +14,12 @@ import (
 )
 
 type forecastParams struct {
-	Model modelName `key:"model" default:"garch" doc:"The model that forecasts."`
+	Model modelName `key:"model" of:"volatility" default:"garch" doc:"The model that forecasts."`
 	riskLevels
-	Horizons []int `key:"horizons" default:"[1, 10]" min:"1" max:"10000" doc:"Forecast the sums of the next so many returns."`
-	Train    *int  `key:"train" min:"1" doc:"Fit on the last so many returns; by default, on all."`
-	modelOptions
-	Paths int `key:"paths" default:"20000" min:"10" max:"10000000" doc:"Paths simulated for each horizon beyond one step."`
+	Horizons     []int `key:"horizons" default:"[1, 10]" min:"1" max:"10000" doc:"Forecast the sums of the next so many returns."`
+	Train        *int  `key:"train" min:"1" doc:"Fit on the last so many returns; by default, on all."`
+	modelOptions `of:"volatility"`
+	Paths        int `key:"paths" default:"20000" min:"10" max:"10000000" doc:"Paths simulated for each horizon beyond one step."`
 	kind.Precision
 }
 

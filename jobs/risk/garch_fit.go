@@ -14,8 +14,8 @@ import (
 )
 
 type garchFitParams struct {
-	Model estimatorName `key:"model" default:"garch" doc:"GARCH, its GJR form in which falls raise the variance more, or a fuzzy mixture of GARCH rules."`
-	garchOptions
+	Model        estimatorName `key:"model" of:"volatility" default:"garch" doc:"GARCH, its GJR form in which falls raise the variance more, or a fuzzy mixture of GARCH rules."`
+	garchOptions `of:"volatility"`
 }
 
 type garchEstimateRow struct {

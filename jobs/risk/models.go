@@ -86,8 +86,8 @@ const defaultStarts = 32
 type modelOptions struct {
 	garchOptions
 	study.ScalingForm
-	Method    string `key:"method" default:"moments" enum:"moments,likelihood" doc:"How the scaling model is fitted."`
-	Leverage  bool   `key:"fit_leverage" doc:"Also fit the leverage. The moments do not depend on it, so it is always fitted by likelihood."`
+	Method    string `key:"method" of:"scaling_fit" default:"moments" enum:"moments,likelihood" doc:"How the scaling model is fitted."`
+	Leverage  bool   `key:"fit_leverage" of:"leverage_fit" doc:"Also fit the leverage. The moments do not depend on it, so it is always fitted by likelihood."`
 	Particles int    `key:"particles" default:"500" min:"10" max:"100000" doc:"Particles of the filter that forecasts."`
 
 	// Lead is set by the kind: the steps ahead at which a fuzzy GARCH is fitted.

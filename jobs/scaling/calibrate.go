@@ -17,11 +17,11 @@ import (
 
 type calibrateParams struct {
 	study.ScalingForm
-	scalingSearch
-	DCount      int  `key:"d_count" default:"50" min:"2" max:"2000" only:"method=moments" doc:"Values of d on the loss surface. A minimum narrower than their spacing can be missed."`
-	NuCount     int  `key:"nu_count" default:"31" min:"2" max:"2000" only:"method=moments" doc:"Values of nu on the loss surface, evenly spaced in its logarithm."`
-	FitLeverage bool `key:"fit_leverage" only:"method=likelihood" doc:"Fit leverage too, instead of keeping it at 0."`
-	Particles   int  `key:"particles" default:"128" min:"20" max:"20000" only:"method=likelihood" doc:"Particles during the search. The reported log-likelihood uses five times as many."`
+	scalingSearch `of:"scaling_fit"`
+	DCount        int  `key:"d_count" default:"50" min:"2" max:"2000" only:"method=moments" doc:"Values of d on the loss surface. A minimum narrower than their spacing can be missed."`
+	NuCount       int  `key:"nu_count" default:"31" min:"2" max:"2000" only:"method=moments" doc:"Values of nu on the loss surface, evenly spaced in its logarithm."`
+	FitLeverage   bool `key:"fit_leverage" of:"leverage_fit" only:"method=likelihood" doc:"Fit leverage too, instead of keeping it at 0."`
+	Particles     int  `key:"particles" default:"128" min:"20" max:"20000" only:"method=likelihood" doc:"Particles during the search. The reported log-likelihood uses five times as many."`
 }
 
 type (
@@ -67,10 +67,11 @@ func calibrateKind() *kind.Kind {
 		Name: "scaling.calibrate", Method: 1, Data: kind.Returns,
 		Doc: "Fits the daily scaling model to a series of returns, after removing their mean. " +
 			"The method of moments maps the whole loss surface and lists every local minimum.",
-		Tables: kind.Tables{calibrateEstimate, calibrateMinima, calibrateSurface, calibrateCurves, calibrateDensity},
-		Steps:  kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateLikelihoodStep},
-		Check:  func(p calibrateParams) error { return p.checkFor(p.ScalingForm) },
-		Plan:   planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{calibrateEstimate, calibrateMinima, calibrateSurface, calibrateCurves, calibrateDensity},
+		Steps:   kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateLikelihoodStep},
+		Check:   func(p calibrateParams) error { return p.checkFor(p.ScalingForm) },
+		Plan:    planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
 	})
 }
 

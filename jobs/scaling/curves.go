@@ -45,9 +45,10 @@ var (
 func curvesKind() *kind.Kind {
 	return kind.Define(kind.Definition[curvesParams]{
 		Name: "scaling.curves", Method: 1,
-		Doc:    "Computes the exact curves of the daily scaling model, without simulation. They are the model's side of series.facts.",
-		Tables: kind.Tables{curvesSummary, curvesTable, curvesHurst, curvesDensity, curvesLeverage},
-		Check:  checkCurves, Finish: finishCurves, Figures: curvesFigures,
+		Doc:     "Computes the exact curves of the daily scaling model, without simulation. They are the model's side of series.facts.",
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{curvesSummary, curvesTable, curvesHurst, curvesDensity, curvesLeverage},
+		Check:   checkCurves, Finish: finishCurves, Figures: curvesFigures,
 	})
 }
 

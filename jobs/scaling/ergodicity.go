@@ -60,7 +60,8 @@ func ergodicityKind() *kind.Kind {
 		Name: "scaling.ergodicity", Method: 1,
 		Doc: "Shows how fast the time averages of one history approach the model's exact values. " +
 			"target_se applies to the largest standard error in the table.",
-		Tables: kind.Tables{convergence}, Steps: kind.Steps{averageHistories},
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{convergence}, Steps: kind.Steps{averageHistories},
 		Check: func(p scalingErgodicityParams) error {
 			switch {
 			case !p.Constant() && p.t() > p.Memory+1:

@@ -26,8 +26,8 @@ type scalingRecoveryParams struct {
 // recoveryTrial is what happens to each history.
 type recoveryTrial struct {
 	study.ScalingModel
-	Length int `key:"length" default:"15000" min:"1" max:"10000000" doc:"Returns in each history. Give the length of the series that was calibrated."`
-	scalingSearch
+	Length        int `key:"length" default:"15000" min:"1" max:"10000000" doc:"Returns in each history. Give the length of the series that was calibrated."`
+	scalingSearch `of:"scaling_fit"`
 }
 
 func (p recoveryTrial) fitsLeverage() bool { return !p.byMoments() && p.Leverage != 0 }
@@ -86,7 +86,8 @@ func recoveryKind() *kind.Kind {
 		Doc: "Calibrates simulated histories, to show how closely a series of a given length settles each parameter. " +
 			"At a fitted model this is a parametric bootstrap. The likelihood method fits leverage too, unless that is 0. " +
 			"target_se applies to the mean estimate of d.",
-		Tables: kind.Tables{recoveryIntervals, recoveryEstimates}, Steps: kind.Steps{recalibrateHistories},
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{recoveryIntervals, recoveryEstimates}, Steps: kind.Steps{recalibrateHistories},
 		Check: scalingRecoveryParams.check,
 		Plan: func(c *kind.Planner, p scalingRecoveryParams) error {
 			size := 1

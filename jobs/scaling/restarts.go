@@ -109,7 +109,8 @@ func restartsKind() *kind.Kind {
 		Name: "scaling.restarts", Method: 1, Data: kind.Returns,
 		Doc: "Locates the restarts in a series under a given model, and separates its endogenous part. " +
 			"The mean of the returns is removed first. target_se applies to the filter's log-likelihood.",
-		Tables: kind.Tables{restartSummary, restartSteps, restartVolatility, restartDetection}, Steps: kind.Steps{locateRestarts},
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{restartSummary, restartSteps, restartVolatility, restartDetection}, Steps: kind.Steps{locateRestarts},
 		Check: func(p scalingRestartsParams) error {
 			switch {
 			case p.Constant():

@@ -77,8 +77,9 @@ func simulateKind() *kind.Kind {
 		Name: "scaling.simulate", Method: 1,
 		Doc: "Simulates histories of the daily scaling model. They are stationary from the first step, and one that is not kept " +
 			"takes the same memory at any length. target_se applies to the mean of mean_abs.",
-		Tables: kind.Tables{historyEnsemble, historySummaries, historySteps},
-		Steps:  kind.Steps{summarizeHistories, keepHistories},
+		Implies: study.ImpliesScaling,
+		Tables:  kind.Tables{historyEnsemble, historySummaries, historySteps},
+		Steps:   kind.Steps{summarizeHistories, keepHistories},
 		Check: func(p scalingSimulateParams) error {
 			switch {
 			case p.Keep > p.Paths:

@@ -11,8 +11,8 @@ import (
 
 // MixtureForm chooses a family of mixtures.
 type MixtureForm struct {
-	Form mixture.Form `key:"mixture" default:"inverse_gamma" enum:"inverse_gamma,student,power_law,lognormal" doc:"Density of the width σ that each history draws."`
-	Skew bool         `key:"skew" doc:"Use the two-sided form, in which a history also draws a rising or a falling drift."`
+	Form mixture.Form `key:"mixture" of:"mixture" default:"inverse_gamma" enum:"inverse_gamma,student,power_law,lognormal" doc:"Density of the width σ that each history draws."`
+	Skew bool         `key:"skew" of:"mixture" doc:"Use the two-sided form, in which a history also draws a rising or a falling drift."`
 }
 
 // MixtureShape is a mixture without alpha, for a kind whose model has that parameter already.
@@ -29,9 +29,9 @@ type MixtureShape struct {
 // MixtureParams is a process of which a kind with data fits what is absent:
 // d, the mixture, or both.
 type MixtureParams struct {
-	D     *float64 `key:"d" min:"0.01" max:"1" doc:"Scaling exponent: the sum of t returns grows as t to this power."`
-	Alpha *float64 `key:"alpha" min:"0.01" max:"1000" doc:"Tail index of σ and of the returns; for a lognormal, the standard deviation of ln σ."`
-	MixtureShape
+	D            *float64 `key:"d" of:"mixture_values" min:"0.01" max:"1" doc:"Scaling exponent: the sum of t returns grows as t to this power."`
+	Alpha        *float64 `key:"alpha" of:"mixture_values" min:"0.01" max:"1000" doc:"Tail index of σ and of the returns; for a lognormal, the standard deviation of ln σ."`
+	MixtureShape `of:"mixture_values"`
 }
 
 // widestLognormal limits the deviation of ln σ, which then spans some seventy

@@ -15,12 +15,12 @@ const HistoryPurpose = "history"
 // ScalingGenerator is the daily scaling model, or the thesis's variation on it,
 // for kinds that only simulate.
 type ScalingGenerator struct {
-	Generator string `key:"generator" default:"paper" enum:"paper,thesis" doc:"In the paper's model, volatility feeds back on itself. In the thesis's, each restart draws a new width σ from a mixture."`
+	Generator string `key:"generator" of:"scaling" default:"paper" enum:"paper,thesis" doc:"In the paper's model, volatility feeds back on itself. In the thesis's, each restart draws a new width σ from a mixture."`
 	ScalingChain
-	Alpha        float64 `key:"alpha" above:"0" max:"10000" only:"variant=complete;generator=thesis" doc:"Tail index of the returns; for a lognormal mixture, the standard deviation of ln σ."`
-	Beta         float64 `key:"beta" min:"1e-30" max:"1e30" only:"generator=paper" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
+	Alpha        float64 `key:"alpha" of:"scaling_values" above:"0" max:"10000" only:"variant=complete;generator=thesis" doc:"Tail index of the returns; for a lognormal mixture, the standard deviation of ln σ."`
+	Beta         float64 `key:"beta" of:"scaling_values" min:"1e-30" max:"1e30" only:"generator=paper" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
 	ScalingForm  `only:"generator=paper"`
-	MixtureShape `only:"generator=thesis"`
+	MixtureShape `only:"generator=thesis" of:"scaling_values"`
 }
 
 func (p ScalingGenerator) thesis() bool { return p.Generator == "thesis" }

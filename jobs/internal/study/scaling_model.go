@@ -18,23 +18,26 @@ const (
 // daily scaling model. It holds no NaN, so a step may have it as an argument.
 type ScalingModel struct {
 	ScalingChain
-	Alpha float64 `key:"alpha" above:"0" max:"10000" only:"variant=complete" doc:"Tail index of the returns: moments of this order and above are infinite."`
-	Beta  float64 `key:"beta" min:"1e-30" max:"1e30" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
+	Alpha float64 `key:"alpha" of:"scaling_values" above:"0" max:"10000" only:"variant=complete" doc:"Tail index of the returns: moments of this order and above are infinite."`
+	Beta  float64 `key:"beta" of:"scaling_values" min:"1e-30" max:"1e30" doc:"Scale of the returns. In the constant variant, their standard deviation at a restart."`
 	ScalingForm
 }
 
 // ScalingChain is the exogenous part of the model.
 type ScalingChain struct {
-	D        float64 `key:"d" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales the return i steps after a restart. Below 0.5, volatility decays with age."`
-	Nu       float64 `key:"nu" min:"1e-9" max:"1" doc:"Probability of a restart at each step."`
-	Leverage float64 `key:"leverage" default:"0" min:"-1" max:"1" doc:"Makes the restart probability nu·(1+leverage) after a fall and nu·(1−leverage) after a rise."`
+	D        float64 `key:"d" of:"scaling_values" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales the return i steps after a restart. Below 0.5, volatility decays with age."`
+	Nu       float64 `key:"nu" of:"scaling_values" min:"1e-9" max:"1" doc:"Probability of a restart at each step."`
+	Leverage float64 `key:"leverage" of:"scaling_values" default:"0" min:"-1" max:"1" doc:"Makes the restart probability nu·(1+leverage) after a fall and nu·(1−leverage) after a rise."`
 }
 
 // ScalingForm is the part of the model that is chosen, not calibrated.
 type ScalingForm struct {
-	Memory  int    `key:"memory" default:"21" min:"1" max:"100000" doc:"M, the number of past steps that feed the volatility. It is also the span of the curves that are computed or matched."`
-	Variant string `key:"variant" default:"complete" enum:"complete,constant" doc:"The complete model, or the paper's null model, whose volatility has no feedback."`
+	Memory  int    `key:"memory" of:"scaling" default:"21" min:"1" max:"100000" doc:"M, the number of past steps that feed the volatility. It is also the span of the curves that are computed or matched."`
+	Variant string `key:"variant" of:"scaling" default:"complete" enum:"complete,constant" doc:"The complete model, or the paper's null model, whose volatility has no feedback."`
 }
+
+// ImpliesScaling makes a risk kind that follows the daily scaling model run that model.
+var ImpliesScaling = []kind.Implied{{Of: "volatility", Key: "model", Value: "scaling"}}
 
 // Constant reports whether the variant is the null model.
 func (p ScalingForm) Constant() bool { return p.Variant == constantVariant }
