@@ -14,7 +14,7 @@ type errorMap struct {
 
 type mapKnot struct{ error, slope float64 }
 
-// The table has knots 1/mapDensity apart, out to ±mapReach, and is right to about 1e-6.
+// The table has knots 1/mapDensity apart, out to ±mapReach, and is right to 1e-4 or better.
 const mapDensity, mapReach = 8, 8
 
 func newErrorMap(l law.Law) *errorMap {

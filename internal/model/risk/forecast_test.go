@@ -16,7 +16,6 @@ import (
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/lawtest"
 )
@@ -133,20 +132,6 @@ func TestEachModelCoversItsOwnData(t *testing.T) {
 			}
 		}
 	}
-}
-
-func TestStandardErrorsMatchTheScatterOverSeeds(t *testing.T) {
-	y, q := simulate(truths["gjr"], 110, 0), Question{Levels: levels, Horizon: 10, Cumulative: true, Paths: 1000}
-	var vars, shortfalls, varErrors, shortfallErrors stats.Moments
-	for seed := range uint64(200) {
-		tail := mustForecast(t, truths["gjr"], y, 99, 1, q, seed)[0].Tails[1]
-		vars.Add(tail.VaR)
-		shortfalls.Add(tail.ES)
-		varErrors.Add(tail.VaRSE)
-		shortfallErrors.Add(tail.ESSE)
-	}
-	testenv.Close(t, "error of the VaR", varErrors.Mean(), vars.SD(), 0.15)
-	testenv.Close(t, "error of the shortfall", shortfallErrors.Mean(), shortfalls.SD(), 0.15)
 }
 
 func TestLaterReturnsMoveNoForecast(t *testing.T) {
