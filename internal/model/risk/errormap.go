@@ -19,7 +19,7 @@ const mapDensity, mapReach = 8, 8
 
 func newErrorMap(l law.Law) *errorMap {
 	m := &errorMap{law: l}
-	if l == (law.Normal{}) {
+	if _, discrete := l.(*sample); discrete || l == (law.Normal{}) {
 		return m
 	}
 	const half = mapDensity * mapReach
@@ -45,6 +45,13 @@ func (m *errorMap) exact(g float64) float64 {
 }
 
 func (m *errorMap) apply(errors, normals []float64) {
+	if values, ok := m.law.(*sample); ok {
+		uniforms(errors, normals)
+		for i, u := range errors {
+			errors[i] = values.pick(u)
+		}
+		return
+	}
 	if m.knots == nil {
 		copy(errors, normals)
 		return

@@ -130,6 +130,9 @@ func (m *follower) forecast(ctx context.Context, q Question) (tails []Tail, draw
 
 // logScore follows forecast, for the same question.
 func (m *follower) logScore(ctx context.Context, q Question, realized float64) (score, error) {
+	if _, discrete := m.law.law.(*sample); discrete {
+		return score{value: math.NaN(), noise: make(noise, len(m.law.groups))}, nil
+	}
 	s := m.law.logScore(realized)
 	if m.rng == nil {
 		return s, nil

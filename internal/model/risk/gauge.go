@@ -45,6 +45,9 @@ func newGauge(l law.Law, levels []float64) *gauge {
 		}
 		at.quantile = at.law.Quantile(at.mass)
 		at.shortfall = at.law.PartialMean(at.quantile) / at.mass
+		if values, ok := at.law.(*sample); ok {
+			at.shortfall = values.shortfall(at.quantile)
+		}
 		g.levels[i] = at
 	}
 	return g
@@ -119,7 +122,10 @@ func (at gaugeLevel) search(ctx context.Context, parts []part, x, tolerance floa
 	for steps := 0; ; steps++ {
 		r := read(x)
 		miss := math.Log(at.mass / r.below)
-		next := x + miss*r.below/r.density
+		next := x
+		if r.density > 0 {
+			next += miss * r.below / r.density
+		}
 		if !(math.Abs(miss) < tolerance) {
 			if r.below < at.mass {
 				low = x

@@ -72,9 +72,12 @@ func (t *tabulated) read(parts []part, side, x float64) (sum reading) {
 	for _, p := range parts {
 		gap := x - side*p.mean
 		at := t.half + t.half*gap/(t.reach*p.scale+math.Abs(gap))
-		// A branch on the sign would be mispredicted half the time.
+		if math.IsNaN(at) { // a scale of zero at x
+			at = t.half
+		}
 		i := int(at)
 		u := at - float64(i)
+		// The upper half starts one knot later. A branch would be mispredicted half the time.
 		i += int(^math.Float64bits(at-t.half) >> 63)
 		a, b := &t.knots[i], &t.knots[i+1]
 		sum.below += p.weight * cubic(a.below, a.belowSlope, b.below, b.belowSlope, u)
