@@ -55,7 +55,7 @@ func assemble(ctx *build.Context, constants *pool, k *Kernel, t target) {
 			a.integers[p.name] = a.Load(a.Param(p.name), a.GP64())
 		}
 	}
-	steps := coalesce(k.steps())
+	steps := coalesce(k.stepsFor(t.lanes))
 	a.allocate(steps)
 	for _, s := range steps {
 		a.step(s)
@@ -211,7 +211,9 @@ func (a *assembler) fused(name string, x, y, z, dst operand.Op) {
 
 func (a *assembler) address(p place) operand.Mem {
 	m := operand.Mem{Base: a.integers[p.param], Scale: 8, Disp: p.index.offset * p.stride * 8}
-	if p.stride == Width {
+	if p.lane != nil {
+		m.Disp += *p.lane * 8
+	} else if p.stride == Width {
 		m.Index = a.lane
 	}
 	switch {

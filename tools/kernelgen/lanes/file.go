@@ -151,6 +151,9 @@ func (f *File) dispatch(targets ...target) string {
 			names = append(names, p.name)
 		}
 		allLanes := func(suffix string, lanes int) string {
+			if k.crossesLanes() {
+				return fmt.Sprintf("%s%s(0, %s)\n", k.name, suffix, strings.Join(names, ", "))
+			}
 			return fmt.Sprintf("for lane := 0; lane < %s; lane += %d {\n%s%s(lane, %s)\n}\n",
 				k.lanes, lanes, k.name, suffix, strings.Join(names, ", "))
 		}
@@ -174,12 +177,15 @@ func (k *Kernel) declarations() string {
 	return strings.Join(list, ", ")
 }
 
-// signature is the assembly's view of the parameters, in which a record is any pointer.
+// signature is the assembly's view of the parameters, in which a record is made of float64.
 func (k *Kernel) signature() *gotypes.Signature {
 	list := []string{"lane int"}
 	for _, p := range k.params {
 		if strings.HasPrefix(p.goType, "*") {
 			p.goType = "*float64"
+		}
+		if strings.HasPrefix(p.goType, "[]") && p.goType != "[]uint64" {
+			p.goType = "[]float64"
 		}
 		list = append(list, p.name+" "+p.goType)
 	}

@@ -1,9 +1,10 @@
 // Package lanes turns one description of a kernel into AVX-512 assembly, AVX2
 // assembly and portable Go that give the same bits.
 //
-// A kernel says what happens to one lane of eight. Lanes never see each other
-// and every operation is exactly rounded, so it cannot matter whether eight,
-// four or one are computed at a time. Only the payload of a NaN may differ.
+// A kernel says what happens to one lane of eight. Every operation is exactly
+// rounded, so it cannot matter whether eight, four or one are computed at a time.
+// Only the payload of a NaN may differ. Lanes see each other only through
+// [Float.Sum], [Float.ShiftUp] and [Float.ShiftDown].
 //
 //	f := lanes.NewFile("internal/numeric/vec", "axpy")
 //	k := f.Kernel("axpy", "adds a*x to the first n rows of y.")
@@ -66,6 +67,10 @@ type place struct {
 	index  Index
 	stride int    // values between one index and the next
 	field  string // of a record
+	// In a slice of records, the one that holds the field. index counts rows.
+	record *Index
+	// In a kernel that takes whole rows, the lane that this step starts at.
+	lane *int
 }
 
 // An Index is an integer that all lanes share: a constant, a parameter or a
@@ -198,6 +203,7 @@ type Record struct {
 	k    *Kernel
 	name string
 	of   *Struct
+	at   *Index // in a slice of records
 }
 
 // Record declares a parameter that points to an s.
@@ -211,7 +217,11 @@ func (r Record) place(field string) place {
 	if i < 0 {
 		panic(fmt.Sprintf("%s has no field %s", r.of.name, field))
 	}
-	return place{param: r.name, index: At(i), stride: Width, field: field}
+	p := place{param: r.name, index: At(i), stride: Width, field: field, record: r.at}
+	if r.at != nil {
+		p.index = r.at.Times(len(r.of.fields)).Plus(i)
+	}
+	return p
 }
 
 // Load reads a field.
@@ -219,5 +229,25 @@ func (r Record) Load(field string) Float {
 	return Float{v: r.k.emit(step{op: opLoad, place: r.place(field)})}
 }
 
+// First reads the first lane of a field into every lane.
+func (r Record) First(field string) Float {
+	return Float{v: r.k.emit(step{op: opBroadcast, place: r.place(field).from(0)})}
+}
+
 // Store writes a field.
 func (r Record) Store(field string, x Float) { r.k.store(r.place(field), x.v) }
+
+// Records is a parameter that is a slice of structs whose fields are rows.
+type Records struct{ record Record }
+
+// Records declares a parameter that is a slice of s.
+func (k *Kernel) Records(name string, s *Struct) Records {
+	k.declare(name, "[]"+s.name)
+	return Records{record: Record{k: k, name: name, of: s}}
+}
+
+// At is element i.
+func (r Records) At(i Index) Record {
+	r.record.at = &i
+	return r.record
+}

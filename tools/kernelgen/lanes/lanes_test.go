@@ -9,7 +9,7 @@ import (
 )
 
 // randomKernel uses every operation, on more live values than there are registers.
-func randomKernel(f *File, name string, rng *rand.Rand) {
+func randomKernel(f *File, name string, rng *rand.Rand, across bool) {
 	k := f.Kernel(name, "is random.")
 	out, in, scale, n := k.Floats("out"), k.Floats("in"), k.Float("scale"), k.Int("n")
 	vars := make([]FloatVar, 4+rng.IntN(36))
@@ -29,6 +29,13 @@ func randomKernel(f *File, name string, rng *rand.Rand) {
 		func(a, b, c Float) Float { return mantissa(a.Bits().Add(b.Bits()).RotateLeft(23).Xor(c.Bits())) },
 		func(a, b, c Float) Float { return mantissa(a.Bits().Sub(b.Bits().Shl(17)).And(c.Bits())) },
 	}
+	if across {
+		operations = append(operations,
+			func(a, b, c Float) Float { return a.Sum().Mul(scale).MulAdd(b, c) },
+			func(a, b, c Float) Float { return a.ShiftUp(b).Sub(c.Sum()) },
+			func(a, b, _ Float) Float { return a.ShiftDown(b) },
+		)
+	}
 	mutate := func() {
 		x := operations[rng.IntN(len(operations))](pick(), pick(), pick())
 		vars[rng.IntN(len(vars))].Set(x)
@@ -47,6 +54,20 @@ func randomKernel(f *File, name string, rng *rand.Rand) {
 	}
 }
 
+// acrossKernel shows what each operation across lanes gives.
+func acrossKernel(f *File) {
+	pair := f.Struct("pair", "is two rows.", "x", "y")
+	k := f.Kernel("across", "sums and shifts the first of two pairs.")
+	pairs := k.Records("pairs", pair)
+	x, y := pairs.At(At(0)).Load("x"), pairs.At(At(0)).Load("y")
+	k.For(At(1), At(2), func(i Index) {
+		pairs.At(i).Store("x", x.ShiftUp(y))
+		pairs.At(i).Store("y", x.ShiftDown(y))
+		pairs.At(i.Plus(1)).Store("x", x.Sum())
+		pairs.At(i.Plus(1)).Store("y", pairs.At(i).First("y"))
+	})
+}
+
 const comparison = `package main
 
 import (
@@ -63,7 +84,20 @@ func main() {
 	for i := range in {
 		in[i] = rng.NormFloat64()
 	}
-	for n, kernel := range []func(simd.Level, []float64, []float64, float64, int){a, b, c, d, e, f, g, h} {
+	x, y := [8]float64(in), [8]float64(in[8:])
+	sum := ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+	want := [3]pair{{x: x, y: y}, {x: [8]float64(append(y[7:], x[:]...)), y: [8]float64(in[1:])}}
+	for lane := range 8 {
+		want[2].x[lane], want[2].y[lane] = sum, x[1]
+	}
+	for _, level := range simd.Available() {
+		got := [3]pair{want[0]}
+		across(level, got[:])
+		if got != want {
+			log.Fatalf("across lanes, %v: got %v, want %v", level, got, want)
+		}
+	}
+	for n, kernel := range []func(simd.Level, []float64, []float64, float64, int){a, b, c, d, e, f, g, h, p, q, r, s} {
 		var want, got [320]float64
 		kernel(simd.Off, want[:], in, 0.7, 4)
 		for _, level := range simd.Available() {
@@ -90,8 +124,12 @@ func TestEveryLevelGivesTheSameBits(t *testing.T) {
 	}
 	f, rng := NewFile("main", "random"), rand.New(rand.NewPCG(3, 4))
 	for _, name := range "abcdefgh" {
-		randomKernel(f, string(name), rng)
+		randomKernel(f, string(name), rng, false)
 	}
+	for _, name := range "pqrs" {
+		randomKernel(f, string(name), rng, true)
+	}
+	acrossKernel(f)
 	if err := f.Write(dir); err != nil {
 		t.Fatal(err)
 	}

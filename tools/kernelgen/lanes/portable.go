@@ -41,19 +41,25 @@ func (i Index) least() string {
 }
 
 func (p place) String() string {
+	lane := "lane"
+	if p.lane != nil {
+		lane = fmt.Sprint(*p.lane)
+	}
 	switch {
+	case p.record != nil:
+		return fmt.Sprintf("%s[%s].%s[%s]", p.param, p.record, p.field, lane)
 	case p.field != "":
-		return fmt.Sprintf("%s.%s[lane]", p.param, p.field)
+		return fmt.Sprintf("%s.%s[%s]", p.param, p.field, lane)
 	case p.stride == 1:
 		return fmt.Sprintf("%s[%s]", p.param, p.index)
 	}
-	return fmt.Sprintf("%s[(%s)*%d+lane]", p.param, p.index, p.stride)
+	return fmt.Sprintf("%s[(%s)*%d+%s]", p.param, p.index, p.stride, lane)
 }
 
-// portable is the body of the Go function that computes one lane.
+// portable is the body of the Go function that computes one lane, or whole rows.
 func (k *Kernel) portable() string {
 	var b strings.Builder
-	for _, s := range k.steps() {
+	for _, s := range k.stepsFor(1) {
 		fmt.Fprintln(&b, s.statement())
 	}
 	return b.String()
@@ -113,19 +119,25 @@ func (s step) expression() string {
 // boundsChecks is Go that panics if the kernel would reach outside a slice.
 func (k *Kernel) boundsChecks() string {
 	var b strings.Builder
-	seen := map[place]bool{}
+	seen := map[string]bool{}
 	for _, s := range k.body {
 		p := s.place
-		if p.stride == 0 || p.field != "" || seen[p] {
+		if p.stride == 0 || (p.field != "" && p.record == nil) {
 			continue
 		}
-		seen[p] = true
+		i := p.index
 		check := fmt.Sprintf("_, _ = %[1]s[(%[2]s)*%[4]d], %[1]s[(%[3]s)*%[4]d+%[5]d]\n",
-			p.param, p.index.least(), p.index.greatest(), p.stride, p.stride-1)
-		if i := p.index; i.from != nil {
+			p.param, i.least(), i.greatest(), p.stride, p.stride-1)
+		if p.record != nil {
+			check = fmt.Sprintf("_, _ = &%[1]s[%[2]s], &%[1]s[%[3]s]\n", p.param, p.record.least(), p.record.greatest())
+		}
+		if i.from != nil {
 			check = fmt.Sprintf("if %s < %s {\n%s}\n", i.from.least(), i.to.greatest(), check)
 		}
-		b.WriteString(check)
+		if key := i.name + check; !seen[key] {
+			seen[key] = true
+			b.WriteString(check)
+		}
 	}
 	return b.String()
 }
