@@ -96,6 +96,12 @@ func garchFitKind() *kind.Kind {
 		Name: "garch.fit", Method: 1, Data: kind.Returns,
 		Doc:    "Fits a GARCH, GJR or fuzzy GARCH by maximum likelihood.",
 		Tables: kind.Tables{garchEstimate, garchTerms, garchRules, garchMemberships, garchVariance},
+		Check: func(p garchFitParams) error {
+			if p.Errors == empiricalErrors {
+				return kind.Invalid("errors", "is empirical, which has no likelihood; fit with normal here, and forecast with empirical")
+			}
+			return nil
+		},
 		Plan: func(c *kind.Planner, p garchFitParams) error {
 			return study.NeedReturns(c, p.Model.with(p.garchOptions).MinLength(), "this "+string(p.Model)+" fit")
 		},

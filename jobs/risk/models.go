@@ -17,6 +17,8 @@ var models = []listedModel{
 	{name: "gjr", uses: []string{"p", "q", "errors"}, build: modelOptions.gjr},
 	{name: "fuzzy", uses: []string{"p", "q", "rules", "lagged_variance", "starts"}, build: modelOptions.fuzzy},
 	{name: "scaling", uses: []string{"memory", "variant", "method", "fit_leverage", "particles"}, build: modelOptions.scaling},
+	{name: "ewma", uses: []string{"decay", "errors"}, build: modelOptions.ewma},
+	{name: "historical", build: func(modelOptions) risk.Model { return risk.Historical }},
 }
 
 type listedModel struct {
@@ -49,7 +51,29 @@ type modelChoice struct {
 	Options modelOptions
 }
 
-func (c modelChoice) model() risk.Model { return c.Name.with(c.Options) }
+func (c modelChoice) model() risk.Model {
+	model := c.Name.with(c.Options)
+	if c.Options.Errors == empiricalErrors {
+		return risk.Empirical{Model: model}
+	}
+	return model
+}
+
+// errorsName is the parameter `errors`.
+type errorsName string
+
+// empiricalErrors are the residuals of a normal fit.
+const empiricalErrors errorsName = "empirical"
+
+func (errorsName) Words() []string { return append(law.Name("").Words(), string(empiricalErrors)) }
+
+// fitted returns the law that the fit assumes.
+func (n errorsName) fitted() law.Name {
+	if n == empiricalErrors {
+		return law.NormalName
+	}
+	return law.Name(n)
+}
 
 // estimatorName is the parameter `model` of garch.fit.
 type estimatorName string
@@ -71,12 +95,12 @@ func (n estimatorName) with(options garchOptions) risk.Estimator {
 
 // garchOptions are the options of the models that garch.fit has.
 type garchOptions struct {
-	P      int      `key:"p" default:"1" min:"0" max:"20" doc:"Lagged variances, the terms in beta."`
-	Q      int      `key:"q" default:"1" min:"1" max:"20" doc:"Lagged squares, the terms in alpha."`
-	Errors law.Name `key:"errors" default:"normal" doc:"Law of the standardised returns."`
-	Rules  int      `key:"rules" default:"2" min:"1" max:"20" doc:"Number of fuzzy rules."`
-	Lagged string   `key:"lagged_variance" default:"own" enum:"own,blend" doc:"Whether a rule's recursion takes its own lagged variance or the membership-weighted blend of all."`
-	Starts int      `key:"starts" default:"32" min:"0" max:"10000" doc:"Seeded starts of the search, besides the nested GARCH."`
+	P      int        `key:"p" default:"1" min:"0" max:"20" doc:"Lagged variances, the terms in beta."`
+	Q      int        `key:"q" default:"1" min:"1" max:"20" doc:"Lagged squares, the terms in alpha."`
+	Errors errorsName `key:"errors" default:"normal" doc:"Law of the standardised returns. In a forecast, empirical takes the residuals of a normal fit."`
+	Rules  int        `key:"rules" default:"2" min:"1" max:"20" doc:"Number of fuzzy rules."`
+	Lagged string     `key:"lagged_variance" default:"own" enum:"own,blend" doc:"Whether a rule's recursion takes its own lagged variance or the membership-weighted blend of all."`
+	Starts int        `key:"starts" default:"32" min:"0" max:"10000" doc:"Seeded starts of the search, besides the nested GARCH."`
 }
 
 // defaultStarts is the default of `starts`, for a kind without that parameter.
@@ -90,6 +114,8 @@ type modelOptions struct {
 	Leverage  bool   `key:"fit_leverage" of:"leverage_fit" doc:"Also fit the leverage. The moments do not depend on it, so it is always fitted by likelihood."`
 	Particles int    `key:"particles" default:"500" min:"10" max:"100000" doc:"Particles of the filter that forecasts."`
 
+	Decay float64 `key:"decay" default:"0.94" min:"0.5" below:"1" doc:"Weight of the last variance in an EWMA."`
+
 	// Lead is set by the kind: the steps ahead at which a fuzzy GARCH is fitted.
 	Lead int `json:",omitzero"`
 }
@@ -102,11 +128,11 @@ func (o modelOptions) check() error {
 }
 
 func (o modelOptions) garch() risk.Model {
-	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, Errors: o.Errors}}
+	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, Errors: o.Errors.fitted()}}
 }
 
 func (o modelOptions) gjr() risk.Model {
-	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, GJR: true, Errors: o.Errors}}
+	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, GJR: true, Errors: o.Errors.fitted()}}
 }
 
 func (o modelOptions) fuzzy() risk.Model {
@@ -120,3 +146,5 @@ func (o modelOptions) scaling() risk.Model {
 		Memory: o.Memory, Constant: o.Constant(), Likelihood: o.Method == "likelihood", Leverage: o.Leverage, Particles: o.Particles,
 	}
 }
+
+func (o modelOptions) ewma() risk.Model { return risk.EWMA{Decay: o.Decay, Errors: o.Errors.fitted()} }
