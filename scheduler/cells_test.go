@@ -1,6 +1,7 @@
 package scheduler_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -99,4 +100,16 @@ func TestFaultsAreFoundBeforeAnythingRuns(t *testing.T) {
 	_, _, err := b.Submit(t.Context(), b.parse("data:\n  p: none.csv\nstages: {a: {kind: test.describe, data: p}}"))
 	mentions(t, err, "s.yaml:2: data p: ")
 	equal(t, "stored", strings.Join(b.results(), ""), "")
+}
+
+func TestPlanAndRunWarnWhenEachSetsNothing(t *testing.T) {
+	b := newBench(t, 1)
+	text := walks + `
+  bound: {kind: test.walk, each: sim.summary}
+  idle: {kind: test.walk, each: sim.summary, params: {drift: 0}}`
+	estimates, _, err := b.Plan(t.Context(), b.parse(text))
+	need(0, err)(t)
+	equal(t, "bound", fmt.Sprint(estimates[1].Bound, estimates[1].Warnings), "[drift] []")
+	mentions(t, estimates[2].Warnings, "`each: sim.summary` sets no parameter of test.walk")
+	equal(t, "the run's", fmt.Sprint(b.run(text).Warnings), "[idle: "+estimates[2].Warnings[0]+"]")
 }
