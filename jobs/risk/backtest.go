@@ -86,7 +86,7 @@ func (p riskParams) model() modelChoice {
 }
 
 func (p riskParams) rival() modelChoice {
-	return modelChoice{Name: "gjr", Options: modelOptions{garchOptions: garchOptions{P: 1, Q: 1, Errors: errorsName(p.RivalErrors)}}}
+	return modelChoice{Name: "gjr", Options: modelOptions{garchOptions: garchOptions{P: 1, Q: 1, Mean: "constant", Errors: errorsName(p.RivalErrors)}}}
 }
 
 // schedule returns the fits of the backtest, in order.

@@ -13,8 +13,11 @@ import (
 // models lists the values of the parameter `model`. A line here gives a model
 // to every kind that forecasts, and to garch.fit if it is a risk.Estimator.
 var models = []listedModel{
-	{name: "garch", uses: []string{"p", "q", "errors"}, build: modelOptions.garch},
-	{name: "gjr", uses: []string{"p", "q", "errors"}, build: modelOptions.gjr},
+	{name: "garch", uses: []string{"p", "q", "errors", "mean"}, build: modelOptions.garch},
+	{name: "gjr", uses: []string{"p", "q", "errors", "mean"}, build: modelOptions.gjr},
+	{name: "tgarch", uses: []string{"errors", "mean"}, build: firstOrder(garch.Threshold)},
+	{name: "egarch", uses: []string{"errors", "mean"}, build: firstOrder(garch.Exponential)},
+	{name: "figarch", uses: []string{"errors", "mean"}, build: firstOrder(garch.Fractional)},
 	{name: "fuzzy", uses: []string{"p", "q", "rules", "lagged_variance", "starts"}, build: modelOptions.fuzzy},
 	{name: "scaling", uses: []string{"memory", "variant", "method", "fit_leverage", "particles"}, build: modelOptions.scaling},
 	{name: "ewma", uses: []string{"decay", "errors"}, build: modelOptions.ewma},
@@ -98,6 +101,7 @@ type garchOptions struct {
 	P      int        `key:"p" default:"1" min:"0" max:"20" doc:"Lagged variances, the terms in beta."`
 	Q      int        `key:"q" default:"1" min:"1" max:"20" doc:"Lagged squares, the terms in alpha."`
 	Errors errorsName `key:"errors" default:"normal" doc:"Law of the standardised returns. In a forecast, empirical takes the residuals of a normal fit."`
+	Mean   string     `key:"mean" default:"constant" enum:"constant,zero,ar" doc:"Mean of a return: mu, 0, or mu plus ar times the last return."`
 	Rules  int        `key:"rules" default:"2" min:"1" max:"20" doc:"Number of fuzzy rules."`
 	Lagged string     `key:"lagged_variance" default:"own" enum:"own,blend" doc:"Whether a rule's recursion takes its own lagged variance or the membership-weighted blend of all."`
 	Starts int        `key:"starts" default:"32" min:"0" max:"10000" doc:"Seeded starts of the search, besides the nested GARCH."`
@@ -127,12 +131,18 @@ func (o modelOptions) check() error {
 	return nil
 }
 
-func (o modelOptions) garch() risk.Model {
-	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, Errors: o.Errors.fitted()}}
+// variance gives a recursion the mean and the errors that the options ask for.
+func (o modelOptions) variance(spec garch.Spec) risk.Model {
+	spec.Errors, spec.ZeroMean, spec.AR = o.Errors.fitted(), o.Mean == "zero", o.Mean == "ar"
+	return risk.GARCH{Spec: spec}
 }
 
-func (o modelOptions) gjr() risk.Model {
-	return risk.GARCH{Spec: garch.Spec{P: o.P, Q: o.Q, GJR: true, Errors: o.Errors.fitted()}}
+func (o modelOptions) garch() risk.Model { return o.variance(garch.Spec{P: o.P, Q: o.Q}) }
+
+func (o modelOptions) gjr() risk.Model { return o.variance(garch.Spec{P: o.P, Q: o.Q, GJR: true}) }
+
+func firstOrder(recursion garch.Recursion) func(modelOptions) risk.Model {
+	return func(o modelOptions) risk.Model { return o.variance(garch.Spec{Recursion: recursion, P: 1, Q: 1}) }
 }
 
 func (o modelOptions) fuzzy() risk.Model {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
 // StandardErrors returns those from the Hessian, and Bollerslev and
@@ -12,83 +12,86 @@ import (
 // A parameter that is fixed or at a limit has NaN, and the others' errors take
 // it as known. All are NaN where the likelihood has no strict peak.
 func (e Estimate) StandardErrors() (hessian, sandwich Model) {
-	spec := Spec{P: len(e.Beta), Q: len(e.Alpha), Errors: e.Errors}
-	if e.search == nil {
-		return spec.Undefined(), spec.Undefined()
+	spec := Spec{Recursion: e.Recursion, P: len(e.Beta), Q: len(e.Alpha), Errors: e.Errors, AR: len(e.AR) > 0}
+	hessian, sandwich = spec.Undefined(), spec.Undefined()
+	s, x := e.search, e.at
+	if s == nil {
+		return hessian, sandwich
 	}
-	covariance, ok := e.search.covariance(e.at)
-	if !ok {
-		return spec.Undefined(), spec.Undefined()
+	// The covariances are those of the coordinates, and the Jacobian carries them over.
+	peak := solve.Peak{
+		Box: s.box, X: x, Cost: s.cost, Values: len(s.pass.e), Parameters: len(x),
+		Chain:  func(inX, same []float64) { copy(inX, same) },
+		Scores: func(yield func([]float64)) { s.scores(x, yield) },
 	}
-	plain, robust := e.search.vector(), e.search.vector()
-	e.search.scores(e.search.decode(e.at), func(score vector) {
-		for i, row := range covariance {
-			if row[i] > 0 {
-				influence := lags(row).weigh(score)
-				robust[i] += influence * influence
-			}
-		}
-	})
-	for i, row := range covariance {
-		plain[i], robust[i] = math.Sqrt(row[i]), math.Sqrt(robust[i])
-		if row[i] == 0 {
-			plain[i], robust[i] = math.NaN(), math.NaN()
-		}
+	if s.kinked() {
+		peak.Kinked = s.atShapes
 	}
-	return e.search.restore(spec.model(plain)), e.search.restore(spec.model(robust))
+	plain, robust := peak.Covariances()
+	plainErrors, robustErrors := hessian.numbers(), sandwich.numbers()
+	for i, slopes := range s.jacobian(x) {
+		*plainErrors[i], *robustErrors[i] = deviation(plain, slopes), deviation(robust, slopes)
+	}
+	return hessian, sandwich
 }
 
-// covariance inverts the Hessian in the coordinates that are free at x, and
-// carries it over to the model's parameters.
-func (s *search) covariance(x []float64) ([]vector, bool) {
-	var free []int
+// deviation returns that of a number with these slopes in the coordinates, or NaN if it has none.
+func deviation(c solve.Covariance, slopes lags) float64 {
+	variance := 0.0
+	for i, row := range c {
+		variance += slopes[i] * slopes.weigh(row)
+	}
+	if variance == 0 {
+		return math.NaN()
+	}
+	return math.Sqrt(variance)
+}
+
+// nudge is the step of the forward differences.
+const nudge = 1e-8
+
+func nudged(x []float64, i int) []float64 {
+	x = slices.Clone(x)
+	x[i] += nudge
+	return x
+}
+
+// jacobian returns the slopes in x of each of the model's numbers.
+func (s *search) jacobian(x []float64) []lags {
+	here := s.restore(x)
+	numbers := here.numbers()
+	slopes := make([]lags, len(numbers))
 	for i := range x {
-		if s.box.Inside(x, i) {
-			free = append(free, i)
+		above := s.restore(nudged(x, i))
+		for k, number := range above.numbers() {
+			slopes[k] = append(slopes[k], (*number-*numbers[k])/nudge)
 		}
 	}
-	var hessian mat.Cholesky
-	if len(free) == 0 || !hessian.Factorize(s.hessian(x, free)) {
-		return nil, false
-	}
-	// With Hessian U'U and Jacobian J, the covariance is the square of J·U⁻¹.
-	u, inX := hessian.RawU(), make([]float64, len(x))
-	roots := make([]lags, len(s.vector()))
-	for i := range roots {
-		unit := s.vector()
-		unit[i] = 1
-		s.chain(inX, x, unit)
-		for a, j := range free {
-			v := inX[j]
-			for b, earlier := range roots[i] {
-				v -= earlier * u.At(b, a)
-			}
-			roots[i] = append(roots[i], v/u.At(a, a))
-		}
-	}
-	covariance := make([]vector, len(roots))
-	for i := range roots {
-		for _, other := range roots {
-			covariance[i] = append(covariance[i], roots[i].weigh(other))
-		}
-	}
-	return covariance, true
+	return slopes
 }
 
-// hessian is that of minus the log-likelihood, by forward differences of the
-// analytic gradient.
-func (s *search) hessian(x []float64, free []int) *mat.SymDense {
-	const step = 1e-8
-	h := mat.NewSymDense(len(free), nil)
-	moved, here, above := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
-	s.cost(x, here)
-	for a, i := range free {
-		moved[i] = x[i] + step
-		s.cost(moved, above)
-		moved[i] = x[i]
-		for b, j := range free[:a+1] {
-			h.SetSym(a, b, float64(len(s.y))*(above[j]-here[j])/step)
+// scores yields the slopes in x of each return's log density. Those of its
+// residual and its variance are differences.
+func (s *search) scores(x []float64, yield func(score []float64)) {
+	m := s.decode(x)
+	p, errors, shapes := s.forward(&m), m.Law(), len(m.Shapes)
+	e, h, inShapes := slices.Clone(p.e), slices.Clone(p.h), make([]float64, len(p.e)*shapes)
+	for t := range e {
+		_, p.inE[t], p.inH[t] = score(errors, e[t], h[t], inShapes[t*shapes:][:shapes])
+	}
+	scores := make([]float64, len(e)*len(x))
+	for i := range x {
+		above := s.decode(nudged(x, i))
+		s.forward(&above)
+		for t := range e {
+			change := p.inE[t]*(p.e[t]-e[t]) + p.inH[t]*(p.h[t]-h[t])
+			for k, shape := range above.Shapes {
+				change += inShapes[t*shapes+k] * (shape - m.Shapes[k])
+			}
+			scores[t*len(x)+i] = change / nudge
 		}
 	}
-	return h
+	for score := range slices.Chunk(scores, len(x)) {
+		yield(score)
+	}
 }

@@ -1,133 +1,79 @@
-// Package garch fits GARCH(p,q), its GJR form with a leverage term, and the
-// fuzzy GARCH of Almeida, Baştürk and Golan, by maximum likelihood. Fits work
+// Package garch fits models of a conditional variance by maximum likelihood:
+// GARCH(p,q) and its GJR form, threshold, exponential and fractionally
+// integrated GARCH, and the fuzzy GARCH of Almeida, Baştürk and Golan. Fits work
 // on standardised returns, so their units do not change the answer.
+//
+// A recursion is one file, as threshold.go is, and a line in recursion.go. The
+// means, the laws, the search and the standard errors are shared.
 package garch
 
 import (
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/numeric/law"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
-// Model is y_t = μ + e_t, where e_t has variance
-//
-//	h_t = ω + Σ (α_i + γ_i·[e_{t-i} < 0])·e²_{t-i} + Σ β_j·h_{t-j}.
+// Model is y_t = μ + AR·y_{t-1} + e_t, where e_t has the variance h_t that the
+// recursion gives. Its type has the formula.
 type Model struct {
+	Recursion    Recursion
 	Mu, Omega    float64
+	AR           []float64 // empty, or the weight of the last return
 	Alpha, Gamma []float64 // of equal length; Gamma is zero in a plain GARCH
 	Beta         []float64
+	Phi, D       float64   // of the Fractional recursion
 	Errors       law.Name  // the law of e_t/√h_t
 	Shapes       []float64 // of that law
 }
 
-// Persistence returns Σα + Σγ/2 + Σβ, which is below 1 in a stationary model.
-func (m Model) Persistence() float64 {
-	return stats.Sum(m.Alpha) + stats.Sum(m.Gamma)/2 + stats.Sum(m.Beta)
+// Law returns the law of the errors.
+func (m Model) Law() law.Law { return m.Errors.Family().New(m.Shapes) }
+
+// Persistence returns the share of a shock to the variance that is expected to
+// carry over, which is below 1 in a stationary model.
+func (m Model) Persistence() float64 { return m.Recursion.rules().persistence(&m) }
+
+// Level returns the variance around which the model moves, or a rough one if
+// that has no closed form. It is not positive and finite unless the model is stationary.
+func (m Model) Level() float64 { return m.Recursion.rules().level(&m) }
+
+// Steady reports whether the returns are independent, and all of one law.
+func (m Model) Steady() bool { return m.deaf() && allZero(m.Beta) && allZero(m.AR) }
+
+// deaf reports whether the variance ignores the returns.
+func (m *Model) deaf() bool {
+	if m.Recursion == Fractional {
+		return m.D == 0 && m.Phi == m.Beta[0]
+	}
+	return allZero(m.Alpha) && allZero(m.Gamma)
 }
 
-// Step returns the variance that follows a residual e of variance h in a model
-// of order (1,1). A Filter steps a model of any order.
-func (m *Model) Step(h, e float64) float64 {
-	return m.Omega + m.Alpha[0]*e*e + m.Gamma[0]*fall(e)*e + m.Beta[0]*h
+func allZero(x []float64) bool {
+	return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 })
+}
+
+// numbers points to every number of the model.
+func (m *Model) numbers() []*float64 {
+	all := []*float64{&m.Mu, &m.Omega}
+	for _, values := range [][]float64{m.AR, m.Shapes, m.Alpha, m.Gamma, m.Beta} {
+		for i := range values {
+			all = append(all, &values[i])
+		}
+	}
+	if m.Recursion == Fractional {
+		all = append(all, &m.Phi, &m.D)
+	}
+	return all
 }
 
 // fall returns min(e, 0) without a branch, which would be mispredicted half the time.
 func fall(e float64) float64 { return (e - math.Abs(e)) / 2 }
 
-// Law returns the law of the errors.
-func (m Model) Law() law.Law { return m.Errors.Family().New(m.Shapes) }
-
-// Filter follows the conditional variance along a series.
-type Filter struct {
-	model                     *Model
-	squares, falls, variances lags // falls are the squares of negative residuals, else 0
-	next                      float64
-}
-
-// Filter starts a recursion as if every earlier squared residual and variance
-// were presample, so h_1 = ω + persistence·presample.
-func (m Model) Filter(presample float64) *Filter {
-	f := &Filter{
-		model:     &m,
-		squares:   newLags(len(m.Alpha), presample),
-		falls:     newLags(len(m.Alpha), presample/2),
-		variances: newLags(len(m.Beta), presample),
-	}
-	f.predict()
-	return f
-}
-
-// Variance returns the variance of the next return.
-func (f *Filter) Variance() float64 { return f.next }
-
-// Observe moves past the return y.
-func (f *Filter) Observe(y float64) {
-	e := y - f.model.Mu
-	f.squares.push(e * e)
-	f.falls.push(fall(e) * e)
-	f.variances.push(f.next)
-	f.predict()
-}
-
-// Follow moves past the returns y, with the same bits as Observe on each.
-func (f *Filter) Follow(y []float64) {
-	m := f.model
-	if len(y) > 1 && len(m.Alpha) == 1 && len(m.Beta) == 1 {
-		mu, omega, alpha, gamma, beta, h := m.Mu, m.Omega, m.Alpha[0], m.Gamma[0], m.Beta[0], f.next
-		for _, v := range y[:len(y)-1] {
-			e := v - mu
-			h = omega + alpha*(e*e) + gamma*(min(e, 0)*e) + beta*h
-		}
-		f.next, y = h, y[len(y)-1:]
-	}
-	for _, v := range y {
-		f.Observe(v)
-	}
-}
-
-// Expected returns the expected variances of the next horizon returns, under
-// errors that are symmetric.
-func (f *Filter) Expected(horizon int) []float64 {
-	ahead, variances := f.CopyTo(nil), make([]float64, horizon)
-	for i := range variances {
-		h := ahead.next
-		variances[i] = h
-		ahead.squares.push(h)
-		ahead.falls.push(h / 2)
-		ahead.variances.push(h)
-		ahead.predict()
-	}
-	return variances
-}
-
-// CopyTo puts other, or if that is nil a new filter, in the state of f, and returns it.
-func (f *Filter) CopyTo(other *Filter) *Filter {
-	if other == nil {
-		other = f.model.Filter(0)
-	}
-	copy(other.squares, f.squares)
-	copy(other.falls, f.falls)
-	copy(other.variances, f.variances)
-	other.next = f.next
-	return other
-}
-
-func (f *Filter) predict() {
-	m := f.model
-	f.next = m.Omega + f.squares.weigh(m.Alpha) + f.falls.weigh(m.Gamma) + f.variances.weigh(m.Beta)
-}
-
 // lags holds the latest values of a series, the newest first.
 type lags []float64
 
-func newLags(n int, value float64) lags {
-	l := make(lags, n)
-	for i := range l {
-		l[i] = value
-	}
-	return l
-}
+func newLags(n int, value float64) lags { return repeat(nil, n, value) }
 
 func (l lags) push(value float64) {
 	for i := range l {
@@ -141,4 +87,13 @@ func (l lags) weigh(weights []float64) float64 {
 		total += weights[i] * v
 	}
 	return total
+}
+
+// repeat returns n copies of value, in the memory of row if they fit.
+func repeat(row []float64, n int, value float64) []float64 {
+	row = slices.Grow(row[:0], n)[:n]
+	for i := range row {
+		row[i] = value
+	}
+	return row
 }

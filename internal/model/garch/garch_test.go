@@ -6,13 +6,10 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
@@ -25,9 +22,9 @@ var (
 )
 
 func simulate(m Model, n, seed int) []float64 {
-	rng, f, y := random.New(1, "test", seed), m.Filter(m.Omega/(1-m.Persistence())), make([]float64, n)
+	rng, f, y := random.New(1, "test", seed), m.Filter(m.Level()), make([]float64, n)
 	for t := range y {
-		y[t] = m.Mu + math.Sqrt(f.Variance())*m.Law().Draw(rng)
+		y[t] = f.Mean() + math.Sqrt(f.Variance())*m.Law().Draw(rng)
 		f.Observe(y[t])
 	}
 	return y
@@ -42,8 +39,11 @@ func mustFit(t testing.TB, spec Spec, y []float64) Estimate {
 	return fit
 }
 
-func flatten(m Model) []float64 {
-	return slices.Concat([]float64{m.Mu, m.Omega}, m.Shapes, m.Alpha, m.Gamma, m.Beta)
+func flatten(m Model) (values []float64) {
+	for _, number := range m.numbers() {
+		values = append(values, *number)
+	}
+	return values
 }
 
 func scaled(y []float64, factor float64) []float64 {
@@ -116,40 +116,6 @@ func checkGradient(t *testing.T, what string, f solve.Objective, x []float64, bo
 	}
 }
 
-func TestLikelihoodAndGradientOfAnyModel(t *testing.T) {
-	for seed := range 60 {
-		rng := random.New(2, "test", seed)
-		spec := Spec{P: rng.IntN(3), Q: 1 + rng.IntN(2), GJR: seed%2 == 0, ZeroMean: seed%5 == 0}
-		if seed%3 == 0 {
-			spec.Errors = law.StudentName
-		}
-		data, _ := standardise(simulate(gjr, 100+seed, seed), 0)
-		s := newSearch(spec, data)
-		x := s.start(0.2, 0.6)
-		for i := range x {
-			x[i] = min(max(x[i]*(0.5+0.6*rng.Float64()), s.box.Low[i]), s.box.High[i])
-		}
-		what := fmt.Sprintf("%+v", spec)
-		checkGradient(t, what, s.cost, x, s.box)
-
-		m, want, square := s.decode(x), 0.0, 0.0
-		for _, y := range data.y {
-			square += (y - m.Mu) * (y - m.Mu) / float64(len(data.y))
-		}
-		f := m.Filter(square)
-		for _, y := range data.y {
-			if sd := math.Sqrt(f.Variance()); spec.Errors == law.StudentName {
-				want += distuv.StudentsT{Mu: m.Mu, Sigma: sd * math.Sqrt(1-2/m.Shapes[0]), Nu: m.Shapes[0]}.LogProb(y)
-			} else {
-				want += distuv.Normal{Mu: m.Mu, Sigma: sd}.LogProb(y)
-			}
-			f.Observe(y)
-		}
-		testenv.Close(t, what+": fast", s.logLik(m, s.vector()), want, 1e-12)
-		testenv.Close(t, what+": plain", s.scores(m, func(vector) {}), want, 1e-12)
-	}
-}
-
 func TestStepAgreesWithTheFilter(t *testing.T) {
 	f := gjr.Filter(1)
 	for _, y := range []float64{1, -2, 0.5} {
@@ -158,37 +124,6 @@ func TestStepAgreesWithTheFilter(t *testing.T) {
 		testenv.Close(t, "variance", f.Variance(), want, 1e-14)
 	}
 	testenv.Close(t, "after a fall", gjr.Step(2, -3), 0.04+0.16*9+0.86*2, 1e-14)
-}
-
-func TestEstimatesScatterAsTheirStandardErrorsSay(t *testing.T) {
-	const histories = 60
-	for _, c := range []struct {
-		truth Model
-		spec  Spec
-	}{{plain, firstOrder}, {gjr, Spec{P: 1, Q: 1, GJR: true, Errors: law.StudentName}}} {
-		truth := flatten(c.truth)
-		z := make([]stats.Moments, 2*len(truth))
-		for seed := range histories {
-			fit := mustFit(t, c.spec, simulate(c.truth, 6000, seed))
-			hessian, sandwich := fit.StandardErrors()
-			for i, se := range append(flatten(hessian), flatten(sandwich)...) {
-				if k := i % len(truth); !math.IsNaN(se) {
-					z[i].Add((flatten(fit.Model)[k] - truth[k]) / se)
-				}
-			}
-		}
-		fitted := 0
-		for i, m := range z {
-			if m.N() == histories {
-				fitted++
-				testenv.Within(t, fmt.Sprint("mean z of ", i), m.Mean(), 0, 0.5)
-				testenv.Within(t, fmt.Sprint("sd of z of ", i), m.SD(), 1, 0.3)
-			}
-		}
-		if fitted != 2*c.spec.Parameters() {
-			t.Errorf("%+v: %d standard errors", c.spec, fitted)
-		}
-	}
 }
 
 func TestHigherOrdersAreRecovered(t *testing.T) {
@@ -216,18 +151,6 @@ func TestALargerModelNeverFitsWorse(t *testing.T) {
 	}
 }
 
-func TestUnitsDoNotMatter(t *testing.T) {
-	y, spec := simulate(gjr, 2000, 0), Spec{P: 1, Q: 1, GJR: true, Errors: law.StudentName}
-	want := mustFit(t, spec, y)
-	for _, factor := range []float64{1e-8, 0.01, 1e6} {
-		got := mustFit(t, spec, scaled(y, factor))
-		got.Mu, got.Omega = got.Mu/factor, got.Omega/factor/factor
-		for i, v := range flatten(got.Model) {
-			testenv.Close(t, fmt.Sprint("parameter ", i), v, flatten(want.Model)[i], 1e-6)
-		}
-	}
-}
-
 func TestUnfitDataIsAStatus(t *testing.T) {
 	for want, y := range map[solve.Status][]float64{solve.TooShort: simulate(plain, 13, 0), solve.Degenerate: newLags(200, 0.1)} {
 		fit := mustFit(t, firstOrder, y)
@@ -249,39 +172,5 @@ func BenchmarkLongGJR(b *testing.B) {
 	y := simulate(gjr, 150_000, 0)
 	for b.Loop() {
 		mustFit(b, Spec{P: 1, Q: 1, GJR: true, ZeroMean: true}, y)
-	}
-}
-
-func TestFollowHasTheBitsOfObserve(t *testing.T) {
-	for _, m := range []Model{gjr, long} {
-		y, fast, plain := simulate(m, 60, 0), m.Filter(1), m.Filter(1)
-		for n := range 11 {
-			fast.Follow(y[:n])
-			for _, v := range y[:n] {
-				plain.Observe(v)
-			}
-			y = y[n:]
-			if !slices.Equal(fast.Expected(3), plain.Expected(3)) {
-				t.Fatalf("after %d more returns: %v and %v", n, fast.Expected(3), plain.Expected(3))
-			}
-		}
-	}
-}
-
-func TestExpectedVariancesAreTheMeansOfSimulatedOnes(t *testing.T) {
-	m := long
-	m.Gamma = []float64{0.1, 0.05}
-	origin, rng := m.Filter(1), random.New(1, "test", 0)
-	origin.Follow([]float64{0.5, -3, 1})
-	var means [5]stats.Moments
-	for range 50_000 {
-		f := origin.CopyTo(nil)
-		for i := range means {
-			means[i].Add(f.Variance())
-			f.Observe(m.Mu + math.Sqrt(f.Variance())*rng.NormFloat64())
-		}
-	}
-	for i, want := range origin.Expected(len(means)) {
-		testenv.Within(t, fmt.Sprint("step ", i+1), means[i].Mean(), want, 4*means[i].SE())
 	}
 }

@@ -7,113 +7,105 @@ import (
 	"github.com/volsweep/volsweep/internal/numeric/law"
 )
 
-// vector lays a model out as μ, ω, the shapes of its law, α_1..α_q, γ_1..γ_q and
-// β_1..β_p. Gradients and standard errors have the same layout.
-type vector []float64
-
-const (
-	atMu = iota
-	atOmega
-	atShapes
-)
-
-// vector returns zeros in the layout of the spec's models.
-func (s Spec) vector() vector { return make(vector, s.atAlpha()+2*s.Q+s.P) }
-
-func (s Spec) shapes() []law.Shape { return s.Errors.Family().Shapes }
-
-func (s Spec) atAlpha() int { return atShapes + len(s.shapes()) }
-
-// model returns a view of v as a model.
-func (s Spec) model(v vector) Model {
-	at, q := s.atAlpha(), s.Q
-	return Model{
-		Mu: v[atMu], Omega: v[atOmega], Errors: s.Errors, Shapes: v[atShapes:at:at],
-		Alpha: v[at:][:q:q], Gamma: v[at+q:][:q:q], Beta: v[at+2*q:],
-	}
-}
-
 // sample is a series divided by its standard deviation.
 type sample struct {
 	y        []float64
-	mean, sd float64   // the mean of y, and the divisor
-	scratch  []float64 // as long as y
+	mean, sd float64 // the mean of y, and the divisor
+	pass     *pass   // set by a search
 }
 
-// presample returns the mean of (y - μ)² and its derivative in μ.
-func (s sample) presample(mu float64) (square, slope float64) {
-	return 1 + (s.mean-mu)*(s.mean-mu), 2 * (mu - s.mean)
+// pass is the memory of one evaluation of the likelihood. The variances are run
+// forward, and then their effect on the likelihood backward, which gives the
+// whole gradient for the cost of a second recursion.
+type pass struct {
+	e, h      []float64 // the residuals that are scored, and their variances
+	presample float64   // the mean of e²
+	// The slopes of the log-likelihood in those.
+	inE, inH    []float64
+	inPresample float64
+
+	spare       []float64    // for a recursion's own use
+	convolution *convolution // likewise
 }
 
-// logLik returns the log-likelihood and writes its gradient.
-func (s sample) logLik(m Model, gradient vector) float64 {
-	if bell, ok := m.Law().(law.Bell); ok && len(m.Alpha) == 1 && len(m.Beta) == 1 {
+func newPass(n int) *pass {
+	all := make([]float64, 5*n)
+	return &pass{e: all[:n], h: all[n : 2*n], inE: all[2*n : 3*n], inH: all[3*n : 4*n], spare: all[4*n:]}
+}
+
+// run writes the variances that a state gives as it follows the residuals.
+func (p *pass) run(s state) {
+	for t := range p.e {
+		p.h[t] = s.variance()
+		s.follow(p.e[t:t+1], 0)
+	}
+}
+
+// residuals writes those of m, and their mean square, to the pass.
+func (s sample) residuals(m *Model) *pass {
+	p, squares := s.pass, 0.0
+	for t, y := range s.y[len(m.AR):] {
+		e := y - m.Mu
+		if len(m.AR) > 0 {
+			e -= m.AR[0] * s.y[t]
+		}
+		p.e[t] = e
+		squares += e * e
+	}
+	p.presample = squares / float64(len(p.e))
+	return p
+}
+
+// forward writes the residuals of m and their variances to the pass.
+func (s sample) forward(m *Model) *pass {
+	p := s.residuals(m)
+	m.Recursion.rules().forward(m, p)
+	return p
+}
+
+// score returns the log density of a residual of variance h, less its term
+// -ln(h)/2, and the slopes of the whole in e and h.
+func score(errors law.Law, e, h float64, inShapes []float64) (logDensity, inE, inH float64) {
+	logDensity, pull := errors.Score(e, h, inShapes)
+	return logDensity, -pull, (pull*e - 1) / (2 * h)
+}
+
+// logLik returns the log-likelihood, and writes its gradient to a blank model.
+func (s sample) logLik(m, gradient *Model) float64 {
+	errors := m.Law()
+	if bell, ok := errors.(law.Bell); ok && m.Recursion == Quadratic && m.firstOrder() && len(m.AR) == 0 {
 		return s.firstOrder(m, bell.Kernel(), gradient)
 	}
-	clear(gradient)
-	return s.scores(m, func(score vector) {
-		for i, v := range score {
-			gradient[i] += v
+	p, inShapes := s.forward(m), make([]float64, len(m.Shapes))
+	logLik, variances := 0.0, noFactors
+	for t, e := range p.e {
+		var logDensity float64
+		logDensity, p.inE[t], p.inH[t] = score(errors, e, p.h[t], inShapes)
+		logLik, variances = logLik+logDensity, variances.times(p.h[t])
+		for i, slope := range inShapes {
+			gradient.Shapes[i] += slope
 		}
-	})
-}
-
-// scores returns the log-likelihood of a model of any order, and shows each
-// observation's gradient to visit. It is the plain reference for firstOrder.
-func (s sample) scores(m Model, visit func(score vector)) float64 {
-	q, p, atAlpha := len(m.Alpha), len(m.Beta), atShapes+len(m.Shapes)
-	size := atAlpha + 2*q + p
-	errors, score := m.Law(), make(vector, size)
-	square, slope := s.presample(m.Mu)
-	f := m.Filter(square)
-	squareSlopes, fallSlopes := newLags(q, slope), newLags(q, slope/2) // in μ
-	past := make([]vector, p+1)                                        // gradients of the lagged variances, and a spare
-	for j := range past {
-		past[j] = make(vector, size)
-		past[j][atMu] = slope
 	}
-	logLik, variances, inShapes := 0.0, noFactors, make([]float64, len(m.Shapes))
-	for _, y := range s.y {
-		dh := past[p]
-		dh[atMu], dh[atOmega] = squareSlopes.weigh(m.Alpha)+fallSlopes.weigh(m.Gamma), 1
-		for i := range q {
-			dh[atAlpha+i], dh[atAlpha+q+i] = f.squares[i], f.falls[i]
+	p.inPresample = 0
+	m.Recursion.rules().backward(m, p, gradient)
+	inSquare := p.inPresample / float64(len(p.e))
+	for t, e := range p.e {
+		inMean := -p.inE[t] - 2*e*inSquare
+		gradient.Mu += inMean
+		if len(m.AR) > 0 {
+			gradient.AR[0] += inMean * s.y[t]
 		}
-		copy(dh[atAlpha+2*q:], f.variances)
-		for j, beta := range m.Beta {
-			for i, v := range past[j] {
-				dh[i] += beta * v
-			}
-		}
-		for j := range past {
-			past[j], dh = dh, past[j]
-		}
-
-		e, h := y-m.Mu, f.Variance()
-		term, pull := errors.Score(e, h, inShapes)
-		inVariance := (pull*e - 1) / (2 * h)
-		for i, v := range past[0] {
-			score[i] = inVariance * v
-		}
-		score[atMu] += pull
-		copy(score[atShapes:], inShapes)
-		logLik, variances = logLik+term, variances.times(h)
-		visit(score)
-
-		squareSlopes.push(-2 * e)
-		fallSlopes.push(-2 * fall(e))
-		f.Observe(y)
 	}
 	return logLik - variances.log()/2
 }
 
-// firstOrder is logLik for order (1,1). It runs the variances forward and then
-// their effect on the likelihood backward, which takes one recursion where
-// scores takes one for each parameter.
-func (s sample) firstOrder(m Model, kernel law.Kernel, gradient vector) float64 {
+// firstOrder is logLik for a GARCH or GJR of order (1,1) with a constant mean,
+// in two loops and without a logarithm for each return.
+func (s sample) firstOrder(m *Model, kernel law.Kernel, gradient *Model) float64 {
 	mu, omega, alpha, gamma, beta := m.Mu, m.Omega, m.Alpha[0], m.Gamma[0], m.Beta[0]
-	square, slope := s.presample(mu)
-	variances, next := s.scratch[:len(s.y)], omega+m.Persistence()*square
+	square, slope := 1+(s.mean-mu)*(s.mean-mu), 2*(mu-s.mean) // the presample, and its slope in μ
+	weight := m.weight(1, 0.5)
+	variances, next := s.pass.h[:len(s.y)], omega+weight*square
 	for t, y := range s.y {
 		e := y - mu
 		variances[t], next = next, omega+(alpha*e+gamma*fall(e))*e+beta*next
@@ -142,13 +134,11 @@ func (s sample) firstOrder(m Model, kernel law.Kernel, gradient vector) float64 
 		gMu += pull - alpha*rise - gamma*down
 		effect = (pull*e-1)*inverse + beta*effect
 	}
-	atAlpha := atShapes + len(m.Shapes)
-	sums := law.Sums{N: float64(len(s.y)), Logs: logs.log(), Tails: tails.log(), Squares: squares}
-	logLik := kernel.LogLik(sums, gradient[atShapes:atAlpha])
 	first := effect * square // h_1 is made of the presample
-	gradient[atMu], gradient[atOmega] = gMu+effect*m.Persistence()*slope/2, (gOmega+effect)/2
-	copy(gradient[atAlpha:], vector{(gAlpha + first) / 2, (gGamma + first/2) / 2, (gBeta + first) / 2})
-	return logLik
+	gradient.Mu, gradient.Omega = gMu+effect*weight*slope/2, (gOmega+effect)/2
+	gradient.Alpha[0], gradient.Gamma[0], gradient.Beta[0] = (gAlpha+first)/2, (gGamma+first/2)/2, (gBeta+first)/2
+	sums := law.Sums{N: float64(len(s.y)), Logs: logs.log(), Tails: tails.log(), Squares: squares}
+	return kernel.LogLik(sums, gradient.Shapes)
 }
 
 // product sums the logarithms of moderate factors by multiplying them, with an

@@ -3,109 +3,122 @@ package garch
 import (
 	"context"
 	"math"
+	"slices"
 
-	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
-// search is the likelihood in coordinates with plain limits: μ, ln ω, each
-// shape or its inverse, and the shares of the persistence. Those are of α and β or, in a GJR, of α/2,
-// (α+γ)/2 and β, so that neither a rise nor a fall can lower the variance.
+// maxAR bounds the size of the weight of the last return.
+const maxAR = 0.999
+
+// search is the likelihood in coordinates with plain limits: μ, the weight of
+// the last return if there is one, each shape or its inverse, and then the
+// recursion's own.
 type search struct {
 	Spec
 	sample
-	box solve.Smooth
+	recursion       recursion
+	box             solve.Smooth
+	atShapes, atOwn int // where those coordinates start
 }
 
 func newSearch(spec Spec, data sample) *search {
-	size := spec.atAlpha() + spec.shares()
-	low, high := make([]float64, size), newLags(size, 1)
-	low[atMu], high[atMu] = math.Inf(-1), math.Inf(1)
-	low[atOmega], high[atOmega] = math.Log(minOmega), math.Log(maxOmega)
-	for i, shape := range spec.shapes() {
-		a, b := searched(shape, shape.Low), searched(shape, shape.High)
-		low[atShapes+i], high[atShapes+i] = min(a, b), max(a, b)
+	s := &search{Spec: spec, sample: data, recursion: spec.Recursion.rules()}
+	s.pass = newPass(len(data.y) - spec.Unscored())
+	between := func(a, b float64) {
+		s.box.Low, s.box.High = append(s.box.Low, min(a, b)), append(s.box.High, max(a, b))
 	}
 	if spec.ZeroMean {
-		low[atMu], high[atMu] = 0, 0
+		between(0, 0)
+	} else {
+		between(math.Inf(-1), math.Inf(1))
 	}
-	return &search{Spec: spec, sample: data, box: solve.Smooth{Low: low, High: high}}
+	if spec.AR {
+		between(-maxAR, maxAR)
+	}
+	s.atShapes = len(s.box.Low)
+	for _, shape := range spec.shapes() {
+		between(shape.Searched(shape.Low), shape.Searched(shape.High))
+	}
+	s.atOwn = len(s.box.Low)
+	low, high := s.recursion.box(spec)
+	s.box.Low, s.box.High = append(s.box.Low, low...), append(s.box.High, high...)
+	return s
 }
 
-// searched turns a shape's value into its coordinate, and back.
-func searched(shape law.Shape, value float64) float64 {
-	if shape.Inverse {
-		return 1 / value
-	}
-	return value
-}
-
+// decode returns the model at x, for the standardised returns.
 func (s *search) decode(x []float64) Model {
-	v, atAlpha := s.vector(), s.atAlpha()
-	v[atMu], v[atOmega] = x[atMu], math.Exp(x[atOmega])
+	m := s.blank()
+	m.Mu = x[0]
+	copy(m.AR, x[1:])
 	for i, shape := range s.shapes() {
-		v[atShapes+i] = searched(shape, x[atShapes+i])
+		m.Shapes[i] = shape.Searched(x[s.atShapes+i])
 	}
-	m := s.model(v)
-	stationary.Coefficients(v[atAlpha:], x[atAlpha:])
-	if !s.GJR {
-		copy(m.Beta, v[atAlpha+s.Q:])
-		clear(m.Gamma)
-		return m
-	}
-	for i := range s.Q {
-		m.Alpha[i], m.Gamma[i] = 2*m.Alpha[i], 2*(m.Gamma[i]-m.Alpha[i])
-	}
+	s.recursion.decode(s.Spec, x[s.atOwn:], &m)
 	return m
 }
 
-// chain turns a gradient in the model's parameters into one in x.
-func (s *search) chain(inX, x []float64, inModel vector) {
-	g, atAlpha := s.model(inModel), s.atAlpha()
-	inX[atMu], inX[atOmega] = g.Mu, g.Omega*math.Exp(x[atOmega])
-	for i, shape := range s.shapes() {
-		at := atShapes + i
-		inX[at] = g.Shapes[i]
-		if shape.Inverse {
-			inX[at] = -g.Shapes[i] / (x[at] * x[at])
-		}
-	}
-	shares := inX[atAlpha:]
-	copy(shares, g.Alpha)
-	copy(shares[len(shares)-s.P:], g.Beta)
-	if s.GJR {
-		for i := range s.Q {
-			shares[i], shares[s.Q+i] = 2*(g.Alpha[i]-g.Gamma[i]), 2*g.Gamma[i]
-		}
-	}
-	stationary.Chain(shares, x[atAlpha:])
+// restore returns the model at x, in the units of the original returns.
+func (s *search) restore(x []float64) Model {
+	m := s.decode(x)
+	m.Mu *= s.sd
+	s.recursion.rescale(&m, s.sd)
+	return m
 }
 
 // cost is minus the log-likelihood per observation.
-func (s *search) cost(x, gradient []float64) float64 {
-	inModel, n := s.vector(), float64(len(s.y))
-	logLik := s.logLik(s.decode(x), inModel)
-	s.chain(gradient, x, inModel)
-	for i := range gradient {
-		gradient[i] /= -n
+func (s *search) cost(x, inX []float64) float64 {
+	m, gradient := s.decode(x), s.blank()
+	logLik := s.logLik(&m, &gradient)
+	s.recursion.chain(s.Spec, x[s.atOwn:], &m, &gradient, inX[s.atOwn:])
+	inX[0] = gradient.Mu
+	copy(inX[1:], gradient.AR)
+	for i, shape := range s.shapes() {
+		at := s.atShapes + i
+		inX[at] = gradient.Shapes[i]
+		if shape.Inverse {
+			inX[at] /= -x[at] * x[at]
+		}
+	}
+	n := float64(len(s.pass.e))
+	for i := range inX {
+		inX[i] /= -n
 	}
 	return -logLik / n
 }
 
-// start spreads a total α and β evenly over the lags, at unit variance.
-func (s *search) start(alpha, beta float64) []float64 {
-	atAlpha := s.atAlpha()
-	x := make([]float64, atAlpha+s.shares())
-	shocks := s.shares() - s.P
-	copy(x[atAlpha:], newLags(shocks, alpha/float64(shocks)))
-	copy(x[atAlpha+shocks:], newLags(s.P, beta/float64(s.P)))
-	x[atMu], x[atOmega] = s.mean, math.Log(1-stats.Sum(x[atAlpha:]))
+// start puts the mean and the usual shapes before the recursion's coordinates.
+func (s *search) start(own []float64) []float64 {
+	x := make([]float64, s.atOwn)
+	x[0] = s.mean
 	for i, shape := range s.shapes() {
-		x[atShapes+i] = searched(shape, shape.Start)
+		x[s.atShapes+i] = shape.Searched(shape.Start)
 	}
-	stationary.Of(x[atAlpha:], x[atAlpha:])
-	return x
+	return append(x, own...)
+}
+
+// kinked reports whether the likelihood has a kink wherever the mean meets a
+// return, as it has if the variance follows the size of a residual.
+func (s *search) kinked() bool {
+	return (s.Recursion == Threshold || s.Recursion == Exponential) && (s.AR || !s.ZeroMean)
+}
+
+// ascend climbs from one start. A peak on a kink stalls the search, and then the
+// rest of it is made with the mean held there.
+func (s *search) ascend(ctx context.Context, start []float64) (solve.Minimum, error) {
+	peak, err := s.box.Minimize(ctx, s.cost, start)
+	if err != nil || peak.Status != solve.NotConverged || !s.kinked() {
+		return peak, err
+	}
+	for _, hold := range []bool{true, false, true} {
+		box := solve.Smooth{Low: slices.Clone(s.box.Low), High: slices.Clone(s.box.High)}
+		if hold {
+			copy(box.Low, peak.X[:s.atShapes])
+			copy(box.High, peak.X[:s.atShapes])
+		}
+		peak, err = box.Minimize(ctx, s.cost, peak.X)
+	}
+	return peak, err
 }
 
 // climb tries further starts only when the first leaves doubt. A likelihood
@@ -113,19 +126,22 @@ func (s *search) start(alpha, beta float64) []float64 {
 // outliers, has several, and then ends at a limit or gains little.
 func (s *search) climb(ctx context.Context) (solve.Minimum, error) {
 	const clearGain = 50 // in log-likelihood, over a constant variance
-	best, err := s.box.Minimize(ctx, s.cost, s.start(0.1, 0.85))
+	var starts [][]float64
+	for _, own := range s.recursion.starts(s.Spec) {
+		starts = append(starts, s.start(own))
+	}
+	best, err := s.ascend(ctx, starts[0])
 	gain := float64(len(s.y)) * (math.Log(2*math.Pi*math.E)/2 - best.F)
 	higher := s.P > 1 || s.Q > 1
-	if best.Status == solve.OK && gain > clearGain && !higher && len(s.shapes()) == 0 {
+	if best.Status == solve.OK && gain > clearGain && !higher && len(s.shapes()) == 0 && s.Recursion != Fractional {
 		return best, err
 	}
-	starts := [][]float64{s.start(0.02, 0.97), s.start(0.3, 0.1), s.start(0.05, 0.5)}
 	if higher {
 		starts = append(starts, s.nestedStart(ctx))
 	}
-	for _, start := range starts {
+	for _, start := range starts[1:] {
 		var other solve.Minimum
-		other, err = s.box.Minimize(ctx, s.cost, start)
+		other, err = s.ascend(ctx, start)
 		if other.F < best.F-1e-12 {
 			best = other
 		}
@@ -138,11 +154,21 @@ func (s *search) nestedStart(ctx context.Context) []float64 {
 	spec := s.Spec
 	spec.P, spec.Q = min(s.P, 1), 1
 	nested, _ := newSearch(spec, s.sample).climb(ctx) // a cancelled context also ends the caller's climb
-	atAlpha := s.atAlpha()
-	x := make([]float64, atAlpha+s.shares())
-	copy(x, nested.X[:atAlpha])
-	for i, share := range nested.X[atAlpha:] {
-		x[atAlpha+i*s.Q] = share
+	atShares := s.atOwn + 1
+	x := make([]float64, len(s.box.Low))
+	copy(x, nested.X[:atShares])
+	for i, share := range nested.X[atShares:] {
+		x[atShares+i*s.Q] = share
 	}
 	return x
+}
+
+// estimate describes a peak.
+func (s *search) estimate(peak solve.Minimum) Estimate {
+	m := s.decode(peak.X)
+	return Estimate{
+		Model: s.restore(peak.X), Presample: s.residuals(&m).presample * s.sd * s.sd,
+		LogLik: -float64(len(s.pass.e)) * (peak.F + math.Log(s.sd)), Status: peak.Status,
+		search: s, at: peak.X,
+	}
 }

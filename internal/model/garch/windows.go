@@ -18,7 +18,7 @@ type Window struct{ From, To int }
 // the context's.
 func (s Spec) FitWindows(ctx context.Context, y []float64, windows []Window) ([]Estimate, error) {
 	name := s.Errors.Family().Name
-	if s.P != 1 || s.Q != 1 || s.ZeroMean || (name != law.NormalName && name != law.StudentName) {
+	if s.Recursion != Quadratic || s.AR || s.P != 1 || s.Q != 1 || s.ZeroMean || (name != law.NormalName && name != law.StudentName) {
 		return s.fitInTurn(ctx, y, windows)
 	}
 	spans := make([]batch.Window, len(windows))
@@ -31,7 +31,10 @@ func (s Spec) FitWindows(ctx context.Context, y []float64, windows []Window) ([]
 	}
 	estimates := make([]Estimate, len(fits))
 	for i, fit := range fits {
-		estimates[i] = s.estimate(fit)
+		estimates[i], err = s.review(ctx, y[windows[i].From:windows[i].To], s.estimate(fit))
+		if err != nil {
+			return nil, err
+		}
 	}
 	return estimates, nil
 }
@@ -66,7 +69,7 @@ func (s Spec) estimate(fit batch.Fit) Estimate {
 		e.Model = s.Undefined()
 		return e
 	}
-	e.Model = s.model(s.vector())
+	e.Model = s.blank()
 	e.Mu, e.Omega, e.Alpha[0], e.Gamma[0], e.Beta[0] = fit.Mu, fit.Omega, fit.Alpha, fit.Gamma, fit.Beta
 	copy(e.Shapes, []float64{fit.Dof})
 	return e

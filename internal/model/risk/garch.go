@@ -10,13 +10,14 @@ import (
 	"github.com/volsweep/volsweep/internal/numeric/law"
 )
 
-// GARCH is a GARCH or GJR of any order, with any law of errors.
+// GARCH is a model of package garch: any recursion, mean and law of errors.
 type GARCH struct{ garch.Spec }
 
 // GARCHFit is a fitted GARCH.
 type GARCHFit struct {
 	Model     garch.Model
 	GJR       bool    // γ was fitted
+	ZeroMean  bool    // μ was not
 	Presample float64 // starts the recursion
 }
 
@@ -29,7 +30,13 @@ func (g GARCH) Fit(ctx context.Context, y []float64, _ uint64) (Fit, error) {
 }
 
 func (g GARCH) fit(e garch.Estimate) Fit {
-	return newFit(e.Status, e.LogLik, GARCHFit{Model: e.Model, GJR: g.GJR, Presample: e.Presample})
+	fit := newFit(e.Status, e.LogLik, g.fitted(e.Model, e.Presample))
+	fit.Limits = e.Limits
+	return fit
+}
+
+func (g GARCH) fitted(m garch.Model, presample float64) GARCHFit {
+	return GARCHFit{Model: m, GJR: g.Leverage(), ZeroMean: g.ZeroMean, Presample: presample}
 }
 
 // fitWindows implements [windowFitter].
@@ -44,7 +51,7 @@ func (g GARCH) fitWindows(ctx context.Context, y []float64, windows []Window) ([
 
 // Effort implements [Model].
 func (g GARCH) Effort() time.Duration {
-	if _, bell := g.Undefined().Law().(law.Bell); bell && g.P == 1 && g.Q == 1 {
+	if _, bell := g.Undefined().Law().(law.Bell); bell && g.Recursion == garch.Quadratic && !g.AR && g.P == 1 && g.Q == 1 {
 		return 20 * time.Nanosecond
 	}
 	return time.Duration(g.Parameters()) * 3 * time.Microsecond
@@ -56,16 +63,20 @@ func (g GARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estimate, e
 	if err != nil {
 		return Estimate{}, err
 	}
-	out := Estimate{Fit: g.fit(e), N: len(y), Parameters: g.Parameters(), Persistence: e.Persistence(), Nested: math.NaN()}
-	list := func(m garch.Model) []Coefficient { return GARCHFit{Model: m, GJR: g.GJR}.Coefficients() }
+	out := Estimate{
+		Fit: g.fit(e), N: len(y) - g.Unscored(), Parameters: g.Parameters(), Errors: g.Errors,
+		Persistence: e.Persistence(), Nested: math.NaN(),
+	}
+	list := func(m garch.Model) []Coefficient { return g.fitted(m, 0).Coefficients() }
 	hessian, sandwich := e.StandardErrors()
 	plain, robust := list(hessian), list(sandwich)
 	for i, c := range list(e.Model) {
 		out.Terms = append(out.Terms, Term{Coefficient: c, SE: plain[i].Value, Robust: robust[i].Value})
 	}
 	filter := e.Filter(e.Presample)
-	for _, v := range y {
-		out.Means, out.Variances = append(out.Means, e.Mu), append(out.Variances, filter.Variance())
+	filter.Follow(y[:g.Unscored()])
+	for _, v := range y[g.Unscored():] {
+		out.Means, out.Variances = append(out.Means, filter.Mean()), append(out.Variances, filter.Variance())
 		filter.Observe(v)
 	}
 	return out, nil
@@ -74,11 +85,18 @@ func (g GARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estimate, e
 // Coefficients implements [Fitted].
 func (f GARCHFit) Coefficients() []Coefficient {
 	m, cs := f.Model, make(coefficients, 0, 6)
-	cs.add(0, "mu", m.Mu)
+	if !f.ZeroMean {
+		cs.add(0, "mu", m.Mu)
+	}
+	cs.addLags(0, "ar", m.AR)
 	cs.add(0, "omega", m.Omega)
 	cs.addLags(0, "alpha", m.Alpha)
 	if f.GJR {
 		cs.addLags(0, "gamma", m.Gamma)
+	}
+	if m.Recursion == garch.Fractional {
+		cs.add(0, "phi", m.Phi)
+		cs.add(0, "d", m.D)
 	}
 	cs.addLags(0, "beta", m.Beta)
 	for i, shape := range m.Errors.Family().Shapes {
@@ -89,41 +107,34 @@ func (f GARCHFit) Coefficients() []Coefficient {
 
 func (f GARCHFit) track(uint64, int) tracker {
 	m := f.Model
-	return &garchTracker{mu: m.Mu, errors: m.Law(), filter: m.Filter(f.Presample)}
+	return &garchTracker{errors: m.Law(), filter: m.Filter(f.Presample)}
 }
 
 type garchTracker struct {
-	mu     float64
 	errors law.Law
 	filter *garch.Filter
-	paths  *garch.Paths
 }
 
 func (t *garchTracker) observe(y []float64) { t.filter.Follow(y) }
 
 func (t *garchTracker) next(m *mixture) {
-	m.law, m.parts = t.errors, append(m.parts[:0], part{weight: 1, mean: t.mu, scale: math.Sqrt(t.filter.Variance())})
+	m.law, m.parts = t.errors, append(m.parts[:0], part{weight: 1, mean: t.filter.Mean(), scale: math.Sqrt(t.filter.Variance())})
 	m.single = true
 }
 
-func (t *garchTracker) launch(n int) paths {
-	t.paths = t.filter.Launch(n, t.paths)
-	return garchPaths{paths: t.paths}
-}
+func (t *garchTracker) launch(n int) paths { return garchPaths{paths: t.filter.Launch(n)} }
 
 // steady implements [steadyTracker].
-func (t *garchTracker) steady() bool { return t.filter.Steady() }
+func (t *garchTracker) steady() bool { return t.filter.Model().Steady() }
+
+// wild implements [wildTracker].
+func (t *garchTracker) wild() bool { return t.filter.Model().Wild() }
+
+// variances implements [varianceForecaster].
+func (t *garchTracker) variances(horizon int) []float64 { return t.filter.Expected(horizon) }
 
 type garchPaths struct{ paths *garch.Paths }
 
 func (p garchPaths) next(_, means, scales []float64) { p.paths.Next(means, scales) }
 
 func (p garchPaths) observe(y []float64) { p.paths.Observe(y) }
-
-// variances implements [varianceForecaster]. A fall adds half of γ only under a symmetric law.
-func (t *garchTracker) variances(horizon int) []float64 {
-	if t.errors.Mirror() != t.errors {
-		return nil
-	}
-	return t.filter.Expected(horizon)
-}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
@@ -53,6 +54,7 @@ func FitWindows(ctx context.Context, m Model, y []float64, windows []Window, see
 // Fit is how the estimation of a model ended.
 type Fit struct {
 	Status solve.Status
+	Limits string // names the parameters at a limit, joined by commas
 	LogLik float64
 	Fitted Fitted // nil when the status is degenerate or too_short
 	// Lead is above 1 for a model that was fitted to the return so many steps
@@ -105,10 +107,10 @@ type steadyTracker interface{ steady() bool }
 // A wildTracker can say that beyond one step its returns have no finite mean size.
 type wildTracker interface{ wild() bool }
 
-// A varianceForecaster is a tracker whose returns are uncorrelated, and whose
-// variances have a closed form.
+// A varianceForecaster is a tracker whose variances have a closed form.
 type varianceForecaster interface {
-	// variances returns those of the next horizon returns, or nil if it cannot.
+	// variances returns what each of the next horizon returns adds to the variance
+	// of their sum, or nil if it cannot.
 	variances(horizon int) []float64
 }
 
@@ -141,8 +143,9 @@ type Estimator interface {
 // model lacks is NaN.
 type Estimate struct {
 	Fit
-	N           int // the likelihood is that of the last N returns
-	Parameters  int // that were free
+	N           int      // the likelihood is that of the last N returns
+	Parameters  int      // that were free
+	Errors      law.Name // the law of the standardised residuals
 	Persistence float64
 	Nested      float64 // the log-likelihood of the plain model within this one
 	Terms       []Term

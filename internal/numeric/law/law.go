@@ -37,6 +37,15 @@ func LogDensity(l Law, z float64) float64 {
 // MeanSize returns the mean of |Z|, of which each sign has half.
 func MeanSize(l Law) float64 { return -2 * l.PartialMean(0) }
 
+// PowerTails reports whether the density falls only as a power of z.
+func PowerTails(l Law) bool {
+	switch l.(type) {
+	case Student, SkewStudent:
+		return true
+	}
+	return false
+}
+
 // Family is the laws of one name, which differ in their shapes.
 type Family struct {
 	Name   Name

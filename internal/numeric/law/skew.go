@@ -22,21 +22,22 @@ type SkewStudent struct {
 	Skew    float64 // λ, between -1 and 1
 	A, B    float64 // the mean and the standard deviation of X
 
-	logB float64
 	// The slopes of A and of B in the degrees of freedom and in λ.
-	aInDof, aInSkew, bInDof, bInSkew float64
+	AInDof, AInSkew, BInDof, BInSkew float64
+
+	logB float64
 }
 
 // NewSkewStudent returns the law with dof degrees of freedom, above 2, and that skew.
 func NewSkewStudent(dof, skew float64) SkewStudent {
 	s := SkewStudent{Student: NewStudent(dof), Skew: skew}
 	kernel := s.Student.kernel
-	s.aInSkew = 2 * MeanSize(s.Student)
-	s.A = skew * s.aInSkew
-	s.aInDof = s.A * (kernel.logPeakSlope + kernel.K - 1/(dof-1))
+	s.AInSkew = 2 * MeanSize(s.Student)
+	s.A = skew * s.AInSkew
+	s.AInDof = s.A * (kernel.logPeakSlope + kernel.K - 1/(dof-1))
 	s.B = math.Sqrt(1 + 3*skew*skew - s.A*s.A)
-	s.bInDof = -s.A * s.aInDof / s.B
-	s.bInSkew = (3*skew - s.A*s.aInSkew) / s.B
+	s.BInDof = -s.A * s.AInDof / s.B
+	s.BInSkew = (3*skew - s.A*s.AInSkew) / s.B
 	s.logB = math.Log(s.B)
 	return s
 }
@@ -52,8 +53,8 @@ func (s SkewStudent) Score(e, h float64, inShapes []float64) (logDensity, pull f
 	logDensity, pull = s.Student.Score(u, 1, inShapes)
 	pull *= shrink // now in x
 	if len(inShapes) > 0 {
-		inShapes[0] += s.bInDof/s.B - pull*(s.bInDof*z+s.aInDof)
-		inShapes[1] = s.bInSkew/s.B - pull*(s.bInSkew*z+s.aInSkew-side*u)
+		inShapes[0] += s.BInDof/s.B - pull*(s.BInDof*z+s.AInDof)
+		inShapes[1] = s.BInSkew/s.B - pull*(s.BInSkew*z+s.AInSkew-side*u)
 	}
 	return logDensity + s.logB, pull * s.B / sd
 }
@@ -106,7 +107,7 @@ func (s SkewStudent) Mirror() Law { return s.mirror() }
 
 func (s SkewStudent) mirror() SkewStudent {
 	s.Skew, s.A = -s.Skew, -s.A
-	s.aInDof, s.bInSkew = -s.aInDof, -s.bInSkew
+	s.AInDof, s.BInSkew = -s.AInDof, -s.BInSkew
 	return s
 }
 

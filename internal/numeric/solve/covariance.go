@@ -15,6 +15,9 @@ type Peak struct {
 	Cost       Objective // minus the log-likelihood, divided by Values
 	Values     int
 	Parameters int
+	// Kinked is the number of first coordinates in which the likelihood has a kink
+	// at every value, as it has in a mean if it takes the size of a residual.
+	Kinked int
 
 	// Chain turns a gradient in the parameters into one in x, at X. It may overwrite the former.
 	Chain func(inX, inParameters []float64)
@@ -116,16 +119,24 @@ func (p Peak) inverseHessian() Covariance {
 
 // hessian is that of minus the log-likelihood, by forward differences of its gradient.
 func (p Peak) hessian(free []int) *mat.SymDense {
-	const step = 1e-8
-	h := mat.NewSymDense(len(free), nil)
-	moved, here, above := slices.Clone(p.X), make([]float64, len(p.X)), make([]float64, len(p.X))
-	p.Cost(p.X, here)
+	h, n := mat.NewSymDense(len(free), nil), float64(p.Values)
+	gradient := func(i int, step float64) []float64 {
+		moved, slopes := slices.Clone(p.X), make([]float64, len(p.X))
+		moved[i] += step
+		p.Cost(moved, slopes)
+		return slopes
+	}
+	here := gradient(0, 0)
 	for a, i := range free {
-		moved[i] = p.X[i] + step
-		p.Cost(moved, above)
-		moved[i] = p.X[i]
+		below, step, width := here, 1e-8, 1e-8
+		if i < p.Kinked {
+			// The curvature that matters is the mean over many kinks, a standard error or two wide.
+			step = 1 / math.Sqrt(n)
+			below, width = gradient(i, -step), 2*step
+		}
+		above := gradient(i, step)
 		for b, j := range free[:a+1] {
-			h.SetSym(a, b, float64(p.Values)*(above[j]-here[j])/step)
+			h.SetSym(a, b, n*(above[j]-below[j])/width)
 		}
 	}
 	return h

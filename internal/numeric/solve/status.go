@@ -11,5 +11,6 @@ const (
 	Boundary     Status = "boundary"      // converged with a parameter at its limit
 	NotConverged Status = "not_converged" // the best point found before giving up
 	Degenerate   Status = "degenerate"    // the data cannot identify the model
+	Constant     Status = "constant"      // the past does not move the forecast, so the fit is a constant
 	TooShort     Status = "too_short"
 )
