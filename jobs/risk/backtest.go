@@ -38,7 +38,7 @@ type riskParams struct {
 	modelOptions `of:"volatility"`
 
 	RivalErrors law.Name `key:"rival_errors" default:"student" doc:"Errors of the GJR(1,1) against which the scores are tested."`
-	Paths       int      `key:"paths" default:"1000" min:"10" max:"10000000" doc:"Paths simulated for each forecast beyond one step."`
+	Paths       int      `key:"paths" default:"10000" min:"10" max:"10000000" doc:"Paths simulated for each forecast beyond one step."`
 	kind.Precision
 }
 

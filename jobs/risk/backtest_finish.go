@@ -16,8 +16,20 @@ import (
 // riskContest is the forecasts of a model and of its rival.
 type riskContest struct {
 	model, rival []risk.Forecast
-	overlap      int // forecasts in a row whose horizons overlap
+	trial        risk.Trial
+	fits         []fitSummary // of the model
 }
+
+// judgement is every statistic of a contest.
+type judgement struct {
+	log, quantile risk.Comparison
+	levels        []risk.LevelTests
+	fits          []risk.Comparison // of the log scores of each fit's forecasts
+}
+
+func logOf(j *judgement) risk.Comparison { return j.log }
+
+func quantileOf(j *judgement) risk.Comparison { return j.quantile }
 
 func finishRisk(c *kind.Job, p riskParams) error {
 	model, err := joinOutcomes(c, forecastStep)
@@ -28,21 +40,13 @@ func finishRisk(c *kind.Job, p riskParams) error {
 	if err != nil {
 		return err
 	}
-	contest := riskContest{model: model.Forecasts, rival: rival.Forecasts, overlap: (p.Horizon-1)/p.Every + 1}
-	doubts := contest.emit(c, p.Levels)
-	for i, fit := range model.Fits {
-		next := math.MaxInt
-		if i+1 < len(model.Fits) {
-			next = model.Fits[i+1].Test
-		}
-		score, doubt := contest.within(fit.Test, next).logScore()
-		doubts = append(doubts, doubt.LogDoubt)
-		riskFits.Emit(c, riskFitRow{
-			riskYear: riskYear{Year: fit.Year}, From: fit.From, To: fit.To, Length: fit.Length, LogLik: fit.LogLik, Status: fit.Status,
-			logScore: score, Gain: score.Score - score.RivalScore, riskFitNumber: riskFitNumber{Fit: i + 1}, logDoubt: doubt,
-		})
+	contest := riskContest{
+		model: model.Forecasts, rival: rival.Forecasts, fits: model.Fits,
+		trial: risk.Trial{Levels: p.Levels, Overlap: (p.Horizon-1)/p.Every + 1, Seed: c.Seed()},
 	}
-	study.WarnOfDoubts(c, doubts, "log_doubt or quantile_doubt of scores, tails or fits")
+	own, others := contest.judge(), contest.replicas()
+	contest.emit(c, own, others)
+	others.warn(c, own, p.Levels, p.steadier())
 	p.warnOfFits(c, model.Fits)
 	p.remark(c, contest)
 	returns, err := c.Returns()
@@ -63,39 +67,72 @@ func joinOutcomes(c *kind.Job, step kind.Step[forecastArgs, outcome]) (outcome, 
 	return outcome{Fits: slices.Concat(fits...), Forecasts: slices.Concat(forecasts...)}, err
 }
 
-// within keeps the forecasts whose first step is among the returns [from, to).
-func (r riskContest) within(from, to int) riskContest {
-	part := func(forecasts []risk.Forecast) []risk.Forecast {
-		index := func(firstStep int) int {
-			return sort.Search(len(forecasts), func(i int) bool { return forecasts[i].Origin+1 >= firstStep })
+// ofFit keeps the forecasts that fit i made.
+func (r riskContest) ofFit(forecasts []risk.Forecast, i int) []risk.Forecast {
+	first := func(i int) int {
+		if i == len(r.fits) {
+			return len(forecasts)
 		}
-		return forecasts[index(from):index(to)]
+		return sort.Search(len(forecasts), func(k int) bool { return forecasts[k].Origin+1 >= r.fits[i].Test })
 	}
-	return riskContest{model: part(r.model), rival: part(r.rival), overlap: r.overlap}
+	return forecasts[first(i):first(i+1)]
 }
 
-func (r riskContest) logScore() (logScore, logDoubt) {
-	s := risk.CompareLogScores(r.model, r.rival, r.overlap)
-	return logScore{N: len(r.model), Score: -s.Mean, RivalScore: -s.Rival, DMLog: s.DM, PLog: s.P}, logDoubt{LogDoubt: s.Doubt}
+func (r riskContest) judge() judgement {
+	levels, overlap := r.trial.Levels, r.trial.Overlap
+	j := judgement{
+		log:      risk.CompareLogScores(r.model, r.rival, overlap),
+		quantile: risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, 0, len(levels)), overlap),
+		fits:     make([]risk.Comparison, len(r.fits)),
+	}
+	for i := range levels {
+		j.levels = append(j.levels, r.trial.Test(r.model, r.rival, i))
+	}
+	for i := range r.fits {
+		j.fits[i] = risk.CompareLogScores(r.ofFit(r.model, i), r.ofFit(r.rival, i), overlap)
+	}
+	return j
+}
+
+func newLogScore(n int, s risk.Comparison) logScore {
+	return logScore{N: n, Score: -s.Mean, RivalScore: -s.Rival, DMLog: s.DM, PLog: s.P}
 }
 
 func newQuantileScore(s risk.Comparison) quantileScore {
 	return quantileScore{Loss: s.Mean, RivalLoss: s.Rival, DM: s.DM, P: s.P}
 }
 
-// emit writes the tables that judge all the forecasts, and returns the doubts about their Diebold-Mariano tests.
-func (r riskContest) emit(c *kind.Job, levels []float64) (doubts []stats.Doubt) {
-	quantile := risk.Compare(r.model, r.rival, risk.QuantileLoss(levels, 0, len(levels)), r.overlap)
-	row := riskScoreRow{quantileScore: newQuantileScore(quantile), quantileDoubt: quantileDoubt{QuantileDoubt: quantile.Doubt}}
-	row.logScore, row.logDoubt = r.logScore()
-	for _, v := range emitLevels(c, risk.Trial{Levels: levels, Overlap: r.overlap, Seed: c.Seed()}, r.model, r.rival) {
+// emit writes the tables that judge the forecasts, and warns of the tests in them that cannot be trusted.
+func (r riskContest) emit(c *kind.Job, own judgement, others replicas) {
+	row := riskScoreRow{
+		logScore: newLogScore(len(r.model), own.log), logDoubt: logDoubt{LogDoubt: own.log.Doubt}, logErrors: others.logErrors(logOf),
+		quantileScore: newQuantileScore(own.quantile), quantileDoubt: quantileDoubt{QuantileDoubt: own.quantile.Doubt},
+		quantileErrors: others.quantileErrors(quantileOf),
+	}
+	doubts := []stats.Doubt{own.log.Doubt, own.quantile.Doubt}
+	for i, v := range own.levels {
+		coverage, tail := newCoverageRow(r.trial.Levels[i], v), newRiskTailRow(r.trial.Levels[i], v)
+		others.addErrors(i, &coverage, &tail)
+		riskCoverage.Emit(c, coverage)
+		riskTails.Emit(c, tail)
 		if v.Conditional.P < stats.Significance {
 			row.Rejected++
 		}
 		doubts = append(doubts, v.Quantile.Doubt)
 	}
 	riskScores.Emit(c, row)
-	return append(doubts, row.LogDoubt, row.QuantileDoubt)
+	for i, fit := range r.fits {
+		score := newLogScore(len(r.ofFit(r.model, i)), own.fits[i])
+		riskFits.Emit(c, riskFitRow{
+			riskYear: riskYear{Year: fit.Year}, From: fit.From, To: fit.To, Length: fit.Length, LogLik: fit.LogLik, Status: fit.Status,
+			logScore: score, Gain: score.Score - score.RivalScore, riskFitNumber: riskFitNumber{Fit: i + 1},
+			logDoubt:  logDoubt{LogDoubt: own.fits[i].Doubt},
+			logErrors: others.logErrors(func(j *judgement) risk.Comparison { return j.fits[i] }),
+		})
+		doubts = append(doubts, own.fits[i].Doubt)
+	}
+	warnOfLevels(c, r.trial, own.levels)
+	study.WarnOfDoubts(c, doubts, "log_doubt or quantile_doubt of scores, tails or fits")
 }
 
 func (p riskParams) warnOfFits(c *kind.Job, fits []fitSummary) {
@@ -126,9 +163,43 @@ func (p riskParams) remark(c *kind.Job, contest riskContest) {
 	if p.Refit != nil && *p.split().Train < 1 {
 		c.Note("train is a share, so new data changes every window; give a number of returns, and a later run reuses this one")
 	}
-	if contest.overlap > 1 {
+	if contest.trial.Overlap > 1 {
 		c.Warn("the forecasts overlap, so hits cluster and p_uc, p_ind, p_cc and zone reject too often; rely on p_dq, or set every: %d", p.Horizon)
 	}
+	if p.model().hasDensity() {
+		warnOfLostScores(c, "the model", contest.model)
+	}
+	if p.rival() != p.model() {
+		warnOfLostScores(c, "the rival", contest.rival)
+	}
+	if slices.ContainsFunc(contest.model, func(f risk.Forecast) bool { return f.Simulated() && math.IsNaN(f.Tails[0].ES) }) {
+		warnOfInfiniteMoments(c)
+	}
+	p.model().warnOfFewResiduals(c, p.Levels, contest.fits[0].Length)
 	se := risk.WorstSE(contest.model)
-	refine(c, p.Precision, p.Paths, se, !math.IsNaN(se))
+	refine(c, p.Precision, p.Paths, se, p.Horizon > 1 && !math.IsNaN(se))
+}
+
+func warnOfLostScores(c *kind.Job, whose string, forecasts []risk.Forecast) {
+	lost := 0
+	for _, f := range forecasts {
+		if math.IsNaN(f.LogScore) {
+			lost++
+		}
+	}
+	if lost > 0 {
+		c.Warn("%d of the returns lie too far out for simulation to find their log score under %s; those scores are null, "+
+			"and so is every mean that they belong to; check the data, or raise paths", lost, whose)
+	}
+}
+
+// steadier names the parameters that lessen the simulation noise.
+func (p riskParams) steadier() string {
+	switch {
+	case p.Particles == 0:
+		return "paths"
+	case p.Horizon == 1:
+		return "particles"
+	}
+	return "paths or particles"
 }

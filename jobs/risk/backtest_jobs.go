@@ -104,9 +104,10 @@ func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
 		return outcome{}, err
 	}
 	for _, f := range forecasts {
+		scoreSE := f.LogScoreSE()
 		for i, tail := range f.Tails {
 			riskForecasts.Emit(c, riskForecastRow{
-				tailRow: newTailRow(returns, a.Question, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE,
+				tailRow: newTailRow(returns, a.Question, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE, LogScoreSE: scoreSE,
 			})
 		}
 	}

@@ -44,7 +44,8 @@ type riskCoverageRow struct {
 	Zone     string  `col:"zone" doc:"The Basel traffic light for the breaches of the level's own tail: green, yellow or red."`
 	PDQ      float64 `col:"p_dq" doc:"P-value of Engle and Manganelli's test that neither the last four hits nor var foretell a hit. Of overlapping forecasts it takes some that do not overlap."`
 	DQ       float64 `col:"dq" doc:"Its statistic."`
-	PDQSE    float64 `col:"p_dq_se" doc:"Standard error of p_dq, which is simulated where hits are too rare for chi-squared."`
+	PDQSE    float64 `col:"p_dq_se" doc:"Standard error of p_dq, which is simulated where hits are too rare for chi-squared, and from simulated forecasts."`
+	coverageErrors
 }
 
 type riskTailRow struct {
@@ -54,8 +55,10 @@ type riskTailRow struct {
 	Expected float64 `col:"breach_es" doc:"Mean expected shortfall forecast for them, which should be near it."`
 	PES      float64 `col:"p_es" doc:"One-sided p-value of McNeil and Frey's bootstrap test: small when the breaches go further than es. Null with fewer than five. Of overlapping forecasts it takes some that do not overlap."`
 	FZLoss   float64 `col:"fz_loss" doc:"Mean FZ0 loss of var and es together; lower is better. Null unless every es is a loss."`
-	PESSE    float64 `col:"p_es_se" doc:"Standard error that the bootstrap leaves in p_es."`
+	PESSE    float64 `col:"p_es_se" doc:"Standard error that the bootstrap leaves in p_es, with that from simulated forecasts."`
 	quantileDoubt
+	quantileErrors
+	shortfallErrors
 }
 
 type logDoubt struct {
@@ -83,27 +86,20 @@ func newRiskTailRow(level float64, v risk.LevelTests) riskTailRow {
 	}
 }
 
-// emitLevels writes the coverage and tails tables, warns of the tests in them
-// that cannot be trusted, and returns the tests of each level.
-func emitLevels(c *kind.Job, trial risk.Trial, model, rival []risk.Forecast) []risk.LevelTests {
-	tests := make([]risk.LevelTests, len(trial.Levels))
+// warnOfLevels warns of the tests of each level that cannot be trusted.
+func warnOfLevels(c *kind.Job, trial risk.Trial, tests []risk.LevelTests) {
 	var undecided []float64
-	for i, level := range trial.Levels {
-		v := trial.Test(model, rival, i)
-		riskCoverage.Emit(c, newCoverageRow(level, v))
-		riskTails.Emit(c, newRiskTailRow(level, v))
+	for i, v := range tests {
 		if v.Dynamic.Near(stats.Significance) || v.Shortfall.Near(stats.Significance) {
-			undecided = append(undecided, level)
+			undecided = append(undecided, trial.Levels[i])
 		}
-		tests[i] = v
 	}
-	if len(model) > 0 {
-		warnOfSizes(c, trial, len(model))
+	if n := tests[0].N; n > 0 {
+		warnOfSizes(c, trial, n)
 	}
 	if len(undecided) > 0 {
 		c.Warn("at %s, p_dq or p_es is within its simulation error of 0.05, so another seed could change the verdict; read it as undecided", listLevels(undecided))
 	}
-	return tests
 }
 
 // warnOfSizes says in one warning which tests of n forecasts do not reject a

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
@@ -19,7 +20,7 @@ type forecastParams struct {
 	Horizons     []int `key:"horizons" default:"[1, 10]" min:"1" max:"10000" doc:"Forecast the sums of the next so many returns."`
 	Train        *int  `key:"train" min:"1" doc:"Fit on the last so many returns; by default, on all."`
 	modelOptions `of:"volatility"`
-	Paths        int `key:"paths" default:"20000" min:"10" max:"10000000" doc:"Paths simulated for each horizon beyond one step."`
+	Paths        int `key:"paths" default:"50000" min:"10" max:"10000000" doc:"Paths simulated for each horizon beyond one step."`
 	kind.Precision
 }
 
@@ -34,7 +35,7 @@ type outlookRow struct {
 	VaR          float64 `col:"var" doc:"Value-at-risk as a quantile of the sum: negative in the lower tail."`
 	ES           float64 `col:"es" doc:"Expected shortfall: the mean sum below var for a level up to 0.5, else above it."`
 	Volatility   float64 `col:"volatility" doc:"Standard deviation of the sum. It is not annualised."`
-	VaRSE        float64 `col:"var_se" doc:"Standard error of var, where paths were simulated."`
+	VaRSE        float64 `col:"var_se" doc:"Monte Carlo error of var, where paths or particles were simulated."`
 	ESSE         float64 `col:"es_se" doc:"The same for es."`
 	VolatilitySE float64 `col:"volatility_se" doc:"The same for volatility, which is exact for GARCH and GJR."`
 }
@@ -65,7 +66,7 @@ var (
 func forecastKind() *kind.Kind {
 	horizon := figure.Axis{Column: "horizon", Label: "horizon (steps)"}
 	return kind.Define(kind.Definition[forecastParams]{
-		Name: "risk.forecast", Method: 1, Data: kind.Returns,
+		Name: "risk.forecast", Method: 2, Data: kind.Returns,
 		Doc: "Forecasts value-at-risk, expected shortfall and volatility from the end of the data. " +
 			"target_se aims at the largest var_se.",
 		Tables: kind.Tables{outlooks, outlookTerm, outlookFit, outlookTerms},
@@ -153,11 +154,15 @@ func finishForecast(c *kind.Job, p forecastParams) error {
 				outlookAt: at, Level: p.Levels[i], VaR: tail.VaR, ES: tail.ES, Volatility: o.Volatility,
 				VaRSE: tail.VaRSE, ESSE: tail.ESSE, VolatilitySE: o.VolatilitySE,
 			})
-			if o.Horizon > 1 {
+			if o.Horizon > 1 && tail.VaRSE > 0 {
 				worst = max(worst, tail.VaRSE)
 			}
 		}
 	}
-	refine(c, p.Precision, p.Paths, worst, len(all) > 1)
+	if slices.ContainsFunc(all, func(o risk.Outlook) bool { return math.IsNaN(o.Volatility) }) {
+		warnOfInfiniteMoments(c)
+	}
+	p.model().warnOfFewResiduals(c, p.Levels, n-first)
+	refine(c, p.Precision, p.Paths, worst, worst > 0)
 	return err
 }

@@ -55,9 +55,10 @@ func tailFigure(table, title string) figure.Figure {
 
 type riskForecastRow struct {
 	tailRow
-	LogScore float64 `col:"log_score" doc:"Log density of realized under the forecast; the same at every level."`
-	VaRSE    float64 `col:"var_se" doc:"Standard error of var, where paths were simulated."`
-	ESSE     float64 `col:"es_se" doc:"The same for es."`
+	LogScore   float64 `col:"log_score" doc:"Log density of realized under the forecast; the same at every level. Null for historical and empirical errors, which have no density."`
+	VaRSE      float64 `col:"var_se" doc:"Monte Carlo error of var, where paths or particles were simulated."`
+	ESSE       float64 `col:"es_se" doc:"The same for es."`
+	LogScoreSE float64 `col:"log_score_se" doc:"The same for log_score."`
 }
 
 type quantileScore struct {
@@ -81,6 +82,8 @@ type riskScoreRow struct {
 	Rejected int `col:"rejected" doc:"Levels at which p_cc is below 0.05."`
 	logDoubt
 	quantileDoubt
+	logErrors
+	quantileErrors
 }
 
 type riskYear struct {
@@ -102,6 +105,7 @@ type riskFitRow struct {
 	Gain float64 `col:"log_score_gain" doc:"log_score less rival_log_score."`
 	riskFitNumber
 	logDoubt
+	logErrors
 }
 
 type riskCoefficientRow struct {
