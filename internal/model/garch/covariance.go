@@ -13,10 +13,9 @@ import (
 // it as known. All are NaN where the likelihood has no strict peak.
 func (e Estimate) StandardErrors() (hessian, sandwich Model) {
 	spec := Spec{Recursion: e.Recursion, P: len(e.Beta), Q: len(e.Alpha), Errors: e.Errors, AR: len(e.AR) > 0}
-	hessian, sandwich = spec.Undefined(), spec.Undefined()
 	s, x := e.search, e.at
 	if s == nil {
-		return hessian, sandwich
+		return spec.Undefined(), spec.Undefined()
 	}
 	// The covariances are those of the coordinates, and the Jacobian carries them over.
 	peak := solve.Peak{
@@ -28,11 +27,17 @@ func (e Estimate) StandardErrors() (hessian, sandwich Model) {
 		peak.Kinked = s.atShapes
 	}
 	plain, robust := peak.Covariances()
-	plainErrors, robustErrors := hessian.numbers(), sandwich.numbers()
+	return s.standardErrors(x, plain), s.standardErrors(x, robust)
+}
+
+// standardErrors carries a covariance of the coordinates x over to the model's numbers.
+func (s *search) standardErrors(x []float64, c solve.Covariance) Model {
+	errors := s.Undefined()
+	numbers := errors.numbers()
 	for i, slopes := range s.jacobian(x) {
-		*plainErrors[i], *robustErrors[i] = deviation(plain, slopes), deviation(robust, slopes)
+		*numbers[i] = deviation(c, slopes)
 	}
-	return hessian, sandwich
+	return errors
 }
 
 // deviation returns that of a number with these slopes in the coordinates, or NaN if it has none.

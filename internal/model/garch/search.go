@@ -70,7 +70,17 @@ func (s *search) restore(x []float64) Model {
 func (s *search) cost(x, inX []float64) float64 {
 	m, gradient := s.decode(x), s.blank()
 	logLik := s.logLik(&m, &gradient)
-	s.recursion.chain(s.Spec, x[s.atOwn:], &m, &gradient, inX[s.atOwn:])
+	s.chain(x, &m, &gradient, inX)
+	n := float64(len(s.pass.e))
+	for i := range inX {
+		inX[i] /= -n
+	}
+	return -logLik / n
+}
+
+// chain turns a gradient in the numbers of m, the model at x, into one in x. It spoils the former.
+func (s *search) chain(x []float64, m, gradient *Model, inX []float64) {
+	s.recursion.chain(s.Spec, x[s.atOwn:], m, gradient, inX[s.atOwn:])
 	inX[0] = gradient.Mu
 	copy(inX[1:], gradient.AR)
 	for i, shape := range s.shapes() {
@@ -80,11 +90,6 @@ func (s *search) cost(x, inX []float64) float64 {
 			inX[at] /= -x[at] * x[at]
 		}
 	}
-	n := float64(len(s.pass.e))
-	for i := range inX {
-		inX[i] /= -n
-	}
-	return -logLik / n
 }
 
 // start puts the mean and the usual shapes before the recursion's coordinates.

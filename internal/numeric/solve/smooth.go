@@ -14,6 +14,9 @@ type Smooth struct {
 	Low, High  []float64
 	Tolerance  float64 // it stops when the next step promises less gain in f; default 1e-16
 	Iterations int     // default 100 for each parameter
+	// Curvature, if given, is a positive definite guess at the Hessian. Minimize
+	// leaves its own estimate there, for a later search nearby.
+	Curvature [][]float64
 }
 
 // An Objective returns its value at x and writes its gradient there.
@@ -69,8 +72,12 @@ func newDescent(s Smooth, f Objective, start []float64) *descent {
 
 func (d *descent) run(ctx context.Context) Status {
 	const stalled = 1e-10 // a gain this small may be lost in the rounding of f
-	d.forget()
-	fresh := true
+	fresh := d.Curvature == nil
+	if fresh {
+		d.forget()
+	} else {
+		d.curvature = d.Curvature
+	}
 	for range cmp.Or(d.Iterations, 100*len(d.step)) {
 		if ctx.Err() != nil {
 			break
