@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/kind"
@@ -13,28 +15,38 @@ import (
 
 // replicas are the judgements of a contest as other random numbers might have
 // made it. There are none if nothing was simulated.
-type replicas []judgement
+type replicas struct {
+	full []judgement
+	// A replica's noise comes on top of the estimate's own, which would swell the
+	// variance in a Diebold-Mariano statistic. So scores use slight changes, scaled up.
+	slight []judgement
+}
+
+const slightly = 0.05
 
 func (r riskContest) replicas() (all replicas) {
 	if !slices.ContainsFunc(r.model, risk.Forecast.Simulated) && !slices.ContainsFunc(r.rival, risk.Forecast.Simulated) {
-		return nil
+		return all
+	}
+	judge := func(k int, size float64) judgement {
+		replica := r
+		replica.model, replica.rival = risk.Replica(r.model, k, size), risk.Replica(r.rival, k, size)
+		return replica.judge()
 	}
 	for k := range risk.Replicas {
-		replica := r
-		replica.model, replica.rival = risk.Replica(r.model, k), risk.Replica(r.rival, k)
-		all = append(all, replica.judge())
+		all.full, all.slight = append(all.full, judge(k, 1)), append(all.slight, judge(k, slightly))
 	}
 	return all
 }
 
-// se returns the Monte Carlo error of a figure, or NaN if nothing was simulated.
-func (all replicas) se(figure func(j *judgement) float64) float64 {
+// spread returns the deviation of a figure over replicas, or NaN for none.
+func spread(judgements []judgement, figure func(j *judgement) float64) float64 {
 	var m stats.Moments
-	for k := range all {
-		m.Add(figure(&all[k]))
+	for k := range judgements {
+		m.Add(figure(&judgements[k]))
 	}
 	// The replicas are centred on the estimate already, so they lose no degree of freedom.
-	return m.SD() * math.Sqrt(1-1/float64(len(all)))
+	return m.SD() * math.Sqrt(1-1/float64(m.N()))
 }
 
 type logErrors struct {
@@ -64,9 +76,9 @@ type shortfallErrors struct {
 }
 
 func (all replicas) comparison(of func(j *judgement) risk.Comparison) (mean, rival, dm float64) {
-	return all.se(func(j *judgement) float64 { return of(j).Mean }),
-		all.se(func(j *judgement) float64 { return of(j).Rival }),
-		all.se(func(j *judgement) float64 { return of(j).DM })
+	return spread(all.slight, func(j *judgement) float64 { return of(j).Mean / slightly }),
+		spread(all.slight, func(j *judgement) float64 { return of(j).Rival / slightly }),
+		spread(all.slight, func(j *judgement) float64 { return of(j).DM / slightly })
 }
 
 func (all replicas) logErrors(of func(j *judgement) risk.Comparison) (e logErrors) {
@@ -82,7 +94,7 @@ func (all replicas) quantileErrors(of func(j *judgement) risk.Comparison) (e qua
 // addErrors completes the rows of level i.
 func (all replicas) addErrors(i int, coverage *riskCoverageRow, tail *riskTailRow) {
 	se := func(figure func(v risk.LevelTests) float64) float64 {
-		return all.se(func(j *judgement) float64 { return figure(j.levels[i]) })
+		return spread(all.full, func(j *judgement) float64 { return figure(j.levels[i]) })
 	}
 	coverage.coverageErrors = coverageErrors{
 		HitsSE:  se(func(v risk.LevelTests) float64 { return float64(v.Hits) }),
@@ -108,16 +120,21 @@ func (all replicas) addErrors(i int, coverage *riskCoverageRow, tail *riskTailRo
 
 // flips reports whether a replica gives another verdict than the judgement.
 func (all replicas) flips(own judgement, verdict func(j *judgement) string) bool {
-	return slices.ContainsFunc(all, func(j judgement) bool { return verdict(&j) != verdict(&own) })
+	return slices.ContainsFunc(all.full, func(j judgement) bool { return verdict(&j) != verdict(&own) })
 }
 
 func rejects(p float64) string { return fmt.Sprint(p < stats.Significance) }
 
 // unsettled reports whether other random numbers could change the verdict of a Diebold-Mariano test.
 func (all replicas) unsettled(own judgement, of func(j *judgement) risk.Comparison) bool {
-	const critical, margin = 1.96, 3 // the margin is in standard errors
-	se := all.se(func(j *judgement) float64 { return of(j).DM })
-	return math.Abs(math.Abs(of(&own).DM)-critical) < margin*se || all.flips(own, func(j *judgement) string { return rejects(of(j).P) })
+	const margin = 3 // standard errors
+	_, _, se := all.comparison(of)
+	if !(se > 0) {
+		return false
+	}
+	// The p-value as a normal score takes care of Student's wider limits.
+	distance := distuv.UnitNormal.Quantile(of(&own).P/2) - distuv.UnitNormal.Quantile(stats.Significance/2)
+	return math.Abs(distance) < margin*se
 }
 
 // warn names the verdicts that other random numbers could change. More is the parameter that would steady them.

@@ -24,6 +24,7 @@ func TestLaterDataMovesNoRiskForecast(t *testing.T) {
 	var cases []string
 	for _, model := range []string{
 		"model: garch", "model: gjr, errors: student, horizon: 3, paths: 20",
+		"model: ewma", "model: ewma, errors: student", "model: gjr, errors: empirical, horizon: 3, cumulative: true, paths: 200",
 		"model: fuzzy, starts: 1", "model: fuzzy, starts: 1, horizon: 3, lagged_variance: blend",
 		"model: fuzzy, starts: 1, horizon: 3, cumulative: true, paths: 20",
 		"model: scaling, memory: 5, particles: 20, fit_leverage: true",

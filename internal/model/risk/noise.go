@@ -34,9 +34,10 @@ func (n noise) se() float64 {
 // Replicas is the number of different results that Replica gives.
 const Replicas = pathGroups
 
-// Replica returns the forecasts as other random numbers might have made them.
-// The spread of a statistic over the replicas is its Monte Carlo error.
-func Replica(forecasts []Forecast, k int) []Forecast {
+// Replica returns the forecasts as other random numbers might have made them,
+// with the change multiplied by size. The spread of a statistic over the replicas
+// of size 1 is its Monte Carlo error.
+func Replica(forecasts []Forecast, k int, size float64) []Forecast {
 	replica := slices.Clone(forecasts)
 	for t := range replica {
 		f := &replica[t]
@@ -44,7 +45,7 @@ func Replica(forecasts []Forecast, k int) []Forecast {
 			continue
 		}
 		draws := len(f.Noise) / (2*len(f.Tails) + 1)
-		draw := func(figure int) float64 { return f.Noise[figure*draws+k%draws] }
+		draw := func(figure int) float64 { return size * f.Noise[figure*draws+k%draws] }
 		f.Tails = slices.Clone(f.Tails)
 		for i := range f.Tails {
 			f.Tails[i].VaR += draw(2 * i)

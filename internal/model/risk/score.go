@@ -32,7 +32,8 @@ func QuantileLoss(levels []float64, from, to int) Loss {
 
 // Comparison sets a model's mean loss beside a rival's.
 type Comparison struct {
-	Mean, Rival float64
+	Mean  float64
+	Rival float64 // over the origins that the model has too
 	// Diebold and Mariano's statistic, positive when the model beats the rival,
 	// and its two-sided p-value. They use the origins that both have.
 	DM, P float64
@@ -42,11 +43,7 @@ type Comparison struct {
 // Compare takes forecasts in rising origin, of which overlap in a row may share a return.
 func Compare(model, rival []Forecast, loss Loss, overlap int) Comparison {
 	var own, other float64
-	rivals := len(rival)
 	gains := make([]float64, 0, len(model))
-	for _, f := range rival {
-		other += loss(f)
-	}
 	for _, f := range model {
 		lost := loss(f)
 		own += lost
@@ -54,11 +51,13 @@ func Compare(model, rival []Forecast, loss Loss, overlap int) Comparison {
 			rival = rival[1:]
 		}
 		if len(rival) > 0 && rival[0].Origin == f.Origin {
-			gains = append(gains, loss(rival[0])-lost)
+			rivals := loss(rival[0])
+			other += rivals
+			gains = append(gains, rivals-lost)
 		}
 	}
 	test := stats.DieboldMariano(gains, overlap)
-	return Comparison{Mean: own / float64(len(model)), Rival: other / float64(rivals), DM: test.Statistic, P: test.P, Doubt: test.Doubt}
+	return Comparison{Mean: own / float64(len(model)), Rival: other / float64(len(gains)), DM: test.Statistic, P: test.P, Doubt: test.Doubt}
 }
 
 // Beyond returns the means of the realized return and of the expected
