@@ -64,7 +64,7 @@ func (p riskParams) check() error {
 	case p.expanding() && p.Refit == nil && !p.yearly():
 		return kind.Invalid("window", "has no effect on a single fit; give refit or train_years too, or remove it")
 	}
-	return cmp.Or(p.modelOptions.check(), p.riskLevels.check(), p.split().check())
+	return cmp.Or(p.modelOptions.check(p.Model), p.riskLevels.check(), p.split().check())
 }
 
 func (p riskParams) expanding() bool { return p.Window == "expanding" }

@@ -94,7 +94,7 @@ func (p forecastParams) model() modelChoice {
 }
 
 func (p forecastParams) check() error {
-	if err := cmp.Or(p.modelOptions.check(), p.riskLevels.check()); err != nil {
+	if err := cmp.Or(p.modelOptions.check(p.Model), p.riskLevels.check()); err != nil {
 		return err
 	}
 	if least := p.model().model().MinLength(); p.Train != nil && *p.Train < least {

@@ -95,12 +95,12 @@ func garchFitKind() *kind.Kind {
 	return kind.Define(kind.Definition[garchFitParams]{
 		Name: "garch.fit", Method: 1, Data: kind.Returns,
 		Doc:    "Fits a GARCH, GJR or fuzzy GARCH by maximum likelihood.",
-		Tables: kind.Tables{garchEstimate, garchTerms, garchRules, garchMemberships, garchVariance},
+		Tables: kind.Tables{garchEstimate, garchTerms, garchRules, garchMemberships, garchVariance, garchRestarts},
 		Check: func(p garchFitParams) error {
 			if p.Errors == empiricalErrors {
 				return kind.Invalid("errors", "is empirical, which has no likelihood; fit with normal here, and forecast with empirical")
 			}
-			return nil
+			return p.checkRestarts(modelName(p.Model))
 		},
 		Plan: func(c *kind.Planner, p garchFitParams) error {
 			return study.NeedReturns(c, p.Model.with(p.garchOptions).MinLength(), "this "+string(p.Model)+" fit")
@@ -120,7 +120,7 @@ func garchFitKind() *kind.Kind {
 			X:      figure.Axis{Column: "last", Label: "last return"},
 			Y:      figure.Axis{Column: "weight", Label: "weight"},
 			Layers: []figure.Layer{{By: []string{"rule"}}},
-		}},
+		}, restartsFigure},
 	})
 }
 
@@ -145,6 +145,7 @@ func finishGARCHFit(c *kind.Job, p garchFitParams) error {
 			T: t + 1, Time: returns.Time(t), Value: y, Mean: mean, Variance: e.Variances[i], SD: sd, Residual: (y - mean) / sd,
 		})
 	}
+	emitRestarts(c, e.Fitted, returns)
 	if fuzzy, ok := e.Fitted.(risk.FuzzyFit); ok {
 		emitRules(c, fuzzy, returns.Values[:e.N])
 	}

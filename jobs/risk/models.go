@@ -18,6 +18,7 @@ var models = []listedModel{
 	{name: "tgarch", uses: []string{"errors", "mean"}, build: firstOrder(garch.Threshold)},
 	{name: "egarch", uses: []string{"errors", "mean"}, build: firstOrder(garch.Exponential)},
 	{name: "figarch", uses: []string{"errors", "mean"}, build: firstOrder(garch.Fractional)},
+	{name: scalingTGARCH, uses: []string{"ages", "errors", "mean"}, build: modelOptions.scalingTGARCH},
 	{name: "fuzzy", uses: []string{"p", "q", "rules", "lagged_variance", "starts"}, build: modelOptions.fuzzy},
 	{name: "scaling", uses: []string{"memory", "variant", "method", "fit_leverage", "particles"}, build: modelOptions.scaling},
 	{name: "ewma", uses: []string{"decay", "errors"}, build: modelOptions.ewma},
@@ -105,6 +106,7 @@ type garchOptions struct {
 	Rules  int        `key:"rules" default:"2" min:"1" max:"20" doc:"Number of fuzzy rules."`
 	Lagged string     `key:"lagged_variance" default:"own" enum:"own,blend" doc:"Whether a rule's recursion takes its own lagged variance or the membership-weighted blend of all."`
 	Starts int        `key:"starts" default:"32" min:"0" max:"10000" doc:"Seeded starts of the search, besides the nested GARCH."`
+	Ages   int        `key:"ages" default:"16" min:"2" max:"512" doc:"Ages since a restart that scaling_tgarch tells apart; the last stands for all older ones."`
 }
 
 // defaultStarts is the default of `starts`, for a kind without that parameter.
@@ -124,7 +126,10 @@ type modelOptions struct {
 	Lead int `json:",omitzero"`
 }
 
-func (o modelOptions) check() error {
+func (o modelOptions) check(model modelName) error {
+	if err := o.checkRestarts(model); err != nil {
+		return err
+	}
 	if o.Method == "moments" {
 		return study.CheckSearch(scaling.NewSearch(o.Memory, o.Constant()))
 	}

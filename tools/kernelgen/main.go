@@ -24,6 +24,7 @@ func main() {
 		restartKernels(),
 		eacd(),
 		garch(),
+		scaledGARCH(),
 	} {
 		if err := file.Write(*root); err != nil {
 			log.Fatal(err)

@@ -51,33 +51,50 @@ func factorial(n float64) float64 {
 	return n * factorial(n-1)
 }
 
-// log writes g as 2^e m with m near 1, and ln m as 2 artanh((m−1)/(m+1)).
-func (g group) log(k *lanes.Kernel) group {
+// The lengths of the series of ln m and of e^rest − 1.
+const logTerms, expTerms = 10, 13
+
+// logCoefficient is that of s^(2j+1) in ln m = 2 artanh s.
+func logCoefficient(j float64) float64 { return 2 / (2*j + 1) }
+
+// reduceLog writes x as 2^twos·m with m near 1, and returns s = (m−1)/(m+1).
+func reduceLog(k *lanes.Kernel, x lanes.Float) (twos, s lanes.Float) {
 	one, rootHalf := k.Const(1), math.Float64bits(math.Sqrt2/2)
-	var e group
-	s := each(func(r int) lanes.Float {
-		bits := g[r].Bits().Add(k.ConstUint(math.Float64bits(1) - rootHalf))
-		e[r] = bits.Shr(52).Or(k.ConstUint(math.Float64bits(1 << 52))).AsFloat().Sub(k.Const(1<<52 + 1023))
-		m := bits.And(k.ConstUint(1<<52 - 1)).Add(k.ConstUint(rootHalf)).AsFloat()
-		return m.Sub(one).Div(m.Add(one))
-	})
-	logM := s.times(s.times(s).series(k, 10, func(j float64) float64 { return 2 / (2*j + 1) }))
-	return each(func(r int) lanes.Float { return e[r].MulAdd(k.Const(math.Ln2), logM[r]) })
+	bits := x.Bits().Add(k.ConstUint(math.Float64bits(1) - rootHalf))
+	twos = bits.Shr(52).Or(k.ConstUint(math.Float64bits(1 << 52))).AsFloat().Sub(k.Const(1<<52 + 1023))
+	m := bits.And(k.ConstUint(1<<52 - 1)).Add(k.ConstUint(rootHalf)).AsFloat()
+	return twos, m.Sub(one).Div(m.Add(one))
+}
+
+func (g group) log(k *lanes.Kernel) group {
+	var twos, s group
+	for r := range g {
+		twos[r], s[r] = reduceLog(k, g[r])
+	}
+	logM := s.times(s.times(s).series(k, logTerms, logCoefficient))
+	return each(func(r int) lanes.Float { return twos[r].MulAdd(k.Const(math.Ln2), logM[r]) })
+}
+
+// Adding rounder rounds to a whole number, and leaves it, biased, in the low bits.
+const rounder = 0x1.8p52 + 1023
+
+// reduceExp writes e^x, for x from −709 to 710, as scale·e^rest with a small rest.
+func reduceExp(k *lanes.Kernel, x lanes.Float) (scale, rest lanes.Float) {
+	const ln2High = 0x1.62e42fefa39efp-1
+	biased := x.MulAdd(k.Const(math.Log2E), k.Const(rounder))
+	scale = biased.Bits().Shl(52).AsFloat()
+	e := biased.Sub(k.Const(rounder))
+	return scale, x.SubMul(e, k.Const(ln2High)).SubMul(e, k.Const(math.Ln2-ln2High))
 }
 
 // exp writes e^g as scale·(1+rest), where scale is a power of two, 0 or +Inf.
 func (g group) exp(k *lanes.Kernel) (scale, rest group) {
-	const ln2High = 0x1.62e42fefa39efp-1
-	// Adding this rounds to a whole number, and leaves it, biased, in the low bits.
-	rounder := k.Const(0x1.8p52 + 1023)
-	reduced := each(func(r int) lanes.Float {
-		x := k.Const(710).Min(k.Const(-709).Max(g[r]))
-		biased := x.MulAdd(k.Const(math.Log2E), rounder)
-		scale[r] = biased.Bits().Shl(52).AsFloat()
-		e := biased.Sub(rounder)
-		return x.SubMul(e, k.Const(ln2High)).SubMul(e, k.Const(math.Ln2-ln2High))
-	})
-	return scale, reduced.times(reduced.series(k, 13, func(j float64) float64 { return 1 / factorial(j+1) }))
+	k.Const(rounder) // constants get their registers in the order of their first use
+	var reduced group
+	for r := range g {
+		scale[r], reduced[r] = reduceExp(k, k.Const(710).Min(k.Const(-709).Max(g[r])))
+	}
+	return scale, reduced.times(reduced.series(k, expTerms, func(j float64) float64 { return 1 / factorial(j+1) }))
 }
 
 // sinPi is sin(πg) for |g| ≤ 1/2.

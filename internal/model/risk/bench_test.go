@@ -3,7 +3,7 @@ package risk
 import "testing"
 
 func BenchmarkTenDays(b *testing.B) {
-	for _, name := range []string{"garch", "gjr", "fuzzy", "scaling"} {
+	for _, name := range []string{"garch", "gjr", "fuzzy", "scaling", "scaling_tgarch"} {
 		b.Run(name, func(b *testing.B) {
 			const origins = 20
 			y, q := simulate(truths[name], 110+origins, 0), Question{Levels: []float64{0.01}, Horizon: 10, Cumulative: true, Paths: 10_000}

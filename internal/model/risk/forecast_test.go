@@ -9,8 +9,10 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/volsweep/volsweep/internal/model/garch"
+	"github.com/volsweep/volsweep/internal/model/scaledgarch"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/history"
 	"github.com/volsweep/volsweep/internal/numeric/law"
@@ -30,6 +32,10 @@ var (
 			Mu: 0.1, Omega: 0.04, Alpha: []float64{0.04}, Gamma: []float64{0.12}, Beta: []float64{0.86},
 			Errors: law.StudentName, Shapes: []float64{5},
 		}},
+		"scaling_tgarch": ScaledGARCHFit{Presample: 1, Model: scaledgarch.Model{D: 0.15, Nu: 0.02, Leverage: 0.5, Ages: 16, Core: garch.Model{
+			Recursion: garch.Threshold, Mu: 0.1, Omega: 0.03, Alpha: []float64{0.04}, Gamma: []float64{0.1}, Beta: []float64{0.9},
+			Errors: law.SkewStudentName, Shapes: []float64{8, -0.2},
+		}}},
 		"fuzzy": FuzzyFit{Presample: 1, Model: garch.Fuzzy{Rules: []garch.Rule{
 			{Centre: -1, Width: 1, Mu: -0.3, Omega: 0.3, Alpha: []float64{0.2}, Beta: []float64{0.7}},
 			{Centre: 0.5, Width: 1.5, Mu: 0.2, Omega: 0.02, Alpha: []float64{0.05}, Beta: []float64{0.8}},
@@ -45,6 +51,13 @@ func simulate(truth Fitted, n, seed int) []float64 {
 		filter, errors := f.Model.Filter(f.Presample), f.Model.Law()
 		for t := range y {
 			y[t] = f.Model.Mu + math.Sqrt(filter.Variance())*errors.Draw(rng)
+			filter.Observe(y[t])
+		}
+	case ScaledGARCHFit:
+		filter, errors := f.Model.Filter(f.Presample), f.Model.Core.Law()
+		for t := range y {
+			age := int(distuv.NewCategorical(filter.Weights, rng).Rand())
+			y[t] = filter.Mean + filter.Scale(age)*errors.Draw(rng)
 			filter.Observe(y[t])
 		}
 	case FuzzyFit:
@@ -169,7 +182,7 @@ func TestAFlatWindowIsAStatusWithoutForecasts(t *testing.T) {
 	flat := make([]float64, 1000)
 	for _, spec := range []Model{
 		GARCH{Spec: garch.Spec{P: 1, Q: 1}}, Fuzzy{FuzzySpec: garch.FuzzySpec{Rules: 2, P: 1, Q: 1}},
-		Scaling{Memory: 21}, Scaling{Memory: 21, Likelihood: true},
+		Scaling{Memory: 21}, Scaling{Memory: 21, Likelihood: true}, ScaledGARCH{Spec: scaledgarch.Spec{Ages: 16}},
 	} {
 		for status, y := range map[solve.Status][]float64{solve.Degenerate: flat, solve.TooShort: flat[:spec.MinLength()-1]} {
 			fit, err := spec.Fit(t.Context(), y, 1)

@@ -69,10 +69,7 @@ func (g GARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estimate, e
 	}
 	list := func(m garch.Model) []Coefficient { return g.fitted(m, 0).Coefficients() }
 	hessian, sandwich := e.StandardErrors()
-	plain, robust := list(hessian), list(sandwich)
-	for i, c := range list(e.Model) {
-		out.Terms = append(out.Terms, Term{Coefficient: c, SE: plain[i].Value, Robust: robust[i].Value})
-	}
+	out.Terms = newTerms(list(e.Model), list(hessian), list(sandwich))
 	filter := e.Filter(e.Presample)
 	filter.Follow(y[:g.Unscored()])
 	for _, v := range y[g.Unscored():] {

@@ -159,3 +159,12 @@ type Term struct {
 	SE     float64 // from the Hessian
 	Robust float64 // the sandwich
 }
+
+// newTerms joins coefficients with their two errors, which are listed in the same order.
+func newTerms(values, hessian, sandwich []Coefficient) []Term {
+	terms := make([]Term, len(values))
+	for i, c := range values {
+		terms[i] = Term{Coefficient: c, SE: hessian[i].Value, Robust: sandwich[i].Value}
+	}
+	return terms
+}
