@@ -49,13 +49,13 @@ func simulate(m Model, n, seed int) []float64 {
 }
 
 func pick(f *Filter, u float64) int {
-	for i, weight := range slices.Backward(f.Weights) {
+	for i, weight := range f.Weights {
 		u -= weight
 		if u < 0 {
 			return i
 		}
 	}
-	return 0
+	return len(f.Weights) - 1
 }
 
 func presampleOf(m Model, y []float64) float64 {
@@ -156,7 +156,7 @@ func TestPathsFollowThePlainFilter(t *testing.T) {
 		picks, means, scales, y := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 		for step := range 40 {
 			for i := range picks {
-				picks[i], y[i] = math.Sqrt(rng.Float64()), rng.NormFloat64()
+				picks[i], y[i] = rng.Float64()*rng.Float64(), rng.NormFloat64()
 			}
 			paths.Next(picks, means, scales)
 			if step == 20 {

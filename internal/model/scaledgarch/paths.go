@@ -29,11 +29,11 @@ func (f *Filter) Launch(n int) *Paths {
 func (p *Paths) path(i int) []row { return p.ages[i*p.stepper.rows:][:p.stepper.rows] }
 
 // Next writes the mean and the scale of each path's next return. Its pick, from
-// 0 to 1, chooses the age: the oldest first, since that is the likeliest.
+// 0 to 1, chooses the age. The search starts at the oldest, which is the likeliest.
 func (p *Paths) Next(picks, means, scales []float64) {
 	copy(means, p.means)
 	for i := range p.means {
-		ages, left := p.path(i), picks[i]
+		ages, left := p.path(i), 1-picks[i]
 		for age, factor := range slices.Backward(p.factors) {
 			j, lane := at(age)
 			left -= ages[j].weight[lane]
