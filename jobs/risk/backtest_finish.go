@@ -177,7 +177,7 @@ func (p riskParams) remark(c *kind.Job, contest riskContest) {
 	}
 	p.model().warnOfFewResiduals(c, p.Levels, contest.fits[0].Length)
 	se := risk.WorstSE(contest.model)
-	refine(c, p.Precision, p.Paths, se, p.Horizon > 1 && !math.IsNaN(se))
+	refine(c, p.Precision, p.Levels, p.Paths, se, p.Horizon > 1 && !math.IsNaN(se))
 }
 
 func warnOfLostScores(c *kind.Job, whose string, forecasts []risk.Forecast) {

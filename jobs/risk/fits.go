@@ -34,8 +34,9 @@ func warnOfHalt(c *kind.Job, returns market.Series, first int) {
 }
 
 // refine asks for more paths, if there were any to simulate.
-func refine(c *kind.Job, precision kind.Precision, paths int, se float64, simulated bool) {
+func refine(c *kind.Job, precision kind.Precision, levels []float64, paths int, se float64, simulated bool) {
 	if simulated {
+		warnOfFewPaths(c, levels, paths)
 		c.Refine(precision, paths, se)
 	} else if precision.TargetSE != nil {
 		c.Note("target_se has nothing to refine: these forecasts simulate no paths")

@@ -163,6 +163,6 @@ func finishForecast(c *kind.Job, p forecastParams) error {
 		warnOfInfiniteMoments(c)
 	}
 	p.model().warnOfFewResiduals(c, p.Levels, n-first)
-	refine(c, p.Precision, p.Paths, worst, worst > 0)
+	refine(c, p.Precision, p.Levels, p.Paths, worst, worst > 0)
 	return err
 }

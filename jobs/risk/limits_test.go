@@ -35,3 +35,12 @@ func TestALevelBeyondTheWindowIsWarnedOf(t *testing.T) {
 	}
 	sweeps.Refused(t, "has no likelihood", onReturns(t, returns, "garch.fit", "params: {errors: empirical}"))
 }
+
+func TestALevelBeyondThePathsIsWarnedOf(t *testing.T) {
+	for params, want := range map[string]bool{"paths: 1000": true, "paths: 5000": false, "paths: 1000, horizons: [1]": false} {
+		out := sweeps.Run(t, onReturns(t, gjrReturns(1000, 0), "risk.forecast", "params: {levels: [0.01, 0.999], "+params+"}"))
+		if sweeptest.Warned(out, "too few for level 0.999") != want {
+			t.Errorf("%s: %v", params, out.Warnings)
+		}
+	}
+}
