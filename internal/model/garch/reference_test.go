@@ -47,6 +47,10 @@ func (r referenceFit) check(t *testing.T, mean string, y []float64) {
 	}
 	fit := mustFit(t, spec, y)
 	testenv.Within(t, what+"fitted log-likelihood", fit.LogLik, r.Loglik, 0.01)
+	if spec.HasKernels() {
+		refit := mustFitWindows(t, spec, y, Window{To: len(y)})[0]
+		testenv.Within(t, what+"log-likelihood by the kernels", refit.LogLik, r.Loglik, 0.01)
+	}
 	if fit.Status != solve.OK && fit.Status != solve.Boundary {
 		t.Errorf("%sthe fit is %s", what, fit.Status)
 	}

@@ -11,14 +11,24 @@ import (
 // Window is the returns [From, To).
 type Window struct{ From, To int }
 
-// FitWindows fits each window of y. Order (1,1) with a mean and normal or Student
-// errors uses the vector kernels, and its estimates have no standard errors; any
-// other Spec falls back on Fit. A fit depends on the values in its window alone,
-// but the work is least when neighbours in the list overlap. The only error is
-// the context's.
+// The recursions and the laws that have vector kernels.
+var (
+	kernelRecursions = map[Recursion]*batch.Recursion{Quadratic: batch.GARCH, Threshold: batch.TGARCH, Exponential: batch.EGARCH}
+	kernelErrors     = map[law.Name]*batch.Errors{law.NormalName: batch.Normal, law.StudentName: batch.Student, law.SkewStudentName: batch.Skewed}
+)
+
+// HasKernels reports whether FitWindows uses the vector kernels, which take order
+// (1,1) with a constant or zero mean, in any recursion but the Fractional one.
+func (s Spec) HasKernels() bool {
+	return s.P == 1 && s.Q == 1 && !s.AR && kernelRecursions[s.Recursion] != nil && kernelErrors[s.Errors.Family().Name] != nil
+}
+
+// FitWindows fits each window of y. Estimates of the vector kernels have no
+// standard errors; a Spec without kernels falls back on Fit. A fit depends on the
+// values in its window alone, but the work is least when neighbours in the list
+// overlap. The only error is the context's.
 func (s Spec) FitWindows(ctx context.Context, y []float64, windows []Window) ([]Estimate, error) {
-	name := s.Errors.Family().Name
-	if s.Recursion != Quadratic || s.AR || s.P != 1 || s.Q != 1 || s.ZeroMean || (name != law.NormalName && name != law.StudentName) {
+	if !s.HasKernels() {
 		return s.fitInTurn(ctx, y, windows)
 	}
 	spans := make([]batch.Window, len(windows))
@@ -54,11 +64,20 @@ func (s Spec) fitInTurn(ctx context.Context, y []float64, windows []Window) ([]E
 // batch gives the vector fitter the limits of the plain one.
 func (s Spec) batch() batch.Spec {
 	b := batch.Spec{
-		GJR: s.GJR, MinLength: s.MinLength(),
+		Recursion: kernelRecursions[s.Recursion], Errors: kernelErrors[s.Errors.Family().Name],
+		ZeroMean: s.ZeroMean, MinLength: s.MinLength(),
 		MinOmega: minOmega, MaxOmega: maxOmega, MaxPersistence: float64(stationary),
+		MaxLogOmega: maxLogOmega, MaxResponse: maxResponse,
 	}
-	for _, dof := range s.shapes() {
-		b.Student, b.MinDof, b.MaxDof = true, dof.Low, dof.High
+	if s.Recursion == Quadratic && s.GJR {
+		b.Recursion = batch.GJR
+	}
+	shapes := s.shapes()
+	if len(shapes) > 0 {
+		b.MinDof, b.MaxDof = shapes[0].Low, shapes[0].High
+	}
+	if len(shapes) > 1 {
+		b.MaxSkew = shapes[1].High
 	}
 	return b
 }
@@ -71,6 +90,6 @@ func (s Spec) estimate(fit batch.Fit) Estimate {
 	}
 	e.Model = s.blank()
 	e.Mu, e.Omega, e.Alpha[0], e.Gamma[0], e.Beta[0] = fit.Mu, fit.Omega, fit.Alpha, fit.Gamma, fit.Beta
-	copy(e.Shapes, []float64{fit.Dof})
+	copy(e.Shapes, []float64{fit.Dof, fit.Skew})
 	return e
 }

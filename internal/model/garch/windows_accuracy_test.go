@@ -16,25 +16,26 @@ import (
 
 var windowsEach = flag.Int("windows", 10, "windows of each series on which FitWindows is compared with Fit")
 
-// replay runs a fit's Filter over its returns. It gives their log-likelihood and
-// the next day's 1% quantile.
-func replay(e Estimate, y []float64) (logLik, quantile float64) {
-	f, errors := e.Filter(e.Presample), e.Law()
-	for _, v := range y {
-		logDensity, _ := errors.Score(v-e.Mu, f.Variance(), nil)
-		logLik += logDensity - math.Log(f.Variance())/2
-		f.Observe(v)
-	}
-	return logLik, e.Mu + math.Sqrt(f.Variance())*errors.Quantile(0.01)
+// nextQuantile is the 1% quantile of the day after y.
+func nextQuantile(e Estimate, y []float64) float64 {
+	_, end := follow(e.Model, y)
+	return end.Mean() + math.Sqrt(end.Variance())*e.Law().Quantile(0.01)
 }
 
 // checkEstimate requires a fit to keep the limits and to describe its returns.
 func checkEstimate(t *testing.T, what string, e Estimate, y []float64) {
 	t.Helper()
-	inside := e.Omega > 0 && e.Alpha[0] >= 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Beta[0] >= 0 &&
-		e.Persistence() < float64(stationary)+1e-12
-	for _, dof := range e.Shapes {
-		inside = inside && dof >= 2.05 && dof <= 500
+	inside := e.Alpha[0] >= 0 && e.Beta[0] >= 0
+	switch e.Recursion {
+	case Exponential:
+		inside = inside && e.Beta[0] <= float64(stationary) && max(e.Alpha[0], math.Abs(e.Gamma[0])) <= maxResponse
+	case Threshold:
+		inside = inside && e.Omega > 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Persistence() < float64(stationary)+1e-12
+	default:
+		inside = inside && e.Omega > 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Alpha[0]+e.Gamma[0]/2+e.Beta[0] < float64(stationary)+1e-12
+	}
+	for i, shape := range e.Errors.Family().Shapes {
+		inside = inside && e.Shapes[i] >= shape.Low && e.Shapes[i] <= shape.High
 	}
 	if !inside {
 		t.Errorf("%s: %+v is outside the limits", what, e.Model)
@@ -43,7 +44,7 @@ func checkEstimate(t *testing.T, what string, e Estimate, y []float64) {
 	for _, v := range y {
 		square += (v - e.Mu) * (v - e.Mu) / float64(len(y))
 	}
-	logLik, _ := replay(e, y)
+	logLik, _ := follow(e.Model, y)
 	testenv.Close(t, what+": presample", e.Presample, square, 1e-10)
 	testenv.Within(t, what+": log-likelihood", e.LogLik, logLik, 1e-8*float64(len(y)))
 }
@@ -75,10 +76,9 @@ func (a *agreement) add(t *testing.T, what string, spec Spec, y []float64, windo
 		if got.Status != want.Status {
 			a.otherStatus++
 		}
-		_, gotQuantile := replay(got, values)
-		_, wantQuantile := replay(want, values)
-		if !(math.Abs(gotQuantile/wantQuantile-1) < 1e-3) {
+		if !(math.Abs(nextQuantile(got, values)/nextQuantile(want, values)-1) < 1e-3) {
 			a.otherQuantile++
+			t.Logf("%s%v: %v has another quantile than %v", what, windows[i], got.Model, want.Model)
 		}
 	}
 }
@@ -91,26 +91,44 @@ func (a *agreement) check(t *testing.T) {
 	}
 }
 
-// compareOnWindows draws count windows of each length from every series.
+// draw adds count windows of one length from every series.
+func (a *agreement) draw(t *testing.T, spec Spec, series [][]float64, count, length int) {
+	t.Helper()
+	for i, y := range series {
+		n := min(length, len(y)) // the youngest stock has under 1,000 returns
+		rng, windows := random.New(uint64(length), "test", i), make([]Window, count)
+		for j := range windows {
+			from := rng.IntN(len(y) - n + 1)
+			windows[j] = Window{From: from, To: from + n}
+		}
+		a.add(t, fmt.Sprint(specName(spec), ", series ", i, " "), spec, y, windows)
+	}
+}
+
+// skimped reports whether a spec gets a tenth of the work, as most do unless the
+// tests are long, since the plain fitter takes its time.
+func skimped(spec Spec) bool {
+	return !testenv.Long() && (spec.Recursion != Quadratic || spec.Errors == law.SkewStudentName || spec.ZeroMean)
+}
+
+// compareOnWindows judges each spec at each length, and the skimped ones together.
 func compareOnWindows(t *testing.T, series [][]float64, count int, lengths ...int) {
 	t.Helper()
+	var others agreement
 	for _, spec := range kernelSpecs {
 		for _, length := range lengths {
+			if skimped(spec) {
+				others.draw(t, spec, series, max(count/10, 1), length)
+				continue
+			}
 			t.Run(fmt.Sprint(specName(spec), "/", length), func(t *testing.T) {
 				var a agreement
-				for i, y := range series {
-					n := min(length, len(y)) // the youngest stock has under 1,000 returns
-					rng, windows := random.New(uint64(length), "test", i), make([]Window, count)
-					for j := range windows {
-						from := rng.IntN(len(y) - n + 1)
-						windows[j] = Window{From: from, To: from + n}
-					}
-					a.add(t, fmt.Sprint("series ", i, " "), spec, y, windows)
-				}
+				a.draw(t, spec, series, count, length)
 				a.check(t)
 			})
 		}
 	}
+	others.check(t)
 }
 
 func TestWindowsOfMarketsFitAsWellAsPlainly(t *testing.T) {
@@ -143,9 +161,13 @@ func TestSimulatedWindowsFitAsWellAsPlainly(t *testing.T) {
 
 func TestWindowsOfAnyLengthFitAsWellAsPlainly(t *testing.T) {
 	y := simulate(gjr, 200_000, 0)
-	windows := []Window{{To: 60}, {To: 129}, {To: 5000}, {To: 5001}, {To: 5002}, {To: len(y)}}
 	var a agreement
 	for _, spec := range kernelSpecs {
+		longest := len(y)
+		if skimped(spec) {
+			longest /= 10
+		}
+		windows := []Window{{To: max(60, spec.MinLength())}, {To: 129}, {To: 5000}, {To: 5001}, {To: 5002}, {To: longest}}
 		a.add(t, specName(spec), spec, y, windows)
 	}
 	a.check(t)

@@ -1,6 +1,7 @@
 package garch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,18 +16,29 @@ import (
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
-var kernelSpecs = []Spec{
-	{P: 1, Q: 1, Errors: law.NormalName},
-	{P: 1, Q: 1, GJR: true, Errors: law.NormalName},
-	{P: 1, Q: 1, Errors: law.StudentName},
-	{P: 1, Q: 1, GJR: true, Errors: law.StudentName},
-}
+// kernelSpecs are every recursion with every law, and three with a zero mean.
+var kernelSpecs = func() (specs []Spec) {
+	for _, form := range []Spec{{}, {GJR: true}, {Recursion: Threshold}, {Recursion: Exponential}} {
+		for _, errors := range []law.Name{law.NormalName, law.StudentName, law.SkewStudentName} {
+			specs = append(specs, Spec{Recursion: form.Recursion, GJR: form.GJR, P: 1, Q: 1, Errors: errors})
+		}
+	}
+	return append(specs,
+		Spec{GJR: true, P: 1, Q: 1, Errors: law.NormalName, ZeroMean: true},
+		Spec{Recursion: Threshold, P: 1, Q: 1, Errors: law.SkewStudentName, ZeroMean: true},
+		Spec{Recursion: Exponential, P: 1, Q: 1, Errors: law.StudentName, ZeroMean: true},
+	)
+}()
 
 func specName(s Spec) string {
+	model := cmp.Or(string(s.Recursion), "garch")
 	if s.GJR {
-		return string(s.Errors) + "_gjr"
+		model = "gjr"
 	}
-	return string(s.Errors) + "_garch"
+	if s.ZeroMean {
+		model += "_zero_mean"
+	}
+	return string(s.Errors) + "_" + model
 }
 
 func mustFitWindows(t testing.TB, spec Spec, y []float64, windows ...Window) []Estimate {
@@ -60,8 +72,8 @@ func mixedReturns(seed int) []float64 {
 
 func TestAFitDependsOnItsWindowAlone(t *testing.T) {
 	poisons := []float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e300, 5e-324, 0}
-	for seed := range 12 {
-		rng, spec, y := random.New(3, "test", seed), kernelSpecs[seed%4], mixedReturns(seed)
+	for seed := range kernelSpecs {
+		rng, spec, y := random.New(3, "test", seed), kernelSpecs[seed], mixedReturns(seed)
 		y[rng.IntN(len(y))] = poisons[seed%len(poisons)]
 		windows := rollingWindows(rng.IntN(150), 50+rng.IntN(400), 1+rng.IntN(4))
 		for range 40 {
@@ -106,7 +118,8 @@ func TestUnitsOfWindowsDoNotMatter(t *testing.T) {
 		want := mustFitWindows(t, spec, y, all)[0]
 		for _, factor := range []float64{1e-100, 0.01, 1e6, 1e100} {
 			got := mustFitWindows(t, spec, scaled(y, factor), all)[0]
-			got.Mu, got.Omega = got.Mu/factor, got.Omega/factor/factor
+			got.Mu /= factor
+			got.Recursion.rules().rescale(&got.Model, 1/factor)
 			for i, v := range flatten(got.Model) {
 				testenv.Close(t, fmt.Sprint("parameter ", i), v, flatten(want.Model)[i], 1e-8)
 			}
@@ -132,7 +145,7 @@ func TestUnfitWindowsHaveThePlainStatus(t *testing.T) {
 
 func TestOtherSpecsFallBackOnThePlainFitter(t *testing.T) {
 	y := simulate(gjr, 400, 0)
-	for _, spec := range []Spec{{P: 2, Q: 1}, {Q: 1}, {P: 1, Q: 1, ZeroMean: true}} {
+	for _, spec := range []Spec{{P: 2, Q: 1}, {Q: 1}, {P: 1, Q: 1, AR: true}} {
 		got, want := mustFitWindows(t, spec, y, Window{From: 30, To: 330})[0], mustFit(t, spec, y[30:330])
 		if exactly(got) != exactly(want) {
 			t.Errorf("%+v: got %s, want %s", spec, exactly(got), exactly(want))

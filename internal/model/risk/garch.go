@@ -51,7 +51,7 @@ func (g GARCH) fitWindows(ctx context.Context, y []float64, windows []Window) ([
 
 // Effort implements [Model].
 func (g GARCH) Effort() time.Duration {
-	if _, bell := g.Undefined().Law().(law.Bell); bell && g.Recursion == garch.Quadratic && !g.AR && g.P == 1 && g.Q == 1 {
+	if g.HasKernels() {
 		return 20 * time.Nanosecond
 	}
 	return time.Duration(g.Parameters()) * 3 * time.Microsecond

@@ -38,14 +38,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        DX, R8
 	VMOVUPD     (R8)(AX*8), Z2
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     64(R8)(AX*8), Z4
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     128(R8)(AX*8), Z5
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     192(R8)(AX*8), Z6
 	VPADDQ      Z31, Z2, Z3
 	VPSRLQ      $0x34, Z3, Z2
@@ -144,14 +138,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        CX, R8
 	VMOVUPD     Z2, (R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Z3, 64(R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Z4, 128(R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Z5, 192(R8)(AX*8)
 	INCQ        DI
 	CMPQ        DI, BX
@@ -261,14 +249,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        DX, R8
 	VMOVUPD     (R8)(AX*8), Y2
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     64(R8)(AX*8), Y4
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     128(R8)(AX*8), Y5
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     192(R8)(AX*8), Y6
 	VPADDQ      480(SI), Y2, Y3
 	VPSRLQ      $0x34, Y3, Y2
@@ -368,14 +350,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        CX, R8
 	VMOVUPD     Y2, (R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Y3, 64(R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Y4, 128(R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Y5, 192(R8)(AX*8)
 	INCQ        DI
 	CMPQ        DI, BX
@@ -424,14 +400,8 @@ loop1:
 	IMUL3Q       $0x00000100, DI, R8
 	ADDQ         DX, R8
 	VMOVUPD      (R8)(AX*8), Z2
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      64(R8)(AX*8), Z5
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      128(R8)(AX*8), Z6
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      192(R8)(AX*8), Z11
 	VMAXPD       Z2, Z28, Z2
 	VMINPD       Z2, Z29, Z4
@@ -548,14 +518,8 @@ loop1:
 	IMUL3Q       $0x00000100, DI, R8
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (R8)(AX*8)
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
 	VMOVUPD      Z3, 64(R8)(AX*8)
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
 	VMOVUPD      Z4, 128(R8)(AX*8)
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
 	VMOVUPD      Z5, 192(R8)(AX*8)
 	INCQ         DI
 	CMPQ         DI, BX
@@ -618,14 +582,8 @@ loop1:
 	IMUL3Q       $0x00000100, DI, R8
 	ADDQ         DX, R8
 	VMOVUPD      (R8)(AX*8), Y2
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      64(R8)(AX*8), Y5
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      128(R8)(AX*8), Y6
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      192(R8)(AX*8), Y11
 	VMOVUPD      384(SI), Y1
 	VMAXPD       Y2, Y1, Y2
@@ -750,14 +708,8 @@ loop1:
 	IMUL3Q       $0x00000100, DI, R8
 	ADDQ         CX, R8
 	VMOVUPD      Y2, (R8)(AX*8)
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
 	VMOVUPD      Y3, 64(R8)(AX*8)
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
 	VMOVUPD      Y4, 128(R8)(AX*8)
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
 	VMOVUPD      Y5, 192(R8)(AX*8)
 	INCQ         DI
 	CMPQ         DI, BX
@@ -989,26 +941,14 @@ loop1:
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         DX, R10
 	VMOVUPD      (R10)(AX*8), Z6
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
 	VMOVUPD      64(R10)(AX*8), Z7
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
 	VMOVUPD      128(R10)(AX*8), Z8
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
 	VMOVUPD      192(R10)(AX*8), Z9
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         SI, R10
 	VMOVUPD      (R10)(AX*8), Z2
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
 	VMOVUPD      64(R10)(AX*8), Z3
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
 	VMOVUPD      128(R10)(AX*8), Z4
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
 	VMOVUPD      192(R10)(AX*8), Z5
 	VMULPD       Z2, Z6, Z2
 	VMULPD       Z3, Z7, Z7
@@ -1140,14 +1080,8 @@ loop1:
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         BX, R10
 	VMOVUPD      (R10)(AX*8), Z3
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
 	VMOVUPD      64(R10)(AX*8), Z4
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
 	VMOVUPD      128(R10)(AX*8), Z5
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
 	VMOVUPD      192(R10)(AX*8), Z6
 	VSQRTPD      Z9, Z17
 	VSQRTPD      Z8, Z18
@@ -1212,14 +1146,8 @@ loop1:
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         CX, R10
 	VMOVUPD      Z2, (R10)(AX*8)
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
 	VMOVUPD      Z3, 64(R10)(AX*8)
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
 	VMOVUPD      Z4, 128(R10)(AX*8)
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
 	VMOVUPD      Z5, 192(R10)(AX*8)
 	INCQ         R9
 	CMPQ         R9, DI
@@ -1307,26 +1235,14 @@ loop1:
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         DX, R10
 	VMOVUPD      (R10)(AX*8), Y6
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
 	VMOVUPD      64(R10)(AX*8), Y7
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
 	VMOVUPD      128(R10)(AX*8), Y8
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
 	VMOVUPD      192(R10)(AX*8), Y9
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         SI, R10
 	VMOVUPD      (R10)(AX*8), Y2
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
 	VMOVUPD      64(R10)(AX*8), Y3
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
 	VMOVUPD      128(R10)(AX*8), Y4
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
 	VMOVUPD      192(R10)(AX*8), Y5
 	VMULPD       Y2, Y6, Y2
 	VMULPD       Y3, Y7, Y7
@@ -1458,14 +1374,8 @@ loop1:
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         BX, R10
 	VMOVUPD      (R10)(AX*8), Y3
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
 	VMOVUPD      64(R10)(AX*8), Y4
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
 	VMOVUPD      128(R10)(AX*8), Y5
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
 	VMOVUPD      192(R10)(AX*8), Y6
 	VSQRTPD      Y9, Y0
 	VMOVUPD      Y0, 32(R8)
@@ -1534,14 +1444,8 @@ loop1:
 	IMUL3Q       $0x00000100, R9, R10
 	ADDQ         CX, R10
 	VMOVUPD      Y2, (R10)(AX*8)
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
 	VMOVUPD      Y3, 64(R10)(AX*8)
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
 	VMOVUPD      Y4, 128(R10)(AX*8)
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
 	VMOVUPD      Y5, 192(R10)(AX*8)
 	INCQ         R9
 	CMPQ         R9, DI
@@ -1582,14 +1486,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        DX, R8
 	VMOVUPD     (R8)(AX*8), Z2
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     64(R8)(AX*8), Z3
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     128(R8)(AX*8), Z4
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     192(R8)(AX*8), Z5
 	VMULPD      Z25, Z2, Z2
 	VMULPD      Z25, Z3, Z3
@@ -1598,14 +1496,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        BX, R8
 	VMOVUPD     (R8)(AX*8), Z6
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        BX, R8
 	VMOVUPD     64(R8)(AX*8), Z7
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        BX, R8
 	VMOVUPD     128(R8)(AX*8), Z8
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        BX, R8
 	VMOVUPD     192(R8)(AX*8), Z9
 	VSQRTPD     Z2, Z26
 	VSQRTPD     Z3, Z27
@@ -1670,14 +1562,8 @@ loop1:
 	IMUL3Q      $0x00000100, DI, R8
 	ADDQ        CX, R8
 	VMOVUPD     Z2, (R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Z3, 64(R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Z4, 128(R8)(AX*8)
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
 	VMOVUPD     Z5, 192(R8)(AX*8)
 	INCQ        DI
 	CMPQ        DI, SI
@@ -1730,14 +1616,8 @@ loop1:
 	IMUL3Q      $0x00000100, R8, R9
 	ADDQ        DX, R9
 	VMOVUPD     (R9)(AX*8), Y2
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        DX, R9
 	VMOVUPD     64(R9)(AX*8), Y3
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        DX, R9
 	VMOVUPD     128(R9)(AX*8), Y4
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        DX, R9
 	VMOVUPD     192(R9)(AX*8), Y5
 	VMULPD      288(DI), Y2, Y2
 	VMULPD      288(DI), Y3, Y3
@@ -1746,14 +1626,8 @@ loop1:
 	IMUL3Q      $0x00000100, R8, R9
 	ADDQ        BX, R9
 	VMOVUPD     (R9)(AX*8), Y6
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        BX, R9
 	VMOVUPD     64(R9)(AX*8), Y7
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        BX, R9
 	VMOVUPD     128(R9)(AX*8), Y8
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        BX, R9
 	VMOVUPD     192(R9)(AX*8), Y9
 	VSQRTPD     Y2, Y0
 	VMOVUPD     Y0, 320(DI)
@@ -1822,14 +1696,8 @@ loop1:
 	IMUL3Q      $0x00000100, R8, R9
 	ADDQ        CX, R9
 	VMOVUPD     Y2, (R9)(AX*8)
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        CX, R9
 	VMOVUPD     Y3, 64(R9)(AX*8)
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        CX, R9
 	VMOVUPD     Y4, 128(R9)(AX*8)
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        CX, R9
 	VMOVUPD     Y5, 192(R9)(AX*8)
 	INCQ        R8
 	CMPQ        R8, SI

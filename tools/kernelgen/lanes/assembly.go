@@ -36,14 +36,22 @@ type assembler struct {
 	target
 	constants *pool
 	homes     map[*value]operand.Op
-	integers  map[string]reg.Register // int parameters, counters and addresses
+	integers  map[string]reg.Register     // int parameters, counters and addresses
+	rows      map[rowAddress]reg.Register // those computed since the last label
 	lane      reg.Register
 	closers   []func() // what ends each open block
 	labels    int
 }
 
+// A rowAddress is the start of a slice parameter, plus bytes times an index.
+type rowAddress struct {
+	param, index string
+	bytes        int
+}
+
 func assemble(ctx *build.Context, constants *pool, k *Kernel, t target) {
 	a := &assembler{Context: ctx, target: t, constants: constants, integers: map[string]reg.Register{}}
+	a.rows = map[rowAddress]reg.Register{}
 	a.Function(k.name + t.name)
 	a.Signature(k.signature())
 	a.lane = a.Load(a.Param("lane"), a.GP64())
@@ -221,10 +229,13 @@ func (a *assembler) address(p place) operand.Mem {
 	case p.stride*p.index.scale == 1:
 		m.Index = a.integers[p.index.name]
 	default:
-		row := a.GP64()
-		a.IMUL3Q(operand.U32(p.index.scale*p.stride*8), a.integers[p.index.name], row)
-		a.ADDQ(m.Base, row)
-		m.Base = row
+		at := rowAddress{param: p.param, index: p.index.name, bytes: p.index.scale * p.stride * 8}
+		if a.rows[at] == nil {
+			a.rows[at] = a.GP64()
+			a.IMUL3Q(operand.U32(at.bytes), a.integers[at.index], a.rows[at])
+			a.ADDQ(m.Base, a.rows[at])
+		}
+		m.Base = a.rows[at]
 	}
 	return m
 }
@@ -268,6 +279,7 @@ func (a *assembler) open(s step) {
 // label marks a place. avo wants an instruction under each label, and Go's NOP
 // assembles to nothing.
 func (a *assembler) label(name string) {
+	clear(a.rows) // a jump to here may have skipped one, or changed its index
 	a.Label(name)
 	a.NOP()
 }

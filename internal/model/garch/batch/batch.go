@@ -1,6 +1,6 @@
-// Package batch fits GARCH and GJR of order (1,1), with normal or Student errors,
-// to many windows of a series at once. Package garch holds the model, and the
-// plain fitter that this one is tested against.
+// Package batch fits a [Recursion] of order (1,1), with some [Errors], to many
+// windows of a series at once. Package garch holds the models, and the plain
+// fitter that this one is tested against.
 //
 // Each window sends a climber up its likelihood, and several more if the peak
 // that it finds leaves doubt. Climbers advance in rounds of one pass over their
@@ -17,22 +17,27 @@ import (
 
 // Spec is a model and the limits of its fit. Those of ω are for returns of variance 1.
 type Spec struct {
-	GJR, Student       bool
-	MinLength          int
-	MinOmega, MaxOmega float64
-	MinDof, MaxDof     float64
-	MaxPersistence     float64
+	Recursion                *Recursion
+	Errors                   *Errors
+	ZeroMean                 bool
+	MinLength                int
+	MinOmega, MaxOmega       float64
+	MinDof, MaxDof           float64
+	MaxSkew                  float64
+	MaxLogOmega, MaxResponse float64 // of an EGARCH: the size of ω, and of α and γ
+	MaxPersistence           float64
 }
 
 // Window is the returns [From, To).
 type Window struct{ From, To int }
 
-// Fit is an estimate in the units of the returns. If the status is degenerate
-// or too_short, Presample and LogLik are NaN and the rest means nothing.
+// Fit is a peak, in the units of the returns. Its status is ok on a limit too. If
+// it is degenerate or too_short, Presample and LogLik are NaN and the rest means nothing.
 type Fit struct {
-	Mu, Omega, Alpha, Gamma, Beta, Dof float64
-	Presample, LogLik                  float64
-	Status                             solve.Status
+	Mu, Omega, Alpha, Gamma, Beta float64
+	Dof, Skew                     float64
+	Presample, LogLik             float64
+	Status                        solve.Status
 }
 
 // chunk is the number of windows in progress. More would fill the last vectors
@@ -55,15 +60,17 @@ func (s Spec) Fit(ctx context.Context, y []float64, windows []Window) ([]Fit, er
 // A fitter holds the memory that one chunk after another uses.
 type fitter struct {
 	Spec
-	y        []float64
-	teams    []team
-	climbers []*climber // those of the next round, in the order of their windows
-	filters  *filters
-	slopes   []float64 // of ln h over a stretch, on their way from one kernel to the next
+	y         []float64
+	teams     []team
+	climbers  []*climber // those of the next round, in the order of their windows
+	filters   *filters
+	found     [width]quadratic // by the last pass, at each trial point
+	meanSizes [width]float64   // E|z| at each, if the recursion needs it
+	table     []float64        // a stretch of returns, on its way from one kernel to the next
 }
 
 func newFitter(s Spec, y []float64, teams int) *fitter {
-	return &fitter{Spec: s, y: y, teams: make([]team, teams), filters: new(filters), slopes: make([]float64, stretch*tail*width)}
+	return &fitter{Spec: s, y: y, teams: make([]team, teams), filters: new(filters), table: make([]float64, stretch*tableRows*width)}
 }
 
 func (f *fitter) fit(ctx context.Context, windows []Window, fits []Fit) error {
@@ -93,8 +100,8 @@ func (f *fitter) fit(ctx context.Context, windows []Window, fits []Fit) error {
 			}
 			block := f.climbers[from:min(from+width, len(f.climbers))]
 			f.pass(block)
-			for _, c := range block {
-				c.advance()
+			for l, c := range block {
+				c.advance(&f.found[l])
 			}
 		}
 	}

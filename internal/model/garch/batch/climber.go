@@ -3,7 +3,6 @@ package batch
 import "math"
 
 const (
-	tolerance = 1e-5 // a climb ends when its step promises less log-likelihood
 	maxPasses = 200
 
 	// Scoring alone is slow where the model fits badly, so a step that promised less
@@ -24,7 +23,6 @@ type climber struct {
 	spec        *Spec
 	data        *sample
 	best, trial probe
-	info        matrix  // at the trial point, once a pass has been there
 	promise     float64 // the gain expected of the trial point
 	passes      int
 	recalled    bool // it cannot win
@@ -34,27 +32,31 @@ func (c *climber) start(spec *Spec, data *sample, x vector) {
 	*c = climber{spec: spec, data: data, best: probe{x: x, cost: math.Inf(1)}, trial: probe{x: x}, promise: math.Inf(1)}
 }
 
-func (c *climber) arrived() bool { return c.promise < tolerance }
+// tolerance is the promise of log-likelihood below which a climb ends. A short
+// window has a flat peak, and needs a smaller one to place it as well.
+func (c *climber) tolerance() float64 { return min(1e-5, 1e-8*c.data.n) }
+
+func (c *climber) arrived() bool { return c.promise < c.tolerance() }
 
 func (c *climber) climbing() bool {
-	return !c.recalled && c.promise >= tolerance && c.passes < maxPasses
+	return !c.recalled && c.promise >= c.tolerance() && c.passes < maxPasses
 }
 
-// advance follows a pass. It accepts the trial point if it costs less than the
-// best one, and steps on from there. Otherwise it shortens the step that led there.
-func (c *climber) advance() {
+// advance follows a pass, which found q at the trial point. It accepts that point
+// if it costs less than the best one, and steps on from there. Otherwise it
+// shortens the step that led there.
+func (c *climber) advance(q *quadratic) {
 	c.passes++
 	step := c.trial.x.minus(&c.best.x)
 	if !(c.trial.cost < c.best.cost) {
 		c.retreat(&step)
 		return
 	}
-	q := quadratic{g: c.trial.gradient, h: c.info}
 	if c.promise < nearPeak {
 		q.learn(&step, c.trial.gradient.minus(&c.best.gradient))
 	}
 	c.best = c.trial
-	c.trial.x, c.promise = c.spec.next(&c.best.x, &q)
+	c.trial.x, c.promise = c.spec.next(&c.best.x, q)
 }
 
 // retreat goes to the lowest point of the parabola through both costs that has

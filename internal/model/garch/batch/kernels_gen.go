@@ -4,25 +4,33 @@ package batch
 
 import "math"
 
-// filters are eight runs of the variance recursion, with the sums that a
-// likelihood needs. tools/kernelgen/garch.go defines each field.
+// filters are eight runs of a recursion, with the sums that a likelihood
+// needs. tools/kernelgen/garch*.go define each field.
 type filters struct {
-	scale         [8]float64
-	k             [8]float64
-	typical       [8]float64
-	variance      [8]float64
-	excess        [8]float64
-	pull          [8]float64
-	precision     [8]float64
-	variances     [8]float64
-	variancesTwos [8]float64
-	shares        [8]float64
-	sharesTwos    [8]float64
-	theta         [5][8]float64
-	slope         [5][8]float64
-	score         [5][8]float64
-	level         [5][8]float64
-	info          [5][5][8]float64
+	scale          [8]float64
+	state          [8]float64
+	precision      [8]float64
+	precisions     [8]float64
+	precisionsTwos [8]float64
+	excess         [8]float64
+	pull           [8]float64
+	k              [8]float64
+	typical        [8]float64
+	shares         [8]float64
+	sharesTwos     [8]float64
+	shift          [8]float64
+	spread         [8]float64
+	left           [8]float64
+	right          [8]float64
+	gain           [8]float64
+	lean           [8]float64
+	reach          [8]float64
+	root           [8]float64
+	theta          [5][8]float64
+	slope          [5][8]float64
+	score          [5][8]float64
+	level          [5][8]float64
+	info           [5][5][8]float64
 }
 
 // deviations are each lane's sums of x − centre, and its largest size.
@@ -33,523 +41,636 @@ type deviations struct {
 	largest [8]float64
 }
 
-func normalGARCHPortable(lane int, f *filters, wanted int, u []float64, y []float64, n int) {
-	v6 := float64(6.755399441055744e+15)
-	v26 := uint64(0x8000000000000000)
-	v31 := float64(1)
-	v35 := float64(-1)
-	v59 := uint64(0x3ff)
-	v61 := uint64(0xfffffffffffff)
-	v63 := uint64(0x3ff0000000000000)
-	v1 := f.scale[lane]
-	v2 := f.variance[lane]
-	v3 := f.variances[lane]
-	v4 := f.variancesTwos[lane]
-	v5 := v3
-	v7 := v4 + v6
-	v8 := math.Float64bits(v7)
-	v9 := v8
-	v10 := f.excess[lane]
-	v11 := f.pull[lane]
-	v12 := f.precision[lane]
-	v13 := f.theta[0][lane]
-	v14 := f.slope[0][lane]
-	v15 := f.score[0][lane]
-	v16 := f.theta[1][lane]
-	v17 := f.slope[1][lane]
-	v18 := f.score[1][lane]
-	v19 := f.theta[2][lane]
-	v20 := f.slope[2][lane]
-	v21 := f.score[2][lane]
-	v22 := f.theta[4][lane]
-	v23 := f.slope[4][lane]
-	v24 := f.score[4][lane]
-	v25 := math.Float64bits(v13)
-	v27 := v25 ^ v26
-	v28 := math.Float64frombits(v27)
+func recurGARCHPortable(lane int, f *filters, wanted int, table []float64, y []float64, n int) {
+	v12 := uint64(0x8000000000000000)
+	v17 := float64(1)
+	v1 := f.state[lane]
+	v2 := f.theta[0][lane]
+	v3 := f.slope[0][lane]
+	v4 := f.theta[1][lane]
+	v5 := f.slope[1][lane]
+	v6 := f.theta[2][lane]
+	v7 := f.slope[2][lane]
+	v8 := f.theta[4][lane]
+	v9 := f.slope[4][lane]
+	v10 := f.scale[lane]
+	v11 := math.Float64bits(v2)
+	v13 := v11 ^ v12
+	v14 := math.Float64frombits(v13)
 	for i1 := 0; i1 < n; i1++ {
-		v29 := y[i1]
-		v30 := math.FMA(v29, v1, v28)
-		v32 := float64(v31 / v2)
-		v33 := float64(v30 * v32)
-		v34 := v11 + v33
-		v11 = v34
-		v36 := math.FMA(v33, v30, v35)
-		v37 := float64(v5 * v2)
+		v15 := y[i1]
+		v16 := math.FMA(v15, v10, v14)
+		table[(i1*7+5)*8+lane] = v16
+		v18 := float64(v17 / v1)
+		v19 := float64(v3 * v18)
+		table[(i1*7)*8+lane] = v19
+		v20 := float64(v5 * v18)
+		table[(i1*7+1)*8+lane] = v20
+		v21 := float64(v7 * v18)
+		table[(i1*7+2)*8+lane] = v21
+		v22 := float64(v9 * v18)
+		table[(i1*7+4)*8+lane] = v22
+		table[(i1*7+6)*8+lane] = v18
+		v23 := float64(v16 * v16)
+		v24 := math.FMA(v8, v7, v23)
+		v7 = v24
+		v25 := float64(v16 * v6)
+		v26 := math.FMA(v8, v3, v25)
+		v3 = v26
+		v27 := math.FMA(v8, v5, v17)
+		v5 = v27
+		v28 := math.FMA(v8, v9, v1)
+		v9 = v28
+		v29 := math.FMA(v25, v16, v4)
+		v30 := math.FMA(v8, v1, v29)
+		v1 = v30
+	}
+	f.state[lane] = v1
+	f.slope[0][lane] = v3
+	f.slope[1][lane] = v5
+	f.slope[2][lane] = v7
+	f.slope[4][lane] = v9
+}
+
+func recurGJRPortable(lane int, f *filters, wanted int, table []float64, y []float64, n int) {
+	v14 := uint64(0x8000000000000000)
+	v19 := float64(1)
+	v27 := float64(0)
+	v1 := f.state[lane]
+	v2 := f.theta[0][lane]
+	v3 := f.slope[0][lane]
+	v4 := f.theta[1][lane]
+	v5 := f.slope[1][lane]
+	v6 := f.theta[2][lane]
+	v7 := f.slope[2][lane]
+	v8 := f.theta[3][lane]
+	v9 := f.slope[3][lane]
+	v10 := f.theta[4][lane]
+	v11 := f.slope[4][lane]
+	v12 := f.scale[lane]
+	v13 := math.Float64bits(v2)
+	v15 := v13 ^ v14
+	v16 := math.Float64frombits(v15)
+	for i1 := 0; i1 < n; i1++ {
+		v17 := y[i1]
+		v18 := math.FMA(v17, v12, v16)
+		table[(i1*7+5)*8+lane] = v18
+		v20 := float64(v19 / v1)
+		v21 := float64(v3 * v20)
+		table[(i1*7)*8+lane] = v21
+		v22 := float64(v5 * v20)
+		table[(i1*7+1)*8+lane] = v22
+		v23 := float64(v7 * v20)
+		table[(i1*7+2)*8+lane] = v23
+		v24 := float64(v9 * v20)
+		table[(i1*7+3)*8+lane] = v24
+		v25 := float64(v11 * v20)
+		table[(i1*7+4)*8+lane] = v25
+		table[(i1*7+6)*8+lane] = v20
+		v26 := float64(v18 * v18)
+		v28 := v18 < v27
+		v29 := v27
+		if v28 {
+			v29 = v26
+		}
+		v30 := v26 - v29
+		v31 := math.FMA(v10, v7, v30)
+		v7 = v31
+		v32 := math.FMA(v10, v9, v29)
+		v9 = v32
+		v33 := v6
+		if v28 {
+			v33 = v8
+		}
+		v34 := v33 + v33
+		v35 := float64(v34 * v18)
+		v36 := math.FMA(v10, v3, v35)
+		v3 = v36
+		v37 := math.FMA(v10, v5, v19)
 		v5 = v37
-		v38 := v10 + v36
-		v10 = v38
-		v39 := v12 + v32
-		v12 = v39
-		v40 := float64(v14 * v32)
-		v41 := math.FMA(v36, v40, v15)
-		v15 = v41
-		u[(i1*5)*8+lane] = v40
-		v42 := float64(v17 * v32)
-		v43 := math.FMA(v36, v42, v18)
-		v18 = v43
-		u[(i1*5+1)*8+lane] = v42
-		v44 := float64(v20 * v32)
-		v45 := math.FMA(v36, v44, v21)
-		v21 = v45
-		u[(i1*5+2)*8+lane] = v44
-		v46 := float64(v23 * v32)
-		v47 := math.FMA(v36, v46, v24)
-		v24 = v47
-		u[(i1*5+4)*8+lane] = v46
-		v48 := float64(v30 * v19)
-		v49 := float64(v30 * v30)
-		v50 := math.FMA(v22, v20, v49)
-		v20 = v50
-		v51 := math.FMA(v22, v14, v48)
-		v14 = v51
-		v52 := math.FMA(v22, v17, v31)
-		v17 = v52
-		v53 := math.FMA(v22, v23, v2)
-		v23 = v53
-		v54 := math.FMA(v48, v30, v16)
-		v55 := math.FMA(v22, v2, v54)
-		v2 = v55
-		if i1&15 == 0 {
-			v56 := math.Float64bits(v5)
-			v57 := v56 >> 52
-			v58 := v9 + v57
-			v60 := v58 - v59
-			v9 = v60
-			v62 := v56 & v61
-			v64 := v62 | v63
-			v65 := math.Float64frombits(v64)
-			v5 = v65
-		}
+		v38 := math.FMA(v10, v11, v1)
+		v11 = v38
+		v39 := math.FMA(v35, v18, v4)
+		v40 := math.FMA(v10, v1, v39)
+		v1 = v40
 	}
-	f.variance[lane] = v2
-	f.variances[lane] = v5
-	v66 := math.Float64frombits(v9)
-	v67 := v66 - v6
-	f.variancesTwos[lane] = v67
-	f.excess[lane] = v10
-	f.pull[lane] = v11
-	f.precision[lane] = v12
-	f.slope[0][lane] = v14
-	f.score[0][lane] = v15
-	f.slope[1][lane] = v17
-	f.score[1][lane] = v18
-	f.slope[2][lane] = v20
-	f.score[2][lane] = v21
-	f.slope[4][lane] = v23
-	f.score[4][lane] = v24
+	f.state[lane] = v1
+	f.slope[0][lane] = v3
+	f.slope[1][lane] = v5
+	f.slope[2][lane] = v7
+	f.slope[3][lane] = v9
+	f.slope[4][lane] = v11
 }
 
-func normalGJRPortable(lane int, f *filters, wanted int, u []float64, y []float64, n int) {
+func recurTGARCHPortable(lane int, f *filters, wanted int, table []float64, y []float64, n int) {
+	v14 := uint64(0x8000000000000000)
+	v19 := float64(1)
+	v28 := uint64(0x7fffffffffffffff)
+	v31 := float64(0)
+	v1 := f.state[lane]
+	v2 := f.theta[0][lane]
+	v3 := f.slope[0][lane]
+	v4 := f.theta[1][lane]
+	v5 := f.slope[1][lane]
+	v6 := f.theta[2][lane]
+	v7 := f.slope[2][lane]
+	v8 := f.theta[3][lane]
+	v9 := f.slope[3][lane]
+	v10 := f.theta[4][lane]
+	v11 := f.slope[4][lane]
+	v12 := f.scale[lane]
+	v13 := math.Float64bits(v2)
+	v15 := v13 ^ v14
+	v16 := math.Float64frombits(v15)
+	for i1 := 0; i1 < n; i1++ {
+		v17 := y[i1]
+		v18 := math.FMA(v17, v12, v16)
+		table[(i1*7+5)*8+lane] = v18
+		v20 := float64(v19 / v1)
+		v21 := float64(v3 * v20)
+		table[(i1*7)*8+lane] = v21
+		v22 := float64(v5 * v20)
+		table[(i1*7+1)*8+lane] = v22
+		v23 := float64(v7 * v20)
+		table[(i1*7+2)*8+lane] = v23
+		v24 := float64(v9 * v20)
+		table[(i1*7+3)*8+lane] = v24
+		v25 := float64(v11 * v20)
+		table[(i1*7+4)*8+lane] = v25
+		v26 := float64(v20 * v20)
+		table[(i1*7+6)*8+lane] = v26
+		v27 := math.Float64bits(v18)
+		v29 := v27 & v28
+		v30 := math.Float64frombits(v29)
+		v32 := v18 < v31
+		v33 := v31
+		if v32 {
+			v33 = v30
+		}
+		v34 := v30 - v33
+		v35 := math.FMA(v10, v7, v34)
+		v7 = v35
+		v36 := math.FMA(v10, v9, v33)
+		v9 = v36
+		v37 := v6
+		if v32 {
+			v37 = v8
+		}
+		v38 := v37 + v37
+		v39 := v18 < v31
+		v40 := math.Float64bits(v38)
+		v41 := v40 ^ v14
+		v42 := math.Float64frombits(v41)
+		v43 := v38
+		if v39 {
+			v43 = v42
+		}
+		v44 := math.FMA(v10, v3, v43)
+		v3 = v44
+		v45 := math.FMA(v10, v5, v19)
+		v5 = v45
+		v46 := math.FMA(v10, v11, v1)
+		v11 = v46
+		v47 := math.FMA(v43, v18, v4)
+		v48 := math.FMA(v10, v1, v47)
+		v1 = v48
+	}
+	f.state[lane] = v1
+	f.slope[0][lane] = v3
+	f.slope[1][lane] = v5
+	f.slope[2][lane] = v7
+	f.slope[3][lane] = v9
+	f.slope[4][lane] = v11
+}
+
+func recurEGARCHPortable(lane int, f *filters, wanted int, table []float64, y []float64, n int) {
+	v14 := uint64(0x8000000000000000)
+	v19 := float64(0.7978845608028654)
+	v20 := float64(0)
+	v27 := float64(6.755399441056767e+15)
+	v28 := float64(-0.7213475204444817)
+	v31 := float64(1.3862943611198906)
+	v33 := float64(1)
+	v34 := float64(-0.5)
+	v35 := float64(0.125)
+	v36 := float64(-0.020833333333333332)
+	v37 := float64(0.0026041666666666665)
+	v38 := float64(-0.00026041666666666666)
+	v39 := float64(2.170138888888889e-05)
+	v40 := float64(-1.5500992063492063e-06)
+	v41 := float64(9.68812003968254e-08)
+	v42 := float64(-5.382288910934745e-09)
+	v43 := float64(2.691144455467372e-10)
+	v44 := float64(-1.2232474797578965e-11)
+	v65 := float64(0.5)
+	v70 := uint64(0x7fffffffffffffff)
+	v81 := float64(30)
+	v83 := float64(-30)
+	v1 := f.state[lane]
+	v2 := f.theta[0][lane]
+	v3 := f.slope[0][lane]
+	v4 := f.theta[1][lane]
+	v5 := f.slope[1][lane]
+	v6 := f.theta[2][lane]
+	v7 := f.slope[2][lane]
+	v8 := f.theta[3][lane]
+	v9 := f.slope[3][lane]
+	v10 := f.theta[4][lane]
+	v11 := f.slope[4][lane]
+	v12 := f.scale[lane]
+	v13 := math.Float64bits(v2)
+	v15 := v13 ^ v14
+	v16 := math.Float64frombits(v15)
+	for i1 := 0; i1 < n; i1++ {
+		v17 := y[i1]
+		v18 := math.FMA(v17, v12, v16)
+		table[(i1*7+5)*8+lane] = v18
+		v21 := v18 < v20
+		v22 := v8 - v6
+		v23 := v8 + v6
+		v24 := v23
+		if v21 {
+			v24 = v22
+		}
+		v25 := math.FMA(-v6, v19, v4)
+		v26 := math.FMA(v10, v1, v25)
+		v29 := math.FMA(v1, v28, v27)
+		v30 := v29 - v27
+		v32 := math.FMA(v30, v31, v1)
+		v45 := math.FMA(v34, v32, v33)
+		v46 := math.FMA(v36, v32, v35)
+		v47 := math.FMA(v38, v32, v37)
+		v48 := math.FMA(v40, v32, v39)
+		v49 := math.FMA(v42, v32, v41)
+		v50 := math.FMA(v44, v32, v43)
+		v51 := float64(v32 * v32)
+		v52 := math.FMA(v46, v51, v45)
+		v53 := math.FMA(v48, v51, v47)
+		v54 := math.FMA(v50, v51, v49)
+		v55 := float64(v51 * v51)
+		v56 := math.FMA(v53, v55, v52)
+		v57 := float64(v55 * v55)
+		v58 := math.FMA(v54, v57, v56)
+		v59 := math.Float64bits(v29)
+		v60 := v59 << 52
+		v61 := math.Float64frombits(v60)
+		v62 := float64(v58 * v61)
+		v63 := float64(v18 * v62)
+		v64 := float64(v62 * v62)
+		table[(i1*7+6)*8+lane] = v64
+		v66 := float64(v24 * v65)
+		v67 := math.FMA(-v66, v63, v10)
+		v68 := float64(v24 * v62)
+		v69 := math.Float64bits(v63)
+		v71 := v69 & v70
+		v72 := math.Float64frombits(v71)
+		v73 := v72 - v19
+		table[(i1*7)*8+lane] = v3
+		v74 := math.FMA(v67, v3, v68)
+		v3 = v74
+		table[(i1*7+1)*8+lane] = v5
+		v75 := math.FMA(v67, v5, v33)
+		v5 = v75
+		table[(i1*7+2)*8+lane] = v7
+		v76 := math.FMA(v67, v7, v73)
+		v7 = v76
+		table[(i1*7+3)*8+lane] = v9
+		v77 := math.FMA(v67, v9, v63)
+		v9 = v77
+		table[(i1*7+4)*8+lane] = v11
+		v78 := math.FMA(v67, v11, v1)
+		v11 = v78
+		v79 := float64(v24 * v18)
+		v80 := math.FMA(v79, v62, v26)
+		v82 := v81
+		if v80 < v81 {
+			v82 = v80
+		}
+		v84 := v83
+		if v82 > v83 {
+			v84 = v82
+		}
+		v1 = v84
+	}
+	f.state[lane] = v1
+	f.slope[0][lane] = v3
+	f.slope[1][lane] = v5
+	f.slope[2][lane] = v7
+	f.slope[3][lane] = v9
+	f.slope[4][lane] = v11
+}
+
+func scoreNormalPortable(lane int, f *filters, wanted int, table []float64, n int) {
+	v4 := float64(6.755399441055744e+15)
+	v21 := float64(-1)
+	v38 := uint64(0x3ff)
+	v40 := uint64(0xfffffffffffff)
+	v42 := uint64(0x3ff0000000000000)
+	v1 := f.precisions[lane]
+	v2 := f.precisionsTwos[lane]
+	v3 := v1
+	v5 := v2 + v4
+	v6 := math.Float64bits(v5)
+	v7 := v6
+	v8 := f.precision[lane]
+	v9 := f.excess[lane]
+	v10 := f.pull[lane]
+	v11 := f.score[0][lane]
+	v12 := f.score[1][lane]
+	v13 := f.score[2][lane]
+	v14 := f.score[3][lane]
+	v15 := f.score[4][lane]
+	for i1 := 0; i1 < n; i1++ {
+		v16 := table[(i1*7+6)*8+lane]
+		v17 := float64(v3 * v16)
+		v3 = v17
+		v18 := v8 + v16
+		v8 = v18
+		v19 := table[(i1*7+5)*8+lane]
+		v20 := float64(v19 * v16)
+		v22 := math.FMA(v20, v19, v21)
+		v23 := v9 + v22
+		v9 = v23
+		v24 := v10 + v20
+		v10 = v24
+		v25 := table[(i1*7)*8+lane]
+		v26 := math.FMA(v22, v25, v11)
+		v11 = v26
+		v27 := table[(i1*7+1)*8+lane]
+		v28 := math.FMA(v22, v27, v12)
+		v12 = v28
+		v29 := table[(i1*7+2)*8+lane]
+		v30 := math.FMA(v22, v29, v13)
+		v13 = v30
+		v31 := table[(i1*7+3)*8+lane]
+		v32 := math.FMA(v22, v31, v14)
+		v14 = v32
+		v33 := table[(i1*7+4)*8+lane]
+		v34 := math.FMA(v22, v33, v15)
+		v15 = v34
+		if i1&15 == 0 {
+			v35 := math.Float64bits(v3)
+			v36 := v35 >> 52
+			v37 := v7 + v36
+			v39 := v37 - v38
+			v7 = v39
+			v41 := v35 & v40
+			v43 := v41 | v42
+			v44 := math.Float64frombits(v43)
+			v3 = v44
+		}
+	}
+	f.precisions[lane] = v3
+	v45 := math.Float64frombits(v7)
+	v46 := v45 - v4
+	f.precisionsTwos[lane] = v46
+	f.precision[lane] = v8
+	f.excess[lane] = v9
+	f.pull[lane] = v10
+	f.score[0][lane] = v11
+	f.score[1][lane] = v12
+	f.score[2][lane] = v13
+	f.score[3][lane] = v14
+	f.score[4][lane] = v15
+}
+
+func scoreStudentPortable(lane int, f *filters, wanted int, table []float64, n int) {
 	v6 := float64(6.755399441055744e+15)
-	v29 := uint64(0x8000000000000000)
-	v34 := float64(1)
-	v38 := float64(-1)
-	v54 := uint64(0x7fffffffffffffff)
-	v73 := uint64(0x3ff)
-	v75 := uint64(0xfffffffffffff)
-	v77 := uint64(0x3ff0000000000000)
-	v1 := f.scale[lane]
-	v2 := f.variance[lane]
-	v3 := f.variances[lane]
-	v4 := f.variancesTwos[lane]
+	v28 := float64(1)
+	v51 := uint64(0x3ff)
+	v53 := uint64(0xfffffffffffff)
+	v55 := uint64(0x3ff0000000000000)
+	v1 := f.k[lane]
+	v2 := f.typical[lane]
+	v3 := f.shares[lane]
+	v4 := f.sharesTwos[lane]
 	v5 := v3
 	v7 := v4 + v6
 	v8 := math.Float64bits(v7)
 	v9 := v8
-	v10 := f.excess[lane]
-	v11 := f.pull[lane]
-	v12 := f.precision[lane]
-	v13 := f.theta[0][lane]
-	v14 := f.slope[0][lane]
-	v15 := f.score[0][lane]
-	v16 := f.theta[1][lane]
-	v17 := f.slope[1][lane]
-	v18 := f.score[1][lane]
-	v19 := f.theta[2][lane]
-	v20 := f.slope[2][lane]
+	v10 := f.precisions[lane]
+	v11 := f.precisionsTwos[lane]
+	v12 := v10
+	v13 := v11 + v6
+	v14 := math.Float64bits(v13)
+	v15 := v14
+	v16 := f.precision[lane]
+	v17 := f.excess[lane]
+	v18 := f.pull[lane]
+	v19 := f.score[0][lane]
+	v20 := f.score[1][lane]
 	v21 := f.score[2][lane]
-	v22 := f.theta[3][lane]
-	v23 := f.slope[3][lane]
-	v24 := f.score[3][lane]
-	v25 := f.theta[4][lane]
-	v26 := f.slope[4][lane]
-	v27 := f.score[4][lane]
-	v28 := math.Float64bits(v13)
-	v30 := v28 ^ v29
-	v31 := math.Float64frombits(v30)
+	v22 := f.score[3][lane]
+	v23 := f.score[4][lane]
 	for i1 := 0; i1 < n; i1++ {
-		v32 := y[i1]
-		v33 := math.FMA(v32, v1, v31)
-		v35 := float64(v34 / v2)
-		v36 := float64(v33 * v35)
-		v37 := v11 + v36
-		v11 = v37
-		v39 := math.FMA(v36, v33, v38)
-		v40 := float64(v5 * v2)
-		v5 = v40
-		v41 := v10 + v39
-		v10 = v41
-		v42 := v12 + v35
-		v12 = v42
-		v43 := float64(v14 * v35)
-		v44 := math.FMA(v39, v43, v15)
-		v15 = v44
-		u[(i1*5)*8+lane] = v43
-		v45 := float64(v17 * v35)
-		v46 := math.FMA(v39, v45, v18)
-		v18 = v46
-		u[(i1*5+1)*8+lane] = v45
-		v47 := float64(v20 * v35)
-		v48 := math.FMA(v39, v47, v21)
-		v21 = v48
-		u[(i1*5+2)*8+lane] = v47
-		v49 := float64(v23 * v35)
-		v50 := math.FMA(v39, v49, v24)
-		v24 = v50
-		u[(i1*5+3)*8+lane] = v49
-		v51 := float64(v26 * v35)
-		v52 := math.FMA(v39, v51, v27)
-		v27 = v52
-		u[(i1*5+4)*8+lane] = v51
-		v53 := math.Float64bits(v33)
-		v55 := v53 & v54
-		v56 := math.Float64frombits(v55)
-		v57 := v33 + v56
-		v58 := v33 - v56
-		v59 := float64(v57 * v19)
-		v60 := math.FMA(v58, v22, v59)
-		v61 := float64(v57 * v33)
-		v62 := math.FMA(v25, v20, v61)
-		v20 = v62
-		v63 := float64(v58 * v33)
-		v64 := math.FMA(v25, v23, v63)
-		v23 = v64
-		v65 := math.FMA(v25, v14, v60)
-		v14 = v65
-		v66 := math.FMA(v25, v17, v34)
-		v17 = v66
-		v67 := math.FMA(v25, v26, v2)
-		v26 = v67
-		v68 := math.FMA(v60, v33, v16)
-		v69 := math.FMA(v25, v2, v68)
-		v2 = v69
+		v24 := table[(i1*7+6)*8+lane]
+		v25 := float64(v12 * v24)
+		v12 = v25
+		v26 := v16 + v24
+		v16 = v26
+		v27 := table[(i1*7+5)*8+lane]
+		v29 := float64(v27 * v24)
+		v30 := float64(v27 * v1)
+		v31 := math.FMA(v30, v29, v28)
+		v32 := float64(v28 / v31)
+		v33 := float64(v5 * v32)
+		v5 = v33
+		v34 := v2 - v32
+		v35 := float64(v29 * v32)
+		v36 := v17 + v34
+		v17 = v36
+		v37 := v18 + v35
+		v18 = v37
+		v38 := table[(i1*7)*8+lane]
+		v39 := math.FMA(v34, v38, v19)
+		v19 = v39
+		v40 := table[(i1*7+1)*8+lane]
+		v41 := math.FMA(v34, v40, v20)
+		v20 = v41
+		v42 := table[(i1*7+2)*8+lane]
+		v43 := math.FMA(v34, v42, v21)
+		v21 = v43
+		v44 := table[(i1*7+3)*8+lane]
+		v45 := math.FMA(v34, v44, v22)
+		v22 = v45
+		v46 := table[(i1*7+4)*8+lane]
+		v47 := math.FMA(v34, v46, v23)
+		v23 = v47
 		if i1&15 == 0 {
-			v70 := math.Float64bits(v5)
-			v71 := v70 >> 52
-			v72 := v9 + v71
-			v74 := v72 - v73
-			v9 = v74
-			v76 := v70 & v75
-			v78 := v76 | v77
-			v79 := math.Float64frombits(v78)
-			v5 = v79
+			v48 := math.Float64bits(v5)
+			v49 := v48 >> 52
+			v50 := v9 + v49
+			v52 := v50 - v51
+			v9 = v52
+			v54 := v48 & v53
+			v56 := v54 | v55
+			v57 := math.Float64frombits(v56)
+			v5 = v57
+			v58 := math.Float64bits(v12)
+			v59 := v58 >> 52
+			v60 := v15 + v59
+			v61 := v60 - v51
+			v15 = v61
+			v62 := v58 & v53
+			v63 := v62 | v55
+			v64 := math.Float64frombits(v63)
+			v12 = v64
 		}
 	}
-	f.variance[lane] = v2
-	f.variances[lane] = v5
-	v80 := math.Float64frombits(v9)
-	v81 := v80 - v6
-	f.variancesTwos[lane] = v81
-	f.excess[lane] = v10
-	f.pull[lane] = v11
-	f.precision[lane] = v12
-	f.slope[0][lane] = v14
-	f.score[0][lane] = v15
-	f.slope[1][lane] = v17
-	f.score[1][lane] = v18
-	f.slope[2][lane] = v20
+	f.shares[lane] = v5
+	v65 := math.Float64frombits(v9)
+	v66 := v65 - v6
+	f.sharesTwos[lane] = v66
+	f.precisions[lane] = v12
+	v67 := math.Float64frombits(v15)
+	v68 := v67 - v6
+	f.precisionsTwos[lane] = v68
+	f.precision[lane] = v16
+	f.excess[lane] = v17
+	f.pull[lane] = v18
+	f.score[0][lane] = v19
+	f.score[1][lane] = v20
 	f.score[2][lane] = v21
-	f.slope[3][lane] = v23
-	f.score[3][lane] = v24
-	f.slope[4][lane] = v26
-	f.score[4][lane] = v27
+	f.score[3][lane] = v22
+	f.score[4][lane] = v23
 }
 
-func studentGARCHPortable(lane int, f *filters, wanted int, u []float64, y []float64, n int) {
+func scoreSkewedPortable(lane int, f *filters, wanted int, table []float64, n int) {
 	v6 := float64(6.755399441055744e+15)
-	v34 := uint64(0x8000000000000000)
-	v39 := float64(1)
-	v70 := uint64(0x3ff)
-	v72 := uint64(0xfffffffffffff)
-	v74 := uint64(0x3ff0000000000000)
-	v1 := f.scale[lane]
-	v2 := f.variance[lane]
-	v3 := f.variances[lane]
-	v4 := f.variancesTwos[lane]
+	v35 := float64(1)
+	v40 := float64(0)
+	v52 := uint64(0x7fffffffffffffff)
+	v58 := float64(-1)
+	v76 := uint64(0x3ff)
+	v78 := uint64(0xfffffffffffff)
+	v80 := uint64(0x3ff0000000000000)
+	v1 := f.k[lane]
+	v2 := f.gain[lane]
+	v3 := f.shares[lane]
+	v4 := f.sharesTwos[lane]
 	v5 := v3
 	v7 := v4 + v6
 	v8 := math.Float64bits(v7)
 	v9 := v8
-	v10 := f.excess[lane]
-	v11 := f.pull[lane]
-	v12 := f.precision[lane]
-	v13 := f.k[lane]
-	v14 := f.typical[lane]
-	v15 := f.shares[lane]
-	v16 := f.sharesTwos[lane]
-	v17 := v15
-	v18 := v16 + v6
-	v19 := math.Float64bits(v18)
-	v20 := v19
-	v21 := f.theta[0][lane]
-	v22 := f.slope[0][lane]
-	v23 := f.score[0][lane]
-	v24 := f.theta[1][lane]
-	v25 := f.slope[1][lane]
-	v26 := f.score[1][lane]
-	v27 := f.theta[2][lane]
-	v28 := f.slope[2][lane]
-	v29 := f.score[2][lane]
-	v30 := f.theta[4][lane]
-	v31 := f.slope[4][lane]
-	v32 := f.score[4][lane]
-	v33 := math.Float64bits(v21)
-	v35 := v33 ^ v34
-	v36 := math.Float64frombits(v35)
+	v10 := f.shift[lane]
+	v11 := f.spread[lane]
+	v12 := f.left[lane]
+	v13 := f.right[lane]
+	v14 := f.lean[lane]
+	v15 := f.reach[lane]
+	v16 := f.root[lane]
+	v17 := f.precisions[lane]
+	v18 := f.precisionsTwos[lane]
+	v19 := v17
+	v20 := v18 + v6
+	v21 := math.Float64bits(v20)
+	v22 := v21
+	v23 := f.precision[lane]
+	v24 := f.excess[lane]
+	v25 := f.pull[lane]
+	v26 := f.score[0][lane]
+	v27 := f.score[1][lane]
+	v28 := f.score[2][lane]
+	v29 := f.score[3][lane]
+	v30 := f.score[4][lane]
 	for i1 := 0; i1 < n; i1++ {
-		v37 := y[i1]
-		v38 := math.FMA(v37, v1, v36)
-		v40 := float64(v39 / v2)
-		v41 := float64(v38 * v13)
-		v42 := math.FMA(v41, v38, v2)
-		v43 := float64(v39 / v42)
-		v44 := float64(v2 * v43)
-		v45 := math.FMA(v38, v43, v11)
-		v11 = v45
-		v46 := float64(v17 * v44)
-		v17 = v46
-		v47 := v14 - v44
-		v48 := float64(v5 * v2)
-		v5 = v48
-		v49 := v10 + v47
-		v10 = v49
-		v50 := v12 + v40
-		v12 = v50
-		v51 := float64(v22 * v40)
-		v52 := math.FMA(v47, v51, v23)
-		v23 = v52
-		u[(i1*5)*8+lane] = v51
-		v53 := float64(v25 * v40)
-		v54 := math.FMA(v47, v53, v26)
-		v26 = v54
-		u[(i1*5+1)*8+lane] = v53
-		v55 := float64(v28 * v40)
-		v56 := math.FMA(v47, v55, v29)
-		v29 = v56
-		u[(i1*5+2)*8+lane] = v55
-		v57 := float64(v31 * v40)
-		v58 := math.FMA(v47, v57, v32)
-		v32 = v58
-		u[(i1*5+4)*8+lane] = v57
-		v59 := float64(v38 * v27)
-		v60 := float64(v38 * v38)
-		v61 := math.FMA(v30, v28, v60)
-		v28 = v61
-		v62 := math.FMA(v30, v22, v59)
-		v22 = v62
-		v63 := math.FMA(v30, v25, v39)
-		v25 = v63
-		v64 := math.FMA(v30, v31, v2)
-		v31 = v64
-		v65 := math.FMA(v59, v38, v24)
-		v66 := math.FMA(v30, v2, v65)
-		v2 = v66
+		v31 := table[(i1*7+6)*8+lane]
+		v32 := float64(v19 * v31)
+		v19 = v32
+		v33 := v23 + v31
+		v23 = v33
+		v34 := table[(i1*7+5)*8+lane]
+		v36 := math.Sqrt(v31)
+		v37 := v16 + v36
+		v16 = v37
+		v38 := float64(v34 * v36)
+		v39 := math.FMA(v38, v11, v10)
+		v41 := v39 < v40
+		v42 := v13
+		if v41 {
+			v42 = v12
+		}
+		v43 := float64(v39 * v42)
+		v44 := float64(v43 * v1)
+		v45 := math.FMA(v44, v43, v35)
+		v46 := float64(v35 / v45)
+		v47 := float64(v5 * v46)
+		v5 = v47
+		v48 := float64(v43 * v42)
+		v49 := float64(v48 * v46)
+		v50 := v14 + v49
+		v14 = v50
+		v51 := math.Float64bits(v43)
+		v53 := v51 & v52
+		v54 := math.Float64frombits(v53)
+		v55 := float64(v49 * v54)
+		v56 := v15 + v55
+		v15 = v56
+		v57 := float64(v38 * v2)
+		v59 := math.FMA(v57, v49, v58)
+		v60 := float64(v49 * v36)
+		v61 := v24 + v59
+		v24 = v61
+		v62 := v25 + v60
+		v25 = v62
+		v63 := table[(i1*7)*8+lane]
+		v64 := math.FMA(v59, v63, v26)
+		v26 = v64
+		v65 := table[(i1*7+1)*8+lane]
+		v66 := math.FMA(v59, v65, v27)
+		v27 = v66
+		v67 := table[(i1*7+2)*8+lane]
+		v68 := math.FMA(v59, v67, v28)
+		v28 = v68
+		v69 := table[(i1*7+3)*8+lane]
+		v70 := math.FMA(v59, v69, v29)
+		v29 = v70
+		v71 := table[(i1*7+4)*8+lane]
+		v72 := math.FMA(v59, v71, v30)
+		v30 = v72
 		if i1&15 == 0 {
-			v67 := math.Float64bits(v5)
-			v68 := v67 >> 52
-			v69 := v9 + v68
-			v71 := v69 - v70
-			v9 = v71
-			v73 := v67 & v72
-			v75 := v73 | v74
-			v76 := math.Float64frombits(v75)
-			v5 = v76
-			v77 := math.Float64bits(v17)
-			v78 := v77 >> 52
-			v79 := v20 + v78
-			v80 := v79 - v70
-			v20 = v80
-			v81 := v77 & v72
-			v82 := v81 | v74
-			v83 := math.Float64frombits(v82)
-			v17 = v83
+			v73 := math.Float64bits(v5)
+			v74 := v73 >> 52
+			v75 := v9 + v74
+			v77 := v75 - v76
+			v9 = v77
+			v79 := v73 & v78
+			v81 := v79 | v80
+			v82 := math.Float64frombits(v81)
+			v5 = v82
+			v83 := math.Float64bits(v19)
+			v84 := v83 >> 52
+			v85 := v22 + v84
+			v86 := v85 - v76
+			v22 = v86
+			v87 := v83 & v78
+			v88 := v87 | v80
+			v89 := math.Float64frombits(v88)
+			v19 = v89
 		}
 	}
-	f.variance[lane] = v2
-	f.variances[lane] = v5
-	v84 := math.Float64frombits(v9)
-	v85 := v84 - v6
-	f.variancesTwos[lane] = v85
-	f.excess[lane] = v10
-	f.pull[lane] = v11
-	f.precision[lane] = v12
-	f.shares[lane] = v17
-	v86 := math.Float64frombits(v20)
-	v87 := v86 - v6
-	f.sharesTwos[lane] = v87
-	f.slope[0][lane] = v22
-	f.score[0][lane] = v23
-	f.slope[1][lane] = v25
-	f.score[1][lane] = v26
-	f.slope[2][lane] = v28
-	f.score[2][lane] = v29
-	f.slope[4][lane] = v31
-	f.score[4][lane] = v32
+	f.shares[lane] = v5
+	v90 := math.Float64frombits(v9)
+	v91 := v90 - v6
+	f.sharesTwos[lane] = v91
+	f.lean[lane] = v14
+	f.reach[lane] = v15
+	f.root[lane] = v16
+	f.precisions[lane] = v19
+	v92 := math.Float64frombits(v22)
+	v93 := v92 - v6
+	f.precisionsTwos[lane] = v93
+	f.precision[lane] = v23
+	f.excess[lane] = v24
+	f.pull[lane] = v25
+	f.score[0][lane] = v26
+	f.score[1][lane] = v27
+	f.score[2][lane] = v28
+	f.score[3][lane] = v29
+	f.score[4][lane] = v30
 }
 
-func studentGJRPortable(lane int, f *filters, wanted int, u []float64, y []float64, n int) {
-	v6 := float64(6.755399441055744e+15)
-	v37 := uint64(0x8000000000000000)
-	v42 := float64(1)
-	v65 := uint64(0x7fffffffffffffff)
-	v84 := uint64(0x3ff)
-	v86 := uint64(0xfffffffffffff)
-	v88 := uint64(0x3ff0000000000000)
-	v1 := f.scale[lane]
-	v2 := f.variance[lane]
-	v3 := f.variances[lane]
-	v4 := f.variancesTwos[lane]
-	v5 := v3
-	v7 := v4 + v6
-	v8 := math.Float64bits(v7)
-	v9 := v8
-	v10 := f.excess[lane]
-	v11 := f.pull[lane]
-	v12 := f.precision[lane]
-	v13 := f.k[lane]
-	v14 := f.typical[lane]
-	v15 := f.shares[lane]
-	v16 := f.sharesTwos[lane]
-	v17 := v15
-	v18 := v16 + v6
-	v19 := math.Float64bits(v18)
-	v20 := v19
-	v21 := f.theta[0][lane]
-	v22 := f.slope[0][lane]
-	v23 := f.score[0][lane]
-	v24 := f.theta[1][lane]
-	v25 := f.slope[1][lane]
-	v26 := f.score[1][lane]
-	v27 := f.theta[2][lane]
-	v28 := f.slope[2][lane]
-	v29 := f.score[2][lane]
-	v30 := f.theta[3][lane]
-	v31 := f.slope[3][lane]
-	v32 := f.score[3][lane]
-	v33 := f.theta[4][lane]
-	v34 := f.slope[4][lane]
-	v35 := f.score[4][lane]
-	v36 := math.Float64bits(v21)
-	v38 := v36 ^ v37
-	v39 := math.Float64frombits(v38)
-	for i1 := 0; i1 < n; i1++ {
-		v40 := y[i1]
-		v41 := math.FMA(v40, v1, v39)
-		v43 := float64(v42 / v2)
-		v44 := float64(v41 * v13)
-		v45 := math.FMA(v44, v41, v2)
-		v46 := float64(v42 / v45)
-		v47 := float64(v2 * v46)
-		v48 := math.FMA(v41, v46, v11)
-		v11 = v48
-		v49 := float64(v17 * v47)
-		v17 = v49
-		v50 := v14 - v47
-		v51 := float64(v5 * v2)
-		v5 = v51
-		v52 := v10 + v50
-		v10 = v52
-		v53 := v12 + v43
-		v12 = v53
-		v54 := float64(v22 * v43)
-		v55 := math.FMA(v50, v54, v23)
-		v23 = v55
-		u[(i1*5)*8+lane] = v54
-		v56 := float64(v25 * v43)
-		v57 := math.FMA(v50, v56, v26)
-		v26 = v57
-		u[(i1*5+1)*8+lane] = v56
-		v58 := float64(v28 * v43)
-		v59 := math.FMA(v50, v58, v29)
-		v29 = v59
-		u[(i1*5+2)*8+lane] = v58
-		v60 := float64(v31 * v43)
-		v61 := math.FMA(v50, v60, v32)
-		v32 = v61
-		u[(i1*5+3)*8+lane] = v60
-		v62 := float64(v34 * v43)
-		v63 := math.FMA(v50, v62, v35)
-		v35 = v63
-		u[(i1*5+4)*8+lane] = v62
-		v64 := math.Float64bits(v41)
-		v66 := v64 & v65
-		v67 := math.Float64frombits(v66)
-		v68 := v41 + v67
-		v69 := v41 - v67
-		v70 := float64(v68 * v27)
-		v71 := math.FMA(v69, v30, v70)
-		v72 := float64(v68 * v41)
-		v73 := math.FMA(v33, v28, v72)
-		v28 = v73
-		v74 := float64(v69 * v41)
-		v75 := math.FMA(v33, v31, v74)
-		v31 = v75
-		v76 := math.FMA(v33, v22, v71)
-		v22 = v76
-		v77 := math.FMA(v33, v25, v42)
-		v25 = v77
-		v78 := math.FMA(v33, v34, v2)
-		v34 = v78
-		v79 := math.FMA(v71, v41, v24)
-		v80 := math.FMA(v33, v2, v79)
-		v2 = v80
-		if i1&15 == 0 {
-			v81 := math.Float64bits(v5)
-			v82 := v81 >> 52
-			v83 := v9 + v82
-			v85 := v83 - v84
-			v9 = v85
-			v87 := v81 & v86
-			v89 := v87 | v88
-			v90 := math.Float64frombits(v89)
-			v5 = v90
-			v91 := math.Float64bits(v17)
-			v92 := v91 >> 52
-			v93 := v20 + v92
-			v94 := v93 - v84
-			v20 = v94
-			v95 := v91 & v86
-			v96 := v95 | v88
-			v97 := math.Float64frombits(v96)
-			v17 = v97
-		}
-	}
-	f.variance[lane] = v2
-	f.variances[lane] = v5
-	v98 := math.Float64frombits(v9)
-	v99 := v98 - v6
-	f.variancesTwos[lane] = v99
-	f.excess[lane] = v10
-	f.pull[lane] = v11
-	f.precision[lane] = v12
-	f.shares[lane] = v17
-	v100 := math.Float64frombits(v20)
-	v101 := v100 - v6
-	f.sharesTwos[lane] = v101
-	f.slope[0][lane] = v22
-	f.score[0][lane] = v23
-	f.slope[1][lane] = v25
-	f.score[1][lane] = v26
-	f.slope[2][lane] = v28
-	f.score[2][lane] = v29
-	f.slope[3][lane] = v31
-	f.score[3][lane] = v32
-	f.slope[4][lane] = v34
-	f.score[4][lane] = v35
-}
-
-func informGARCHPortable(lane int, f *filters, wanted int, u []float64, n int) {
+func informGARCHPortable(lane int, f *filters, wanted int, table []float64, n int) {
 	v1 := f.level[0][lane]
 	v2 := f.info[0][0][lane]
 	v3 := f.level[1][lane]
@@ -565,19 +686,19 @@ func informGARCHPortable(lane int, f *filters, wanted int, u []float64, n int) {
 	v13 := f.info[4][2][lane]
 	v14 := f.info[4][4][lane]
 	for i1 := 0; i1 < n; i1++ {
-		v15 := u[(i1*5)*8+lane]
+		v15 := table[(i1*7)*8+lane]
 		v16 := v1 + v15
 		v1 = v16
 		v17 := math.FMA(v15, v15, v2)
 		v2 = v17
-		v18 := u[(i1*5+1)*8+lane]
+		v18 := table[(i1*7+1)*8+lane]
 		v19 := v3 + v18
 		v3 = v19
 		v20 := math.FMA(v18, v15, v4)
 		v4 = v20
 		v21 := math.FMA(v18, v18, v5)
 		v5 = v21
-		v22 := u[(i1*5+2)*8+lane]
+		v22 := table[(i1*7+2)*8+lane]
 		v23 := v6 + v22
 		v6 = v23
 		v24 := math.FMA(v22, v15, v7)
@@ -586,7 +707,7 @@ func informGARCHPortable(lane int, f *filters, wanted int, u []float64, n int) {
 		v8 = v25
 		v26 := math.FMA(v22, v22, v9)
 		v9 = v26
-		v27 := u[(i1*5+4)*8+lane]
+		v27 := table[(i1*7+4)*8+lane]
 		v28 := v10 + v27
 		v10 = v28
 		v29 := math.FMA(v27, v15, v11)
@@ -614,7 +735,7 @@ func informGARCHPortable(lane int, f *filters, wanted int, u []float64, n int) {
 	f.info[4][4][lane] = v14
 }
 
-func informGJRPortable(lane int, f *filters, wanted int, u []float64, n int) {
+func informGJRPortable(lane int, f *filters, wanted int, table []float64, n int) {
 	v1 := f.level[0][lane]
 	v2 := f.info[0][0][lane]
 	v3 := f.level[1][lane]
@@ -636,19 +757,19 @@ func informGJRPortable(lane int, f *filters, wanted int, u []float64, n int) {
 	v19 := f.info[4][3][lane]
 	v20 := f.info[4][4][lane]
 	for i1 := 0; i1 < n; i1++ {
-		v21 := u[(i1*5)*8+lane]
+		v21 := table[(i1*7)*8+lane]
 		v22 := v1 + v21
 		v1 = v22
 		v23 := math.FMA(v21, v21, v2)
 		v2 = v23
-		v24 := u[(i1*5+1)*8+lane]
+		v24 := table[(i1*7+1)*8+lane]
 		v25 := v3 + v24
 		v3 = v25
 		v26 := math.FMA(v24, v21, v4)
 		v4 = v26
 		v27 := math.FMA(v24, v24, v5)
 		v5 = v27
-		v28 := u[(i1*5+2)*8+lane]
+		v28 := table[(i1*7+2)*8+lane]
 		v29 := v6 + v28
 		v6 = v29
 		v30 := math.FMA(v28, v21, v7)
@@ -657,7 +778,7 @@ func informGJRPortable(lane int, f *filters, wanted int, u []float64, n int) {
 		v8 = v31
 		v32 := math.FMA(v28, v28, v9)
 		v9 = v32
-		v33 := u[(i1*5+3)*8+lane]
+		v33 := table[(i1*7+3)*8+lane]
 		v34 := v10 + v33
 		v10 = v34
 		v35 := math.FMA(v33, v21, v11)
@@ -668,7 +789,7 @@ func informGJRPortable(lane int, f *filters, wanted int, u []float64, n int) {
 		v13 = v37
 		v38 := math.FMA(v33, v33, v14)
 		v14 = v38
-		v39 := u[(i1*5+4)*8+lane]
+		v39 := table[(i1*7+4)*8+lane]
 		v40 := v15 + v39
 		v15 = v40
 		v41 := math.FMA(v39, v21, v16)

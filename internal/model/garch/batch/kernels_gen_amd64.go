@@ -4,248 +4,413 @@ package batch
 
 import "github.com/volsweep/volsweep/internal/numeric/simd"
 
-// normalGARCH runs the wanted filters over y[:n], and writes u for each value.
-func normalGARCH(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurGARCH runs the wanted filters over y[:n], and writes the table.
+func recurGARCH(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
-			normalGARCHAVX512(lane, f, wanted, u, y, n)
+			recurGARCHAVX512(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < min(wanted, 8); lane += 4 {
-			normalGARCHAVX2(lane, f, wanted, u, y, n)
+			recurGARCHAVX2(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		normalGARCHPortable(lane, f, wanted, u, y, n)
+		recurGARCHPortable(lane, f, wanted, table, y, n)
 	}
 }
 
 //go:noescape
-func normalGARCHAVX512(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurGARCHAVX512(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
 //go:noescape
-func normalGARCHAVX2(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurGARCHAVX2(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
-// normalGJR runs the wanted filters over y[:n], and writes u for each value.
-func normalGJR(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurGJR runs the wanted filters over y[:n], and writes the table.
+func recurGJR(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+3)*8], u[((n-1)*5+3)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
-			normalGJRAVX512(lane, f, wanted, u, y, n)
+			recurGJRAVX512(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < min(wanted, 8); lane += 4 {
-			normalGJRAVX2(lane, f, wanted, u, y, n)
+			recurGJRAVX2(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		normalGJRPortable(lane, f, wanted, u, y, n)
+		recurGJRPortable(lane, f, wanted, table, y, n)
 	}
 }
 
 //go:noescape
-func normalGJRAVX512(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurGJRAVX512(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
 //go:noescape
-func normalGJRAVX2(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurGJRAVX2(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
-// studentGARCH runs the wanted filters over y[:n], and writes u for each value.
-func studentGARCH(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurTGARCH runs the wanted filters over y[:n], and writes the table.
+func recurTGARCH(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
-			studentGARCHAVX512(lane, f, wanted, u, y, n)
+			recurTGARCHAVX512(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < min(wanted, 8); lane += 4 {
-			studentGARCHAVX2(lane, f, wanted, u, y, n)
+			recurTGARCHAVX2(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		studentGARCHPortable(lane, f, wanted, u, y, n)
+		recurTGARCHPortable(lane, f, wanted, table, y, n)
 	}
 }
 
 //go:noescape
-func studentGARCHAVX512(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurTGARCHAVX512(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
 //go:noescape
-func studentGARCHAVX2(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurTGARCHAVX2(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
-// studentGJR runs the wanted filters over y[:n], and writes u for each value.
-func studentGJR(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurEGARCH runs the wanted filters over y[:n], and writes the table.
+func recurEGARCH(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+3)*8], u[((n-1)*5+3)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
-			studentGJRAVX512(lane, f, wanted, u, y, n)
+			recurEGARCHAVX512(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < min(wanted, 8); lane += 4 {
-			studentGJRAVX2(lane, f, wanted, u, y, n)
+			recurEGARCHAVX2(lane, f, wanted, table, y, n)
 		}
 		return
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		studentGJRPortable(lane, f, wanted, u, y, n)
+		recurEGARCHPortable(lane, f, wanted, table, y, n)
 	}
 }
 
 //go:noescape
-func studentGJRAVX512(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurEGARCHAVX512(lane int, f *filters, wanted int, table []float64, y []float64, n int)
 
 //go:noescape
-func studentGJRAVX2(lane int, f *filters, wanted int, u []float64, y []float64, n int)
+func recurEGARCHAVX2(lane int, f *filters, wanted int, table []float64, y []float64, n int)
+
+// scoreNormal adds n returns of the table to the sums of its law.
+func scoreNormal(level simd.Level, f *filters, wanted int, table []float64, n int) {
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < min(wanted, 8); lane += 8 {
+			scoreNormalAVX512(lane, f, wanted, table, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < min(wanted, 8); lane += 4 {
+			scoreNormalAVX2(lane, f, wanted, table, n)
+		}
+		return
+	}
+	for lane := 0; lane < min(wanted, 8); lane += 1 {
+		scoreNormalPortable(lane, f, wanted, table, n)
+	}
+}
+
+//go:noescape
+func scoreNormalAVX512(lane int, f *filters, wanted int, table []float64, n int)
+
+//go:noescape
+func scoreNormalAVX2(lane int, f *filters, wanted int, table []float64, n int)
+
+// scoreStudent adds n returns of the table to the sums of its law.
+func scoreStudent(level simd.Level, f *filters, wanted int, table []float64, n int) {
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < min(wanted, 8); lane += 8 {
+			scoreStudentAVX512(lane, f, wanted, table, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < min(wanted, 8); lane += 4 {
+			scoreStudentAVX2(lane, f, wanted, table, n)
+		}
+		return
+	}
+	for lane := 0; lane < min(wanted, 8); lane += 1 {
+		scoreStudentPortable(lane, f, wanted, table, n)
+	}
+}
+
+//go:noescape
+func scoreStudentAVX512(lane int, f *filters, wanted int, table []float64, n int)
+
+//go:noescape
+func scoreStudentAVX2(lane int, f *filters, wanted int, table []float64, n int)
+
+// scoreSkewed adds n returns of the table to the sums of its law.
+func scoreSkewed(level simd.Level, f *filters, wanted int, table []float64, n int) {
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < min(wanted, 8); lane += 8 {
+			scoreSkewedAVX512(lane, f, wanted, table, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < min(wanted, 8); lane += 4 {
+			scoreSkewedAVX2(lane, f, wanted, table, n)
+		}
+		return
+	}
+	for lane := 0; lane < min(wanted, 8); lane += 1 {
+		scoreSkewedPortable(lane, f, wanted, table, n)
+	}
+}
+
+//go:noescape
+func scoreSkewedAVX512(lane int, f *filters, wanted int, table []float64, n int)
+
+//go:noescape
+func scoreSkewedAVX2(lane int, f *filters, wanted int, table []float64, n int)
 
 // informGARCH adds n values of u to level, and of u·u' to info, on and below its diagonal.
-func informGARCH(level simd.Level, f *filters, wanted int, u []float64, n int) {
+func informGARCH(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
-			informGARCHAVX512(lane, f, wanted, u, n)
+			informGARCHAVX512(lane, f, wanted, table, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < min(wanted, 8); lane += 4 {
-			informGARCHAVX2(lane, f, wanted, u, n)
+			informGARCHAVX2(lane, f, wanted, table, n)
 		}
 		return
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		informGARCHPortable(lane, f, wanted, u, n)
+		informGARCHPortable(lane, f, wanted, table, n)
 	}
 }
 
 //go:noescape
-func informGARCHAVX512(lane int, f *filters, wanted int, u []float64, n int)
+func informGARCHAVX512(lane int, f *filters, wanted int, table []float64, n int)
 
 //go:noescape
-func informGARCHAVX2(lane int, f *filters, wanted int, u []float64, n int)
+func informGARCHAVX2(lane int, f *filters, wanted int, table []float64, n int)
 
 // informGJR adds n values of u to level, and of u·u' to info, on and below its diagonal.
-func informGJR(level simd.Level, f *filters, wanted int, u []float64, n int) {
+func informGJR(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+3)*8], u[((n-1)*5+3)*8+7]
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
-			informGJRAVX512(lane, f, wanted, u, n)
+			informGJRAVX512(lane, f, wanted, table, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < min(wanted, 8); lane += 4 {
-			informGJRAVX2(lane, f, wanted, u, n)
+			informGJRAVX2(lane, f, wanted, table, n)
 		}
 		return
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		informGJRPortable(lane, f, wanted, u, n)
+		informGJRPortable(lane, f, wanted, table, n)
 	}
 }
 
 //go:noescape
-func informGJRAVX512(lane int, f *filters, wanted int, u []float64, n int)
+func informGJRAVX512(lane int, f *filters, wanted int, table []float64, n int)
 
 //go:noescape
-func informGJRAVX2(lane int, f *filters, wanted int, u []float64, n int)
+func informGJRAVX2(lane int, f *filters, wanted int, table []float64, n int)
 
 // deviationRows sets sums to those over n rows of x.
 func deviationRows(level simd.Level, sums *deviations, x []float64, centre float64, n int) {

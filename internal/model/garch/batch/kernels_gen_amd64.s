@@ -2,45 +2,29 @@
 
 #include "textflag.h"
 
-// func normalGARCHAVX512(lane int, f *float64, wanted int, u []float64, y []float64, n int)
+// func recurGARCHAVX512(lane int, f *float64, wanted int, table []float64, y []float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·normalGARCHAVX512(SB), $0-80
+TEXT ·recurGARCHAVX512(SB), $0-80
 	MOVQ         lane+0(FP), AX
 	MOVQ         f+8(FP), CX
 	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
+	MOVQ         table_base+24(FP), DX
 	MOVQ         y_base+48(FP), BX
 	MOVQ         n+72(FP), SI
-	VBROADCASTSD constants<>+0(SB), Z30
-	VBROADCASTSD constants<>+8(SB), Z3
-	VBROADCASTSD constants<>+16(SB), Z20
-	VBROADCASTSD constants<>+24(SB), Z25
-	VBROADCASTSD constants<>+32(SB), Z29
-	VBROADCASTSD constants<>+40(SB), Z28
-	VBROADCASTSD constants<>+16(SB), Z27
-	VMOVUPD      (CX)(AX*8), Z24
-	VMOVUPD      192(CX)(AX*8), Z7
-	VMOVUPD      448(CX)(AX*8), Z13
-	VMOVUPD      512(CX)(AX*8), Z2
-	VADDPD       Z30, Z2, Z2
-	VMOVUPD      Z2, Z26
-	VMOVUPD      256(CX)(AX*8), Z17
-	VMOVUPD      320(CX)(AX*8), Z18
-	VMOVUPD      384(CX)(AX*8), Z19
-	VMOVUPD      704(CX)(AX*8), Z2
-	VMOVUPD      1024(CX)(AX*8), Z11
-	VMOVUPD      1344(CX)(AX*8), Z16
-	VMOVUPD      768(CX)(AX*8), Z23
-	VMOVUPD      1088(CX)(AX*8), Z10
-	VMOVUPD      1408(CX)(AX*8), Z15
-	VMOVUPD      832(CX)(AX*8), Z22
-	VMOVUPD      1152(CX)(AX*8), Z9
-	VMOVUPD      1472(CX)(AX*8), Z14
-	VMOVUPD      960(CX)(AX*8), Z6
-	VMOVUPD      1280(CX)(AX*8), Z8
-	VMOVUPD      1600(CX)(AX*8), Z12
+	VBROADCASTSD constants<>+0(SB), Z3
+	VBROADCASTSD constants<>+8(SB), Z11
+	VMOVUPD      64(CX)(AX*8), Z6
+	VMOVUPD      1216(CX)(AX*8), Z2
+	VMOVUPD      1536(CX)(AX*8), Z10
+	VMOVUPD      1280(CX)(AX*8), Z15
+	VMOVUPD      1600(CX)(AX*8), Z9
+	VMOVUPD      1344(CX)(AX*8), Z14
+	VMOVUPD      1664(CX)(AX*8), Z8
+	VMOVUPD      1472(CX)(AX*8), Z5
+	VMOVUPD      1792(CX)(AX*8), Z7
+	VMOVUPD      (CX)(AX*8), Z13
 	VPXORQ       Z3, Z2, Z2
-	VMOVUPD      Z2, Z21
+	VMOVUPD      Z2, Z12
 	MOVQ         $+0, DI
 	IMUL3Q       $0x00000001, SI, SI
 	CMPQ         DI, SI
@@ -49,778 +33,251 @@ TEXT ·normalGARCHAVX512(SB), $0-80
 loop1:
 	NOP
 	VBROADCASTSD (BX)(DI*8), Z2
-	VMOVUPD      Z21, Z5
-	VFMADD231PD  Z24, Z2, Z5
-	VDIVPD       Z7, Z20, Z3
-	VMULPD       Z3, Z5, Z2
-	VADDPD       Z2, Z18, Z18
-	VMOVUPD      Z25, Z4
-	VFMADD231PD  Z5, Z2, Z4
-	VMULPD       Z7, Z13, Z13
-	VADDPD       Z4, Z17, Z17
-	VADDPD       Z3, Z19, Z19
-	VMULPD       Z3, Z11, Z2
-	VFMADD231PD  Z2, Z4, Z16
-	IMUL3Q       $0x00000140, DI, R8
+	VMOVUPD      Z12, Z4
+	VFMADD231PD  Z13, Z2, Z4
+	IMUL3Q       $0x000001c0, DI, R8
 	ADDQ         DX, R8
+	VMOVUPD      Z4, 320(R8)(AX*8)
+	VDIVPD       Z6, Z11, Z3
+	VMULPD       Z3, Z10, Z2
+	VMOVUPD      Z2, (R8)(AX*8)
+	VMULPD       Z3, Z9, Z2
+	VMOVUPD      Z2, 64(R8)(AX*8)
+	VMULPD       Z3, Z8, Z2
+	VMOVUPD      Z2, 128(R8)(AX*8)
+	VMULPD       Z3, Z7, Z2
+	VMOVUPD      Z2, 256(R8)(AX*8)
+	VMOVUPD      Z3, 384(R8)(AX*8)
+	VMULPD       Z4, Z4, Z2
+	VFMADD213PD  Z2, Z5, Z8
+	VMULPD       Z14, Z4, Z2
+	VFMADD213PD  Z2, Z5, Z10
+	VFMADD213PD  Z11, Z5, Z9
+	VFMADD213PD  Z6, Z5, Z7
+	VFMADD213PD  Z15, Z4, Z2
+	VFMADD213PD  Z2, Z5, Z6
+	INCQ         DI
+	CMPQ         DI, SI
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Z6, 64(CX)(AX*8)
+	VMOVUPD Z10, 1536(CX)(AX*8)
+	VMOVUPD Z9, 1600(CX)(AX*8)
+	VMOVUPD Z8, 1664(CX)(AX*8)
+	VMOVUPD Z7, 1792(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+DATA constants<>+0(SB)/8, $0x8000000000000000
+DATA constants<>+8(SB)/8, $0x3ff0000000000000
+DATA constants<>+16(SB)/8, $0x0000000000000000
+DATA constants<>+24(SB)/8, $0x7fffffffffffffff
+DATA constants<>+32(SB)/8, $0x3fe9884533d43651
+DATA constants<>+40(SB)/8, $0x43380000000003ff
+DATA constants<>+48(SB)/8, $0xbfe71547652b82fe
+DATA constants<>+56(SB)/8, $0x3ff62e42fefa39ef
+DATA constants<>+64(SB)/8, $0xbfe0000000000000
+DATA constants<>+72(SB)/8, $0x3fc0000000000000
+DATA constants<>+80(SB)/8, $0xbf95555555555555
+DATA constants<>+88(SB)/8, $0x3f65555555555555
+DATA constants<>+96(SB)/8, $0xbf31111111111111
+DATA constants<>+104(SB)/8, $0x3ef6c16c16c16c17
+DATA constants<>+112(SB)/8, $0xbeba01a01a01a01a
+DATA constants<>+120(SB)/8, $0x3e7a01a01a01a01a
+DATA constants<>+128(SB)/8, $0xbe371de3a556c734
+DATA constants<>+136(SB)/8, $0x3df27e4fb7789f5c
+DATA constants<>+144(SB)/8, $0xbdaae64567f544e4
+DATA constants<>+152(SB)/8, $0x3fe0000000000000
+DATA constants<>+160(SB)/8, $0x403e000000000000
+DATA constants<>+168(SB)/8, $0xc03e000000000000
+DATA constants<>+176(SB)/8, $0x4338000000000000
+DATA constants<>+184(SB)/8, $0xbff0000000000000
+DATA constants<>+192(SB)/8, $0x00000000000003ff
+DATA constants<>+200(SB)/8, $0x000fffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $208
+
+// func recurGARCHAVX2(lane int, f *float64, wanted int, table []float64, y []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·recurGARCHAVX2(SB), $0-80
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         n+72(FP), SI
+	VBROADCASTSD constants<>+0(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y11
+	VMOVUPD      64(CX)(AX*8), Y6
+	VMOVUPD      1216(CX)(AX*8), Y2
+	VMOVUPD      1536(CX)(AX*8), Y10
+	VMOVUPD      1280(CX)(AX*8), Y15
+	VMOVUPD      1600(CX)(AX*8), Y9
+	VMOVUPD      1344(CX)(AX*8), Y14
+	VMOVUPD      1664(CX)(AX*8), Y8
+	VMOVUPD      1472(CX)(AX*8), Y5
+	VMOVUPD      1792(CX)(AX*8), Y7
+	VMOVUPD      (CX)(AX*8), Y13
+	VPXOR        Y3, Y2, Y2
+	VMOVUPD      Y2, Y12
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	VBROADCASTSD (BX)(DI*8), Y2
+	VMOVUPD      Y12, Y4
+	VFMADD231PD  Y13, Y2, Y4
+	IMUL3Q       $0x000001c0, DI, R8
+	ADDQ         DX, R8
+	VMOVUPD      Y4, 320(R8)(AX*8)
+	VDIVPD       Y6, Y11, Y3
+	VMULPD       Y3, Y10, Y2
+	VMOVUPD      Y2, (R8)(AX*8)
+	VMULPD       Y3, Y9, Y2
+	VMOVUPD      Y2, 64(R8)(AX*8)
+	VMULPD       Y3, Y8, Y2
+	VMOVUPD      Y2, 128(R8)(AX*8)
+	VMULPD       Y3, Y7, Y2
+	VMOVUPD      Y2, 256(R8)(AX*8)
+	VMOVUPD      Y3, 384(R8)(AX*8)
+	VMULPD       Y4, Y4, Y2
+	VFMADD213PD  Y2, Y5, Y8
+	VMULPD       Y14, Y4, Y2
+	VFMADD213PD  Y2, Y5, Y10
+	VFMADD213PD  Y11, Y5, Y9
+	VFMADD213PD  Y6, Y5, Y7
+	VFMADD213PD  Y15, Y4, Y2
+	VFMADD213PD  Y2, Y5, Y6
+	INCQ         DI
+	CMPQ         DI, SI
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Y6, 64(CX)(AX*8)
+	VMOVUPD Y10, 1536(CX)(AX*8)
+	VMOVUPD Y9, 1600(CX)(AX*8)
+	VMOVUPD Y8, 1664(CX)(AX*8)
+	VMOVUPD Y7, 1792(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func recurGJRAVX512(lane int, f *float64, wanted int, table []float64, y []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·recurGJRAVX512(SB), $0-80
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         n+72(FP), SI
+	VBROADCASTSD constants<>+0(SB), Z3
+	VBROADCASTSD constants<>+8(SB), Z13
+	VBROADCASTSD constants<>+16(SB), Z12
+	VMOVUPD      64(CX)(AX*8), Z6
+	VMOVUPD      1216(CX)(AX*8), Z2
+	VMOVUPD      1536(CX)(AX*8), Z11
+	VMOVUPD      1280(CX)(AX*8), Z18
+	VMOVUPD      1600(CX)(AX*8), Z10
+	VMOVUPD      1344(CX)(AX*8), Z17
+	VMOVUPD      1664(CX)(AX*8), Z9
+	VMOVUPD      1408(CX)(AX*8), Z16
+	VMOVUPD      1728(CX)(AX*8), Z8
+	VMOVUPD      1472(CX)(AX*8), Z5
+	VMOVUPD      1792(CX)(AX*8), Z7
+	VMOVUPD      (CX)(AX*8), Z15
+	VPXORQ       Z3, Z2, Z2
+	VMOVUPD      Z2, Z14
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	VBROADCASTSD (BX)(DI*8), Z2
+	VMOVUPD      Z14, Z4
+	VFMADD231PD  Z15, Z2, Z4
+	IMUL3Q       $0x000001c0, DI, R8
+	ADDQ         DX, R8
+	VMOVUPD      Z4, 320(R8)(AX*8)
+	VDIVPD       Z6, Z13, Z3
+	VMULPD       Z3, Z11, Z2
 	VMOVUPD      Z2, (R8)(AX*8)
 	VMULPD       Z3, Z10, Z2
-	VFMADD231PD  Z2, Z4, Z15
-	IMUL3Q       $0x00000140, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      Z2, 64(R8)(AX*8)
 	VMULPD       Z3, Z9, Z2
-	VFMADD231PD  Z2, Z4, Z14
-	IMUL3Q       $0x00000140, DI, R8
-	ADDQ         DX, R8
 	VMOVUPD      Z2, 128(R8)(AX*8)
 	VMULPD       Z3, Z8, Z2
-	VFMADD231PD  Z2, Z4, Z12
-	IMUL3Q       $0x00000140, DI, R8
-	ADDQ         DX, R8
+	VMOVUPD      Z2, 192(R8)(AX*8)
+	VMULPD       Z3, Z7, Z2
 	VMOVUPD      Z2, 256(R8)(AX*8)
-	VMULPD       Z22, Z5, Z3
-	VMULPD       Z5, Z5, Z2
-	VFMADD213PD  Z2, Z6, Z9
-	VFMADD213PD  Z3, Z6, Z11
-	VFMADD213PD  Z20, Z6, Z10
-	VFMADD213PD  Z7, Z6, Z8
-	VMOVUPD      Z23, Z2
-	VFMADD231PD  Z5, Z3, Z2
-	VFMADD213PD  Z2, Z6, Z7
-	TESTQ        $0x0000000f, DI
-	JNZ          end2
-	VMOVUPD      Z13, Z3
-	VPSRLQ       $0x34, Z3, Z2
-	VPADDQ       Z2, Z26, Z2
-	VPSUBQ       Z29, Z2, Z26
-	VPANDQ       Z28, Z3, Z2
-	VPORQ        Z27, Z2, Z2
-	VMOVUPD      Z2, Z13
-
-end2:
-	NOP
-	INCQ DI
-	CMPQ DI, SI
-	JL   loop1
+	VMOVUPD      Z3, 384(R8)(AX*8)
+	VMULPD       Z4, Z4, Z2
+	VCMPPD       $0x11, Z12, Z4, K1
+	VBLENDMPD    Z2, Z12, K1, Z3
+	VSUBPD       Z3, Z2, Z2
+	VFMADD213PD  Z2, Z5, Z9
+	VFMADD213PD  Z3, Z5, Z8
+	VBLENDMPD    Z16, Z17, K1, Z2
+	VADDPD       Z2, Z2, Z2
+	VMULPD       Z4, Z2, Z2
+	VFMADD213PD  Z2, Z5, Z11
+	VFMADD213PD  Z13, Z5, Z10
+	VFMADD213PD  Z6, Z5, Z7
+	VFMADD213PD  Z18, Z4, Z2
+	VFMADD213PD  Z2, Z5, Z6
+	INCQ         DI
+	CMPQ         DI, SI
+	JL           loop1
 
 end1:
 	NOP
-	VMOVUPD Z7, 192(CX)(AX*8)
-	VMOVUPD Z13, 448(CX)(AX*8)
-	VMOVUPD Z26, Z2
-	VSUBPD  Z30, Z2, Z2
-	VMOVUPD Z2, 512(CX)(AX*8)
-	VMOVUPD Z17, 256(CX)(AX*8)
-	VMOVUPD Z18, 320(CX)(AX*8)
-	VMOVUPD Z19, 384(CX)(AX*8)
-	VMOVUPD Z11, 1024(CX)(AX*8)
-	VMOVUPD Z16, 1344(CX)(AX*8)
-	VMOVUPD Z10, 1088(CX)(AX*8)
-	VMOVUPD Z15, 1408(CX)(AX*8)
-	VMOVUPD Z9, 1152(CX)(AX*8)
-	VMOVUPD Z14, 1472(CX)(AX*8)
-	VMOVUPD Z8, 1280(CX)(AX*8)
-	VMOVUPD Z12, 1600(CX)(AX*8)
+	VMOVUPD Z6, 64(CX)(AX*8)
+	VMOVUPD Z11, 1536(CX)(AX*8)
+	VMOVUPD Z10, 1600(CX)(AX*8)
+	VMOVUPD Z9, 1664(CX)(AX*8)
+	VMOVUPD Z8, 1728(CX)(AX*8)
+	VMOVUPD Z7, 1792(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-DATA constants<>+0(SB)/8, $0x4338000000000000
-DATA constants<>+8(SB)/8, $0x8000000000000000
-DATA constants<>+16(SB)/8, $0x3ff0000000000000
-DATA constants<>+24(SB)/8, $0xbff0000000000000
-DATA constants<>+32(SB)/8, $0x00000000000003ff
-DATA constants<>+40(SB)/8, $0x000fffffffffffff
-DATA constants<>+48(SB)/8, $0x7fffffffffffffff
-DATA constants<>+56(SB)/8, $0x0000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $64
-
-// func normalGARCHAVX2(lane int, f *float64, wanted int, u []float64, y []float64, n int)
+// func recurGJRAVX2(lane int, f *float64, wanted int, table []float64, y []float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·normalGARCHAVX2(SB), $544-80
+TEXT ·recurGJRAVX2(SB), $192-80
 	MOVQ         lane+0(FP), AX
 	MOVQ         f+8(FP), CX
 	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
+	MOVQ         table_base+24(FP), DX
 	MOVQ         y_base+48(FP), BX
 	MOVQ         n+72(FP), SI
 	LEAQ         63(SP), DI
 	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Y0
-	VMOVUPD      Y0, 448(DI)
-	VBROADCASTSD constants<>+8(SB), Y3
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(DI)
-	VBROADCASTSD constants<>+24(SB), Y0
-	VMOVUPD      Y0, 288(DI)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      Y0, 416(DI)
-	VBROADCASTSD constants<>+40(SB), Y0
-	VMOVUPD      Y0, 384(DI)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 352(DI)
-	VMOVUPD      (CX)(AX*8), Y0
-	VMOVUPD      Y0, 256(DI)
-	VMOVUPD      192(CX)(AX*8), Y7
-	VMOVUPD      448(CX)(AX*8), Y13
-	VMOVUPD      512(CX)(AX*8), Y2
-	VADDPD       448(DI), Y2, Y2
-	VMOVUPD      Y2, 320(DI)
-	VMOVUPD      256(CX)(AX*8), Y0
-	VMOVUPD      Y0, 32(DI)
-	VMOVUPD      320(CX)(AX*8), Y0
-	VMOVUPD      Y0, 64(DI)
-	VMOVUPD      384(CX)(AX*8), Y0
+	VBROADCASTSD constants<>+0(SB), Y3
+	VBROADCASTSD constants<>+8(SB), Y14
+	VBROADCASTSD constants<>+16(SB), Y13
+	VMOVUPD      64(CX)(AX*8), Y7
+	VMOVUPD      1216(CX)(AX*8), Y2
+	VMOVUPD      1536(CX)(AX*8), Y12
+	VMOVUPD      1280(CX)(AX*8), Y0
 	VMOVUPD      Y0, 96(DI)
-	VMOVUPD      704(CX)(AX*8), Y2
-	VMOVUPD      1024(CX)(AX*8), Y11
+	VMOVUPD      1600(CX)(AX*8), Y11
 	VMOVUPD      1344(CX)(AX*8), Y0
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      768(CX)(AX*8), Y0
-	VMOVUPD      Y0, 224(DI)
-	VMOVUPD      1088(CX)(AX*8), Y10
-	VMOVUPD      1408(CX)(AX*8), Y15
-	VMOVUPD      832(CX)(AX*8), Y0
-	VMOVUPD      Y0, 192(DI)
-	VMOVUPD      1152(CX)(AX*8), Y9
-	VMOVUPD      1472(CX)(AX*8), Y14
-	VMOVUPD      960(CX)(AX*8), Y6
-	VMOVUPD      1280(CX)(AX*8), Y8
-	VMOVUPD      1600(CX)(AX*8), Y12
-	VPXOR        Y3, Y2, Y2
-	VMOVUPD      Y2, 160(DI)
-	MOVQ         $+0, R8
-	IMUL3Q       $0x00000001, SI, SI
-	CMPQ         R8, SI
-	JGE          end1
-
-loop1:
-	NOP
-	VBROADCASTSD (BX)(R8*8), Y2
-	VMOVUPD      160(DI), Y5
-	VFMADD231PD  256(DI), Y2, Y5
-	VMOVUPD      128(DI), Y1
-	VDIVPD       Y7, Y1, Y3
-	VMULPD       Y3, Y5, Y2
-	VADDPD       64(DI), Y2, Y0
 	VMOVUPD      Y0, 64(DI)
-	VMOVUPD      288(DI), Y4
-	VFMADD231PD  Y5, Y2, Y4
-	VMULPD       Y7, Y13, Y13
-	VADDPD       32(DI), Y4, Y0
-	VMOVUPD      Y0, 32(DI)
-	VADDPD       96(DI), Y3, Y0
-	VMOVUPD      Y0, 96(DI)
-	VMULPD       Y3, Y11, Y2
-	VMOVUPD      (DI), Y0
-	VFMADD231PD  Y2, Y4, Y0
-	VMOVUPD      Y0, (DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, (R9)(AX*8)
-	VMULPD       Y3, Y10, Y2
-	VFMADD231PD  Y2, Y4, Y15
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 64(R9)(AX*8)
-	VMULPD       Y3, Y9, Y2
-	VFMADD231PD  Y2, Y4, Y14
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 128(R9)(AX*8)
-	VMULPD       Y3, Y8, Y2
-	VFMADD231PD  Y2, Y4, Y12
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 256(R9)(AX*8)
-	VMULPD       192(DI), Y5, Y3
-	VMULPD       Y5, Y5, Y2
-	VFMADD213PD  Y2, Y6, Y9
-	VFMADD213PD  Y3, Y6, Y11
-	VFMADD213PD  128(DI), Y6, Y10
-	VFMADD213PD  Y7, Y6, Y8
-	VMOVUPD      224(DI), Y2
-	VFMADD231PD  Y5, Y3, Y2
-	VFMADD213PD  Y2, Y6, Y7
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
-	VMOVUPD      Y13, Y3
-	VPSRLQ       $0x34, Y3, Y2
-	VPADDQ       320(DI), Y2, Y2
-	VPSUBQ       416(DI), Y2, Y0
-	VMOVUPD      Y0, 320(DI)
-	VPAND        384(DI), Y3, Y2
-	VPOR         352(DI), Y2, Y2
-	VMOVUPD      Y2, Y13
-
-end2:
-	NOP
-	INCQ R8
-	CMPQ R8, SI
-	JL   loop1
-
-end1:
-	NOP
-	VMOVUPD Y7, 192(CX)(AX*8)
-	VMOVUPD Y13, 448(CX)(AX*8)
-	VMOVUPD 320(DI), Y2
-	VSUBPD  448(DI), Y2, Y2
-	VMOVUPD Y2, 512(CX)(AX*8)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD Y0, 256(CX)(AX*8)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD Y0, 320(CX)(AX*8)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD Y0, 384(CX)(AX*8)
-	VMOVUPD Y11, 1024(CX)(AX*8)
-	VMOVUPD (DI), Y0
-	VMOVUPD Y0, 1344(CX)(AX*8)
-	VMOVUPD Y10, 1088(CX)(AX*8)
-	VMOVUPD Y15, 1408(CX)(AX*8)
-	VMOVUPD Y9, 1152(CX)(AX*8)
-	VMOVUPD Y14, 1472(CX)(AX*8)
-	VMOVUPD Y8, 1280(CX)(AX*8)
-	VMOVUPD Y12, 1600(CX)(AX*8)
-	VZEROUPPER
-	RET
-
-// func normalGJRAVX512(lane int, f *float64, wanted int, u []float64, y []float64, n int)
-// Requires: AVX, AVX512F
-TEXT ·normalGJRAVX512(SB), $320-80
-	MOVQ         lane+0(FP), AX
-	MOVQ         f+8(FP), CX
-	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
-	MOVQ         y_base+48(FP), BX
-	MOVQ         n+72(FP), SI
-	LEAQ         63(SP), DI
-	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Z0
-	VMOVUPD      Z0, 192(DI)
-	VBROADCASTSD constants<>+8(SB), Z3
-	VBROADCASTSD constants<>+16(SB), Z23
-	VBROADCASTSD constants<>+24(SB), Z30
-	VBROADCASTSD constants<>+48(SB), Z29
-	VBROADCASTSD constants<>+32(SB), Z0
-	VMOVUPD      Z0, 128(DI)
-	VBROADCASTSD constants<>+40(SB), Z0
-	VMOVUPD      Z0, 64(DI)
-	VBROADCASTSD constants<>+16(SB), Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (CX)(AX*8), Z28
-	VMOVUPD      192(CX)(AX*8), Z8
-	VMOVUPD      448(CX)(AX*8), Z15
-	VMOVUPD      512(CX)(AX*8), Z2
-	VADDPD       192(DI), Z2, Z2
-	VMOVUPD      Z2, Z31
-	VMOVUPD      256(CX)(AX*8), Z20
-	VMOVUPD      320(CX)(AX*8), Z21
-	VMOVUPD      384(CX)(AX*8), Z22
-	VMOVUPD      704(CX)(AX*8), Z2
-	VMOVUPD      1024(CX)(AX*8), Z13
-	VMOVUPD      1344(CX)(AX*8), Z19
-	VMOVUPD      768(CX)(AX*8), Z27
-	VMOVUPD      1088(CX)(AX*8), Z12
-	VMOVUPD      1408(CX)(AX*8), Z18
-	VMOVUPD      832(CX)(AX*8), Z26
-	VMOVUPD      1152(CX)(AX*8), Z11
-	VMOVUPD      1472(CX)(AX*8), Z17
-	VMOVUPD      896(CX)(AX*8), Z25
-	VMOVUPD      1216(CX)(AX*8), Z10
-	VMOVUPD      1536(CX)(AX*8), Z16
-	VMOVUPD      960(CX)(AX*8), Z7
-	VMOVUPD      1280(CX)(AX*8), Z9
-	VMOVUPD      1600(CX)(AX*8), Z14
-	VPXORQ       Z3, Z2, Z2
-	VMOVUPD      Z2, Z24
-	MOVQ         $+0, R8
-	IMUL3Q       $0x00000001, SI, SI
-	CMPQ         R8, SI
-	JGE          end1
-
-loop1:
-	NOP
-	VBROADCASTSD (BX)(R8*8), Z2
-	VMOVUPD      Z24, Z6
-	VFMADD231PD  Z28, Z2, Z6
-	VDIVPD       Z8, Z23, Z3
-	VMULPD       Z3, Z6, Z2
-	VADDPD       Z2, Z21, Z21
-	VMOVUPD      Z30, Z4
-	VFMADD231PD  Z6, Z2, Z4
-	VMULPD       Z8, Z15, Z15
-	VADDPD       Z4, Z20, Z20
-	VADDPD       Z3, Z22, Z22
-	VMULPD       Z3, Z13, Z2
-	VFMADD231PD  Z2, Z4, Z19
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, (R9)(AX*8)
-	VMULPD       Z3, Z12, Z2
-	VFMADD231PD  Z2, Z4, Z18
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 64(R9)(AX*8)
-	VMULPD       Z3, Z11, Z2
-	VFMADD231PD  Z2, Z4, Z17
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 128(R9)(AX*8)
-	VMULPD       Z3, Z10, Z2
-	VFMADD231PD  Z2, Z4, Z16
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 192(R9)(AX*8)
-	VMULPD       Z3, Z9, Z2
-	VFMADD231PD  Z2, Z4, Z14
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 256(R9)(AX*8)
-	VMOVUPD      Z6, Z2
-	VPANDQ       Z29, Z2, Z2
-	VADDPD       Z2, Z6, Z3
-	VSUBPD       Z2, Z6, Z4
-	VMULPD       Z26, Z3, Z2
-	VMOVUPD      Z2, Z5
-	VFMADD231PD  Z25, Z4, Z5
-	VMULPD       Z6, Z3, Z2
-	VFMADD213PD  Z2, Z7, Z11
-	VMULPD       Z6, Z4, Z2
-	VFMADD213PD  Z2, Z7, Z10
-	VFMADD213PD  Z5, Z7, Z13
-	VFMADD213PD  Z23, Z7, Z12
-	VFMADD213PD  Z8, Z7, Z9
-	VMOVUPD      Z27, Z2
-	VFMADD231PD  Z6, Z5, Z2
-	VFMADD213PD  Z2, Z7, Z8
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
-	VMOVUPD      Z15, Z3
-	VPSRLQ       $0x34, Z3, Z2
-	VPADDQ       Z2, Z31, Z2
-	VPSUBQ       128(DI), Z2, Z31
-	VPANDQ       64(DI), Z3, Z2
-	VPORQ        (DI), Z2, Z2
-	VMOVUPD      Z2, Z15
-
-end2:
-	NOP
-	INCQ R8
-	CMPQ R8, SI
-	JL   loop1
-
-end1:
-	NOP
-	VMOVUPD Z8, 192(CX)(AX*8)
-	VMOVUPD Z15, 448(CX)(AX*8)
-	VMOVUPD Z31, Z2
-	VSUBPD  192(DI), Z2, Z2
-	VMOVUPD Z2, 512(CX)(AX*8)
-	VMOVUPD Z20, 256(CX)(AX*8)
-	VMOVUPD Z21, 320(CX)(AX*8)
-	VMOVUPD Z22, 384(CX)(AX*8)
-	VMOVUPD Z13, 1024(CX)(AX*8)
-	VMOVUPD Z19, 1344(CX)(AX*8)
-	VMOVUPD Z12, 1088(CX)(AX*8)
-	VMOVUPD Z18, 1408(CX)(AX*8)
-	VMOVUPD Z11, 1152(CX)(AX*8)
-	VMOVUPD Z17, 1472(CX)(AX*8)
-	VMOVUPD Z10, 1216(CX)(AX*8)
-	VMOVUPD Z16, 1536(CX)(AX*8)
-	VMOVUPD Z9, 1280(CX)(AX*8)
-	VMOVUPD Z14, 1600(CX)(AX*8)
-	VZEROUPPER
-	RET
-
-// func normalGJRAVX2(lane int, f *float64, wanted int, u []float64, y []float64, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·normalGJRAVX2(SB), $704-80
-	MOVQ         lane+0(FP), AX
-	MOVQ         f+8(FP), CX
-	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
-	MOVQ         y_base+48(FP), BX
-	MOVQ         n+72(FP), SI
-	LEAQ         63(SP), DI
-	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Y0
-	VMOVUPD      Y0, 608(DI)
-	VBROADCASTSD constants<>+8(SB), Y3
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 224(DI)
-	VBROADCASTSD constants<>+24(SB), Y0
-	VMOVUPD      Y0, 448(DI)
-	VBROADCASTSD constants<>+48(SB), Y0
-	VMOVUPD      Y0, 416(DI)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      Y0, 576(DI)
-	VBROADCASTSD constants<>+40(SB), Y0
-	VMOVUPD      Y0, 544(DI)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(DI)
-	VMOVUPD      (CX)(AX*8), Y0
-	VMOVUPD      Y0, 384(DI)
-	VMOVUPD      192(CX)(AX*8), Y8
-	VMOVUPD      448(CX)(AX*8), Y15
-	VMOVUPD      512(CX)(AX*8), Y2
-	VADDPD       608(DI), Y2, Y2
-	VMOVUPD      Y2, 480(DI)
-	VMOVUPD      256(CX)(AX*8), Y0
-	VMOVUPD      Y0, 128(DI)
-	VMOVUPD      320(CX)(AX*8), Y0
-	VMOVUPD      Y0, 160(DI)
-	VMOVUPD      384(CX)(AX*8), Y0
-	VMOVUPD      Y0, 192(DI)
-	VMOVUPD      704(CX)(AX*8), Y2
-	VMOVUPD      1024(CX)(AX*8), Y13
-	VMOVUPD      1344(CX)(AX*8), Y0
-	VMOVUPD      Y0, 96(DI)
-	VMOVUPD      768(CX)(AX*8), Y0
-	VMOVUPD      Y0, 352(DI)
-	VMOVUPD      1088(CX)(AX*8), Y12
+	VMOVUPD      1664(CX)(AX*8), Y10
 	VMOVUPD      1408(CX)(AX*8), Y0
-	VMOVUPD      Y0, 64(DI)
-	VMOVUPD      832(CX)(AX*8), Y0
-	VMOVUPD      Y0, 320(DI)
-	VMOVUPD      1152(CX)(AX*8), Y11
-	VMOVUPD      1472(CX)(AX*8), Y0
 	VMOVUPD      Y0, 32(DI)
-	VMOVUPD      896(CX)(AX*8), Y0
-	VMOVUPD      Y0, 288(DI)
-	VMOVUPD      1216(CX)(AX*8), Y10
-	VMOVUPD      1536(CX)(AX*8), Y0
+	VMOVUPD      1728(CX)(AX*8), Y9
+	VMOVUPD      1472(CX)(AX*8), Y6
+	VMOVUPD      1792(CX)(AX*8), Y8
+	VMOVUPD      (CX)(AX*8), Y0
 	VMOVUPD      Y0, (DI)
-	VMOVUPD      960(CX)(AX*8), Y7
-	VMOVUPD      1280(CX)(AX*8), Y9
-	VMOVUPD      1600(CX)(AX*8), Y14
 	VPXOR        Y3, Y2, Y2
-	VMOVUPD      Y2, 256(DI)
-	MOVQ         $+0, R8
-	IMUL3Q       $0x00000001, SI, SI
-	CMPQ         R8, SI
-	JGE          end1
-
-loop1:
-	NOP
-	VBROADCASTSD (BX)(R8*8), Y2
-	VMOVUPD      256(DI), Y6
-	VFMADD231PD  384(DI), Y2, Y6
-	VMOVUPD      224(DI), Y1
-	VDIVPD       Y8, Y1, Y3
-	VMULPD       Y3, Y6, Y2
-	VADDPD       160(DI), Y2, Y0
-	VMOVUPD      Y0, 160(DI)
-	VMOVUPD      448(DI), Y4
-	VFMADD231PD  Y6, Y2, Y4
-	VMULPD       Y8, Y15, Y15
-	VADDPD       128(DI), Y4, Y0
-	VMOVUPD      Y0, 128(DI)
-	VADDPD       192(DI), Y3, Y0
-	VMOVUPD      Y0, 192(DI)
-	VMULPD       Y3, Y13, Y2
-	VMOVUPD      96(DI), Y0
-	VFMADD231PD  Y2, Y4, Y0
-	VMOVUPD      Y0, 96(DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, (R9)(AX*8)
-	VMULPD       Y3, Y12, Y2
-	VMOVUPD      64(DI), Y0
-	VFMADD231PD  Y2, Y4, Y0
-	VMOVUPD      Y0, 64(DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 64(R9)(AX*8)
-	VMULPD       Y3, Y11, Y2
-	VMOVUPD      32(DI), Y0
-	VFMADD231PD  Y2, Y4, Y0
-	VMOVUPD      Y0, 32(DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 128(R9)(AX*8)
-	VMULPD       Y3, Y10, Y2
-	VMOVUPD      (DI), Y0
-	VFMADD231PD  Y2, Y4, Y0
-	VMOVUPD      Y0, (DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 192(R9)(AX*8)
-	VMULPD       Y3, Y9, Y2
-	VFMADD231PD  Y2, Y4, Y14
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 256(R9)(AX*8)
-	VMOVUPD      Y6, Y2
-	VPAND        416(DI), Y2, Y2
-	VADDPD       Y2, Y6, Y3
-	VSUBPD       Y2, Y6, Y4
-	VMULPD       320(DI), Y3, Y2
-	VMOVUPD      Y2, Y5
-	VFMADD231PD  288(DI), Y4, Y5
-	VMULPD       Y6, Y3, Y2
-	VFMADD213PD  Y2, Y7, Y11
-	VMULPD       Y6, Y4, Y2
-	VFMADD213PD  Y2, Y7, Y10
-	VFMADD213PD  Y5, Y7, Y13
-	VFMADD213PD  224(DI), Y7, Y12
-	VFMADD213PD  Y8, Y7, Y9
-	VMOVUPD      352(DI), Y2
-	VFMADD231PD  Y6, Y5, Y2
-	VFMADD213PD  Y2, Y7, Y8
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
-	VMOVUPD      Y15, Y3
-	VPSRLQ       $0x34, Y3, Y2
-	VPADDQ       480(DI), Y2, Y2
-	VPSUBQ       576(DI), Y2, Y0
-	VMOVUPD      Y0, 480(DI)
-	VPAND        544(DI), Y3, Y2
-	VPOR         512(DI), Y2, Y2
 	VMOVUPD      Y2, Y15
-
-end2:
-	NOP
-	INCQ R8
-	CMPQ R8, SI
-	JL   loop1
-
-end1:
-	NOP
-	VMOVUPD Y8, 192(CX)(AX*8)
-	VMOVUPD Y15, 448(CX)(AX*8)
-	VMOVUPD 480(DI), Y2
-	VSUBPD  608(DI), Y2, Y2
-	VMOVUPD Y2, 512(CX)(AX*8)
-	VMOVUPD 128(DI), Y0
-	VMOVUPD Y0, 256(CX)(AX*8)
-	VMOVUPD 160(DI), Y0
-	VMOVUPD Y0, 320(CX)(AX*8)
-	VMOVUPD 192(DI), Y0
-	VMOVUPD Y0, 384(CX)(AX*8)
-	VMOVUPD Y13, 1024(CX)(AX*8)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD Y0, 1344(CX)(AX*8)
-	VMOVUPD Y12, 1088(CX)(AX*8)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD Y0, 1408(CX)(AX*8)
-	VMOVUPD Y11, 1152(CX)(AX*8)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD Y0, 1472(CX)(AX*8)
-	VMOVUPD Y10, 1216(CX)(AX*8)
-	VMOVUPD (DI), Y0
-	VMOVUPD Y0, 1536(CX)(AX*8)
-	VMOVUPD Y9, 1280(CX)(AX*8)
-	VMOVUPD Y14, 1600(CX)(AX*8)
-	VZEROUPPER
-	RET
-
-// func studentGARCHAVX512(lane int, f *float64, wanted int, u []float64, y []float64, n int)
-// Requires: AVX, AVX512F
-TEXT ·studentGARCHAVX512(SB), $192-80
-	MOVQ         lane+0(FP), AX
-	MOVQ         f+8(FP), CX
-	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
-	MOVQ         y_base+48(FP), BX
-	MOVQ         n+72(FP), SI
-	LEAQ         63(SP), DI
-	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Z0
-	VMOVUPD      Z0, 64(DI)
-	VBROADCASTSD constants<>+8(SB), Z3
-	VBROADCASTSD constants<>+16(SB), Z12
-	VBROADCASTSD constants<>+32(SB), Z0
-	VMOVUPD      Z0, (DI)
-	VBROADCASTSD constants<>+40(SB), Z31
-	VBROADCASTSD constants<>+16(SB), Z30
-	VMOVUPD      (CX)(AX*8), Z27
-	VMOVUPD      192(CX)(AX*8), Z7
-	VMOVUPD      448(CX)(AX*8), Z18
-	VMOVUPD      512(CX)(AX*8), Z2
-	VADDPD       64(DI), Z2, Z2
-	VMOVUPD      Z2, Z29
-	VMOVUPD      256(CX)(AX*8), Z19
-	VMOVUPD      320(CX)(AX*8), Z20
-	VMOVUPD      384(CX)(AX*8), Z21
-	VMOVUPD      64(CX)(AX*8), Z26
-	VMOVUPD      128(CX)(AX*8), Z25
-	VMOVUPD      576(CX)(AX*8), Z13
-	VMOVUPD      640(CX)(AX*8), Z2
-	VADDPD       64(DI), Z2, Z2
-	VMOVUPD      Z2, Z28
-	VMOVUPD      704(CX)(AX*8), Z2
-	VMOVUPD      1024(CX)(AX*8), Z11
-	VMOVUPD      1344(CX)(AX*8), Z17
-	VMOVUPD      768(CX)(AX*8), Z24
-	VMOVUPD      1088(CX)(AX*8), Z10
-	VMOVUPD      1408(CX)(AX*8), Z16
-	VMOVUPD      832(CX)(AX*8), Z23
-	VMOVUPD      1152(CX)(AX*8), Z9
-	VMOVUPD      1472(CX)(AX*8), Z15
-	VMOVUPD      960(CX)(AX*8), Z6
-	VMOVUPD      1280(CX)(AX*8), Z8
-	VMOVUPD      1600(CX)(AX*8), Z14
-	VPXORQ       Z3, Z2, Z2
-	VMOVUPD      Z2, Z22
-	MOVQ         $+0, R8
-	IMUL3Q       $0x00000001, SI, SI
-	CMPQ         R8, SI
-	JGE          end1
-
-loop1:
-	NOP
-	VBROADCASTSD (BX)(R8*8), Z2
-	VMOVUPD      Z22, Z5
-	VFMADD231PD  Z27, Z2, Z5
-	VDIVPD       Z7, Z12, Z4
-	VMULPD       Z26, Z5, Z2
-	VFMADD213PD  Z7, Z5, Z2
-	VDIVPD       Z2, Z12, Z2
-	VMULPD       Z2, Z7, Z3
-	VFMADD231PD  Z2, Z5, Z20
-	VMULPD       Z3, Z13, Z13
-	VSUBPD       Z3, Z25, Z3
-	VMULPD       Z7, Z18, Z18
-	VADDPD       Z3, Z19, Z19
-	VADDPD       Z4, Z21, Z21
-	VMULPD       Z4, Z11, Z2
-	VFMADD231PD  Z2, Z3, Z17
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, (R9)(AX*8)
-	VMULPD       Z4, Z10, Z2
-	VFMADD231PD  Z2, Z3, Z16
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 64(R9)(AX*8)
-	VMULPD       Z4, Z9, Z2
-	VFMADD231PD  Z2, Z3, Z15
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 128(R9)(AX*8)
-	VMULPD       Z4, Z8, Z2
-	VFMADD231PD  Z2, Z3, Z14
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 256(R9)(AX*8)
-	VMULPD       Z23, Z5, Z3
-	VMULPD       Z5, Z5, Z2
-	VFMADD213PD  Z2, Z6, Z9
-	VFMADD213PD  Z3, Z6, Z11
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z7, Z6, Z8
-	VMOVUPD      Z24, Z2
-	VFMADD231PD  Z5, Z3, Z2
-	VFMADD213PD  Z2, Z6, Z7
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
-	VMOVUPD      Z18, Z3
-	VPSRLQ       $0x34, Z3, Z2
-	VPADDQ       Z2, Z29, Z2
-	VPSUBQ       (DI), Z2, Z29
-	VPANDQ       Z31, Z3, Z2
-	VPORQ        Z30, Z2, Z2
-	VMOVUPD      Z2, Z18
-	VMOVUPD      Z13, Z3
-	VPSRLQ       $0x34, Z3, Z2
-	VPADDQ       Z2, Z28, Z2
-	VPSUBQ       (DI), Z2, Z28
-	VPANDQ       Z31, Z3, Z2
-	VPORQ        Z30, Z2, Z2
-	VMOVUPD      Z2, Z13
-
-end2:
-	NOP
-	INCQ R8
-	CMPQ R8, SI
-	JL   loop1
-
-end1:
-	NOP
-	VMOVUPD Z7, 192(CX)(AX*8)
-	VMOVUPD Z18, 448(CX)(AX*8)
-	VMOVUPD Z29, Z2
-	VSUBPD  64(DI), Z2, Z2
-	VMOVUPD Z2, 512(CX)(AX*8)
-	VMOVUPD Z19, 256(CX)(AX*8)
-	VMOVUPD Z20, 320(CX)(AX*8)
-	VMOVUPD Z21, 384(CX)(AX*8)
-	VMOVUPD Z13, 576(CX)(AX*8)
-	VMOVUPD Z28, Z2
-	VSUBPD  64(DI), Z2, Z2
-	VMOVUPD Z2, 640(CX)(AX*8)
-	VMOVUPD Z11, 1024(CX)(AX*8)
-	VMOVUPD Z17, 1344(CX)(AX*8)
-	VMOVUPD Z10, 1088(CX)(AX*8)
-	VMOVUPD Z16, 1408(CX)(AX*8)
-	VMOVUPD Z9, 1152(CX)(AX*8)
-	VMOVUPD Z15, 1472(CX)(AX*8)
-	VMOVUPD Z8, 1280(CX)(AX*8)
-	VMOVUPD Z14, 1600(CX)(AX*8)
-	VZEROUPPER
-	RET
-
-// func studentGARCHAVX2(lane int, f *float64, wanted int, u []float64, y []float64, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·studentGARCHAVX2(SB), $640-80
-	MOVQ         lane+0(FP), AX
-	MOVQ         f+8(FP), CX
-	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
-	MOVQ         y_base+48(FP), BX
-	MOVQ         n+72(FP), SI
-	LEAQ         63(SP), DI
-	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Y0
-	VMOVUPD      Y0, 544(DI)
-	VBROADCASTSD constants<>+8(SB), Y4
-	VBROADCASTSD constants<>+16(SB), Y12
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      Y0, 512(DI)
-	VBROADCASTSD constants<>+40(SB), Y0
-	VMOVUPD      Y0, 480(DI)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 448(DI)
-	VMOVUPD      (CX)(AX*8), Y0
-	VMOVUPD      Y0, 352(DI)
-	VMOVUPD      192(CX)(AX*8), Y7
-	VMOVUPD      448(CX)(AX*8), Y2
-	VMOVUPD      512(CX)(AX*8), Y3
-	VMOVUPD      Y2, 64(DI)
-	VADDPD       544(DI), Y3, Y2
-	VMOVUPD      Y2, 416(DI)
-	VMOVUPD      256(CX)(AX*8), Y0
-	VMOVUPD      Y0, 96(DI)
-	VMOVUPD      320(CX)(AX*8), Y0
-	VMOVUPD      Y0, 128(DI)
-	VMOVUPD      384(CX)(AX*8), Y0
-	VMOVUPD      Y0, 160(DI)
-	VMOVUPD      64(CX)(AX*8), Y0
-	VMOVUPD      Y0, 320(DI)
-	VMOVUPD      128(CX)(AX*8), Y0
-	VMOVUPD      Y0, 288(DI)
-	VMOVUPD      576(CX)(AX*8), Y13
-	VMOVUPD      640(CX)(AX*8), Y2
-	VADDPD       544(DI), Y2, Y2
-	VMOVUPD      Y2, 384(DI)
-	VMOVUPD      704(CX)(AX*8), Y2
-	VMOVUPD      1024(CX)(AX*8), Y11
-	VMOVUPD      1344(CX)(AX*8), Y0
-	VMOVUPD      Y0, 32(DI)
-	VMOVUPD      768(CX)(AX*8), Y0
-	VMOVUPD      Y0, 256(DI)
-	VMOVUPD      1088(CX)(AX*8), Y10
-	VMOVUPD      1408(CX)(AX*8), Y0
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      832(CX)(AX*8), Y0
-	VMOVUPD      Y0, 224(DI)
-	VMOVUPD      1152(CX)(AX*8), Y9
-	VMOVUPD      1472(CX)(AX*8), Y15
-	VMOVUPD      960(CX)(AX*8), Y6
-	VMOVUPD      1280(CX)(AX*8), Y8
-	VMOVUPD      1600(CX)(AX*8), Y14
-	VPXOR        Y4, Y2, Y2
-	VMOVUPD      Y2, 192(DI)
 	MOVQ         $+0, R8
 	IMUL3Q       $0x00000001, SI, SI
 	CMPQ         R8, SI
@@ -829,167 +286,293 @@ TEXT ·studentGARCHAVX2(SB), $640-80
 loop1:
 	NOP
 	VBROADCASTSD (BX)(R8*8), Y2
-	VMOVUPD      192(DI), Y5
-	VFMADD231PD  352(DI), Y2, Y5
-	VDIVPD       Y7, Y12, Y4
-	VMULPD       320(DI), Y5, Y2
-	VFMADD213PD  Y7, Y5, Y2
-	VDIVPD       Y2, Y12, Y2
-	VMULPD       Y2, Y7, Y3
-	VMOVUPD      128(DI), Y0
-	VFMADD231PD  Y2, Y5, Y0
-	VMOVUPD      Y0, 128(DI)
-	VMULPD       Y3, Y13, Y13
-	VMOVUPD      288(DI), Y1
-	VSUBPD       Y3, Y1, Y3
-	VMULPD       64(DI), Y7, Y0
-	VMOVUPD      Y0, 64(DI)
-	VADDPD       96(DI), Y3, Y0
-	VMOVUPD      Y0, 96(DI)
-	VADDPD       160(DI), Y4, Y0
-	VMOVUPD      Y0, 160(DI)
-	VMULPD       Y4, Y11, Y2
-	VMOVUPD      32(DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, 32(DI)
-	IMUL3Q       $0x00000140, R8, R9
+	VMOVUPD      Y15, Y5
+	VFMADD231PD  (DI), Y2, Y5
+	IMUL3Q       $0x000001c0, R8, R9
 	ADDQ         DX, R9
+	VMOVUPD      Y5, 320(R9)(AX*8)
+	VDIVPD       Y7, Y14, Y3
+	VMULPD       Y3, Y12, Y2
 	VMOVUPD      Y2, (R9)(AX*8)
-	VMULPD       Y4, Y10, Y2
-	VMOVUPD      (DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, (DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
+	VMULPD       Y3, Y11, Y2
 	VMOVUPD      Y2, 64(R9)(AX*8)
-	VMULPD       Y4, Y9, Y2
-	VFMADD231PD  Y2, Y3, Y15
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
+	VMULPD       Y3, Y10, Y2
 	VMOVUPD      Y2, 128(R9)(AX*8)
-	VMULPD       Y4, Y8, Y2
-	VFMADD231PD  Y2, Y3, Y14
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
+	VMULPD       Y3, Y9, Y2
+	VMOVUPD      Y2, 192(R9)(AX*8)
+	VMULPD       Y3, Y8, Y2
 	VMOVUPD      Y2, 256(R9)(AX*8)
-	VMULPD       224(DI), Y5, Y3
+	VMOVUPD      Y3, 384(R9)(AX*8)
 	VMULPD       Y5, Y5, Y2
-	VFMADD213PD  Y2, Y6, Y9
-	VFMADD213PD  Y3, Y6, Y11
-	VFMADD213PD  Y12, Y6, Y10
+	VCMPPD       $0x11, Y13, Y5, Y4
+	VBLENDVPD    Y4, Y2, Y13, Y3
+	VSUBPD       Y3, Y2, Y2
+	VFMADD213PD  Y2, Y6, Y10
+	VFMADD213PD  Y3, Y6, Y9
+	VMOVUPD      64(DI), Y1
+	VBLENDVPD    Y4, 32(DI), Y1, Y2
+	VADDPD       Y2, Y2, Y2
+	VMULPD       Y5, Y2, Y2
+	VFMADD213PD  Y2, Y6, Y12
+	VFMADD213PD  Y14, Y6, Y11
 	VFMADD213PD  Y7, Y6, Y8
-	VMOVUPD      256(DI), Y2
-	VFMADD231PD  Y5, Y3, Y2
+	VFMADD213PD  96(DI), Y5, Y2
 	VFMADD213PD  Y2, Y6, Y7
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
-	VMOVUPD      64(DI), Y3
-	VPSRLQ       $0x34, Y3, Y2
-	VPADDQ       416(DI), Y2, Y2
-	VPSUBQ       512(DI), Y2, Y0
-	VMOVUPD      Y0, 416(DI)
-	VPAND        480(DI), Y3, Y2
-	VPOR         448(DI), Y2, Y2
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y13, Y3
-	VPSRLQ       $0x34, Y3, Y2
-	VPADDQ       384(DI), Y2, Y2
-	VPSUBQ       512(DI), Y2, Y0
-	VMOVUPD      Y0, 384(DI)
-	VPAND        480(DI), Y3, Y2
-	VPOR         448(DI), Y2, Y2
-	VMOVUPD      Y2, Y13
-
-end2:
-	NOP
-	INCQ R8
-	CMPQ R8, SI
-	JL   loop1
+	INCQ         R8
+	CMPQ         R8, SI
+	JL           loop1
 
 end1:
 	NOP
-	VMOVUPD Y7, 192(CX)(AX*8)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD Y0, 448(CX)(AX*8)
-	VMOVUPD 416(DI), Y2
-	VSUBPD  544(DI), Y2, Y2
-	VMOVUPD Y2, 512(CX)(AX*8)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD Y0, 256(CX)(AX*8)
-	VMOVUPD 128(DI), Y0
-	VMOVUPD Y0, 320(CX)(AX*8)
-	VMOVUPD 160(DI), Y0
-	VMOVUPD Y0, 384(CX)(AX*8)
-	VMOVUPD Y13, 576(CX)(AX*8)
-	VMOVUPD 384(DI), Y2
-	VSUBPD  544(DI), Y2, Y2
-	VMOVUPD Y2, 640(CX)(AX*8)
-	VMOVUPD Y11, 1024(CX)(AX*8)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD Y0, 1344(CX)(AX*8)
-	VMOVUPD Y10, 1088(CX)(AX*8)
-	VMOVUPD (DI), Y0
-	VMOVUPD Y0, 1408(CX)(AX*8)
-	VMOVUPD Y9, 1152(CX)(AX*8)
-	VMOVUPD Y15, 1472(CX)(AX*8)
-	VMOVUPD Y8, 1280(CX)(AX*8)
-	VMOVUPD Y14, 1600(CX)(AX*8)
+	VMOVUPD Y7, 64(CX)(AX*8)
+	VMOVUPD Y12, 1536(CX)(AX*8)
+	VMOVUPD Y11, 1600(CX)(AX*8)
+	VMOVUPD Y10, 1664(CX)(AX*8)
+	VMOVUPD Y9, 1728(CX)(AX*8)
+	VMOVUPD Y8, 1792(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func studentGJRAVX512(lane int, f *float64, wanted int, u []float64, y []float64, n int)
+// func recurTGARCHAVX512(lane int, f *float64, wanted int, table []float64, y []float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·studentGJRAVX512(SB), $512-80
+TEXT ·recurTGARCHAVX512(SB), $0-80
 	MOVQ         lane+0(FP), AX
 	MOVQ         f+8(FP), CX
 	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         n+72(FP), SI
+	VBROADCASTSD constants<>+0(SB), Z20
+	VBROADCASTSD constants<>+8(SB), Z13
+	VBROADCASTSD constants<>+24(SB), Z19
+	VBROADCASTSD constants<>+16(SB), Z12
+	VMOVUPD      64(CX)(AX*8), Z6
+	VMOVUPD      1216(CX)(AX*8), Z2
+	VMOVUPD      1536(CX)(AX*8), Z11
+	VMOVUPD      1280(CX)(AX*8), Z18
+	VMOVUPD      1600(CX)(AX*8), Z10
+	VMOVUPD      1344(CX)(AX*8), Z17
+	VMOVUPD      1664(CX)(AX*8), Z9
+	VMOVUPD      1408(CX)(AX*8), Z16
+	VMOVUPD      1728(CX)(AX*8), Z8
+	VMOVUPD      1472(CX)(AX*8), Z5
+	VMOVUPD      1792(CX)(AX*8), Z7
+	VMOVUPD      (CX)(AX*8), Z15
+	VPXORQ       Z20, Z2, Z2
+	VMOVUPD      Z2, Z14
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	VBROADCASTSD (BX)(DI*8), Z2
+	VMOVUPD      Z14, Z4
+	VFMADD231PD  Z15, Z2, Z4
+	IMUL3Q       $0x000001c0, DI, R8
+	ADDQ         DX, R8
+	VMOVUPD      Z4, 320(R8)(AX*8)
+	VDIVPD       Z6, Z13, Z3
+	VMULPD       Z3, Z11, Z2
+	VMOVUPD      Z2, (R8)(AX*8)
+	VMULPD       Z3, Z10, Z2
+	VMOVUPD      Z2, 64(R8)(AX*8)
+	VMULPD       Z3, Z9, Z2
+	VMOVUPD      Z2, 128(R8)(AX*8)
+	VMULPD       Z3, Z8, Z2
+	VMOVUPD      Z2, 192(R8)(AX*8)
+	VMULPD       Z3, Z7, Z2
+	VMOVUPD      Z2, 256(R8)(AX*8)
+	VMULPD       Z3, Z3, Z2
+	VMOVUPD      Z2, 384(R8)(AX*8)
+	VMOVUPD      Z4, Z2
+	VPANDQ       Z19, Z2, Z2
+	VCMPPD       $0x11, Z12, Z4, K1
+	VBLENDMPD    Z2, Z12, K1, Z3
+	VSUBPD       Z3, Z2, Z2
+	VFMADD213PD  Z2, Z5, Z9
+	VFMADD213PD  Z3, Z5, Z8
+	VBLENDMPD    Z16, Z17, K1, Z2
+	VADDPD       Z2, Z2, Z3
+	VCMPPD       $0x11, Z12, Z4, K1
+	VMOVUPD      Z3, Z2
+	VPXORQ       Z20, Z2, Z2
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VFMADD213PD  Z2, Z5, Z11
+	VFMADD213PD  Z13, Z5, Z10
+	VFMADD213PD  Z6, Z5, Z7
+	VFMADD213PD  Z18, Z4, Z2
+	VFMADD213PD  Z2, Z5, Z6
+	INCQ         DI
+	CMPQ         DI, SI
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Z6, 64(CX)(AX*8)
+	VMOVUPD Z11, 1536(CX)(AX*8)
+	VMOVUPD Z10, 1600(CX)(AX*8)
+	VMOVUPD Z9, 1664(CX)(AX*8)
+	VMOVUPD Z8, 1728(CX)(AX*8)
+	VMOVUPD Z7, 1792(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func recurTGARCHAVX2(lane int, f *float64, wanted int, table []float64, y []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·recurTGARCHAVX2(SB), $256-80
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
 	MOVQ         y_base+48(FP), BX
 	MOVQ         n+72(FP), SI
 	LEAQ         63(SP), DI
 	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Z0
-	VMOVUPD      Z0, 384(DI)
-	VBROADCASTSD constants<>+8(SB), Z3
-	VBROADCASTSD constants<>+16(SB), Z14
-	VBROADCASTSD constants<>+48(SB), Z0
-	VMOVUPD      Z0, (DI)
-	VBROADCASTSD constants<>+32(SB), Z0
-	VMOVUPD      Z0, 320(DI)
-	VBROADCASTSD constants<>+40(SB), Z0
-	VMOVUPD      Z0, 256(DI)
+	VBROADCASTSD constants<>+0(SB), Y0
+	VMOVUPD      Y0, 160(DI)
+	VBROADCASTSD constants<>+8(SB), Y14
+	VBROADCASTSD constants<>+24(SB), Y0
+	VMOVUPD      Y0, 128(DI)
+	VBROADCASTSD constants<>+16(SB), Y13
+	VMOVUPD      64(CX)(AX*8), Y7
+	VMOVUPD      1216(CX)(AX*8), Y2
+	VMOVUPD      1536(CX)(AX*8), Y12
+	VMOVUPD      1280(CX)(AX*8), Y0
+	VMOVUPD      Y0, 96(DI)
+	VMOVUPD      1600(CX)(AX*8), Y11
+	VMOVUPD      1344(CX)(AX*8), Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      1664(CX)(AX*8), Y10
+	VMOVUPD      1408(CX)(AX*8), Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      1728(CX)(AX*8), Y9
+	VMOVUPD      1472(CX)(AX*8), Y6
+	VMOVUPD      1792(CX)(AX*8), Y8
+	VMOVUPD      (CX)(AX*8), Y0
+	VMOVUPD      Y0, (DI)
+	VPXOR        160(DI), Y2, Y2
+	VMOVUPD      Y2, Y15
+	MOVQ         $+0, R8
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         R8, SI
+	JGE          end1
+
+loop1:
+	NOP
+	VBROADCASTSD (BX)(R8*8), Y2
+	VMOVUPD      Y15, Y5
+	VFMADD231PD  (DI), Y2, Y5
+	IMUL3Q       $0x000001c0, R8, R9
+	ADDQ         DX, R9
+	VMOVUPD      Y5, 320(R9)(AX*8)
+	VDIVPD       Y7, Y14, Y3
+	VMULPD       Y3, Y12, Y2
+	VMOVUPD      Y2, (R9)(AX*8)
+	VMULPD       Y3, Y11, Y2
+	VMOVUPD      Y2, 64(R9)(AX*8)
+	VMULPD       Y3, Y10, Y2
+	VMOVUPD      Y2, 128(R9)(AX*8)
+	VMULPD       Y3, Y9, Y2
+	VMOVUPD      Y2, 192(R9)(AX*8)
+	VMULPD       Y3, Y8, Y2
+	VMOVUPD      Y2, 256(R9)(AX*8)
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      Y2, 384(R9)(AX*8)
+	VMOVUPD      Y5, Y2
+	VPAND        128(DI), Y2, Y2
+	VCMPPD       $0x11, Y13, Y5, Y4
+	VBLENDVPD    Y4, Y2, Y13, Y3
+	VSUBPD       Y3, Y2, Y2
+	VFMADD213PD  Y2, Y6, Y10
+	VFMADD213PD  Y3, Y6, Y9
+	VMOVUPD      64(DI), Y1
+	VBLENDVPD    Y4, 32(DI), Y1, Y2
+	VADDPD       Y2, Y2, Y3
+	VCMPPD       $0x11, Y13, Y5, Y4
+	VMOVUPD      Y3, Y2
+	VPXOR        160(DI), Y2, Y2
+	VBLENDVPD    Y4, Y2, Y3, Y2
+	VFMADD213PD  Y2, Y6, Y12
+	VFMADD213PD  Y14, Y6, Y11
+	VFMADD213PD  Y7, Y6, Y8
+	VFMADD213PD  96(DI), Y5, Y2
+	VFMADD213PD  Y2, Y6, Y7
+	INCQ         R8
+	CMPQ         R8, SI
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Y7, 64(CX)(AX*8)
+	VMOVUPD Y12, 1536(CX)(AX*8)
+	VMOVUPD Y11, 1600(CX)(AX*8)
+	VMOVUPD Y10, 1664(CX)(AX*8)
+	VMOVUPD Y9, 1728(CX)(AX*8)
+	VMOVUPD Y8, 1792(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func recurEGARCHAVX512(lane int, f *float64, wanted int, table []float64, y []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·recurEGARCHAVX512(SB), $960-80
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         n+72(FP), SI
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
+	VBROADCASTSD constants<>+0(SB), Z3
+	VBROADCASTSD constants<>+32(SB), Z24
 	VBROADCASTSD constants<>+16(SB), Z0
+	VMOVUPD      Z0, 832(DI)
+	VBROADCASTSD constants<>+40(SB), Z23
+	VBROADCASTSD constants<>+48(SB), Z0
+	VMOVUPD      Z0, 768(DI)
+	VBROADCASTSD constants<>+56(SB), Z0
+	VMOVUPD      Z0, 704(DI)
+	VBROADCASTSD constants<>+8(SB), Z22
+	VBROADCASTSD constants<>+64(SB), Z0
+	VMOVUPD      Z0, 640(DI)
+	VBROADCASTSD constants<>+72(SB), Z0
+	VMOVUPD      Z0, 576(DI)
+	VBROADCASTSD constants<>+80(SB), Z0
+	VMOVUPD      Z0, 512(DI)
+	VBROADCASTSD constants<>+88(SB), Z0
+	VMOVUPD      Z0, 448(DI)
+	VBROADCASTSD constants<>+96(SB), Z0
+	VMOVUPD      Z0, 384(DI)
+	VBROADCASTSD constants<>+104(SB), Z0
+	VMOVUPD      Z0, 320(DI)
+	VBROADCASTSD constants<>+112(SB), Z0
+	VMOVUPD      Z0, 256(DI)
+	VBROADCASTSD constants<>+120(SB), Z0
 	VMOVUPD      Z0, 192(DI)
-	VMOVUPD      (CX)(AX*8), Z31
-	VMOVUPD      192(CX)(AX*8), Z8
-	VMOVUPD      448(CX)(AX*8), Z20
-	VMOVUPD      512(CX)(AX*8), Z2
-	VADDPD       384(DI), Z2, Z2
-	VMOVUPD      Z2, 128(DI)
-	VMOVUPD      256(CX)(AX*8), Z22
-	VMOVUPD      320(CX)(AX*8), Z23
-	VMOVUPD      384(CX)(AX*8), Z24
-	VMOVUPD      64(CX)(AX*8), Z30
-	VMOVUPD      128(CX)(AX*8), Z29
-	VMOVUPD      576(CX)(AX*8), Z15
-	VMOVUPD      640(CX)(AX*8), Z2
-	VADDPD       384(DI), Z2, Z2
-	VMOVUPD      Z2, 64(DI)
-	VMOVUPD      704(CX)(AX*8), Z2
-	VMOVUPD      1024(CX)(AX*8), Z13
-	VMOVUPD      1344(CX)(AX*8), Z21
-	VMOVUPD      768(CX)(AX*8), Z28
-	VMOVUPD      1088(CX)(AX*8), Z12
-	VMOVUPD      1408(CX)(AX*8), Z19
-	VMOVUPD      832(CX)(AX*8), Z27
-	VMOVUPD      1152(CX)(AX*8), Z11
-	VMOVUPD      1472(CX)(AX*8), Z18
-	VMOVUPD      896(CX)(AX*8), Z26
-	VMOVUPD      1216(CX)(AX*8), Z10
-	VMOVUPD      1536(CX)(AX*8), Z17
-	VMOVUPD      960(CX)(AX*8), Z7
-	VMOVUPD      1280(CX)(AX*8), Z9
-	VMOVUPD      1600(CX)(AX*8), Z16
+	VBROADCASTSD constants<>+128(SB), Z0
+	VMOVUPD      Z0, 128(DI)
+	VBROADCASTSD constants<>+136(SB), Z0
+	VMOVUPD      Z0, 64(DI)
+	VBROADCASTSD constants<>+144(SB), Z0
+	VMOVUPD      Z0, (DI)
+	VBROADCASTSD constants<>+152(SB), Z31
+	VBROADCASTSD constants<>+24(SB), Z30
+	VBROADCASTSD constants<>+160(SB), Z29
+	VBROADCASTSD constants<>+168(SB), Z28
+	VMOVUPD      64(CX)(AX*8), Z12
+	VMOVUPD      1216(CX)(AX*8), Z2
+	VMOVUPD      1536(CX)(AX*8), Z19
+	VMOVUPD      1280(CX)(AX*8), Z27
+	VMOVUPD      1600(CX)(AX*8), Z18
+	VMOVUPD      1344(CX)(AX*8), Z13
+	VMOVUPD      1664(CX)(AX*8), Z17
+	VMOVUPD      1408(CX)(AX*8), Z21
+	VMOVUPD      1728(CX)(AX*8), Z16
+	VMOVUPD      1472(CX)(AX*8), Z20
+	VMOVUPD      1792(CX)(AX*8), Z15
+	VMOVUPD      (CX)(AX*8), Z26
 	VPXORQ       Z3, Z2, Z2
 	VMOVUPD      Z2, Z25
 	MOVQ         $+0, R8
@@ -1000,182 +583,160 @@ TEXT ·studentGJRAVX512(SB), $512-80
 loop1:
 	NOP
 	VBROADCASTSD (BX)(R8*8), Z2
-	VMOVUPD      Z25, Z6
-	VFMADD231PD  Z31, Z2, Z6
-	VDIVPD       Z8, Z14, Z4
-	VMULPD       Z30, Z6, Z2
-	VFMADD213PD  Z8, Z6, Z2
-	VDIVPD       Z2, Z14, Z2
-	VMULPD       Z2, Z8, Z3
-	VFMADD231PD  Z2, Z6, Z23
-	VMULPD       Z3, Z15, Z15
-	VSUBPD       Z3, Z29, Z3
-	VMULPD       Z8, Z20, Z20
-	VADDPD       Z3, Z22, Z22
-	VADDPD       Z4, Z24, Z24
-	VMULPD       Z4, Z13, Z2
-	VFMADD231PD  Z2, Z3, Z21
-	IMUL3Q       $0x00000140, R8, R9
+	VMOVUPD      Z25, Z10
+	VFMADD231PD  Z26, Z2, Z10
+	IMUL3Q       $0x000001c0, R8, R9
 	ADDQ         DX, R9
-	VMOVUPD      Z2, (R9)(AX*8)
-	VMULPD       Z4, Z12, Z2
-	VFMADD231PD  Z2, Z3, Z19
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 64(R9)(AX*8)
-	VMULPD       Z4, Z11, Z2
-	VFMADD231PD  Z2, Z3, Z18
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 128(R9)(AX*8)
-	VMULPD       Z4, Z10, Z2
-	VFMADD231PD  Z2, Z3, Z17
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 192(R9)(AX*8)
-	VMULPD       Z4, Z9, Z2
-	VFMADD231PD  Z2, Z3, Z16
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Z2, 256(R9)(AX*8)
-	VMOVUPD      Z6, Z2
-	VPANDQ       (DI), Z2, Z2
-	VADDPD       Z2, Z6, Z3
-	VSUBPD       Z2, Z6, Z4
-	VMULPD       Z27, Z3, Z2
-	VMOVUPD      Z2, Z5
-	VFMADD231PD  Z26, Z4, Z5
-	VMULPD       Z6, Z3, Z2
-	VFMADD213PD  Z2, Z7, Z11
-	VMULPD       Z6, Z4, Z2
-	VFMADD213PD  Z2, Z7, Z10
-	VFMADD213PD  Z5, Z7, Z13
-	VFMADD213PD  Z14, Z7, Z12
-	VFMADD213PD  Z8, Z7, Z9
-	VMOVUPD      Z28, Z2
-	VFMADD231PD  Z6, Z5, Z2
-	VFMADD213PD  Z2, Z7, Z8
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
+	VMOVUPD      Z10, 320(R9)(AX*8)
+	VCMPPD       $0x11, 832(DI), Z10, K1
+	VSUBPD       Z13, Z21, Z3
+	VADDPD       Z13, Z21, Z2
+	VBLENDMPD    Z3, Z2, K1, Z11
+	VMOVUPD      Z27, Z2
+	VFNMADD231PD Z24, Z13, Z2
+	VMOVUPD      Z2, Z14
+	VFMADD231PD  Z12, Z20, Z14
+	VMOVUPD      Z23, Z9
+	VFMADD231PD  768(DI), Z12, Z9
+	VSUBPD       Z23, Z9, Z2
+	VFMADD132PD  704(DI), Z12, Z2
+	VMOVUPD      Z22, Z8
+	VFMADD231PD  640(DI), Z2, Z8
+	VMOVUPD      576(DI), Z5
+	VFMADD231PD  512(DI), Z2, Z5
+	VMOVUPD      448(DI), Z7
+	VFMADD231PD  384(DI), Z2, Z7
+	VMOVUPD      320(DI), Z3
+	VFMADD231PD  256(DI), Z2, Z3
+	VMOVUPD      192(DI), Z6
+	VFMADD231PD  128(DI), Z2, Z6
+	VMOVUPD      64(DI), Z4
+	VFMADD231PD  (DI), Z2, Z4
+	VMULPD       Z2, Z2, Z2
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z7, Z2, Z3
+	VFMADD213PD  Z6, Z2, Z4
+	VMULPD       Z2, Z2, Z2
+	VFMADD213PD  Z5, Z2, Z3
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z2, Z4, Z3
+	VMOVUPD      Z9, Z2
+	VPSLLQ       $0x34, Z2, Z2
+	VMULPD       Z2, Z3, Z5
+	VMULPD       Z5, Z10, Z6
+	VMULPD       Z5, Z5, Z2
+	VMOVUPD      Z2, 384(R9)(AX*8)
+	VMULPD       Z31, Z11, Z2
 	VMOVUPD      Z20, Z3
-	VPSRLQ       $0x34, Z3, Z2
-	VPADDQ       128(DI), Z2, Z2
-	VPSUBQ       320(DI), Z2, Z0
-	VMOVUPD      Z0, 128(DI)
-	VPANDQ       256(DI), Z3, Z2
-	VPORQ        192(DI), Z2, Z2
-	VMOVUPD      Z2, Z20
-	VMOVUPD      Z15, Z3
-	VPSRLQ       $0x34, Z3, Z2
-	VPADDQ       64(DI), Z2, Z2
-	VPSUBQ       320(DI), Z2, Z0
-	VMOVUPD      Z0, 64(DI)
-	VPANDQ       256(DI), Z3, Z2
-	VPORQ        192(DI), Z2, Z2
-	VMOVUPD      Z2, Z15
-
-end2:
-	NOP
-	INCQ R8
-	CMPQ R8, SI
-	JL   loop1
+	VFNMADD231PD Z6, Z2, Z3
+	VMULPD       Z5, Z11, Z4
+	VMOVUPD      Z6, Z2
+	VPANDQ       Z30, Z2, Z2
+	VSUBPD       Z24, Z2, Z2
+	VMOVUPD      Z19, (R9)(AX*8)
+	VFMADD213PD  Z4, Z3, Z19
+	VMOVUPD      Z18, 64(R9)(AX*8)
+	VFMADD213PD  Z22, Z3, Z18
+	VMOVUPD      Z17, 128(R9)(AX*8)
+	VFMADD213PD  Z2, Z3, Z17
+	VMOVUPD      Z16, 192(R9)(AX*8)
+	VFMADD213PD  Z6, Z3, Z16
+	VMOVUPD      Z15, 256(R9)(AX*8)
+	VFMADD213PD  Z12, Z3, Z15
+	VMULPD       Z10, Z11, Z2
+	VFMADD213PD  Z14, Z5, Z2
+	VMINPD       Z29, Z2, Z2
+	VMAXPD       Z28, Z2, Z12
+	INCQ         R8
+	CMPQ         R8, SI
+	JL           loop1
 
 end1:
 	NOP
-	VMOVUPD Z8, 192(CX)(AX*8)
-	VMOVUPD Z20, 448(CX)(AX*8)
-	VMOVUPD 128(DI), Z2
-	VSUBPD  384(DI), Z2, Z2
-	VMOVUPD Z2, 512(CX)(AX*8)
-	VMOVUPD Z22, 256(CX)(AX*8)
-	VMOVUPD Z23, 320(CX)(AX*8)
-	VMOVUPD Z24, 384(CX)(AX*8)
-	VMOVUPD Z15, 576(CX)(AX*8)
-	VMOVUPD 64(DI), Z2
-	VSUBPD  384(DI), Z2, Z2
-	VMOVUPD Z2, 640(CX)(AX*8)
-	VMOVUPD Z13, 1024(CX)(AX*8)
-	VMOVUPD Z21, 1344(CX)(AX*8)
-	VMOVUPD Z12, 1088(CX)(AX*8)
-	VMOVUPD Z19, 1408(CX)(AX*8)
-	VMOVUPD Z11, 1152(CX)(AX*8)
-	VMOVUPD Z18, 1472(CX)(AX*8)
-	VMOVUPD Z10, 1216(CX)(AX*8)
-	VMOVUPD Z17, 1536(CX)(AX*8)
-	VMOVUPD Z9, 1280(CX)(AX*8)
-	VMOVUPD Z16, 1600(CX)(AX*8)
+	VMOVUPD Z12, 64(CX)(AX*8)
+	VMOVUPD Z19, 1536(CX)(AX*8)
+	VMOVUPD Z18, 1600(CX)(AX*8)
+	VMOVUPD Z17, 1664(CX)(AX*8)
+	VMOVUPD Z16, 1728(CX)(AX*8)
+	VMOVUPD Z15, 1792(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func studentGJRAVX2(lane int, f *float64, wanted int, u []float64, y []float64, n int)
+// func recurEGARCHAVX2(lane int, f *float64, wanted int, table []float64, y []float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·studentGJRAVX2(SB), $800-80
+TEXT ·recurEGARCHAVX2(SB), $1024-80
 	MOVQ         lane+0(FP), AX
 	MOVQ         f+8(FP), CX
 	MOVQ         wanted+16(FP), DX
-	MOVQ         u_base+24(FP), DX
+	MOVQ         table_base+24(FP), DX
 	MOVQ         y_base+48(FP), BX
 	MOVQ         n+72(FP), SI
 	LEAQ         63(SP), DI
 	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+0(SB), Y0
-	VMOVUPD      Y0, 704(DI)
-	VBROADCASTSD constants<>+8(SB), Y4
-	VBROADCASTSD constants<>+16(SB), Y14
-	VBROADCASTSD constants<>+48(SB), Y0
-	VMOVUPD      Y0, 512(DI)
+	VBROADCASTSD constants<>+0(SB), Y3
 	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      Y0, 672(DI)
-	VBROADCASTSD constants<>+40(SB), Y0
-	VMOVUPD      Y0, 640(DI)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 608(DI)
-	VMOVUPD      (CX)(AX*8), Y0
-	VMOVUPD      Y0, 480(DI)
-	VMOVUPD      192(CX)(AX*8), Y8
-	VMOVUPD      448(CX)(AX*8), Y2
-	VMOVUPD      512(CX)(AX*8), Y3
-	VMOVUPD      Y2, 128(DI)
-	VADDPD       704(DI), Y3, Y2
-	VMOVUPD      Y2, 576(DI)
-	VMOVUPD      256(CX)(AX*8), Y0
-	VMOVUPD      Y0, 192(DI)
-	VMOVUPD      320(CX)(AX*8), Y0
-	VMOVUPD      Y0, 224(DI)
-	VMOVUPD      384(CX)(AX*8), Y0
 	VMOVUPD      Y0, 256(DI)
-	VMOVUPD      64(CX)(AX*8), Y0
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 928(DI)
+	VBROADCASTSD constants<>+40(SB), Y0
+	VMOVUPD      Y0, 224(DI)
+	VBROADCASTSD constants<>+48(SB), Y0
+	VMOVUPD      Y0, 896(DI)
+	VBROADCASTSD constants<>+56(SB), Y0
+	VMOVUPD      Y0, 864(DI)
+	VBROADCASTSD constants<>+8(SB), Y0
+	VMOVUPD      Y0, 192(DI)
+	VBROADCASTSD constants<>+64(SB), Y0
+	VMOVUPD      Y0, 832(DI)
+	VBROADCASTSD constants<>+72(SB), Y0
+	VMOVUPD      Y0, 800(DI)
+	VBROADCASTSD constants<>+80(SB), Y0
+	VMOVUPD      Y0, 768(DI)
+	VBROADCASTSD constants<>+88(SB), Y0
+	VMOVUPD      Y0, 736(DI)
+	VBROADCASTSD constants<>+96(SB), Y0
+	VMOVUPD      Y0, 704(DI)
+	VBROADCASTSD constants<>+104(SB), Y0
+	VMOVUPD      Y0, 672(DI)
+	VBROADCASTSD constants<>+112(SB), Y0
+	VMOVUPD      Y0, 640(DI)
+	VBROADCASTSD constants<>+120(SB), Y0
+	VMOVUPD      Y0, 608(DI)
+	VBROADCASTSD constants<>+128(SB), Y0
+	VMOVUPD      Y0, 576(DI)
+	VBROADCASTSD constants<>+136(SB), Y0
+	VMOVUPD      Y0, 544(DI)
+	VBROADCASTSD constants<>+144(SB), Y0
+	VMOVUPD      Y0, 512(DI)
+	VBROADCASTSD constants<>+152(SB), Y0
+	VMOVUPD      Y0, 480(DI)
+	VBROADCASTSD constants<>+24(SB), Y0
 	VMOVUPD      Y0, 448(DI)
-	VMOVUPD      128(CX)(AX*8), Y0
+	VBROADCASTSD constants<>+160(SB), Y0
 	VMOVUPD      Y0, 416(DI)
-	VMOVUPD      576(CX)(AX*8), Y15
-	VMOVUPD      640(CX)(AX*8), Y2
-	VADDPD       704(DI), Y2, Y2
-	VMOVUPD      Y2, 544(DI)
-	VMOVUPD      704(CX)(AX*8), Y2
-	VMOVUPD      1024(CX)(AX*8), Y13
-	VMOVUPD      1344(CX)(AX*8), Y0
-	VMOVUPD      Y0, 160(DI)
-	VMOVUPD      768(CX)(AX*8), Y0
+	VBROADCASTSD constants<>+168(SB), Y0
 	VMOVUPD      Y0, 384(DI)
-	VMOVUPD      1088(CX)(AX*8), Y12
-	VMOVUPD      1408(CX)(AX*8), Y0
-	VMOVUPD      Y0, 96(DI)
-	VMOVUPD      832(CX)(AX*8), Y0
-	VMOVUPD      Y0, 352(DI)
-	VMOVUPD      1152(CX)(AX*8), Y11
-	VMOVUPD      1472(CX)(AX*8), Y0
-	VMOVUPD      Y0, 64(DI)
-	VMOVUPD      896(CX)(AX*8), Y0
-	VMOVUPD      Y0, 320(DI)
-	VMOVUPD      1216(CX)(AX*8), Y10
+	VMOVUPD      64(CX)(AX*8), Y12
+	VMOVUPD      1216(CX)(AX*8), Y2
 	VMOVUPD      1536(CX)(AX*8), Y0
-	VMOVUPD      Y0, 32(DI)
-	VMOVUPD      960(CX)(AX*8), Y7
-	VMOVUPD      1280(CX)(AX*8), Y9
+	VMOVUPD      Y0, 96(DI)
+	VMOVUPD      1280(CX)(AX*8), Y0
+	VMOVUPD      Y0, 352(DI)
 	VMOVUPD      1600(CX)(AX*8), Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      1344(CX)(AX*8), Y13
+	VMOVUPD      1664(CX)(AX*8), Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      1408(CX)(AX*8), Y0
+	VMOVUPD      Y0, 160(DI)
+	VMOVUPD      1728(CX)(AX*8), Y0
 	VMOVUPD      Y0, (DI)
-	VPXOR        Y4, Y2, Y2
+	VMOVUPD      1472(CX)(AX*8), Y0
+	VMOVUPD      Y0, 128(DI)
+	VMOVUPD      1792(CX)(AX*8), Y15
+	VMOVUPD      (CX)(AX*8), Y0
+	VMOVUPD      Y0, 320(DI)
+	VPXOR        Y3, Y2, Y2
 	VMOVUPD      Y2, 288(DI)
 	MOVQ         $+0, R8
 	IMUL3Q       $0x00000001, SI, SI
@@ -1185,160 +746,842 @@ TEXT ·studentGJRAVX2(SB), $800-80
 loop1:
 	NOP
 	VBROADCASTSD (BX)(R8*8), Y2
-	VMOVUPD      288(DI), Y6
-	VFMADD231PD  480(DI), Y2, Y6
-	VDIVPD       Y8, Y14, Y4
-	VMULPD       448(DI), Y6, Y2
-	VFMADD213PD  Y8, Y6, Y2
-	VDIVPD       Y2, Y14, Y2
-	VMULPD       Y2, Y8, Y3
-	VMOVUPD      224(DI), Y0
-	VFMADD231PD  Y2, Y6, Y0
-	VMOVUPD      Y0, 224(DI)
-	VMULPD       Y3, Y15, Y15
-	VMOVUPD      416(DI), Y1
-	VSUBPD       Y3, Y1, Y3
-	VMULPD       128(DI), Y8, Y0
-	VMOVUPD      Y0, 128(DI)
-	VADDPD       192(DI), Y3, Y0
-	VMOVUPD      Y0, 192(DI)
-	VADDPD       256(DI), Y4, Y0
-	VMOVUPD      Y0, 256(DI)
-	VMULPD       Y4, Y13, Y2
-	VMOVUPD      160(DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, 160(DI)
-	IMUL3Q       $0x00000140, R8, R9
+	VMOVUPD      288(DI), Y10
+	VFMADD231PD  320(DI), Y2, Y10
+	IMUL3Q       $0x000001c0, R8, R9
 	ADDQ         DX, R9
-	VMOVUPD      Y2, (R9)(AX*8)
-	VMULPD       Y4, Y12, Y2
-	VMOVUPD      96(DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, 96(DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 64(R9)(AX*8)
-	VMULPD       Y4, Y11, Y2
-	VMOVUPD      64(DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, 64(DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 128(R9)(AX*8)
-	VMULPD       Y4, Y10, Y2
-	VMOVUPD      32(DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, 32(DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 192(R9)(AX*8)
-	VMULPD       Y4, Y9, Y2
-	VMOVUPD      (DI), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, (DI)
-	IMUL3Q       $0x00000140, R8, R9
-	ADDQ         DX, R9
-	VMOVUPD      Y2, 256(R9)(AX*8)
-	VMOVUPD      Y6, Y2
-	VPAND        512(DI), Y2, Y2
-	VADDPD       Y2, Y6, Y3
-	VSUBPD       Y2, Y6, Y4
-	VMULPD       352(DI), Y3, Y2
-	VMOVUPD      Y2, Y5
-	VFMADD231PD  320(DI), Y4, Y5
-	VMULPD       Y6, Y3, Y2
-	VFMADD213PD  Y2, Y7, Y11
-	VMULPD       Y6, Y4, Y2
-	VFMADD213PD  Y2, Y7, Y10
-	VFMADD213PD  Y5, Y7, Y13
-	VFMADD213PD  Y14, Y7, Y12
-	VFMADD213PD  Y8, Y7, Y9
-	VMOVUPD      384(DI), Y2
-	VFMADD231PD  Y6, Y5, Y2
-	VFMADD213PD  Y2, Y7, Y8
-	TESTQ        $0x0000000f, R8
-	JNZ          end2
+	VMOVUPD      Y10, 320(R9)(AX*8)
+	VCMPPD       $0x11, 928(DI), Y10, Y4
+	VMOVUPD      160(DI), Y1
+	VSUBPD       Y13, Y1, Y3
+	VADDPD       160(DI), Y13, Y2
+	VBLENDVPD    Y4, Y3, Y2, Y11
+	VMOVUPD      352(DI), Y2
+	VFNMADD231PD 256(DI), Y13, Y2
+	VMOVUPD      Y2, Y14
+	VFMADD231PD  128(DI), Y12, Y14
+	VMOVUPD      224(DI), Y9
+	VFMADD231PD  896(DI), Y12, Y9
+	VSUBPD       224(DI), Y9, Y2
+	VFMADD132PD  864(DI), Y12, Y2
+	VMOVUPD      192(DI), Y8
+	VFMADD231PD  832(DI), Y2, Y8
+	VMOVUPD      800(DI), Y5
+	VFMADD231PD  768(DI), Y2, Y5
+	VMOVUPD      736(DI), Y7
+	VFMADD231PD  704(DI), Y2, Y7
+	VMOVUPD      672(DI), Y3
+	VFMADD231PD  640(DI), Y2, Y3
+	VMOVUPD      608(DI), Y6
+	VFMADD231PD  576(DI), Y2, Y6
+	VMOVUPD      544(DI), Y4
+	VFMADD231PD  512(DI), Y2, Y4
+	VMULPD       Y2, Y2, Y2
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y7, Y2, Y3
+	VFMADD213PD  Y6, Y2, Y4
+	VMULPD       Y2, Y2, Y2
+	VFMADD213PD  Y5, Y2, Y3
+	VMULPD       Y2, Y2, Y2
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPD      Y9, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMULPD       Y2, Y3, Y5
+	VMULPD       Y5, Y10, Y6
+	VMULPD       Y5, Y5, Y2
+	VMOVUPD      Y2, 384(R9)(AX*8)
+	VMULPD       480(DI), Y11, Y2
 	VMOVUPD      128(DI), Y3
-	VPSRLQ       $0x34, Y3, Y2
-	VPADDQ       576(DI), Y2, Y2
-	VPSUBQ       672(DI), Y2, Y0
-	VMOVUPD      Y0, 576(DI)
-	VPAND        640(DI), Y3, Y2
-	VPOR         608(DI), Y2, Y2
-	VMOVUPD      Y2, 128(DI)
-	VMOVUPD      Y15, Y3
-	VPSRLQ       $0x34, Y3, Y2
-	VPADDQ       544(DI), Y2, Y2
-	VPSUBQ       672(DI), Y2, Y0
-	VMOVUPD      Y0, 544(DI)
-	VPAND        640(DI), Y3, Y2
-	VPOR         608(DI), Y2, Y2
-	VMOVUPD      Y2, Y15
+	VFNMADD231PD Y6, Y2, Y3
+	VMULPD       Y5, Y11, Y4
+	VMOVUPD      Y6, Y2
+	VPAND        448(DI), Y2, Y2
+	VSUBPD       256(DI), Y2, Y2
+	VMOVUPD      96(DI), Y0
+	VMOVUPD      Y0, (R9)(AX*8)
+	VMOVUPD      Y4, Y0
+	VFMADD231PD  96(DI), Y3, Y0
+	VMOVUPD      Y0, 96(DI)
+	VMOVUPD      64(DI), Y0
+	VMOVUPD      Y0, 64(R9)(AX*8)
+	VMOVUPD      192(DI), Y0
+	VFMADD231PD  64(DI), Y3, Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      32(DI), Y0
+	VMOVUPD      Y0, 128(R9)(AX*8)
+	VMOVUPD      Y2, Y0
+	VFMADD231PD  32(DI), Y3, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      (DI), Y0
+	VMOVUPD      Y0, 192(R9)(AX*8)
+	VMOVUPD      Y6, Y0
+	VFMADD231PD  (DI), Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y15, 256(R9)(AX*8)
+	VFMADD213PD  Y12, Y3, Y15
+	VMULPD       Y10, Y11, Y2
+	VFMADD213PD  Y14, Y5, Y2
+	VMINPD       416(DI), Y2, Y2
+	VMAXPD       384(DI), Y2, Y12
+	INCQ         R8
+	CMPQ         R8, SI
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Y12, 64(CX)(AX*8)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD Y0, 1536(CX)(AX*8)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD Y0, 1600(CX)(AX*8)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD Y0, 1664(CX)(AX*8)
+	VMOVUPD (DI), Y0
+	VMOVUPD Y0, 1728(CX)(AX*8)
+	VMOVUPD Y15, 1792(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func scoreNormalAVX512(lane int, f *float64, wanted int, table []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·scoreNormalAVX512(SB), $0-56
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         n+48(FP), BX
+	VBROADCASTSD constants<>+176(SB), Z19
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z18
+	VBROADCASTSD constants<>+200(SB), Z17
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMOVUPD      192(CX)(AX*8), Z5
+	VMOVUPD      256(CX)(AX*8), Z2
+	VADDPD       Z19, Z2, Z2
+	VMOVUPD      Z2, Z15
+	VMOVUPD      128(CX)(AX*8), Z6
+	VMOVUPD      320(CX)(AX*8), Z7
+	VMOVUPD      384(CX)(AX*8), Z8
+	VMOVUPD      1856(CX)(AX*8), Z9
+	VMOVUPD      1920(CX)(AX*8), Z10
+	VMOVUPD      1984(CX)(AX*8), Z11
+	VMOVUPD      2048(CX)(AX*8), Z12
+	VMOVUPD      2112(CX)(AX*8), Z13
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x000001c0, SI, DI
+	ADDQ        DX, DI
+	VMOVUPD     384(DI)(AX*8), Z3
+	VMULPD      Z3, Z5, Z5
+	VADDPD      Z3, Z6, Z6
+	VMOVUPD     320(DI)(AX*8), Z2
+	VMULPD      Z3, Z2, Z3
+	VMOVUPD     Z14, Z4
+	VFMADD231PD Z2, Z3, Z4
+	VADDPD      Z4, Z7, Z7
+	VADDPD      Z3, Z8, Z8
+	VMOVUPD     (DI)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z9
+	VMOVUPD     64(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z10
+	VMOVUPD     128(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z11
+	VMOVUPD     192(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z12
+	VMOVUPD     256(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z13
+	TESTQ       $0x0000000f, SI
+	JNZ         end2
+	VMOVUPD     Z5, Z3
+	VPSRLQ      $0x34, Z3, Z2
+	VPADDQ      Z2, Z15, Z2
+	VPSUBQ      Z18, Z2, Z15
+	VPANDQ      Z17, Z3, Z2
+	VPORQ       Z16, Z2, Z2
+	VMOVUPD     Z2, Z5
 
 end2:
 	NOP
-	INCQ R8
-	CMPQ R8, SI
+	INCQ SI
+	CMPQ SI, BX
 	JL   loop1
 
 end1:
 	NOP
-	VMOVUPD Y8, 192(CX)(AX*8)
-	VMOVUPD 128(DI), Y0
-	VMOVUPD Y0, 448(CX)(AX*8)
-	VMOVUPD 576(DI), Y2
-	VSUBPD  704(DI), Y2, Y2
-	VMOVUPD Y2, 512(CX)(AX*8)
-	VMOVUPD 192(DI), Y0
-	VMOVUPD Y0, 256(CX)(AX*8)
-	VMOVUPD 224(DI), Y0
-	VMOVUPD Y0, 320(CX)(AX*8)
-	VMOVUPD 256(DI), Y0
-	VMOVUPD Y0, 384(CX)(AX*8)
-	VMOVUPD Y15, 576(CX)(AX*8)
-	VMOVUPD 544(DI), Y2
-	VSUBPD  704(DI), Y2, Y2
-	VMOVUPD Y2, 640(CX)(AX*8)
-	VMOVUPD Y13, 1024(CX)(AX*8)
-	VMOVUPD 160(DI), Y0
-	VMOVUPD Y0, 1344(CX)(AX*8)
-	VMOVUPD Y12, 1088(CX)(AX*8)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD Y0, 1408(CX)(AX*8)
-	VMOVUPD Y11, 1152(CX)(AX*8)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD Y0, 1472(CX)(AX*8)
-	VMOVUPD Y10, 1216(CX)(AX*8)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD Y0, 1536(CX)(AX*8)
-	VMOVUPD Y9, 1280(CX)(AX*8)
-	VMOVUPD (DI), Y0
-	VMOVUPD Y0, 1600(CX)(AX*8)
+	VMOVUPD Z5, 192(CX)(AX*8)
+	VMOVUPD Z15, Z2
+	VSUBPD  Z19, Z2, Z2
+	VMOVUPD Z2, 256(CX)(AX*8)
+	VMOVUPD Z6, 128(CX)(AX*8)
+	VMOVUPD Z7, 320(CX)(AX*8)
+	VMOVUPD Z8, 384(CX)(AX*8)
+	VMOVUPD Z9, 1856(CX)(AX*8)
+	VMOVUPD Z10, 1920(CX)(AX*8)
+	VMOVUPD Z11, 1984(CX)(AX*8)
+	VMOVUPD Z12, 2048(CX)(AX*8)
+	VMOVUPD Z13, 2112(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func informGARCHAVX512(lane int, f *float64, wanted int, u []float64, n int)
+// func scoreNormalAVX2(lane int, f *float64, wanted int, table []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·scoreNormalAVX2(SB), $192-56
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         n+48(FP), BX
+	LEAQ         63(SP), SI
+	ANDQ         $-64, SI
+	VBROADCASTSD constants<>+176(SB), Y0
+	VMOVUPD      Y0, 96(SI)
+	VBROADCASTSD constants<>+184(SB), Y14
+	VBROADCASTSD constants<>+192(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+200(SB), Y0
+	VMOVUPD      Y0, 32(SI)
+	VBROADCASTSD constants<>+8(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      192(CX)(AX*8), Y5
+	VMOVUPD      256(CX)(AX*8), Y2
+	VADDPD       96(SI), Y2, Y2
+	VMOVUPD      Y2, Y15
+	VMOVUPD      128(CX)(AX*8), Y6
+	VMOVUPD      320(CX)(AX*8), Y7
+	VMOVUPD      384(CX)(AX*8), Y8
+	VMOVUPD      1856(CX)(AX*8), Y9
+	VMOVUPD      1920(CX)(AX*8), Y10
+	VMOVUPD      1984(CX)(AX*8), Y11
+	VMOVUPD      2048(CX)(AX*8), Y12
+	VMOVUPD      2112(CX)(AX*8), Y13
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         DI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x000001c0, DI, R8
+	ADDQ        DX, R8
+	VMOVUPD     384(R8)(AX*8), Y3
+	VMULPD      Y3, Y5, Y5
+	VADDPD      Y3, Y6, Y6
+	VMOVUPD     320(R8)(AX*8), Y2
+	VMULPD      Y3, Y2, Y3
+	VMOVUPD     Y14, Y4
+	VFMADD231PD Y2, Y3, Y4
+	VADDPD      Y4, Y7, Y7
+	VADDPD      Y3, Y8, Y8
+	VMOVUPD     (R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y9
+	VMOVUPD     64(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y10
+	VMOVUPD     128(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y11
+	VMOVUPD     192(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y12
+	VMOVUPD     256(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y13
+	TESTQ       $0x0000000f, DI
+	JNZ         end2
+	VMOVUPD     Y5, Y3
+	VPSRLQ      $0x34, Y3, Y2
+	VPADDQ      Y2, Y15, Y2
+	VPSUBQ      64(SI), Y2, Y15
+	VPAND       32(SI), Y3, Y2
+	VPOR        (SI), Y2, Y2
+	VMOVUPD     Y2, Y5
+
+end2:
+	NOP
+	INCQ DI
+	CMPQ DI, BX
+	JL   loop1
+
+end1:
+	NOP
+	VMOVUPD Y5, 192(CX)(AX*8)
+	VMOVUPD Y15, Y2
+	VSUBPD  96(SI), Y2, Y2
+	VMOVUPD Y2, 256(CX)(AX*8)
+	VMOVUPD Y6, 128(CX)(AX*8)
+	VMOVUPD Y7, 320(CX)(AX*8)
+	VMOVUPD Y8, 384(CX)(AX*8)
+	VMOVUPD Y9, 1856(CX)(AX*8)
+	VMOVUPD Y10, 1920(CX)(AX*8)
+	VMOVUPD Y11, 1984(CX)(AX*8)
+	VMOVUPD Y12, 2048(CX)(AX*8)
+	VMOVUPD Y13, 2112(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func scoreStudentAVX512(lane int, f *float64, wanted int, table []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·scoreStudentAVX512(SB), $0-56
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         n+48(FP), BX
+	VBROADCASTSD constants<>+176(SB), Z23
+	VBROADCASTSD constants<>+8(SB), Z15
+	VBROADCASTSD constants<>+192(SB), Z22
+	VBROADCASTSD constants<>+200(SB), Z21
+	VBROADCASTSD constants<>+8(SB), Z20
+	VMOVUPD      448(CX)(AX*8), Z17
+	VMOVUPD      512(CX)(AX*8), Z16
+	VMOVUPD      576(CX)(AX*8), Z6
+	VMOVUPD      640(CX)(AX*8), Z2
+	VADDPD       Z23, Z2, Z2
+	VMOVUPD      Z2, Z19
+	VMOVUPD      192(CX)(AX*8), Z5
+	VMOVUPD      256(CX)(AX*8), Z2
+	VADDPD       Z23, Z2, Z2
+	VMOVUPD      Z2, Z18
+	VMOVUPD      128(CX)(AX*8), Z7
+	VMOVUPD      320(CX)(AX*8), Z8
+	VMOVUPD      384(CX)(AX*8), Z9
+	VMOVUPD      1856(CX)(AX*8), Z10
+	VMOVUPD      1920(CX)(AX*8), Z11
+	VMOVUPD      1984(CX)(AX*8), Z12
+	VMOVUPD      2048(CX)(AX*8), Z13
+	VMOVUPD      2112(CX)(AX*8), Z14
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x000001c0, SI, DI
+	ADDQ        DX, DI
+	VMOVUPD     384(DI)(AX*8), Z3
+	VMULPD      Z3, Z5, Z5
+	VADDPD      Z3, Z7, Z7
+	VMOVUPD     320(DI)(AX*8), Z2
+	VMULPD      Z3, Z2, Z4
+	VMULPD      Z17, Z2, Z2
+	VFMADD213PD Z15, Z4, Z2
+	VDIVPD      Z2, Z15, Z2
+	VMULPD      Z2, Z6, Z6
+	VSUBPD      Z2, Z16, Z3
+	VMULPD      Z2, Z4, Z2
+	VADDPD      Z3, Z8, Z8
+	VADDPD      Z2, Z9, Z9
+	VMOVUPD     (DI)(AX*8), Z2
+	VFMADD231PD Z2, Z3, Z10
+	VMOVUPD     64(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z3, Z11
+	VMOVUPD     128(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z3, Z12
+	VMOVUPD     192(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z3, Z13
+	VMOVUPD     256(DI)(AX*8), Z2
+	VFMADD231PD Z2, Z3, Z14
+	TESTQ       $0x0000000f, SI
+	JNZ         end2
+	VMOVUPD     Z6, Z3
+	VPSRLQ      $0x34, Z3, Z2
+	VPADDQ      Z2, Z19, Z2
+	VPSUBQ      Z22, Z2, Z19
+	VPANDQ      Z21, Z3, Z2
+	VPORQ       Z20, Z2, Z2
+	VMOVUPD     Z2, Z6
+	VMOVUPD     Z5, Z3
+	VPSRLQ      $0x34, Z3, Z2
+	VPADDQ      Z2, Z18, Z2
+	VPSUBQ      Z22, Z2, Z18
+	VPANDQ      Z21, Z3, Z2
+	VPORQ       Z20, Z2, Z2
+	VMOVUPD     Z2, Z5
+
+end2:
+	NOP
+	INCQ SI
+	CMPQ SI, BX
+	JL   loop1
+
+end1:
+	NOP
+	VMOVUPD Z6, 576(CX)(AX*8)
+	VMOVUPD Z19, Z2
+	VSUBPD  Z23, Z2, Z2
+	VMOVUPD Z2, 640(CX)(AX*8)
+	VMOVUPD Z5, 192(CX)(AX*8)
+	VMOVUPD Z18, Z2
+	VSUBPD  Z23, Z2, Z2
+	VMOVUPD Z2, 256(CX)(AX*8)
+	VMOVUPD Z7, 128(CX)(AX*8)
+	VMOVUPD Z8, 320(CX)(AX*8)
+	VMOVUPD Z9, 384(CX)(AX*8)
+	VMOVUPD Z10, 1856(CX)(AX*8)
+	VMOVUPD Z11, 1920(CX)(AX*8)
+	VMOVUPD Z12, 1984(CX)(AX*8)
+	VMOVUPD Z13, 2048(CX)(AX*8)
+	VMOVUPD Z14, 2112(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func scoreStudentAVX2(lane int, f *float64, wanted int, table []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·scoreStudentAVX2(SB), $320-56
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         n+48(FP), BX
+	LEAQ         63(SP), SI
+	ANDQ         $-64, SI
+	VBROADCASTSD constants<>+176(SB), Y0
+	VMOVUPD      Y0, 224(SI)
+	VBROADCASTSD constants<>+8(SB), Y15
+	VBROADCASTSD constants<>+192(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+200(SB), Y0
+	VMOVUPD      Y0, 160(SI)
+	VBROADCASTSD constants<>+8(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      448(CX)(AX*8), Y0
+	VMOVUPD      Y0, 32(SI)
+	VMOVUPD      512(CX)(AX*8), Y0
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      576(CX)(AX*8), Y6
+	VMOVUPD      640(CX)(AX*8), Y2
+	VADDPD       224(SI), Y2, Y2
+	VMOVUPD      Y2, 96(SI)
+	VMOVUPD      192(CX)(AX*8), Y5
+	VMOVUPD      256(CX)(AX*8), Y2
+	VADDPD       224(SI), Y2, Y2
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      128(CX)(AX*8), Y7
+	VMOVUPD      320(CX)(AX*8), Y8
+	VMOVUPD      384(CX)(AX*8), Y9
+	VMOVUPD      1856(CX)(AX*8), Y10
+	VMOVUPD      1920(CX)(AX*8), Y11
+	VMOVUPD      1984(CX)(AX*8), Y12
+	VMOVUPD      2048(CX)(AX*8), Y13
+	VMOVUPD      2112(CX)(AX*8), Y14
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         DI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x000001c0, DI, R8
+	ADDQ        DX, R8
+	VMOVUPD     384(R8)(AX*8), Y3
+	VMULPD      Y3, Y5, Y5
+	VADDPD      Y3, Y7, Y7
+	VMOVUPD     320(R8)(AX*8), Y2
+	VMULPD      Y3, Y2, Y4
+	VMULPD      32(SI), Y2, Y2
+	VFMADD213PD Y15, Y4, Y2
+	VDIVPD      Y2, Y15, Y2
+	VMULPD      Y2, Y6, Y6
+	VMOVUPD     (SI), Y1
+	VSUBPD      Y2, Y1, Y3
+	VMULPD      Y2, Y4, Y2
+	VADDPD      Y3, Y8, Y8
+	VADDPD      Y2, Y9, Y9
+	VMOVUPD     (R8)(AX*8), Y2
+	VFMADD231PD Y2, Y3, Y10
+	VMOVUPD     64(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y3, Y11
+	VMOVUPD     128(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y3, Y12
+	VMOVUPD     192(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y3, Y13
+	VMOVUPD     256(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y3, Y14
+	TESTQ       $0x0000000f, DI
+	JNZ         end2
+	VMOVUPD     Y6, Y3
+	VPSRLQ      $0x34, Y3, Y2
+	VPADDQ      96(SI), Y2, Y2
+	VPSUBQ      192(SI), Y2, Y0
+	VMOVUPD     Y0, 96(SI)
+	VPAND       160(SI), Y3, Y2
+	VPOR        128(SI), Y2, Y2
+	VMOVUPD     Y2, Y6
+	VMOVUPD     Y5, Y3
+	VPSRLQ      $0x34, Y3, Y2
+	VPADDQ      64(SI), Y2, Y2
+	VPSUBQ      192(SI), Y2, Y0
+	VMOVUPD     Y0, 64(SI)
+	VPAND       160(SI), Y3, Y2
+	VPOR        128(SI), Y2, Y2
+	VMOVUPD     Y2, Y5
+
+end2:
+	NOP
+	INCQ DI
+	CMPQ DI, BX
+	JL   loop1
+
+end1:
+	NOP
+	VMOVUPD Y6, 576(CX)(AX*8)
+	VMOVUPD 96(SI), Y2
+	VSUBPD  224(SI), Y2, Y2
+	VMOVUPD Y2, 640(CX)(AX*8)
+	VMOVUPD Y5, 192(CX)(AX*8)
+	VMOVUPD 64(SI), Y2
+	VSUBPD  224(SI), Y2, Y2
+	VMOVUPD Y2, 256(CX)(AX*8)
+	VMOVUPD Y7, 128(CX)(AX*8)
+	VMOVUPD Y8, 320(CX)(AX*8)
+	VMOVUPD Y9, 384(CX)(AX*8)
+	VMOVUPD Y10, 1856(CX)(AX*8)
+	VMOVUPD Y11, 1920(CX)(AX*8)
+	VMOVUPD Y12, 1984(CX)(AX*8)
+	VMOVUPD Y13, 2048(CX)(AX*8)
+	VMOVUPD Y14, 2112(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func scoreSkewedAVX512(lane int, f *float64, wanted int, table []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·scoreSkewedAVX512(SB), $384-56
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         n+48(FP), BX
+	LEAQ         63(SP), SI
+	ANDQ         $-64, SI
+	VBROADCASTSD constants<>+176(SB), Z0
+	VMOVUPD      Z0, 256(SI)
+	VBROADCASTSD constants<>+8(SB), Z21
+	VBROADCASTSD constants<>+16(SB), Z30
+	VBROADCASTSD constants<>+24(SB), Z29
+	VBROADCASTSD constants<>+184(SB), Z28
+	VBROADCASTSD constants<>+192(SB), Z0
+	VMOVUPD      Z0, 192(SI)
+	VBROADCASTSD constants<>+200(SB), Z0
+	VMOVUPD      Z0, 128(SI)
+	VBROADCASTSD constants<>+8(SB), Z0
+	VMOVUPD      Z0, 64(SI)
+	VMOVUPD      448(CX)(AX*8), Z27
+	VMOVUPD      960(CX)(AX*8), Z26
+	VMOVUPD      576(CX)(AX*8), Z17
+	VMOVUPD      640(CX)(AX*8), Z2
+	VADDPD       256(SI), Z2, Z2
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      704(CX)(AX*8), Z25
+	VMOVUPD      768(CX)(AX*8), Z24
+	VMOVUPD      832(CX)(AX*8), Z23
+	VMOVUPD      896(CX)(AX*8), Z22
+	VMOVUPD      1024(CX)(AX*8), Z18
+	VMOVUPD      1088(CX)(AX*8), Z19
+	VMOVUPD      1152(CX)(AX*8), Z20
+	VMOVUPD      192(CX)(AX*8), Z8
+	VMOVUPD      256(CX)(AX*8), Z2
+	VADDPD       256(SI), Z2, Z2
+	VMOVUPD      Z2, Z31
+	VMOVUPD      128(CX)(AX*8), Z9
+	VMOVUPD      320(CX)(AX*8), Z10
+	VMOVUPD      384(CX)(AX*8), Z11
+	VMOVUPD      1856(CX)(AX*8), Z12
+	VMOVUPD      1920(CX)(AX*8), Z13
+	VMOVUPD      1984(CX)(AX*8), Z14
+	VMOVUPD      2048(CX)(AX*8), Z15
+	VMOVUPD      2112(CX)(AX*8), Z16
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         DI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x000001c0, DI, R8
+	ADDQ        DX, R8
+	VMOVUPD     384(R8)(AX*8), Z2
+	VMULPD      Z2, Z8, Z8
+	VADDPD      Z2, Z9, Z9
+	VMOVUPD     320(R8)(AX*8), Z3
+	VSQRTPD     Z2, Z6
+	VADDPD      Z6, Z20, Z20
+	VMULPD      Z6, Z3, Z7
+	VMOVUPD     Z25, Z2
+	VFMADD231PD Z24, Z7, Z2
+	VCMPPD      $0x11, Z30, Z2, K1
+	VBLENDMPD   Z23, Z22, K1, Z5
+	VMULPD      Z5, Z2, Z4
+	VMULPD      Z27, Z4, Z2
+	VFMADD213PD Z21, Z4, Z2
+	VDIVPD      Z2, Z21, Z3
+	VMULPD      Z3, Z17, Z17
+	VMULPD      Z5, Z4, Z2
+	VMULPD      Z3, Z2, Z3
+	VADDPD      Z3, Z18, Z18
+	VMOVUPD     Z4, Z2
+	VPANDQ      Z29, Z2, Z2
+	VMULPD      Z2, Z3, Z2
+	VADDPD      Z2, Z19, Z19
+	VMULPD      Z26, Z7, Z2
+	VMOVUPD     Z28, Z4
+	VFMADD231PD Z3, Z2, Z4
+	VMULPD      Z6, Z3, Z2
+	VADDPD      Z4, Z10, Z10
+	VADDPD      Z2, Z11, Z11
+	VMOVUPD     (R8)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z12
+	VMOVUPD     64(R8)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z13
+	VMOVUPD     128(R8)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z14
+	VMOVUPD     192(R8)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z15
+	VMOVUPD     256(R8)(AX*8), Z2
+	VFMADD231PD Z2, Z4, Z16
+	TESTQ       $0x0000000f, DI
+	JNZ         end2
+	VMOVUPD     Z17, Z3
+	VPSRLQ      $0x34, Z3, Z2
+	VPADDQ      (SI), Z2, Z2
+	VPSUBQ      192(SI), Z2, Z0
+	VMOVUPD     Z0, (SI)
+	VPANDQ      128(SI), Z3, Z2
+	VPORQ       64(SI), Z2, Z2
+	VMOVUPD     Z2, Z17
+	VMOVUPD     Z8, Z3
+	VPSRLQ      $0x34, Z3, Z2
+	VPADDQ      Z2, Z31, Z2
+	VPSUBQ      192(SI), Z2, Z31
+	VPANDQ      128(SI), Z3, Z2
+	VPORQ       64(SI), Z2, Z2
+	VMOVUPD     Z2, Z8
+
+end2:
+	NOP
+	INCQ DI
+	CMPQ DI, BX
+	JL   loop1
+
+end1:
+	NOP
+	VMOVUPD Z17, 576(CX)(AX*8)
+	VMOVUPD (SI), Z2
+	VSUBPD  256(SI), Z2, Z2
+	VMOVUPD Z2, 640(CX)(AX*8)
+	VMOVUPD Z18, 1024(CX)(AX*8)
+	VMOVUPD Z19, 1088(CX)(AX*8)
+	VMOVUPD Z20, 1152(CX)(AX*8)
+	VMOVUPD Z8, 192(CX)(AX*8)
+	VMOVUPD Z31, Z2
+	VSUBPD  256(SI), Z2, Z2
+	VMOVUPD Z2, 256(CX)(AX*8)
+	VMOVUPD Z9, 128(CX)(AX*8)
+	VMOVUPD Z10, 320(CX)(AX*8)
+	VMOVUPD Z11, 384(CX)(AX*8)
+	VMOVUPD Z12, 1856(CX)(AX*8)
+	VMOVUPD Z13, 1920(CX)(AX*8)
+	VMOVUPD Z14, 1984(CX)(AX*8)
+	VMOVUPD Z15, 2048(CX)(AX*8)
+	VMOVUPD Z16, 2112(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func scoreSkewedAVX2(lane int, f *float64, wanted int, table []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·scoreSkewedAVX2(SB), $736-56
+	MOVQ         lane+0(FP), AX
+	MOVQ         f+8(FP), CX
+	MOVQ         wanted+16(FP), DX
+	MOVQ         table_base+24(FP), DX
+	MOVQ         n+48(FP), BX
+	LEAQ         63(SP), SI
+	ANDQ         $-64, SI
+	VBROADCASTSD constants<>+176(SB), Y0
+	VMOVUPD      Y0, 640(SI)
+	VBROADCASTSD constants<>+8(SB), Y0
+	VMOVUPD      Y0, 160(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+24(SB), Y0
+	VMOVUPD      Y0, 416(SI)
+	VBROADCASTSD constants<>+184(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+192(SB), Y0
+	VMOVUPD      Y0, 608(SI)
+	VBROADCASTSD constants<>+200(SB), Y0
+	VMOVUPD      Y0, 576(SI)
+	VBROADCASTSD constants<>+8(SB), Y0
+	VMOVUPD      Y0, 544(SI)
+	VMOVUPD      448(CX)(AX*8), Y0
+	VMOVUPD      Y0, 352(SI)
+	VMOVUPD      960(CX)(AX*8), Y0
+	VMOVUPD      Y0, 320(SI)
+	VMOVUPD      576(CX)(AX*8), Y2
+	VMOVUPD      640(CX)(AX*8), Y3
+	VMOVUPD      Y2, 32(SI)
+	VADDPD       640(SI), Y3, Y2
+	VMOVUPD      Y2, 512(SI)
+	VMOVUPD      704(CX)(AX*8), Y0
+	VMOVUPD      Y0, 288(SI)
+	VMOVUPD      768(CX)(AX*8), Y0
+	VMOVUPD      Y0, 256(SI)
+	VMOVUPD      832(CX)(AX*8), Y0
+	VMOVUPD      Y0, 224(SI)
+	VMOVUPD      896(CX)(AX*8), Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      1024(CX)(AX*8), Y0
+	VMOVUPD      Y0, 64(SI)
+	VMOVUPD      1088(CX)(AX*8), Y0
+	VMOVUPD      Y0, 96(SI)
+	VMOVUPD      1152(CX)(AX*8), Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(CX)(AX*8), Y8
+	VMOVUPD      256(CX)(AX*8), Y2
+	VADDPD       640(SI), Y2, Y2
+	VMOVUPD      Y2, 480(SI)
+	VMOVUPD      128(CX)(AX*8), Y9
+	VMOVUPD      320(CX)(AX*8), Y10
+	VMOVUPD      384(CX)(AX*8), Y11
+	VMOVUPD      1856(CX)(AX*8), Y12
+	VMOVUPD      1920(CX)(AX*8), Y13
+	VMOVUPD      1984(CX)(AX*8), Y14
+	VMOVUPD      2048(CX)(AX*8), Y15
+	VMOVUPD      2112(CX)(AX*8), Y0
+	VMOVUPD      Y0, (SI)
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         DI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x000001c0, DI, R8
+	ADDQ        DX, R8
+	VMOVUPD     384(R8)(AX*8), Y2
+	VMULPD      Y2, Y8, Y8
+	VADDPD      Y2, Y9, Y9
+	VMOVUPD     320(R8)(AX*8), Y3
+	VSQRTPD     Y2, Y6
+	VADDPD      128(SI), Y6, Y0
+	VMOVUPD     Y0, 128(SI)
+	VMULPD      Y6, Y3, Y7
+	VMOVUPD     288(SI), Y3
+	VFMADD231PD 256(SI), Y7, Y3
+	VCMPPD      $0x11, 448(SI), Y3, Y2
+	VMOVUPD     192(SI), Y1
+	VBLENDVPD   Y2, 224(SI), Y1, Y5
+	VMULPD      Y5, Y3, Y4
+	VMULPD      352(SI), Y4, Y2
+	VFMADD213PD 160(SI), Y4, Y2
+	VMOVUPD     160(SI), Y1
+	VDIVPD      Y2, Y1, Y3
+	VMULPD      32(SI), Y3, Y0
+	VMOVUPD     Y0, 32(SI)
+	VMULPD      Y5, Y4, Y2
+	VMULPD      Y3, Y2, Y3
+	VADDPD      64(SI), Y3, Y0
+	VMOVUPD     Y0, 64(SI)
+	VMOVUPD     Y4, Y2
+	VPAND       416(SI), Y2, Y2
+	VMULPD      Y2, Y3, Y2
+	VADDPD      96(SI), Y2, Y0
+	VMOVUPD     Y0, 96(SI)
+	VMULPD      320(SI), Y7, Y2
+	VMOVUPD     384(SI), Y4
+	VFMADD231PD Y3, Y2, Y4
+	VMULPD      Y6, Y3, Y2
+	VADDPD      Y4, Y10, Y10
+	VADDPD      Y2, Y11, Y11
+	VMOVUPD     (R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y12
+	VMOVUPD     64(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y13
+	VMOVUPD     128(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y14
+	VMOVUPD     192(R8)(AX*8), Y2
+	VFMADD231PD Y2, Y4, Y15
+	VMOVUPD     256(R8)(AX*8), Y2
+	VMOVUPD     (SI), Y0
+	VFMADD231PD Y2, Y4, Y0
+	VMOVUPD     Y0, (SI)
+	TESTQ       $0x0000000f, DI
+	JNZ         end2
+	VMOVUPD     32(SI), Y3
+	VPSRLQ      $0x34, Y3, Y2
+	VPADDQ      512(SI), Y2, Y2
+	VPSUBQ      608(SI), Y2, Y0
+	VMOVUPD     Y0, 512(SI)
+	VPAND       576(SI), Y3, Y2
+	VPOR        544(SI), Y2, Y2
+	VMOVUPD     Y2, 32(SI)
+	VMOVUPD     Y8, Y3
+	VPSRLQ      $0x34, Y3, Y2
+	VPADDQ      480(SI), Y2, Y2
+	VPSUBQ      608(SI), Y2, Y0
+	VMOVUPD     Y0, 480(SI)
+	VPAND       576(SI), Y3, Y2
+	VPOR        544(SI), Y2, Y2
+	VMOVUPD     Y2, Y8
+
+end2:
+	NOP
+	INCQ DI
+	CMPQ DI, BX
+	JL   loop1
+
+end1:
+	NOP
+	VMOVUPD 32(SI), Y0
+	VMOVUPD Y0, 576(CX)(AX*8)
+	VMOVUPD 512(SI), Y2
+	VSUBPD  640(SI), Y2, Y2
+	VMOVUPD Y2, 640(CX)(AX*8)
+	VMOVUPD 64(SI), Y0
+	VMOVUPD Y0, 1024(CX)(AX*8)
+	VMOVUPD 96(SI), Y0
+	VMOVUPD Y0, 1088(CX)(AX*8)
+	VMOVUPD 128(SI), Y0
+	VMOVUPD Y0, 1152(CX)(AX*8)
+	VMOVUPD Y8, 192(CX)(AX*8)
+	VMOVUPD 480(SI), Y2
+	VSUBPD  640(SI), Y2, Y2
+	VMOVUPD Y2, 256(CX)(AX*8)
+	VMOVUPD Y9, 128(CX)(AX*8)
+	VMOVUPD Y10, 320(CX)(AX*8)
+	VMOVUPD Y11, 384(CX)(AX*8)
+	VMOVUPD Y12, 1856(CX)(AX*8)
+	VMOVUPD Y13, 1920(CX)(AX*8)
+	VMOVUPD Y14, 1984(CX)(AX*8)
+	VMOVUPD Y15, 2048(CX)(AX*8)
+	VMOVUPD (SI), Y0
+	VMOVUPD Y0, 2112(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func informGARCHAVX512(lane int, f *float64, wanted int, table []float64, n int)
 // Requires: AVX, AVX512F
 TEXT ·informGARCHAVX512(SB), $0-56
 	MOVQ    lane+0(FP), AX
 	MOVQ    f+8(FP), CX
 	MOVQ    wanted+16(FP), DX
-	MOVQ    u_base+24(FP), DX
+	MOVQ    table_base+24(FP), DX
 	MOVQ    n+48(FP), BX
-	VMOVUPD 1664(CX)(AX*8), Z6
-	VMOVUPD 1984(CX)(AX*8), Z7
-	VMOVUPD 1728(CX)(AX*8), Z8
-	VMOVUPD 2304(CX)(AX*8), Z9
-	VMOVUPD 2368(CX)(AX*8), Z10
-	VMOVUPD 1792(CX)(AX*8), Z11
-	VMOVUPD 2624(CX)(AX*8), Z12
-	VMOVUPD 2688(CX)(AX*8), Z13
-	VMOVUPD 2752(CX)(AX*8), Z14
-	VMOVUPD 1920(CX)(AX*8), Z15
-	VMOVUPD 3264(CX)(AX*8), Z16
-	VMOVUPD 3328(CX)(AX*8), Z17
-	VMOVUPD 3392(CX)(AX*8), Z18
-	VMOVUPD 3520(CX)(AX*8), Z19
+	VMOVUPD 2176(CX)(AX*8), Z6
+	VMOVUPD 2496(CX)(AX*8), Z7
+	VMOVUPD 2240(CX)(AX*8), Z8
+	VMOVUPD 2816(CX)(AX*8), Z9
+	VMOVUPD 2880(CX)(AX*8), Z10
+	VMOVUPD 2304(CX)(AX*8), Z11
+	VMOVUPD 3136(CX)(AX*8), Z12
+	VMOVUPD 3200(CX)(AX*8), Z13
+	VMOVUPD 3264(CX)(AX*8), Z14
+	VMOVUPD 2432(CX)(AX*8), Z15
+	VMOVUPD 3776(CX)(AX*8), Z16
+	VMOVUPD 3840(CX)(AX*8), Z17
+	VMOVUPD 3904(CX)(AX*8), Z18
+	VMOVUPD 4032(CX)(AX*8), Z19
 	MOVQ    $+0, SI
 	IMUL3Q  $0x00000001, BX, BX
 	CMPQ    SI, BX
@@ -1346,26 +1589,20 @@ TEXT ·informGARCHAVX512(SB), $0-56
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000140, SI, DI
+	IMUL3Q      $0x000001c0, SI, DI
 	ADDQ        DX, DI
 	VMOVUPD     (DI)(AX*8), Z5
 	VADDPD      Z5, Z6, Z6
 	VFMADD231PD Z5, Z5, Z7
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     64(DI)(AX*8), Z4
 	VADDPD      Z4, Z8, Z8
 	VFMADD231PD Z5, Z4, Z9
 	VFMADD231PD Z4, Z4, Z10
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     128(DI)(AX*8), Z3
 	VADDPD      Z3, Z11, Z11
 	VFMADD231PD Z5, Z3, Z12
 	VFMADD231PD Z4, Z3, Z13
 	VFMADD231PD Z3, Z3, Z14
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     256(DI)(AX*8), Z2
 	VADDPD      Z2, Z15, Z15
 	VFMADD231PD Z5, Z2, Z16
@@ -1378,50 +1615,50 @@ loop1:
 
 end1:
 	NOP
-	VMOVUPD Z6, 1664(CX)(AX*8)
-	VMOVUPD Z7, 1984(CX)(AX*8)
-	VMOVUPD Z8, 1728(CX)(AX*8)
-	VMOVUPD Z9, 2304(CX)(AX*8)
-	VMOVUPD Z10, 2368(CX)(AX*8)
-	VMOVUPD Z11, 1792(CX)(AX*8)
-	VMOVUPD Z12, 2624(CX)(AX*8)
-	VMOVUPD Z13, 2688(CX)(AX*8)
-	VMOVUPD Z14, 2752(CX)(AX*8)
-	VMOVUPD Z15, 1920(CX)(AX*8)
-	VMOVUPD Z16, 3264(CX)(AX*8)
-	VMOVUPD Z17, 3328(CX)(AX*8)
-	VMOVUPD Z18, 3392(CX)(AX*8)
-	VMOVUPD Z19, 3520(CX)(AX*8)
+	VMOVUPD Z6, 2176(CX)(AX*8)
+	VMOVUPD Z7, 2496(CX)(AX*8)
+	VMOVUPD Z8, 2240(CX)(AX*8)
+	VMOVUPD Z9, 2816(CX)(AX*8)
+	VMOVUPD Z10, 2880(CX)(AX*8)
+	VMOVUPD Z11, 2304(CX)(AX*8)
+	VMOVUPD Z12, 3136(CX)(AX*8)
+	VMOVUPD Z13, 3200(CX)(AX*8)
+	VMOVUPD Z14, 3264(CX)(AX*8)
+	VMOVUPD Z15, 2432(CX)(AX*8)
+	VMOVUPD Z16, 3776(CX)(AX*8)
+	VMOVUPD Z17, 3840(CX)(AX*8)
+	VMOVUPD Z18, 3904(CX)(AX*8)
+	VMOVUPD Z19, 4032(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func informGARCHAVX2(lane int, f *float64, wanted int, u []float64, n int)
+// func informGARCHAVX2(lane int, f *float64, wanted int, table []float64, n int)
 // Requires: AVX, FMA3
 TEXT ·informGARCHAVX2(SB), $192-56
 	MOVQ    lane+0(FP), AX
 	MOVQ    f+8(FP), CX
 	MOVQ    wanted+16(FP), DX
-	MOVQ    u_base+24(FP), DX
+	MOVQ    table_base+24(FP), DX
 	MOVQ    n+48(FP), BX
 	LEAQ    63(SP), SI
 	ANDQ    $-64, SI
-	VMOVUPD 1664(CX)(AX*8), Y6
-	VMOVUPD 1984(CX)(AX*8), Y7
-	VMOVUPD 1728(CX)(AX*8), Y8
-	VMOVUPD 2304(CX)(AX*8), Y9
-	VMOVUPD 2368(CX)(AX*8), Y10
-	VMOVUPD 1792(CX)(AX*8), Y11
-	VMOVUPD 2624(CX)(AX*8), Y12
-	VMOVUPD 2688(CX)(AX*8), Y13
-	VMOVUPD 2752(CX)(AX*8), Y14
-	VMOVUPD 1920(CX)(AX*8), Y15
-	VMOVUPD 3264(CX)(AX*8), Y0
+	VMOVUPD 2176(CX)(AX*8), Y6
+	VMOVUPD 2496(CX)(AX*8), Y7
+	VMOVUPD 2240(CX)(AX*8), Y8
+	VMOVUPD 2816(CX)(AX*8), Y9
+	VMOVUPD 2880(CX)(AX*8), Y10
+	VMOVUPD 2304(CX)(AX*8), Y11
+	VMOVUPD 3136(CX)(AX*8), Y12
+	VMOVUPD 3200(CX)(AX*8), Y13
+	VMOVUPD 3264(CX)(AX*8), Y14
+	VMOVUPD 2432(CX)(AX*8), Y15
+	VMOVUPD 3776(CX)(AX*8), Y0
 	VMOVUPD Y0, (SI)
-	VMOVUPD 3328(CX)(AX*8), Y0
+	VMOVUPD 3840(CX)(AX*8), Y0
 	VMOVUPD Y0, 32(SI)
-	VMOVUPD 3392(CX)(AX*8), Y0
+	VMOVUPD 3904(CX)(AX*8), Y0
 	VMOVUPD Y0, 64(SI)
-	VMOVUPD 3520(CX)(AX*8), Y0
+	VMOVUPD 4032(CX)(AX*8), Y0
 	VMOVUPD Y0, 96(SI)
 	MOVQ    $+0, DI
 	IMUL3Q  $0x00000001, BX, BX
@@ -1430,26 +1667,20 @@ TEXT ·informGARCHAVX2(SB), $192-56
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000140, DI, R8
+	IMUL3Q      $0x000001c0, DI, R8
 	ADDQ        DX, R8
 	VMOVUPD     (R8)(AX*8), Y5
 	VADDPD      Y5, Y6, Y6
 	VFMADD231PD Y5, Y5, Y7
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     64(R8)(AX*8), Y4
 	VADDPD      Y4, Y8, Y8
 	VFMADD231PD Y5, Y4, Y9
 	VFMADD231PD Y4, Y4, Y10
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     128(R8)(AX*8), Y3
 	VADDPD      Y3, Y11, Y11
 	VFMADD231PD Y5, Y3, Y12
 	VFMADD231PD Y4, Y3, Y13
 	VFMADD231PD Y3, Y3, Y14
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     256(R8)(AX*8), Y2
 	VADDPD      Y2, Y15, Y15
 	VMOVUPD     (SI), Y0
@@ -1470,55 +1701,55 @@ loop1:
 
 end1:
 	NOP
-	VMOVUPD Y6, 1664(CX)(AX*8)
-	VMOVUPD Y7, 1984(CX)(AX*8)
-	VMOVUPD Y8, 1728(CX)(AX*8)
-	VMOVUPD Y9, 2304(CX)(AX*8)
-	VMOVUPD Y10, 2368(CX)(AX*8)
-	VMOVUPD Y11, 1792(CX)(AX*8)
-	VMOVUPD Y12, 2624(CX)(AX*8)
-	VMOVUPD Y13, 2688(CX)(AX*8)
-	VMOVUPD Y14, 2752(CX)(AX*8)
-	VMOVUPD Y15, 1920(CX)(AX*8)
+	VMOVUPD Y6, 2176(CX)(AX*8)
+	VMOVUPD Y7, 2496(CX)(AX*8)
+	VMOVUPD Y8, 2240(CX)(AX*8)
+	VMOVUPD Y9, 2816(CX)(AX*8)
+	VMOVUPD Y10, 2880(CX)(AX*8)
+	VMOVUPD Y11, 2304(CX)(AX*8)
+	VMOVUPD Y12, 3136(CX)(AX*8)
+	VMOVUPD Y13, 3200(CX)(AX*8)
+	VMOVUPD Y14, 3264(CX)(AX*8)
+	VMOVUPD Y15, 2432(CX)(AX*8)
 	VMOVUPD (SI), Y0
-	VMOVUPD Y0, 3264(CX)(AX*8)
+	VMOVUPD Y0, 3776(CX)(AX*8)
 	VMOVUPD 32(SI), Y0
-	VMOVUPD Y0, 3328(CX)(AX*8)
+	VMOVUPD Y0, 3840(CX)(AX*8)
 	VMOVUPD 64(SI), Y0
-	VMOVUPD Y0, 3392(CX)(AX*8)
+	VMOVUPD Y0, 3904(CX)(AX*8)
 	VMOVUPD 96(SI), Y0
-	VMOVUPD Y0, 3520(CX)(AX*8)
+	VMOVUPD Y0, 4032(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func informGJRAVX512(lane int, f *float64, wanted int, u []float64, n int)
+// func informGJRAVX512(lane int, f *float64, wanted int, table []float64, n int)
 // Requires: AVX, AVX512F
 TEXT ·informGJRAVX512(SB), $0-56
 	MOVQ    lane+0(FP), AX
 	MOVQ    f+8(FP), CX
 	MOVQ    wanted+16(FP), DX
-	MOVQ    u_base+24(FP), DX
+	MOVQ    table_base+24(FP), DX
 	MOVQ    n+48(FP), BX
-	VMOVUPD 1664(CX)(AX*8), Z7
-	VMOVUPD 1984(CX)(AX*8), Z8
-	VMOVUPD 1728(CX)(AX*8), Z9
-	VMOVUPD 2304(CX)(AX*8), Z10
-	VMOVUPD 2368(CX)(AX*8), Z11
-	VMOVUPD 1792(CX)(AX*8), Z12
-	VMOVUPD 2624(CX)(AX*8), Z13
-	VMOVUPD 2688(CX)(AX*8), Z14
-	VMOVUPD 2752(CX)(AX*8), Z15
-	VMOVUPD 1856(CX)(AX*8), Z16
-	VMOVUPD 2944(CX)(AX*8), Z17
-	VMOVUPD 3008(CX)(AX*8), Z18
-	VMOVUPD 3072(CX)(AX*8), Z19
-	VMOVUPD 3136(CX)(AX*8), Z20
-	VMOVUPD 1920(CX)(AX*8), Z21
-	VMOVUPD 3264(CX)(AX*8), Z22
-	VMOVUPD 3328(CX)(AX*8), Z23
-	VMOVUPD 3392(CX)(AX*8), Z24
-	VMOVUPD 3456(CX)(AX*8), Z25
-	VMOVUPD 3520(CX)(AX*8), Z26
+	VMOVUPD 2176(CX)(AX*8), Z7
+	VMOVUPD 2496(CX)(AX*8), Z8
+	VMOVUPD 2240(CX)(AX*8), Z9
+	VMOVUPD 2816(CX)(AX*8), Z10
+	VMOVUPD 2880(CX)(AX*8), Z11
+	VMOVUPD 2304(CX)(AX*8), Z12
+	VMOVUPD 3136(CX)(AX*8), Z13
+	VMOVUPD 3200(CX)(AX*8), Z14
+	VMOVUPD 3264(CX)(AX*8), Z15
+	VMOVUPD 2368(CX)(AX*8), Z16
+	VMOVUPD 3456(CX)(AX*8), Z17
+	VMOVUPD 3520(CX)(AX*8), Z18
+	VMOVUPD 3584(CX)(AX*8), Z19
+	VMOVUPD 3648(CX)(AX*8), Z20
+	VMOVUPD 2432(CX)(AX*8), Z21
+	VMOVUPD 3776(CX)(AX*8), Z22
+	VMOVUPD 3840(CX)(AX*8), Z23
+	VMOVUPD 3904(CX)(AX*8), Z24
+	VMOVUPD 3968(CX)(AX*8), Z25
+	VMOVUPD 4032(CX)(AX*8), Z26
 	MOVQ    $+0, SI
 	IMUL3Q  $0x00000001, BX, BX
 	CMPQ    SI, BX
@@ -1526,34 +1757,26 @@ TEXT ·informGJRAVX512(SB), $0-56
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000140, SI, DI
+	IMUL3Q      $0x000001c0, SI, DI
 	ADDQ        DX, DI
 	VMOVUPD     (DI)(AX*8), Z6
 	VADDPD      Z6, Z7, Z7
 	VFMADD231PD Z6, Z6, Z8
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     64(DI)(AX*8), Z5
 	VADDPD      Z5, Z9, Z9
 	VFMADD231PD Z6, Z5, Z10
 	VFMADD231PD Z5, Z5, Z11
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     128(DI)(AX*8), Z4
 	VADDPD      Z4, Z12, Z12
 	VFMADD231PD Z6, Z4, Z13
 	VFMADD231PD Z5, Z4, Z14
 	VFMADD231PD Z4, Z4, Z15
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     192(DI)(AX*8), Z3
 	VADDPD      Z3, Z16, Z16
 	VFMADD231PD Z6, Z3, Z17
 	VFMADD231PD Z5, Z3, Z18
 	VFMADD231PD Z4, Z3, Z19
 	VFMADD231PD Z3, Z3, Z20
-	IMUL3Q      $0x00000140, SI, DI
-	ADDQ        DX, DI
 	VMOVUPD     256(DI)(AX*8), Z2
 	VADDPD      Z2, Z21, Z21
 	VFMADD231PD Z6, Z2, Z22
@@ -1567,69 +1790,69 @@ loop1:
 
 end1:
 	NOP
-	VMOVUPD Z7, 1664(CX)(AX*8)
-	VMOVUPD Z8, 1984(CX)(AX*8)
-	VMOVUPD Z9, 1728(CX)(AX*8)
-	VMOVUPD Z10, 2304(CX)(AX*8)
-	VMOVUPD Z11, 2368(CX)(AX*8)
-	VMOVUPD Z12, 1792(CX)(AX*8)
-	VMOVUPD Z13, 2624(CX)(AX*8)
-	VMOVUPD Z14, 2688(CX)(AX*8)
-	VMOVUPD Z15, 2752(CX)(AX*8)
-	VMOVUPD Z16, 1856(CX)(AX*8)
-	VMOVUPD Z17, 2944(CX)(AX*8)
-	VMOVUPD Z18, 3008(CX)(AX*8)
-	VMOVUPD Z19, 3072(CX)(AX*8)
-	VMOVUPD Z20, 3136(CX)(AX*8)
-	VMOVUPD Z21, 1920(CX)(AX*8)
-	VMOVUPD Z22, 3264(CX)(AX*8)
-	VMOVUPD Z23, 3328(CX)(AX*8)
-	VMOVUPD Z24, 3392(CX)(AX*8)
-	VMOVUPD Z25, 3456(CX)(AX*8)
-	VMOVUPD Z26, 3520(CX)(AX*8)
+	VMOVUPD Z7, 2176(CX)(AX*8)
+	VMOVUPD Z8, 2496(CX)(AX*8)
+	VMOVUPD Z9, 2240(CX)(AX*8)
+	VMOVUPD Z10, 2816(CX)(AX*8)
+	VMOVUPD Z11, 2880(CX)(AX*8)
+	VMOVUPD Z12, 2304(CX)(AX*8)
+	VMOVUPD Z13, 3136(CX)(AX*8)
+	VMOVUPD Z14, 3200(CX)(AX*8)
+	VMOVUPD Z15, 3264(CX)(AX*8)
+	VMOVUPD Z16, 2368(CX)(AX*8)
+	VMOVUPD Z17, 3456(CX)(AX*8)
+	VMOVUPD Z18, 3520(CX)(AX*8)
+	VMOVUPD Z19, 3584(CX)(AX*8)
+	VMOVUPD Z20, 3648(CX)(AX*8)
+	VMOVUPD Z21, 2432(CX)(AX*8)
+	VMOVUPD Z22, 3776(CX)(AX*8)
+	VMOVUPD Z23, 3840(CX)(AX*8)
+	VMOVUPD Z24, 3904(CX)(AX*8)
+	VMOVUPD Z25, 3968(CX)(AX*8)
+	VMOVUPD Z26, 4032(CX)(AX*8)
 	VZEROUPPER
 	RET
 
-// func informGJRAVX2(lane int, f *float64, wanted int, u []float64, n int)
+// func informGJRAVX2(lane int, f *float64, wanted int, table []float64, n int)
 // Requires: AVX, FMA3
 TEXT ·informGJRAVX2(SB), $416-56
 	MOVQ    lane+0(FP), AX
 	MOVQ    f+8(FP), CX
 	MOVQ    wanted+16(FP), DX
-	MOVQ    u_base+24(FP), DX
+	MOVQ    table_base+24(FP), DX
 	MOVQ    n+48(FP), BX
 	LEAQ    63(SP), SI
 	ANDQ    $-64, SI
-	VMOVUPD 1664(CX)(AX*8), Y7
-	VMOVUPD 1984(CX)(AX*8), Y8
-	VMOVUPD 1728(CX)(AX*8), Y9
-	VMOVUPD 2304(CX)(AX*8), Y10
-	VMOVUPD 2368(CX)(AX*8), Y11
-	VMOVUPD 1792(CX)(AX*8), Y12
-	VMOVUPD 2624(CX)(AX*8), Y13
-	VMOVUPD 2688(CX)(AX*8), Y14
-	VMOVUPD 2752(CX)(AX*8), Y15
-	VMOVUPD 1856(CX)(AX*8), Y0
+	VMOVUPD 2176(CX)(AX*8), Y7
+	VMOVUPD 2496(CX)(AX*8), Y8
+	VMOVUPD 2240(CX)(AX*8), Y9
+	VMOVUPD 2816(CX)(AX*8), Y10
+	VMOVUPD 2880(CX)(AX*8), Y11
+	VMOVUPD 2304(CX)(AX*8), Y12
+	VMOVUPD 3136(CX)(AX*8), Y13
+	VMOVUPD 3200(CX)(AX*8), Y14
+	VMOVUPD 3264(CX)(AX*8), Y15
+	VMOVUPD 2368(CX)(AX*8), Y0
 	VMOVUPD Y0, (SI)
-	VMOVUPD 2944(CX)(AX*8), Y0
-	VMOVUPD Y0, 32(SI)
-	VMOVUPD 3008(CX)(AX*8), Y0
-	VMOVUPD Y0, 64(SI)
-	VMOVUPD 3072(CX)(AX*8), Y0
-	VMOVUPD Y0, 96(SI)
-	VMOVUPD 3136(CX)(AX*8), Y0
-	VMOVUPD Y0, 128(SI)
-	VMOVUPD 1920(CX)(AX*8), Y0
-	VMOVUPD Y0, 160(SI)
-	VMOVUPD 3264(CX)(AX*8), Y0
-	VMOVUPD Y0, 192(SI)
-	VMOVUPD 3328(CX)(AX*8), Y0
-	VMOVUPD Y0, 224(SI)
-	VMOVUPD 3392(CX)(AX*8), Y0
-	VMOVUPD Y0, 256(SI)
 	VMOVUPD 3456(CX)(AX*8), Y0
-	VMOVUPD Y0, 288(SI)
+	VMOVUPD Y0, 32(SI)
 	VMOVUPD 3520(CX)(AX*8), Y0
+	VMOVUPD Y0, 64(SI)
+	VMOVUPD 3584(CX)(AX*8), Y0
+	VMOVUPD Y0, 96(SI)
+	VMOVUPD 3648(CX)(AX*8), Y0
+	VMOVUPD Y0, 128(SI)
+	VMOVUPD 2432(CX)(AX*8), Y0
+	VMOVUPD Y0, 160(SI)
+	VMOVUPD 3776(CX)(AX*8), Y0
+	VMOVUPD Y0, 192(SI)
+	VMOVUPD 3840(CX)(AX*8), Y0
+	VMOVUPD Y0, 224(SI)
+	VMOVUPD 3904(CX)(AX*8), Y0
+	VMOVUPD Y0, 256(SI)
+	VMOVUPD 3968(CX)(AX*8), Y0
+	VMOVUPD Y0, 288(SI)
+	VMOVUPD 4032(CX)(AX*8), Y0
 	VMOVUPD Y0, 320(SI)
 	MOVQ    $+0, DI
 	IMUL3Q  $0x00000001, BX, BX
@@ -1638,26 +1861,20 @@ TEXT ·informGJRAVX2(SB), $416-56
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000140, DI, R8
+	IMUL3Q      $0x000001c0, DI, R8
 	ADDQ        DX, R8
 	VMOVUPD     (R8)(AX*8), Y6
 	VADDPD      Y6, Y7, Y7
 	VFMADD231PD Y6, Y6, Y8
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     64(R8)(AX*8), Y5
 	VADDPD      Y5, Y9, Y9
 	VFMADD231PD Y6, Y5, Y10
 	VFMADD231PD Y5, Y5, Y11
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     128(R8)(AX*8), Y4
 	VADDPD      Y4, Y12, Y12
 	VFMADD231PD Y6, Y4, Y13
 	VFMADD231PD Y5, Y4, Y14
 	VFMADD231PD Y4, Y4, Y15
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     192(R8)(AX*8), Y3
 	VADDPD      (SI), Y3, Y0
 	VMOVUPD     Y0, (SI)
@@ -1673,8 +1890,6 @@ loop1:
 	VMOVUPD     128(SI), Y0
 	VFMADD231PD Y3, Y3, Y0
 	VMOVUPD     Y0, 128(SI)
-	IMUL3Q      $0x00000140, DI, R8
-	ADDQ        DX, R8
 	VMOVUPD     256(R8)(AX*8), Y2
 	VADDPD      160(SI), Y2, Y0
 	VMOVUPD     Y0, 160(SI)
@@ -1699,37 +1914,37 @@ loop1:
 
 end1:
 	NOP
-	VMOVUPD Y7, 1664(CX)(AX*8)
-	VMOVUPD Y8, 1984(CX)(AX*8)
-	VMOVUPD Y9, 1728(CX)(AX*8)
-	VMOVUPD Y10, 2304(CX)(AX*8)
-	VMOVUPD Y11, 2368(CX)(AX*8)
-	VMOVUPD Y12, 1792(CX)(AX*8)
-	VMOVUPD Y13, 2624(CX)(AX*8)
-	VMOVUPD Y14, 2688(CX)(AX*8)
-	VMOVUPD Y15, 2752(CX)(AX*8)
+	VMOVUPD Y7, 2176(CX)(AX*8)
+	VMOVUPD Y8, 2496(CX)(AX*8)
+	VMOVUPD Y9, 2240(CX)(AX*8)
+	VMOVUPD Y10, 2816(CX)(AX*8)
+	VMOVUPD Y11, 2880(CX)(AX*8)
+	VMOVUPD Y12, 2304(CX)(AX*8)
+	VMOVUPD Y13, 3136(CX)(AX*8)
+	VMOVUPD Y14, 3200(CX)(AX*8)
+	VMOVUPD Y15, 3264(CX)(AX*8)
 	VMOVUPD (SI), Y0
-	VMOVUPD Y0, 1856(CX)(AX*8)
+	VMOVUPD Y0, 2368(CX)(AX*8)
 	VMOVUPD 32(SI), Y0
-	VMOVUPD Y0, 2944(CX)(AX*8)
-	VMOVUPD 64(SI), Y0
-	VMOVUPD Y0, 3008(CX)(AX*8)
-	VMOVUPD 96(SI), Y0
-	VMOVUPD Y0, 3072(CX)(AX*8)
-	VMOVUPD 128(SI), Y0
-	VMOVUPD Y0, 3136(CX)(AX*8)
-	VMOVUPD 160(SI), Y0
-	VMOVUPD Y0, 1920(CX)(AX*8)
-	VMOVUPD 192(SI), Y0
-	VMOVUPD Y0, 3264(CX)(AX*8)
-	VMOVUPD 224(SI), Y0
-	VMOVUPD Y0, 3328(CX)(AX*8)
-	VMOVUPD 256(SI), Y0
-	VMOVUPD Y0, 3392(CX)(AX*8)
-	VMOVUPD 288(SI), Y0
 	VMOVUPD Y0, 3456(CX)(AX*8)
-	VMOVUPD 320(SI), Y0
+	VMOVUPD 64(SI), Y0
 	VMOVUPD Y0, 3520(CX)(AX*8)
+	VMOVUPD 96(SI), Y0
+	VMOVUPD Y0, 3584(CX)(AX*8)
+	VMOVUPD 128(SI), Y0
+	VMOVUPD Y0, 3648(CX)(AX*8)
+	VMOVUPD 160(SI), Y0
+	VMOVUPD Y0, 2432(CX)(AX*8)
+	VMOVUPD 192(SI), Y0
+	VMOVUPD Y0, 3776(CX)(AX*8)
+	VMOVUPD 224(SI), Y0
+	VMOVUPD Y0, 3840(CX)(AX*8)
+	VMOVUPD 256(SI), Y0
+	VMOVUPD Y0, 3904(CX)(AX*8)
+	VMOVUPD 288(SI), Y0
+	VMOVUPD Y0, 3968(CX)(AX*8)
+	VMOVUPD 320(SI), Y0
+	VMOVUPD Y0, 4032(CX)(AX*8)
 	VZEROUPPER
 	RET
 
@@ -1740,8 +1955,8 @@ TEXT ·deviationRowsAVX512(SB), $0-56
 	MOVQ         sums+8(FP), CX
 	MOVQ         x_base+16(FP), DX
 	MOVQ         n+48(FP), BX
-	VBROADCASTSD constants<>+56(SB), Z7
-	VBROADCASTSD constants<>+48(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+24(SB), Z9
 	VBROADCASTSD centre+40(FP), Z8
 	VMOVUPD      Z7, Z4
 	VMOVUPD      Z7, Z5
@@ -1783,8 +1998,8 @@ TEXT ·deviationRowsAVX2(SB), $0-56
 	MOVQ         sums+8(FP), CX
 	MOVQ         x_base+16(FP), DX
 	MOVQ         n+48(FP), BX
-	VBROADCASTSD constants<>+56(SB), Y7
-	VBROADCASTSD constants<>+48(SB), Y9
+	VBROADCASTSD constants<>+16(SB), Y7
+	VBROADCASTSD constants<>+24(SB), Y9
 	VBROADCASTSD centre+40(FP), Y8
 	VMOVUPD      Y7, Y4
 	VMOVUPD      Y7, Y5

@@ -6,138 +6,249 @@ package batch
 
 import "github.com/volsweep/volsweep/internal/numeric/simd"
 
-// normalGARCH runs the wanted filters over y[:n], and writes u for each value.
-func normalGARCH(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurGARCH runs the wanted filters over y[:n], and writes the table.
+func recurGARCH(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		normalGARCHPortable(lane, f, wanted, u, y, n)
+		recurGARCHPortable(lane, f, wanted, table, y, n)
 	}
 }
 
-// normalGJR runs the wanted filters over y[:n], and writes u for each value.
-func normalGJR(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurGJR runs the wanted filters over y[:n], and writes the table.
+func recurGJR(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+3)*8], u[((n-1)*5+3)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		normalGJRPortable(lane, f, wanted, u, y, n)
+		recurGJRPortable(lane, f, wanted, table, y, n)
 	}
 }
 
-// studentGARCH runs the wanted filters over y[:n], and writes u for each value.
-func studentGARCH(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurTGARCH runs the wanted filters over y[:n], and writes the table.
+func recurTGARCH(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		studentGARCHPortable(lane, f, wanted, u, y, n)
+		recurTGARCHPortable(lane, f, wanted, table, y, n)
 	}
 }
 
-// studentGJR runs the wanted filters over y[:n], and writes u for each value.
-func studentGJR(level simd.Level, f *filters, wanted int, u []float64, y []float64, n int) {
+// recurEGARCH runs the wanted filters over y[:n], and writes the table.
+func recurEGARCH(level simd.Level, f *filters, wanted int, table []float64, y []float64, n int) {
 	if 0 < n {
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+3)*8], u[((n-1)*5+3)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		studentGJRPortable(lane, f, wanted, u, y, n)
+		recurEGARCHPortable(lane, f, wanted, table, y, n)
+	}
+}
+
+// scoreNormal adds n returns of the table to the sums of its law.
+func scoreNormal(level simd.Level, f *filters, wanted int, table []float64, n int) {
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	for lane := 0; lane < min(wanted, 8); lane += 1 {
+		scoreNormalPortable(lane, f, wanted, table, n)
+	}
+}
+
+// scoreStudent adds n returns of the table to the sums of its law.
+func scoreStudent(level simd.Level, f *filters, wanted int, table []float64, n int) {
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	for lane := 0; lane < min(wanted, 8); lane += 1 {
+		scoreStudentPortable(lane, f, wanted, table, n)
+	}
+}
+
+// scoreSkewed adds n returns of the table to the sums of its law.
+func scoreSkewed(level simd.Level, f *filters, wanted int, table []float64, n int) {
+	if 0 < n {
+		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+	}
+	for lane := 0; lane < min(wanted, 8); lane += 1 {
+		scoreSkewedPortable(lane, f, wanted, table, n)
 	}
 }
 
 // informGARCH adds n values of u to level, and of u·u' to info, on and below its diagonal.
-func informGARCH(level simd.Level, f *filters, wanted int, u []float64, n int) {
+func informGARCH(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		informGARCHPortable(lane, f, wanted, u, n)
+		informGARCHPortable(lane, f, wanted, table, n)
 	}
 }
 
 // informGJR adds n values of u to level, and of u·u' to info, on and below its diagonal.
-func informGJR(level simd.Level, f *filters, wanted int, u []float64, n int) {
+func informGJR(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = u[((0)*5)*8], u[((n-1)*5)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+1)*8], u[((n-1)*5+1)*8+7]
+		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+2)*8], u[((n-1)*5+2)*8+7]
+		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+3)*8], u[((n-1)*5+3)*8+7]
+		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = u[((0)*5+4)*8], u[((n-1)*5+4)*8+7]
+		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
-		informGJRPortable(lane, f, wanted, u, n)
+		informGJRPortable(lane, f, wanted, table, n)
 	}
 }
 

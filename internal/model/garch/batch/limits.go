@@ -7,14 +7,25 @@ const (
 
 func (s *Spec) box() box {
 	b := box{
-		low:  vector{mu: -maxMu, omega: s.MinOmega},
-		high: vector{mu: maxMu, omega: s.MaxOmega, rise: 1, beta: 1},
+		low:  vector{omega: s.MinOmega},
+		high: vector{omega: s.MaxOmega, rise: 1, beta: 1},
 	}
-	if s.GJR {
+	if !s.ZeroMean {
+		b.low[mu], b.high[mu] = -maxMu, maxMu
+	}
+	if s.Recursion.leverage {
 		b.high[fall] = 1
 	}
-	if s.Student {
+	if s.Recursion.signed {
+		b.low[omega], b.high[omega] = -s.MaxLogOmega, s.MaxLogOmega
+		b.low[fall], b.high[fall] = -s.MaxResponse, s.MaxResponse
+		b.high[rise], b.high[beta] = s.MaxResponse, s.MaxPersistence
+	}
+	if s.Errors != Normal {
 		b.low[tail], b.high[tail] = 1/s.MaxDof, 1/s.MinDof
+	}
+	if s.Errors == Skewed {
+		b.low[skew], b.high[skew] = -s.MaxSkew, s.MaxSkew
 	}
 	return b
 }
@@ -24,6 +35,9 @@ func (s *Spec) box() box {
 // must first come near it.
 func (s *Spec) reach(x *vector) box {
 	b, greater := s.box(), rise
+	if s.Recursion.signed {
+		return b
+	}
 	if x[fall] > x[rise] {
 		greater = fall
 	}
@@ -53,6 +67,11 @@ func (s *Spec) slack(x *vector) float64 {
 // limits are then a box.
 func (s *Spec) next(x *vector, q *quadratic) (to vector, promise float64) {
 	from, b := *x, s.reach(x)
+	if s.Recursion.signed {
+		to = q.minimum(x, &b)
+		step := to.minus(x)
+		return to, q.gain(&step)
+	}
 	slack := s.slack(x)
 	largest, follower := -1, slack
 	for i := rise; i <= beta; i++ {
@@ -73,21 +92,8 @@ func (s *Spec) next(x *vector, q *quadratic) (to vector, promise float64) {
 		to.add(share, &step)
 		step = to.minus(&from)
 	}
-	change := q.h.times(&step)
 	if largest >= 0 {
 		to[largest] = left
 	}
-	return to, -q.g.dot(&step) - step.dot(&change)/2
-}
-
-// atLimit reports whether a parameter that is fitted lies on a limit. As in the
-// plain fitter, ω counts when it is merely close.
-func (s *Spec) atLimit(x *vector) bool {
-	b := s.box()
-	for i := range x {
-		if b.low[i] < b.high[i] && (x[i] <= b.low[i] || x[i] >= b.high[i]) {
-			return true
-		}
-	}
-	return s.slack(x) == 0 || x[omega] < 100*s.MinOmega
+	return to, q.gain(&step)
 }

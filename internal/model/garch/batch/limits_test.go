@@ -21,7 +21,7 @@ func randomPoint(s *Spec, rng *rand.Rand) vector {
 }
 
 func TestAStepKeepsTheLimitsAndItsPromise(t *testing.T) {
-	s := specs()[3]
+	s := specOf(GJR, Student)
 	b := s.box()
 	for seed := range 2000 {
 		rng := random.New(3, "test", seed)

@@ -13,17 +13,29 @@ import (
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
+var (
+	recursionNames = map[*Recursion]string{GARCH: "garch", GJR: "gjr", TGARCH: "tgarch", EGARCH: "egarch"}
+	errorsNames    = map[*Errors]string{Normal: "normal", Student: "student", Skewed: "skewed"}
+)
+
+func specOf(recursion *Recursion, errors *Errors) Spec {
+	return Spec{
+		Recursion: recursion, Errors: errors, MinLength: 50,
+		MinOmega: 1e-8, MaxOmega: 100, MinDof: 2.05, MaxDof: 500, MaxSkew: 0.95,
+		MaxLogOmega: 10, MaxResponse: 2, MaxPersistence: 0.99999,
+	}
+}
+
 func specs() (all []Spec) {
-	for i := range 4 {
-		all = append(all, Spec{
-			GJR: i%2 == 1, Student: i >= 2, MinLength: 50,
-			MinOmega: 1e-8, MaxOmega: 100, MinDof: 2.05, MaxDof: 500, MaxPersistence: 0.99999,
-		})
+	for _, recursion := range []*Recursion{GARCH, GJR, TGARCH, EGARCH} {
+		for _, errors := range []*Errors{Normal, Student, Skewed} {
+			all = append(all, specOf(recursion, errors))
+		}
 	}
 	return all
 }
 
-func (s Spec) String() string { return fmt.Sprintf("gjr=%t,student=%t", s.GJR, s.Student) }
+func (s Spec) String() string { return errorsNames[s.Errors] + "_" + recursionNames[s.Recursion] }
 
 // fitted lists the coordinates that a spec does not hold at 0.
 func (s Spec) fitted() (coordinates []int) {
@@ -44,43 +56,84 @@ func noise(n int) []float64 {
 	return y
 }
 
-// plainPass is the reference for the kernels: the model as it is written, one
-// logarithm a value.
-func plainPass(s Spec, y []float64, data *sample, x vector) (p probe, info matrix) {
-	var errors law.Law = law.Normal{}
-	if s.Student {
-		errors = law.NewStudent(1 / x[tail])
+// plainPath is the reference for the recursions: each as it is written. It
+// returns the residuals and ln h.
+func plainPath(s Spec, y []float64, data *sample, x vector) (residuals, logs []float64) {
+	v := 1 + x[mu]*x[mu]
+	alpha, gamma := 2*x[rise], 2*(x[fall]-x[rise])
+	if s.Recursion == GARCH {
+		alpha, gamma = x[rise], 0
 	}
-	one, presample := informationOf(x[tail]), 1+x[mu]*x[mu]
-	h := x[omega] + x.persistence()*presample
-	slope := vector{mu: 2 * x[mu] * x.persistence(), omega: 1, rise: presample, fall: presample, beta: presample}
-	for _, v := range y[data.From:data.To] {
-		e, inDof := v/data.sd-data.mean-x[mu], []float64{0}
-		logDensity, pull := errors.Score(e, h, inDof)
-		p.cost += math.Log(h)/2 - logDensity
-		p.gradient.add((1-pull*e)/(2*h), &slope)
-		p.gradient[mu] -= pull
-		p.gradient[tail] += inDof[0] / (x[tail] * x[tail])
-		for i := range tail {
-			info[i].add(one.variance*slope[i]/(h*h), &slope)
-			info.set(tail, i, info[tail][i]+one.cross*slope[i]/h)
+	h := x[omega] + (alpha+gamma/2+x[beta])*v
+	switch s.Recursion {
+	case TGARCH:
+		meanSize := law.MeanSize(s.Errors.at(&x))
+		alpha, gamma = alpha/meanSize, gamma/meanSize
+		h = math.Pow(x[omega]+(alpha+gamma/2+x[beta])*math.Sqrt(v), 2)
+	case EGARCH:
+		h = math.Exp(x[omega] + x[beta]*math.Log(v))
+	}
+	for _, value := range y[data.From:data.To] {
+		e, response := value/data.sd-data.mean-x[mu], alpha
+		residuals, logs = append(residuals, e), append(logs, math.Log(h))
+		if e < 0 {
+			response += gamma
 		}
-		info[mu][mu] += one.mean / h
-		info[tail][tail] += one.tail
+		switch z := e / math.Sqrt(h); s.Recursion {
+		case TGARCH:
+			h = math.Pow(x[omega]+response*math.Abs(e)+x[beta]*math.Sqrt(h), 2)
+		case EGARCH:
+			h = math.Exp(x[omega] + x[rise]*(math.Abs(z)-math.Sqrt(2/math.Pi)) + x[fall]*z + x[beta]*math.Log(h))
+		default:
+			h = x[omega] + response*e*e + x[beta]*h
+		}
+	}
+	return residuals, logs
+}
 
-		side, weight := rise, 1.0
-		if s.GJR {
-			weight = 2
-			if e < 0 {
-				side = fall
+// plainCost takes one logarithm a value.
+func plainCost(s Spec, y []float64, data *sample, x vector) (cost float64) {
+	errors := s.Errors.at(&x)
+	residuals, logs := plainPath(s, y, data, x)
+	for t, e := range residuals {
+		logDensity, _ := errors.Score(e, math.Exp(logs[t]), nil)
+		cost += logs[t]/2 - logDensity
+	}
+	return cost
+}
+
+// plainInformation sums that of each return, with the slopes of ln h from
+// differences. As in a pass, what the mean shares with the rest takes 1/σ at its average.
+func plainInformation(s Spec, y []float64, data *sample, x vector) (info matrix) {
+	one := bellInformation(x[tail])
+	if skewed, ok := s.Errors.at(&x).(law.SkewStudent); ok {
+		one = skewedInformation(&skewed, x[tail])
+	}
+	_, logs := plainPath(s, y, data, x)
+	slopes, average := make([]vector, len(logs)), 0.0
+	for _, i := range s.fitted() {
+		up, down := x.nudged(i)
+		_, above := plainPath(s, y, data, up)
+		_, below := plainPath(s, y, data, down)
+		for t := range slopes {
+			slopes[t][i] = (above[t] - below[t]) / (2 * nudge)
+		}
+	}
+	for _, logH := range logs {
+		average += math.Exp(-logH/2) / data.n
+	}
+	for t, logH := range logs {
+		moves := [subjects]vector{aboutMean: {mu: average}, aboutVariance: slopes[t], aboutTail: {tail: 1}, aboutSkew: {skew: 1}}
+		for a := range moves {
+			for b := range moves {
+				for i := range info {
+					info[i].add(one[a][b]*moves[a][i], &moves[b])
+				}
 			}
 		}
-		news := vector{mu: -2 * weight * x[side] * e, omega: 1, beta: h}
-		news[side] = weight * e * e
-		news.add(x[beta], &slope)
-		h, slope = x[omega]+weight*x[side]*e*e+x[beta]*h, news
+		info[mu][mu] += one[aboutMean][aboutMean] * (math.Exp(-logH) - average*average)
 	}
-	return p, info
+	return info
 }
 
 // randomBlock places climbers on windows that overlap, touch or lie apart.
@@ -92,6 +145,9 @@ func randomBlock(s *Spec, y []float64, seed int) []*climber {
 		data, _ := s.survey(y, Window{From: from, To: from + 50*(1+rng.IntN(6)) + rng.IntN(2)})
 		x := s.point(start{news: 0.3 * rng.Float64(), beta: 0.7 * rng.Float64(), level: 0.5 + rng.Float64()}, &data)
 		x[mu], x[tail] = 0.2*rng.NormFloat64(), x[tail]*(0.1+1.8*rng.Float64())
+		if s.Errors == Skewed {
+			x[skew] = 1.6 * (rng.Float64() - 0.5)
+		}
 		block[l] = new(climber)
 		block[l].start(s, &data, x)
 	}
@@ -101,17 +157,20 @@ func randomBlock(s *Spec, y []float64, seed int) []*climber {
 func TestPassAgreesWithThePlainOne(t *testing.T) {
 	y := noise(1000)
 	for _, s := range specs() {
-		for seed := range 24 {
-			block := randomBlock(&s, y, seed)
-			newFitter(s, y, 0).pass(block)
-			for _, c := range block {
-				what := fmt.Sprint(s, ", seed ", seed)
-				want, info := plainPass(s, y, c.data, c.trial.x)
-				testenv.Close(t, what+": cost", c.trial.cost, want.cost, 1e-12)
+		for seed := range width {
+			f, block := newFitter(s, y, 0), randomBlock(&s, y, seed)
+			f.pass(block)
+			for l, c := range block {
+				what, x, got := fmt.Sprint(s, ", seed ", seed, ", lane ", l), c.trial.x, &f.found[l]
+				testenv.Close(t, what+": cost", c.trial.cost, plainCost(s, y, c.data, x), 1e-12)
+				info := plainInformation(s, y, c.data, x)
 				for _, i := range s.fitted() {
-					testenv.Within(t, fmt.Sprint(what, ": slope ", i), c.trial.gradient[i], want.gradient[i], 1e-8)
+					up, down := x.nudged(i)
+					slope := (plainCost(s, y, c.data, up) - plainCost(s, y, c.data, down)) / (2 * nudge)
+					testenv.Within(t, fmt.Sprint(what, ": slope ", i), got.g[i], slope, 1e-4)
 					for _, j := range s.fitted() {
-						testenv.Close(t, fmt.Sprint(what, ": information ", i, j), c.info[i][j], info[i][j], 1e-9)
+						scale := math.Sqrt(info[i][i] * info[j][j])
+						testenv.Within(t, fmt.Sprint(what, ": information ", i, j), got.h[i][j], info[i][j], 1e-6*scale)
 					}
 				}
 			}
@@ -119,44 +178,44 @@ func TestPassAgreesWithThePlainOne(t *testing.T) {
 	}
 }
 
-func TestPlainGradientIsThatOfTheCost(t *testing.T) {
-	const step = 1e-6
-	y := noise(1000)
-	for _, s := range specs() {
-		for _, c := range randomBlock(&s, y, width-1) {
-			at, _ := plainPass(s, y, c.data, c.trial.x)
-			for _, i := range s.fitted() {
-				up, down := c.trial.x, c.trial.x
-				up[i], down[i] = up[i]+step, down[i]-step
-				above, _ := plainPass(s, y, c.data, up)
-				below, _ := plainPass(s, y, c.data, down)
-				testenv.Within(t, fmt.Sprint(s, ": slope ", i), at.gradient[i], (above.cost-below.cost)/(2*step), 1e-4)
+// scoreVariance integrates over both sides of the mode of a law.
+func scoreVariance(errors law.Law, mode, dof float64) (variance information) {
+	nodes, weights := make([]float64, 2000), make([]float64, 2000)
+	quad.Legendre{}.FixedLocations(nodes, weights, 0, 20)
+	for i, u := range nodes {
+		for _, z := range []float64{mode - math.Sinh(u), mode + math.Sinh(u)} {
+			var inShapes [2]float64
+			logDensity, pull := errors.Score(z, 1, inShapes[:])
+			weight := weights[i] * math.Cosh(u) * math.Exp(logDensity)
+			score := [subjects]float64{pull, (pull*z - 1) / 2, -dof * dof * inShapes[0], inShapes[1]}
+			for a := range score {
+				for b := range score {
+					variance[a][b] += weight * score[a] * score[b]
+				}
 			}
 		}
 	}
+	return variance
 }
 
 func TestInformationIsTheVarianceOfTheScore(t *testing.T) {
-	for _, dof := range []float64{2.05, 3, 8, 50, 500} {
-		var want information
-		errors, inDof := law.NewStudent(dof), []float64{0}
-		nodes, weights := make([]float64, 2000), make([]float64, 2000)
-		quad.Legendre{}.FixedLocations(nodes, weights, 0, 20)
-		for i, u := range nodes {
-			z := math.Sinh(u)
-			logDensity, pull := errors.Score(z, 1, inDof)
-			weight := 2 * weights[i] * math.Cosh(u) * math.Exp(logDensity)
-			inVariance, inTail := (pull*z-1)/2, -dof*dof*inDof[0]
-			want.mean += weight * pull * pull
-			want.variance += weight * inVariance * inVariance
-			want.tail += weight * inTail * inTail
-			want.cross += weight * inVariance * inTail
+	check := func(what string, got, want information) {
+		for a := range want {
+			for b := range want {
+				share := 1e-6
+				if a == aboutTail && b == aboutTail {
+					share = 1e-3
+				}
+				testenv.Within(t, fmt.Sprint(what, ": ", a, b), got[a][b], want[a][b], share*math.Sqrt(want[a][a]*want[b][b]))
+			}
 		}
-		got := informationOf(1 / dof)
-		testenv.Close(t, fmt.Sprint("mean at ", dof), got.mean, want.mean, 1e-6)
-		testenv.Close(t, fmt.Sprint("variance at ", dof), got.variance, want.variance, 1e-6)
-		testenv.Close(t, fmt.Sprint("cross at ", dof), got.cross, want.cross, 1e-6)
-		testenv.Close(t, fmt.Sprint("tail at ", dof), got.tail, want.tail, 1e-3)
+	}
+	for _, dof := range []float64{2.05, 3, 8, 50, 500} {
+		check(fmt.Sprint("dof ", dof), bellInformation(1/dof), scoreVariance(law.NewStudent(dof), 0, dof))
+		for _, lambda := range []float64{-0.9, -0.15, 0, 0.5} {
+			s := law.NewSkewStudent(dof, lambda)
+			check(fmt.Sprint("dof ", dof, ", skew ", lambda), skewedInformation(&s, 1/dof), scoreVariance(s, -s.A/s.B, dof))
+		}
 	}
 }
 

@@ -1,8 +1,10 @@
 package batch
 
-// The coordinates of a search, for returns of mean 0 and variance 1. In a GARCH,
-// rise is α and fall is 0. In a GJR they are α/2 and (α+γ)/2. Either way none of
-// rise, fall and beta may be negative, and their sum is the persistence.
+// The coordinates of a search, for returns of mean 0 and variance 1. Rise and
+// fall are what the returns of each sign add to the persistence: α/2 and (α+γ)/2
+// in a GJR, those times E|z| in a TGARCH, and α and 0 in a GARCH. So none of rise, fall
+// and beta may be negative, and their sum is the persistence. Only in an EGARCH
+// are they plainly α, γ and β.
 const (
 	mu = iota
 	omega
@@ -10,6 +12,7 @@ const (
 	fall
 	beta
 	tail // 1/ν, and 0 for normal errors
+	skew
 	size
 )
 
@@ -23,7 +26,7 @@ func (a *vector) presample() float64 { return 1 + a[mu]*a[mu] }
 
 // dot is written out because the compiler does not unroll loops.
 func (a *vector) dot(b *vector) float64 {
-	return (a[0]*b[0] + a[1]*b[1]) + (a[2]*b[2] + a[3]*b[3]) + (a[4]*b[4] + a[5]*b[5])
+	return (a[0]*b[0] + a[1]*b[1]) + (a[2]*b[2] + a[3]*b[3]) + (a[4]*b[4] + a[5]*b[5] + a[6]*b[6])
 }
 
 // add adds factor·b to a.
@@ -34,10 +37,21 @@ func (a *vector) add(factor float64, b *vector) {
 	a[3] += factor * b[3]
 	a[4] += factor * b[4]
 	a[5] += factor * b[5]
+	a[6] += factor * b[6]
 }
 
 func (a *vector) minus(b *vector) vector {
-	return vector{a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5]}
+	return vector{a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5], a[6] - b[6]}
+}
+
+// nudge is the step of a central difference.
+const nudge = 1e-6
+
+// nudged returns the two points of a central difference in coordinate i.
+func (a *vector) nudged(i int) (up, down vector) {
+	up, down = *a, *a
+	up[i], down[i] = a[i]+nudge, a[i]-nudge
+	return up, down
 }
 
 // A matrix is symmetric.

@@ -6,6 +6,12 @@ type quadratic struct {
 	h matrix
 }
 
+// gain is the fall in cost expected of a step.
+func (q *quadratic) gain(step *vector) float64 {
+	change := q.h.times(step)
+	return -q.g.dot(step) - step.dot(&change)/2
+}
+
 // learn gives q the change in gradient that was met along a step, by a BFGS
 // update with Powell's damping, which keeps q convex.
 func (q *quadratic) learn(step *vector, change vector) {
@@ -33,13 +39,21 @@ func (q *quadratic) trade(i int) {
 	var shift vector
 	shift[rise], shift[fall], shift[beta] = -1, -1, -1
 	shift[i] = -2
-	q.g.add(q.g[i], &shift)
+	q.substitute(i, &shift)
+}
+
+// substitute changes the meaning of coordinate i, so that a step s moves what it
+// meant before by s[i] + shift·s.
+func (q *quadratic) substitute(i int, shift *vector) {
+	q.g.add(q.g[i], shift)
 	for j := range q.h {
-		q.h[j].add(q.h[j][i], &shift)
+		q.h[j].add(q.h[j][i], shift)
 	}
 	row := q.h[i]
-	for j := rise; j <= beta; j++ {
-		q.h[j].add(shift[j], &row)
+	for j := range shift {
+		if shift[j] != 0 {
+			q.h[j].add(shift[j], &row)
+		}
 	}
 }
 
@@ -98,29 +112,41 @@ func (b *box) room(at, step *vector) (length float64, stop int, limit float64) {
 	return length, stop, limit
 }
 
-// descend solves m·step = −slope in the coordinates that are not held, by
-// Gaussian elimination.
+// descend solves m·step = −slope in the coordinates that are not held. It
+// factors their part of m as L·D·L', a row at a time.
 func (m *matrix) descend(slope *vector, held *[size]bool) (step vector) {
-	rows, rest := *m, *slope
-	var inverse vector
-	for i := range rows {
+	var (
+		free            [size]int
+		lower           matrix
+		inverse, solved vector // 1/D, and the solution so far
+		n               int
+	)
+	for i := range held {
 		if held[i] {
 			continue
 		}
 		// A constant variance leaves β unidentified, and the matrix singular.
-		inverse[i] = 1 / (rows[i][i] + 1e-10*m[i][i])
-		for j := i + 1; j < size; j++ {
-			if !held[j] {
-				factor := -rows[j][i] * inverse[i]
-				rows[j].add(factor, &rows[i])
-				rest[j] += factor * rest[i]
+		pivot, rest := m[i][i]*(1+1e-10), -slope[i]
+		var row vector // of L·D
+		for j, column := range free[:n] {
+			sum := m[i][column]
+			for k, v := range row[:j] {
+				sum -= v * lower[j][k]
 			}
+			factor := sum * inverse[j]
+			row[j], lower[n][j] = sum, factor
+			pivot -= factor * sum
+			rest -= factor * solved[j]
 		}
+		free[n], inverse[n], solved[n] = i, 1/pivot, rest
+		n++
 	}
-	for i := size - 1; i >= 0; i-- {
-		if !held[i] {
-			step[i] = -(rest[i] + rows[i].dot(&step)) * inverse[i]
+	for j := n - 1; j >= 0; j-- {
+		sum := solved[j] * inverse[j]
+		for k := j + 1; k < n; k++ {
+			sum -= lower[k][j] * solved[k]
 		}
+		solved[j], step[free[j]] = sum, sum
 	}
 	return step
 }

@@ -8,6 +8,7 @@ import (
 )
 
 // A sample is a window whose returns are seen divided by their standard deviation.
+// If the mean is held at zero, all is measured about zero.
 type sample struct {
 	Window
 	n, sd   float64
@@ -27,6 +28,10 @@ func (s *Spec) survey(y []float64, w Window) (sample, solve.Status) {
 	sd := math.Sqrt(about.meanSquare)
 	if !(sd > 1e-9*math.Abs(mean)) || math.IsInf(sd, 0) {
 		return sample{}, solve.Degenerate
+	}
+	if s.ZeroMean {
+		mean, about = 0, spreadAbout(y, 0)
+		sd = math.Sqrt(about.meanSquare)
 	}
 	return sample{
 		Window: w, n: float64(len(y)), sd: sd,

@@ -9,7 +9,7 @@ import "math"
 // A start is α + γ/2, β and the long-run variance as a multiple of the window's.
 type start struct {
 	news, beta, level float64
-	mirrored          bool // in a GJR, rises count for more than falls
+	mirrored          bool // rises count for more than falls
 }
 
 var usual = start{news: 0.06, beta: 0.91, level: 1}
@@ -17,13 +17,17 @@ var usual = start{news: 0.06, beta: 0.91, level: 1}
 // point is the start in the coordinates of a search.
 func (s *Spec) point(from start, data *sample) vector {
 	x := vector{omega: from.level * (1 - from.news - from.beta), rise: from.news, beta: from.beta}
-	if s.GJR {
+	if s.Recursion.leverage {
 		x[rise], x[fall] = from.news/4, from.news*3/4
 		if from.mirrored {
 			x[rise], x[fall] = x[fall], x[rise]
 		}
 	}
-	if s.Student {
+	if s.Recursion.signed {
+		x[omega] = (1 - from.beta) * math.Log(from.level)
+		x[rise], x[fall] = 2*from.news, 2*(x[rise]-x[fall])
+	}
+	if s.Errors != Normal {
 		// Fat tails lower the mean distance from the mean, which is 0.8 in a normal law.
 		x[tail] = min(max(0.08+1.1*(0.8-data.meanAbs), 0.03), 0.25)
 	}
@@ -37,19 +41,24 @@ func (c *climber) furtherStarts() (starts []start) {
 	weak := c.best.clustering < 50+1000*max(0, 0.75-c.data.meanAbs)
 	flat := c.best.clustering < 30 || !c.arrived()
 	// One return that is a good part of the whole variance bends a normal likelihood.
-	crash := !c.spec.Student && c.data.largest > max(8, math.Sqrt(c.data.n)/4)
+	crash := c.spec.Errors == Normal && c.data.largest > max(8, math.Sqrt(c.data.n)/4)
 
 	short, long := start{news: 0.6, beta: 0.1, level: 1}, start{news: 0.01, beta: 0.985, level: 0.3}
-	if c.spec.Student {
+	if c.spec.Errors != Normal {
 		short.news = 0.3
 	}
-	if weak || flat || crash {
+	// As ν nears 2 the variance loses its meaning, and a climb can stray there.
+	astray := c.best.x[tail] > 0.45
+	if weak || flat || crash || astray {
 		starts = append(starts, short, long)
 	}
 	if flat { // a variance that only drifts, up or down
 		starts = append(starts, start{beta: 0.9995, level: 2}, start{beta: 0.9999, level: 0.1})
 	}
-	if crash && c.spec.GJR { // if rises led up to it, it can be put down to them
+	if weak && c.spec.Recursion.signed { // a variance that jumps for a day after each rise
+		starts = append(starts, start{news: 0.2, level: 1, mirrored: true})
+	}
+	if crash && c.spec.Recursion.leverage { // if rises led up to it, it can be put down to them
 		short.mirrored, long.mirrored = true, true
 		starts = append(starts, short, long)
 	}

@@ -70,20 +70,13 @@ func (t *team) leader() *climber {
 func (c *climber) fit() Fit {
 	x, sd := &c.best.x, c.data.sd
 	fit := Fit{
-		Mu: (c.data.mean + x[mu]) * sd, Omega: x[omega] * sd * sd, Alpha: x[rise], Beta: x[beta],
+		Mu: (c.data.mean + x[mu]) * sd, Beta: x[beta], Dof: 1 / x[tail], Skew: x[skew],
 		Presample: x.presample() * sd * sd, LogLik: -c.best.cost - c.data.n*math.Log(sd), Status: solve.OK,
 	}
-	if c.spec.GJR {
-		fit.Alpha, fit.Gamma = 2*x[rise], 2*(x[fall]-x[rise])
-	}
-	if c.spec.Student {
-		fit.Dof = 1 / x[tail]
-	}
-	switch {
-	case !c.arrived():
+	theta, _ := c.spec.theta(x)
+	c.spec.Recursion.restore(&theta, sd, &fit)
+	if !c.arrived() {
 		fit.Status = solve.NotConverged
-	case c.spec.atLimit(x):
-		fit.Status = solve.Boundary
 	}
 	return fit
 }
