@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"math"
+
 	"github.com/volsweep/volsweep/internal/model/lcp"
 	"github.com/volsweep/volsweep/internal/model/mem"
 	"github.com/volsweep/volsweep/jobs/kind"
@@ -43,9 +45,10 @@ type lcpCheckRow struct {
 	Length    int     `col:"length" doc:"The window that the step tests."`
 	Bound     float64 `col:"bound" doc:"rho·(k/K)·risk_bound, the loss that is allowed on this window."`
 	Loss      float64 `col:"loss" doc:"Mean loss of the adaptive choice on it, over the fresh histories."`
-	SE        float64 `col:"se" doc:"Standard error of loss."`
+	SE        float64 `col:"se" doc:"Standard error of loss, from the fresh histories and from the errors of the critical values."`
 	Stopped   float64 `col:"stopped" doc:"Share of the fresh histories rejected at this step or before: the false alarms."`
-	StoppedSE float64 `col:"stopped_se" doc:"Its standard error."`
+	StoppedSE float64 `col:"stopped_se" doc:"Its standard error, from the same two."`
+	BoundSE   float64 `col:"bound_se" doc:"Standard error of bound."`
 }
 
 type lcpRiskRow struct {
@@ -77,7 +80,7 @@ func newHistoriesStep(name string) kind.Step[lcpHistoryRange, lcp.Histories] {
 func lcpCriticalValuesKind() *kind.Kind {
 	window := figure.Axis{Column: "length", Label: "window (values)", Log: true}
 	return kind.Define(kind.Definition[lcpCriticalParams]{
-		Name: "lcp.critical_values", Method: 2,
+		Name: "lcp.critical_values", Method: 3,
 		Doc:    "Simulates the critical values of the local change point test. target_se aims at the largest se in values.",
 		Tables: kind.Tables{lcpValues, lcpCheck, lcpRisk}, Steps: kind.Steps{lcpNull, lcpFresh},
 		Check: lcpCriticalParams.check,
@@ -167,17 +170,19 @@ func finishCriticalValues(c *kind.Job, p lcpCriticalParams) error {
 			SE: s.Critical.SE, Median: s.Median.Value, MedianSE: s.Median.SE, Q95: s.Q95.Value, Q95SE: s.Q95.SE,
 		})
 		lcpCheck.Emit(c, lcpCheckRow{
-			Step: k, Length: n[k], Bound: s.Bound, Loss: a.Loss.Mean(), SE: a.Loss.SE(), Stopped: a.Stopped.Mean(),
-			StoppedSE: a.Stopped.SE(),
+			Step: k, Length: n[k], Bound: s.Bound.Value, BoundSE: s.Bound.SE,
+			Loss: a.Loss.Mean(), SE: math.Hypot(a.Loss.SE(), s.LossSE),
+			Stopped: a.Stopped.Mean(), StoppedSE: math.Hypot(a.Stopped.SE(), s.StoppedSE),
 		})
 		largestSE = max(largestSE, s.Critical.SE)
-		if a.Loss.Mean()-2*a.Loss.SE() > s.Bound {
+		// The question is whether these very values keep the bound, so their own errors do not count.
+		if a.Loss.Mean()-2*a.Loss.SE() > s.Bound.Value {
 			broken++
 		}
 	}
 	lcpRisk.Emit(c, lcpRiskRow{Paths: p.Paths, Risk: calibration.Risk.Value, SE: calibration.Risk.SE})
 	if broken > 0 {
-		c.Warn("on fresh histories the loss is more than two standard errors above its bound at %d of %d steps; raise paths", broken, n.Steps())
+		c.Warn("on fresh histories the loss is clearly above its bound at %d of %d steps; raise paths", broken, n.Steps())
 	}
 	c.Refine(p.Precision, p.Paths, largestSE)
 	return nil

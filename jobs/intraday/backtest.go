@@ -72,10 +72,11 @@ type bandYearArgs struct {
 
 // bandYear is one test year, before costs.
 type bandYear struct {
-	Year   int
-	Fit    bandFit
-	BandSE float64
-	Record intraday.Record
+	Year     int
+	Fit      bandFit
+	BandSE   float64
+	Record   intraday.Record
+	Replicas replicas
 }
 
 var (
@@ -87,7 +88,7 @@ var (
 
 func backtestKind() *kind.Kind {
 	return kind.Define(kind.Definition[bandParams]{
-		Name: "intraday.backtest", Method: 2, Data: kind.Prices,
+		Name: "intraday.backtest", Method: 3, Data: kind.Prices,
 		Doc: "Trades the price's exits from an intraday forecast band, year by year: long above the band and short below it. " +
 			"With d, alpha and scale the ensemble model is not fitted, and any year can be tested. target_se aims at the largest band_se.",
 		Backtest: true,
@@ -264,13 +265,18 @@ func tradeYear(c *kind.Job, a bandYearArgs) (year bandYear, err error) {
 	if rival := year.Fit.Rival; rival == nil {
 		forecast = intraday.EnsembleBands(year.Fit.Ensemble.Process, days, a.Rule)
 	} else {
-		batches, err := bandPathsStep.Results(c)
+		parts, err := bandPathsStep.Results(c)
 		if err != nil {
 			return year, err
 		}
+		batches := slices.Concat(parts...)
 		var quantiles intraday.Quantiles
-		quantiles, year.BandSE = intraday.AverageQuantiles(slices.Concat(batches...))
+		quantiles, year.BandSE = intraday.AverageQuantiles(batches)
 		forecast = rival.Bands(days, a.Rule, quantiles)
+		year.Replicas, err = tradeReplicas(c, a, days, *rival, batches)
+		if err != nil {
+			return year, err
+		}
 	}
 	unkept := len(days.Between(a.Year, a.Year).Complete()) - a.Keep
 	err = days.Trade(c.Context(), a.Year, a.Rule, forecast, func(day intraday.Day, bands []intraday.Band, session intraday.Session) {

@@ -58,7 +58,7 @@ var (
 
 func correlatorsKind() *kind.Kind {
 	return kind.Define(kind.Definition[correlatorParams]{
-		Name: "intraday.correlators", Method: 1, Data: kind.Prices,
+		Name: "intraday.correlators", Method: 2, Data: kind.Prices,
 		Doc: "Compares the correlators of the days' returns with those of the intraday model, with error bars from simulated ensembles. " +
 			"target_se aims at the largest sd_se, leaving aside the leverage correlators and those without a model value.",
 		Tables: kind.Tables{correlatorTable, correlatorEstimate}, Steps: kind.Steps{correlatorMeasure, correlatorSimulate},
@@ -141,9 +141,8 @@ func finishCorrelators(c *kind.Job, p correlatorParams) error {
 	if err != nil {
 		return err
 	}
-	squares, err := overEnsembles(c, len(set.List), func(i int, value float64) float64 {
-		deviation := value - values[i].Mean()
-		return deviation * deviation
+	leftOut, err := overEnsembles(c, len(set.List), func(i int, value float64) float64 {
+		return values[i].Without(value).SD()
 	})
 	if err != nil {
 		return err
@@ -153,7 +152,7 @@ func finishCorrelators(c *kind.Job, p correlatorParams) error {
 		v := values[i]
 		row := correlatorRow{
 			Name: k.Name, A: k.A, B: k.B, T1: k.T1, T2: k.T2, Empirical: set.Empirical[i], Model: set.Exact[i],
-			SD: v.SD(), SDSE: squares[i].SE() / (2 * v.SD()), Simulated: v.Mean(), SE: v.SE(),
+			SD: v.SD(), SDSE: leftOut[i].JackknifeSE(), Simulated: v.Mean(), SE: v.SE(),
 		}
 		correlatorTable.Emit(c, row)
 		if k.Steady() && !math.IsNaN(row.Model) {

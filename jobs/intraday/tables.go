@@ -42,17 +42,23 @@ type (
 	bandSummaryRow struct {
 		bandProfit
 		bandShares
+		profitNoise
+		sharesNoise
 	}
 	bandCapitalRow struct {
 		bandGrowth
 		ReturnCorrelation     float64 `col:"return_correlation" doc:"Correlation over the years between return and hold_return; it needs three years."`
 		VolatilityCorrelation float64 `col:"volatility_correlation" doc:"The same between volatility and hold_volatility."`
+		growthNoise
 	}
 	bandYearRow struct {
 		Year int `col:"year,key" doc:"Test year."`
 		bandProfit
 		bandGrowth
 		bandShares
+		profitNoise
+		growthNoise
+		sharesNoise
 	}
 	bandSignalRow struct {
 		Year      int     `col:"year,key" doc:"Test year."`
@@ -65,6 +71,7 @@ type (
 		False     int     `col:"false_signals" doc:"The other trades."`
 		FalseBP   float64 `col:"false_bp" doc:"Their mean return."`
 		TrueShare float64 `col:"true_share" doc:"true_signals over trades."`
+		profitNoise
 	}
 	bandShares struct {
 		Below   float64 `col:"below" doc:"Share of the prices that are below the band; it should equal level."`
@@ -76,6 +83,7 @@ type (
 		T     int     `col:"t" doc:"Step."`
 		Level float64 `col:"level,param" doc:"The share that the band promises on each side."`
 		bandShares
+		sharesNoise
 	}
 	bandFitRow struct {
 		Year int `col:"year,key" doc:"Test year."`
@@ -169,7 +177,9 @@ func (p bandParams) emitPerformance(c *kind.Job, years []bandYear) {
 		growth := p.growth(year.Record)
 		bandYears.Emit(c, bandYearRow{
 			Year: year.Year, bandProfit: p.profit(year.Record), bandGrowth: growth,
-			bandShares: newBandShares(year.Record, 0, steps),
+			bandShares:  newBandShares(year.Record, 0, steps),
+			profitNoise: year.Replicas.profit(market.Unsigned), growthNoise: year.Replicas.growth(p),
+			sharesNoise: year.Replicas.shares(0, steps),
 		})
 		bandSignals.Emit(c, newBandSignalRow(year, "long", market.Buy))
 		bandSignals.Emit(c, newBandSignalRow(year, "short", market.Sell))
@@ -179,15 +189,25 @@ func (p bandParams) emitPerformance(c *kind.Job, years []bandYear) {
 			volatilities, holdVolatilities = append(volatilities, growth.Volatility), append(holdVolatilities, growth.HoldVolatility)
 		}
 	}
-	bandSummary.Emit(c, bandSummaryRow{bandProfit: p.profit(all), bandShares: newBandShares(all, 0, steps)})
-	capital := bandCapitalRow{bandGrowth: p.growth(all), ReturnCorrelation: math.NaN(), VolatilityCorrelation: math.NaN()}
+	noise := joinReplicas(years)
+	summary := bandSummaryRow{
+		bandProfit: p.profit(all), bandShares: newBandShares(all, 0, steps),
+		profitNoise: noise.profit(market.Unsigned), sharesNoise: noise.shares(0, steps),
+	}
+	bandSummary.Emit(c, summary)
+	p.warnOfNoise(c, summary)
+	capital := bandCapitalRow{
+		bandGrowth: p.growth(all), ReturnCorrelation: math.NaN(), VolatilityCorrelation: math.NaN(), growthNoise: noise.growth(p),
+	}
 	if len(returns) >= 3 {
 		capital.ReturnCorrelation = stats.Correlation(returns, holdReturns)
 		capital.VolatilityCorrelation = stats.Correlation(volatilities, holdVolatilities)
 	}
 	bandCapital.Emit(c, capital)
 	for i := range steps {
-		bandCoverage.Emit(c, bandCoverageRow{T: p.Condition + 1 + i, Level: p.Level, bandShares: newBandShares(all, i, i+1)})
+		bandCoverage.Emit(c, bandCoverageRow{
+			T: p.Condition + 1 + i, Level: p.Level, bandShares: newBandShares(all, i, i+1), sharesNoise: noise.shares(i, i+1),
+		})
 	}
 	equity, hold := all.Equity(p.dailyReturn), all.Equity(holdReturn)
 	for i, session := range all {
@@ -220,7 +240,7 @@ func newBandSignalRow(year bandYear, name string, side market.Side) bandSignalRo
 	return bandSignalRow{
 		Year: year.Year, Side: name, Trades: all.Trades, MeanBP: 1e4 * all.Mean, SEBP: 1e4 * all.SE,
 		True: right.Trades, TrueBP: 1e4 * right.Mean, False: wrong.Trades, FalseBP: 1e4 * wrong.Mean,
-		TrueShare: float64(right.Trades) / float64(all.Trades),
+		TrueShare: float64(right.Trades) / float64(all.Trades), profitNoise: year.Replicas.profit(side),
 	}
 }
 

@@ -41,6 +41,8 @@ type (
 		SE           float64 `col:"se" doc:"Its standard error."`
 		Q05          float64 `col:"q05" doc:"5% quantile over the histories."`
 		Q95          float64 `col:"q95" doc:"95% quantile."`
+		Q05SE        float64 `col:"q05_se" doc:"Standard error of q05."`
+		Q95SE        float64 `col:"q95_se" doc:"Standard error of q95."`
 	}
 	omoriHistoryRow struct {
 		Path   int     `col:"path,key" doc:"Number of the history, from 1."`
@@ -65,7 +67,7 @@ var (
 
 func simulateKind() *kind.Kind {
 	return kind.Define(kind.Definition[omoriSimulateParams]{
-		Name: "omori.simulate", Method: 1,
+		Name: "omori.simulate", Method: 2,
 		Doc: "Counts aftershocks in simulated histories of the daily scaling model. The band shows how far one history " +
 			"of that length strays. target_se applies to the mean at the end of the window.",
 		Implies: study.ImpliesScaling,
@@ -161,7 +163,7 @@ func finishOmoriSimulate(c *kind.Job, p omoriSimulateParams) error {
 	c.Refine(p.Precision, p.Paths, last.SE)
 	omoriEnsemble.Emit(c, omoriEnsembleRow{
 		Paths: p.Paths, WithoutShock: without, Shocks: moments.Mean(), ShocksSE: moments.SE(), Count: last.Mean,
-		SE: last.SE, Q05: last.Q05, Q95: last.Q95,
+		SE: last.SE, Q05: last.Q05, Q95: last.Q95, Q05SE: last.Q05SE, Q95SE: last.Q95SE,
 	})
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/restart"
+	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/internal/study"
@@ -22,15 +23,24 @@ type calibrateParams struct {
 	NuCount       int  `key:"nu_count" default:"31" min:"2" max:"2000" only:"method=moments" doc:"Values of nu on the loss surface, evenly spaced in its logarithm."`
 	FitLeverage   bool `key:"fit_leverage" of:"leverage_fit" only:"method=likelihood" doc:"Fit leverage too, instead of keeping it at 0."`
 	Particles     int  `key:"particles" default:"128" min:"20" max:"20000" only:"method=likelihood" doc:"Particles during the search. The reported log-likelihood uses five times as many."`
+	Searches      int  `key:"searches" default:"4" min:"1" max:"1000" only:"method=likelihood" doc:"Independent searches. Their estimates are averaged, and their spread gives the Monte Carlo errors."`
 }
 
 type (
 	calibrateFitRow struct {
 		study.ScalingRow
-		Loss     float64      `col:"loss" doc:"Sum of the squared relative errors of m and r; for the likelihood method, minus the log-likelihood."`
-		Status   solve.Status `col:"status" doc:"How the fit ended."`
-		LogLik   float64      `col:"loglik" doc:"Log-likelihood; null for the moments method."`
-		LogLikSE float64      `col:"loglik_se" doc:"Its Monte Carlo standard error."`
+		Loss   float64      `col:"loss" doc:"Sum of the squared relative errors of m and r; for the likelihood method, minus the log-likelihood."`
+		Status solve.Status `col:"status" doc:"How the fit ended."`
+		likelihoodColumns
+	}
+	likelihoodColumns struct {
+		LogLik     float64 `col:"loglik" doc:"Log-likelihood, averaged over the searches; null for the moments method."`
+		LogLikSE   float64 `col:"loglik_se" doc:"Its Monte Carlo standard error; null for a single search."`
+		DSE        float64 `col:"d_mc_se" doc:"Monte Carlo error of d: how far it moves with the seed. scaling.recovery gives its sampling error."`
+		NuSE       float64 `col:"nu_mc_se" doc:"The same for nu."`
+		AlphaSE    float64 `col:"alpha_mc_se" doc:"The same for alpha."`
+		BetaSE     float64 `col:"beta_mc_se" doc:"The same for beta."`
+		LeverageSE float64 `col:"leverage_mc_se" doc:"The same for leverage."`
 	}
 	calibrateMinimumRow struct {
 		Rank int `col:"rank,key" doc:"1 for the lowest loss."`
@@ -64,7 +74,7 @@ var (
 
 func calibrateKind() *kind.Kind {
 	return kind.Define(kind.Definition[calibrateParams]{
-		Name: "scaling.calibrate", Method: 1, Data: kind.Returns,
+		Name: "scaling.calibrate", Method: 2, Data: kind.Returns,
 		Doc: "Fits the daily scaling model to a series of returns, after removing their mean. " +
 			"The method of moments maps the whole loss surface and lists every local minimum.",
 		Implies: study.ImpliesScaling,
@@ -81,15 +91,7 @@ func (p calibrateParams) moments() scaling.Search {
 	if !p.byMoments() {
 		return scaling.NewSearch(min(p.Memory, study.MaxExactSteps), p.Constant())
 	}
-	s := p.search(p.ScalingForm)
-	s.Rows, s.Columns = p.DCount, p.NuCount
-	if p.DMin == p.DMax {
-		s.Rows = 1
-	}
-	if p.NuMin == p.NuMax {
-		s.Columns = 1
-	}
-	return s
+	return p.search(p.ScalingForm).OnGrid(p.DCount, p.NuCount)
 }
 
 func planCalibration(c *kind.Planner, p calibrateParams) error {
@@ -101,7 +103,10 @@ func planCalibration(c *kind.Planner, p calibrateParams) error {
 	if !p.byMoments() {
 		search := p.likelihood(p.ScalingForm)
 		search.Leverage, search.Particles, search.Seed = p.FitLeverage, p.Particles, c.Seed()
-		calibrateLikelihoodStep.Add(c, search)
+		for i := range p.Searches {
+			calibrateLikelihoodStep.Add(c, search)
+			search.Seed = random.State(c.Seed(), "search", i)[0]
+		}
 		return nil
 	}
 	// A point costs about as much as (M + 40)² for each order.
@@ -159,14 +164,13 @@ func finishCalibration(c *kind.Job, p calibrateParams) error {
 	if err != nil {
 		return err
 	}
-	fits, logLik, err := p.fits(c, target)
+	fits, likelihood, err := p.fits(c, target)
 	if err != nil {
 		return err
 	}
 	for i, fit := range fits {
 		row := calibrateFitRow{
-			ScalingRow: study.NewScalingRow(fit.Model), Loss: fit.Loss, Status: fit.Status, LogLik: logLik.value,
-			LogLikSE: logLik.se,
+			ScalingRow: study.NewScalingRow(fit.Model), Loss: fit.Loss, Status: fit.Status, likelihoodColumns: likelihood,
 		}
 		calibrateMinima.Emit(c, calibrateMinimumRow{Rank: i + 1, calibrateFitRow: row})
 		if i == 0 {
@@ -180,15 +184,21 @@ func finishCalibration(c *kind.Job, p calibrateParams) error {
 	return compareWithData(c, fits[0].Model, target)
 }
 
-type logLikelihood struct{ value, se float64 }
-
 // fits returns the outcome of either method, the best first.
-func (p calibrateParams) fits(c *kind.Job, target []facts.Curves) ([]scaling.Fit, logLikelihood, error) {
+func (p calibrateParams) fits(c *kind.Job, target []facts.Curves) ([]scaling.Fit, likelihoodColumns, error) {
+	nan := math.NaN()
+	none := likelihoodColumns{LogLik: nan, LogLikSE: nan, DSE: nan, NuSE: nan, AlphaSE: nan, BetaSE: nan, LeverageSE: nan}
 	if !p.byMoments() {
-		e, err := calibrateLikelihoodStep.Result(c)
-		return []scaling.Fit{likelihoodFit(e)}, logLikelihood{value: e.LogLik, se: e.LogLikSE}, err
+		searches, err := calibrateLikelihoodStep.Results(c)
+		if err != nil {
+			return nil, none, err
+		}
+		e, se := restart.Average(searches)
+		return []scaling.Fit{likelihoodFit(e)}, likelihoodColumns{
+			LogLik: e.LogLik, LogLikSE: se.LogLik, DSE: se.Model.D, NuSE: se.Model.Nu,
+			AlphaSE: se.Model.Alpha, BetaSE: se.Model.Beta, LeverageSE: se.Model.Leverage,
+		}, nil
 	}
-	none := logLikelihood{value: math.NaN(), se: math.NaN()}
 	parts, err := calibrateSurfaceStep.Results(c)
 	if err != nil {
 		return nil, none, err

@@ -27,7 +27,9 @@ func (p scalingErgodicityParams) t() int {
 type convergenceRow struct {
 	Length int `col:"length,key" doc:"Number of returns averaged."`
 	acrossPaths
-	Error float64 `col:"relative_error" doc:"Root mean square distance of a single history from the exact value, as a share of that value."`
+	Error   float64 `col:"relative_error" doc:"Root mean square distance of a single history from the exact value, as a share of that value."`
+	SDSE    float64 `col:"sd_se" doc:"Standard error of sd."`
+	ErrorSE float64 `col:"relative_error_se" doc:"Standard error of relative_error."`
 }
 
 type averageRange struct {
@@ -57,7 +59,7 @@ var (
 func ergodicityKind() *kind.Kind {
 	length := figure.Axis{Column: "length", Label: "length of the history (steps)", Log: true}
 	return kind.Define(kind.Definition[scalingErgodicityParams]{
-		Name: "scaling.ergodicity", Method: 1,
+		Name: "scaling.ergodicity", Method: 2,
 		Doc: "Shows how fast the time averages of one history approach the model's exact values. " +
 			"target_se applies to the largest standard error in the table.",
 		Implies: study.ImpliesScaling,
@@ -98,12 +100,12 @@ func ergodicityKind() *kind.Kind {
 
 func finishScalingErgodicity(c *kind.Job, p scalingErgodicityParams) error {
 	lengths := study.Distinct(p.Lengths)
-	measured := make([][4]stats.Moments, len(lengths))
+	measured := make([][4][]float64, len(lengths))
 	err := averageHistories.Scan(c, func(paths [][]history.Averages) error {
 		for _, path := range paths {
 			for i, a := range path {
 				for j, value := range [...]float64{a.AbsMoment, a.M, a.R, a.RestartRate} {
-					measured[i][j].Add(value)
+					measured[i][j] = append(measured[i][j], value)
 				}
 			}
 		}
@@ -124,10 +126,15 @@ func finishScalingErgodicity(c *kind.Job, p scalingErgodicityParams) error {
 	largest := 0.0
 	for i, length := range lengths {
 		for j, name := range [...]string{"e_1", "m_1", "r_1", "restart_rate"} {
-			m, n := measured[i][j], float64(p.Paths)
-			distance := math.Hypot(m.Mean()-theory[j], m.SD()*math.Sqrt((n-1)/n))
+			relativeError := func(m stats.Moments) float64 {
+				n := float64(m.N())
+				return math.Hypot(m.Mean()-theory[j], m.SD()*math.Sqrt((n-1)/n)) / theory[j]
+			}
+			values := measured[i][j]
+			m := stats.Of(values)
 			convergence.Emit(c, convergenceRow{
-				Length: length, acrossPaths: newAcrossPaths(name, theory[j], m), Error: distance / theory[j],
+				Length: length, acrossPaths: newAcrossPaths(name, theory[j], m), Error: relativeError(m),
+				SDSE: stats.Jackknife(values, stats.Moments.SD), ErrorSE: stats.Jackknife(values, relativeError),
 			})
 			largest = max(largest, m.SE())
 		}

@@ -52,6 +52,7 @@ type recoveryIntervalRow struct {
 	MedianSE  float64 `col:"median_se" doc:"Standard error of median."`
 	HighSE    float64 `col:"high_se" doc:"Standard error of high."`
 	N         int     `col:"n" doc:"Number of histories that gave an estimate."`
+	SDSE      float64 `col:"sd_se" doc:"Standard error of sd."`
 }
 
 type recoveryRange struct {
@@ -82,7 +83,7 @@ var (
 
 func recoveryKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingRecoveryParams]{
-		Name: "scaling.recovery", Method: 1,
+		Name: "scaling.recovery", Method: 2,
 		Doc: "Calibrates simulated histories, to show how closely a series of a given length settles each parameter. " +
 			"At a fitted model this is a parametric bootstrap. The likelihood method fits leverage too, unless that is 0. " +
 			"target_se applies to the mean estimate of d.",
@@ -167,7 +168,7 @@ func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {
 			High: stats.Quantile(sorted, 1-tail),
 			Mean: m.Mean(), SD: m.SD(), SE: m.SE(),
 			LowSE: stats.QuantileSE(sorted, tail), MedianSE: stats.QuantileSE(sorted, 0.5),
-			HighSE: stats.QuantileSE(sorted, 1-tail), N: m.N(),
+			HighSE: stats.QuantileSE(sorted, 1-tail), N: m.N(), SDSE: stats.Jackknife(estimates, stats.Moments.SD),
 		})
 	}
 	emit("d", p.D, d)

@@ -38,11 +38,12 @@ func (p scalingRestartsParams) horizon() int { return *cmp.Or(p.Horizon, new(min
 
 type (
 	restartSummaryRow struct {
-		Steps    int     `col:"steps" doc:"Number of returns, T."`
-		Marked   int     `col:"marked" doc:"Steps marked as restarts: nu·T, rounded."`
-		Expected float64 `col:"expected" doc:"Sum of the probabilities: how many restarts the data suggest."`
-		LogLik   float64 `col:"loglik" doc:"Log-likelihood, averaged over the passes; null for the window."`
-		LogLikSE float64 `col:"loglik_se" doc:"Its Monte Carlo standard error."`
+		Steps      int     `col:"steps" doc:"Number of returns, T."`
+		Marked     int     `col:"marked" doc:"Steps marked as restarts: nu·T, rounded."`
+		Expected   float64 `col:"expected" doc:"Sum of the probabilities: how many restarts the data suggest."`
+		LogLik     float64 `col:"loglik" doc:"Log-likelihood, averaged over the passes; null for the window."`
+		LogLikSE   float64 `col:"loglik_se" doc:"Its Monte Carlo standard error."`
+		ExpectedSE float64 `col:"expected_se" doc:"Monte Carlo standard error of expected."`
 	}
 	restartStepRow struct {
 		T           int         `col:"t,key" doc:"Number of the return, from 1."`
@@ -106,7 +107,7 @@ var (
 
 func restartsKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingRestartsParams]{
-		Name: "scaling.restarts", Method: 1, Data: kind.Returns,
+		Name: "scaling.restarts", Method: 2, Data: kind.Returns,
 		Doc: "Locates the restarts in a series under a given model, and separates its endogenous part. " +
 			"The mean of the returns is removed first. target_se applies to the filter's log-likelihood.",
 		Implies: study.ImpliesScaling,
@@ -138,9 +139,10 @@ func finishRestarts(c *kind.Job, p scalingRestartsParams) error {
 	}
 	m, x := p.Model(), stats.Demean(returns.Values)
 	passes, probability := make([]stats.Moments, len(x)), make([]float64, len(x))
-	var logLik stats.Moments
+	var logLik, expected stats.Moments
 	err = locateRestarts.Scan(c, func(pass restartPosterior) error {
 		logLik.Add(pass.LogLik)
+		expected.Add(stats.Sum(pass.Probability))
 		for t, v := range pass.Probability {
 			passes[t].Add(v)
 			probability[t] = passes[t].Mean()
@@ -169,7 +171,7 @@ func finishRestarts(c *kind.Job, p scalingRestartsParams) error {
 	}
 	restartSummary.Emit(c, restartSummaryRow{
 		Steps: len(x), Marked: restart.Expected(m, len(x)), Expected: stats.Sum(probability),
-		LogLik: logLik.Mean(), LogLikSE: logLik.SE(),
+		LogLik: logLik.Mean(), LogLikSE: logLik.SE(), ExpectedSE: expected.SE(),
 	})
 	emitEndogenousVolatility(c, m, p.horizon(), s)
 	for tolerance := 0; truth != nil && tolerance <= 2; tolerance++ {

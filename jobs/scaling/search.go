@@ -44,7 +44,7 @@ func (p scalingSearch) search(form study.ScalingForm) scaling.Search {
 	s.D = scaling.Range{Low: p.DMin, High: p.DMax}
 	s.Nu = scaling.Range{Low: p.NuMin, High: p.NuMax}
 	s.Alpha = scaling.Range{Low: p.AlphaMin, High: p.AlphaMax}
-	return s
+	return s.OnGrid(s.Rows, s.Columns)
 }
 
 // likelihood returns the calibration by likelihood within the ranges.

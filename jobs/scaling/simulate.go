@@ -18,6 +18,11 @@ type scalingSimulateParams struct {
 	kind.Precision
 }
 
+type historyEnsembleRow struct {
+	acrossPaths
+	SDSE float64 `col:"sd_se" doc:"Standard error of sd."`
+}
+
 type historySummaryRow struct {
 	Path     int     `col:"path,key" doc:"Number of the history, from 1."`
 	MeanAbs  float64 `col:"mean_abs" doc:"Mean absolute return."`
@@ -33,7 +38,7 @@ type historyStepRow struct {
 }
 
 var (
-	historyEnsemble  = kind.NewTable[acrossPaths]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
+	historyEnsemble  = kind.NewTable[historyEnsembleRow]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
 	historySummaries = kind.NewTable[historySummaryRow]("summary", "One row for each history.")
 	historySteps     = kind.NewTable[historyStepRow]("paths", "The kept histories. As a later stage's data, each makes a cell.").
 				AsData(kind.AsData{
@@ -74,7 +79,7 @@ var (
 
 func simulateKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingSimulateParams]{
-		Name: "scaling.simulate", Method: 1,
+		Name: "scaling.simulate", Method: 2,
 		Doc: "Simulates histories of the daily scaling model. They are stationary from the first step, and one that is not kept " +
 			"takes the same memory at any length. target_se applies to the mean of mean_abs.",
 		Implies: study.ImpliesScaling,
@@ -111,23 +116,29 @@ func simulateKind() *kind.Kind {
 }
 
 func finishScalingSimulate(c *kind.Job, p scalingSimulateParams) error {
-	var meanAbs, variance, restarts stats.Moments
+	var meanAbs, variance, restarts []float64
 	err := historySummaries.Scan(c, func(row historySummaryRow) error {
-		meanAbs.Add(row.MeanAbs)
-		variance.Add(row.Variance)
-		restarts.Add(float64(row.Restarts))
+		meanAbs = append(meanAbs, row.MeanAbs)
+		variance = append(variance, row.Variance)
+		restarts = append(restarts, float64(row.Restarts))
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	if !(variance.Mean() < math.Inf(1)) {
+	if !(stats.Of(variance).Mean() < math.Inf(1)) {
 		c.Warn("some returns are too large for floating point; raise alpha or lower the scale")
 	}
-	c.Refine(p.Precision, p.Paths, meanAbs.SE())
-	historyEnsemble.Emit(c, newAcrossPaths("mean_abs", p.AbsMoment(1), meanAbs))
-	historyEnsemble.Emit(c, newAcrossPaths("variance", p.AbsMoment(2), variance))
-	historyEnsemble.Emit(c, newAcrossPaths("restarts", p.Nu*float64(p.Length), restarts))
+	c.Refine(p.Precision, p.Paths, stats.Of(meanAbs).SE())
+	emit := func(statistic string, theory float64, values []float64) {
+		historyEnsemble.Emit(c, historyEnsembleRow{
+			acrossPaths: newAcrossPaths(statistic, theory, stats.Of(values)),
+			SDSE:        stats.Jackknife(values, stats.Moments.SD),
+		})
+	}
+	emit("mean_abs", p.AbsMoment(1), meanAbs)
+	emit("variance", p.AbsMoment(2), variance)
+	emit("restarts", p.Nu*float64(p.Length), restarts)
 	return nil
 }
 

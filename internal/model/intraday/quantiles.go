@@ -78,7 +78,7 @@ func (q Quantiles) at(share float64) []Band {
 	w := position - float64(k)
 	bands := make([]Band, len(q[k]))
 	for i, b := range q[k] {
-		bands[i] = Band{Low: b.Low + w*(q[k+1][i].Low-b.Low), High: b.High + w*(q[k+1][i].High-b.High)}
+		bands[i] = b.towards(q[k+1][i], w)
 	}
 	return bands
 }
@@ -100,4 +100,29 @@ func AverageQuantiles(batches []Quantiles) (mean Quantiles, se float64) {
 		}
 	}
 	return mean, math.Sqrt(variances.Mean() / float64(len(batches)))
+}
+
+// maxReplicas is enough to know an error within about a quarter.
+const maxReplicas = 10
+
+// Replicas returns copies of the batches' mean that differ from each other as
+// the means of independent runs would. The spread of any figure over them is its
+// Monte Carlo error, even if it moves in jumps, as the profit of trades does.
+func Replicas(batches []Quantiles) []Quantiles {
+	mean, _ := AverageQuantiles(batches)
+	shrink := 1 / math.Sqrt(float64(len(batches)))
+	replicas := make([]Quantiles, min(len(batches), maxReplicas))
+	for r := range replicas {
+		for k, bands := range mean {
+			for i, b := range bands {
+				replicas[r][k] = append(replicas[r][k], b.towards(batches[r][k][i], shrink))
+			}
+		}
+	}
+	return replicas
+}
+
+// towards moves the edges a share of the way to those of another band.
+func (b Band) towards(other Band, share float64) Band {
+	return Band{Low: b.Low + share*(other.Low-b.Low), High: b.High + share*(other.High-b.High)}
 }

@@ -16,7 +16,9 @@ type Estimate struct{ Value, SE float64 }
 type Step struct {
 	Critical    Estimate
 	Median, Q95 Estimate // of the statistic
-	Bound       float64  // ρ·(k/K)·R, the most that the adaptive choice may lose on this window
+	Bound       Estimate // ρ·(k/K)·R, the most that the adaptive choice may lose on this window
+	// The errors of the critical values add these to those of an Audit.
+	LossSE, StoppedSE float64
 }
 
 // A Calibration holds the steps 1 to K.
@@ -43,6 +45,7 @@ func Calibrate(ctx context.Context, h Histories, rho float64, seed uint64) (Cali
 	c := newCalibrator(h, rho)
 	critical, risk := c.solve()
 	spread, riskSpread := make([]stats.Moments, h.Steps), stats.Moments{}
+	moved := make([]Audit, h.Steps) // the means of an audit, as the critical values move from sample to sample
 	for sample := range bootstrapSamples {
 		if err := ctx.Err(); err != nil {
 			return Calibration{}, err
@@ -54,8 +57,11 @@ func Calibrate(ctx context.Context, h Histories, rho float64, seed uint64) (Cali
 		}
 		z, r := c.solve()
 		riskSpread.Add(r)
+		loss, stopped := h.cost(z)
 		for i := range z {
 			spread[i].Add(z[i])
+			moved[i].Loss.Add(loss[i])
+			moved[i].Stopped.Add(stopped[i])
 		}
 	}
 	result := Calibration{Risk: Estimate{Value: risk, SE: riskSpread.SD()}}
@@ -66,7 +72,8 @@ func Calibrate(ctx context.Context, h Histories, rho float64, seed uint64) (Cali
 		}
 		result.Steps = append(result.Steps, Step{
 			Critical: Estimate{Value: critical[k-1], SE: spread[k-1].SD()}, Median: quantile(sorted, 0.5),
-			Q95: quantile(sorted, 0.95), Bound: c.bound(k, risk),
+			Q95: quantile(sorted, 0.95), Bound: Estimate{Value: c.bound(k, risk), SE: c.bound(k, result.Risk.SE)},
+			LossSE: moved[k-1].Loss.SD(), StoppedSE: moved[k-1].Stopped.SD(),
 		})
 	}
 	return result, nil
@@ -158,11 +165,8 @@ type Audit struct {
 // Audit adds the histories to the audits of steps 1 to K.
 func (h Histories) Audit(critical []float64, audits []Audit) {
 	for i := range h.Len() {
-		chosen := 0
+		chosen := h.choose(i, critical)
 		for k := 1; k <= h.Steps; k++ {
-			if chosen == k-1 && h.statistic(i, k) <= critical[k-1] {
-				chosen = k
-			}
 			loss, stopped := 0.0, 0.0
 			if chosen < k {
 				loss, stopped = h.loss(i, k, chosen), 1
@@ -171,4 +175,27 @@ func (h Histories) Audit(critical []float64, audits []Audit) {
 			audits[k-1].Stopped.Add(stopped)
 		}
 	}
+}
+
+// cost returns only the means of an audit, and is far quicker.
+func (h Histories) cost(critical []float64) (loss, stopped []float64) {
+	loss, stopped = make([]float64, h.Steps), make([]float64, h.Steps)
+	n := h.Len()
+	share := 1 / float64(n)
+	for i := range n {
+		chosen := h.choose(i, critical)
+		for k := chosen + 1; k <= h.Steps; k++ {
+			loss[k-1] += share * h.loss(i, k, chosen)
+			stopped[k-1] += share
+		}
+	}
+	return loss, stopped
+}
+
+// choose returns the window at which the test stops in history i.
+func (h Histories) choose(i int, critical []float64) (k int) {
+	for k < h.Steps && h.statistic(i, k+1) <= critical[k] {
+		k++
+	}
+	return k
 }

@@ -119,11 +119,11 @@ func TestCriticalValuesAreTheLeastThatMeetTheBound(t *testing.T) {
 	z := slices.Repeat([]float64{math.Inf(1)}, h.Steps)
 	for i, s := range testenv.NotEmpty(t, c.Steps) {
 		z[i] = math.Nextafter(s.Critical.Value, 0)
-		if !(worst(z) > s.Bound) {
+		if !(worst(z) > s.Bound.Value) {
 			t.Errorf("step %d: a lower value meets the bound too", i+1)
 		}
 		z[i] = s.Critical.Value
-		if !(worst(z) <= s.Bound && s.Critical.SE > 0) {
+		if !(worst(z) <= s.Bound.Value && s.Critical.SE > 0) {
 			t.Errorf("step %d: loss %v with %+v", i+1, worst(z), s)
 		}
 	}

@@ -33,6 +33,19 @@ func NewSearch(memory int, constant bool) Search {
 	}
 }
 
+// OnGrid returns the search with another size of surface. A fixed parameter
+// takes a single row or column.
+func (s Search) OnGrid(rows, columns int) Search {
+	s.Rows, s.Columns = rows, columns
+	if s.D.Low == s.D.High {
+		s.Rows = 1
+	}
+	if s.Nu.Low == s.Nu.High {
+		s.Columns = 1
+	}
+	return s
+}
+
 // MinLength returns the fewest returns that can be calibrated.
 func (s Search) MinLength() int { return max(100, 4*s.Memory) }
 

@@ -27,10 +27,9 @@ type Search struct {
 
 // Estimate is the outcome of a likelihood fit.
 type Estimate struct {
-	Model    scaling.Model
-	LogLik   float64 // mean of fresh passes with more particles than the search had
-	LogLikSE float64
-	Status   solve.Status
+	Model  scaling.Model
+	LogLik float64 // mean of fresh passes with more particles than the search had
+	Status solve.Status
 }
 
 // MinLength returns the fewest returns that Fit accepts.
@@ -64,12 +63,12 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 		}
 		logLik.Add(value)
 	}
-	return Estimate{Model: m, LogLik: logLik.Mean(), LogLikSE: logLik.SE(), Status: status}, nil
+	return Estimate{Model: m, LogLik: logLik.Mean(), Status: status}, nil
 }
 
 func (s Search) failure(short bool) Estimate {
 	nan := math.NaN()
-	e := Estimate{Model: s.Start, LogLik: nan, LogLikSE: nan, Status: solve.Degenerate}
+	e := Estimate{Model: s.Start, LogLik: nan, Status: solve.Degenerate}
 	e.Model.D, e.Model.Nu, e.Model.Alpha, e.Model.Beta = nan, nan, nan, nan
 	if short {
 		e.Status = solve.TooShort
