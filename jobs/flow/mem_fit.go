@@ -39,7 +39,22 @@ type memFitRow struct {
 	Shape         float64      `col:"shape" doc:"Shape of the Weibull errors."`
 	ErrorVariance float64      `col:"error_variance" doc:"Variance of the residuals; 1 for exponential errors."`
 	LogLik        float64      `col:"loglik" doc:"Log-likelihood of the whole window."`
-	Status        solve.Status `col:"status" doc:"How the fit ended. A window is degenerate if it is constant, or has a zero under Weibull errors."`
+	Status        solve.Status `col:"status" doc:"How the fit ended. constant: alpha is 0, so omega and beta mean nothing. degenerate: the values are all alike, the fit collapses on zeros, or Weibull errors meet a zero."`
+	Limits        string       `col:"limits" doc:"What lies on a limit of the search."`
+	AIC           float64      `col:"aic" doc:"Akaike's criterion; lower is better. Compare it between fits of the same window."`
+	BIC           float64      `col:"bic" doc:"Schwarz's criterion; lower is better."`
+
+	OmegaSE       float64 `col:"omega_se" doc:"Standard error from the Hessian; null at a limit, and unless the status is ok or boundary."`
+	AlphaSE       float64 `col:"alpha_se" doc:"The same for alpha."`
+	BetaSE        float64 `col:"beta_se" doc:"The same for beta."`
+	PersistenceSE float64 `col:"persistence_se" doc:"The same for persistence."`
+	ShapeSE       float64 `col:"shape_se" doc:"The same for shape."`
+
+	OmegaRobustSE       float64 `col:"omega_robust_se" doc:"Sandwich standard error, which holds even if the law of the errors is wrong."`
+	AlphaRobustSE       float64 `col:"alpha_robust_se" doc:"The same for alpha."`
+	BetaRobustSE        float64 `col:"beta_robust_se" doc:"The same for beta."`
+	PersistenceRobustSE float64 `col:"persistence_robust_se" doc:"The same for persistence."`
+	ShapeRobustSE       float64 `col:"shape_robust_se" doc:"The same for shape."`
 }
 
 type memLagRow struct {
@@ -47,6 +62,11 @@ type memLagRow struct {
 	Lag   int     `col:"lag,key" doc:"The lag."`
 	Alpha float64 `col:"alpha" doc:"Weight of the value at this lag; 0 beyond p."`
 	Beta  float64 `col:"beta" doc:"Weight of the conditional mean at this lag; 0 beyond q."`
+
+	AlphaSE       float64 `col:"alpha_se" doc:"Standard error of alpha from the Hessian; null at a limit."`
+	BetaSE        float64 `col:"beta_se" doc:"The same for beta."`
+	AlphaRobustSE float64 `col:"alpha_robust_se" doc:"Sandwich standard error of alpha."`
+	BetaRobustSE  float64 `col:"beta_robust_se" doc:"The same for beta."`
 }
 
 type memQuartileRow struct {
@@ -59,6 +79,7 @@ type memQuartileRow struct {
 	ErrorVariance float64 `col:"error_variance" doc:"Median variance of the residuals, kept between 0.001 and 100."`
 	Capped        bool    `col:"capped" doc:"Whether alpha and beta were scaled down to sum to 0.99."`
 	Fits          int     `col:"fits" doc:"Windows that could be fitted."`
+	Constant      int     `col:"constant" doc:"Those of them whose alpha is 0. They count for alpha, but not for omega and beta."`
 }
 
 type memFitArgs struct {
@@ -76,7 +97,7 @@ var (
 
 func memFitKind() *kind.Kind {
 	return kind.Define(kind.Definition[memFitParams]{
-		Name: "mem.fit", Method: 1, Data: kind.Levels,
+		Name: "mem.fit", Method: 2, Data: kind.Levels,
 		Doc:    "Fits a multiplicative error model to volumes or durations, on daily or rolling windows.",
 		Tables: kind.Tables{memQuartiles, memFits, memLags}, Steps: kind.Steps{memFitStep},
 		Check: func(p memFitParams) error {
@@ -147,28 +168,34 @@ func fitWindows(c *kind.Job, a memFitArgs) (kind.Nothing, error) {
 		return kind.Nothing{}, err
 	}
 	estimates, err := a.Spec.Fit(c.Context(), l.Values, a.Windows)
-	lags := max(a.Spec.P, a.Spec.Q)
+	lags, nan := max(a.Spec.P, a.Spec.Q), math.NaN()
 	for i, e := range estimates {
 		w, alpha, beta := a.Windows[i], stats.Sum(e.Alpha), stats.Sum(e.Beta)
 		memFits.Emit(c, memFitRow{
 			Series: l.name, End: l.position(w.End), Time: l.Time(w.End - 1), Length: w.Len(),
 			Omega: e.Omega, Alpha: alpha, Beta: beta, Persistence: alpha + beta, Shape: e.Shape,
-			ErrorVariance: e.ErrorVariance, LogLik: e.LogLik, Status: e.Status,
+			ErrorVariance: e.ErrorVariance, LogLik: e.LogLik, Status: e.Status, Limits: e.Limits, AIC: e.AIC, BIC: e.BIC,
+			OmegaSE: e.SE.Omega, AlphaSE: e.SE.AlphaSum, BetaSE: e.SE.BetaSum,
+			PersistenceSE: e.SE.Persistence, ShapeSE: e.SE.Shape,
+			OmegaRobustSE: e.RobustSE.Omega, AlphaRobustSE: e.RobustSE.AlphaSum, BetaRobustSE: e.RobustSE.BetaSum,
+			PersistenceRobustSE: e.RobustSE.Persistence, ShapeRobustSE: e.RobustSE.Shape,
 		})
 		for lag := 0; lags > 1 && lag < lags; lag++ {
 			memLags.Emit(c, memLagRow{
-				End: l.position(w.End), Lag: lag + 1, Alpha: weightAt(e.Alpha, lag), Beta: weightAt(e.Beta, lag),
+				End: l.position(w.End), Lag: lag + 1, Alpha: atLag(e.Alpha, lag, 0), Beta: atLag(e.Beta, lag, 0),
+				AlphaSE: atLag(e.SE.Alpha, lag, nan), BetaSE: atLag(e.SE.Beta, lag, nan),
+				AlphaRobustSE: atLag(e.RobustSE.Alpha, lag, nan), BetaRobustSE: atLag(e.RobustSE.Beta, lag, nan),
 			})
 		}
 	}
 	return kind.Nothing{}, err
 }
 
-func weightAt(weights []float64, i int) float64 {
-	if i >= len(weights) {
-		return 0
+func atLag(values []float64, i int, beyond float64) float64 {
+	if i >= len(values) {
+		return beyond
 	}
-	return weights[i]
+	return values[i]
 }
 
 func finishMemFit(c *kind.Job, p memFitParams) error {
@@ -177,10 +204,18 @@ func finishMemFit(c *kind.Job, p memFitParams) error {
 		return err
 	}
 	var fitted mem.Sample
-	windows, unconverged := 0, 0
+	var windows, constant, collapsed, unconverged int
 	err = memFits.Scan(c, func(f memFitRow) error {
 		windows++
-		if !math.IsNaN(f.LogLik) {
+		switch {
+		case math.IsNaN(f.LogLik):
+		case f.Status == solve.Degenerate:
+			collapsed++
+		case f.Alpha == 0:
+			constant++
+			end := f.End - l.skipped
+			fitted.AddConstant(stats.Mean(l.Values[end-f.Length:end]), f.ErrorVariance)
+		default:
 			fitted.Add(mem.EACD{Omega: f.Omega, Alpha: f.Alpha, Beta: f.Beta}, f.ErrorVariance)
 		}
 		if f.Status == solve.NotConverged {
@@ -195,6 +230,13 @@ func finishMemFit(c *kind.Job, p memFitParams) error {
 	if fitted.Len() < windows {
 		c.Warn("%d of %d windows are degenerate or too short, and are left out of the quartiles", windows-fitted.Len(), windows)
 	}
+	if collapsed > 0 {
+		c.Warn("%d of %d fits collapse on a run of zeros, and their numbers mean nothing; use a longer bar or window", collapsed, windows)
+	}
+	// A few are usual among short windows. From a quarter on, the low quartile of alpha is 0.
+	if 4*constant >= windows {
+		c.Warn("%d of %d fits have alpha 0 and the status constant: their beta is not identified, and is left out of the quartiles", constant, windows)
+	}
 	if unconverged > 0 {
 		c.Warn("%d of %d fits did not converge", unconverged, windows)
 	}
@@ -203,6 +245,7 @@ func finishMemFit(c *kind.Job, p memFitParams) error {
 		memQuartiles.Emit(c, memQuartileRow{
 			Series: l.name, Quartile: name, Omega: q.Omega, Alpha: q.Alpha, Beta: q.Beta,
 			Persistence: q.Persistence(), ErrorVariance: q.ErrorVariance, Capped: q.Capped, Fits: fitted.Len(),
+			Constant: constant,
 		})
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -96,4 +97,33 @@ func TestMEMRefusals(t *testing.T) {
 	sweeps.Refused(t, "bars table", onLevels(t, y, stage("series: buy")))
 	sweeps.Refused(t, "nothing to fit", onLevels(t, []float64{2, 2, 2, 2, 2}, stage("")))
 	sweeps.Refused(t, "lower season_days", onBars("\n\tfit: {kind: mem.fit, data: bars.bars}"), "stages.bars.params.season_days=5")
+}
+
+func TestMEMKeepsUselessFitsOutOfTheQuartiles(t *testing.T) {
+	// Highs and lows that alternate leave alpha at 0, and their growth takes beta near 1.
+	y := referenceLevels(t)[:900]
+	for i := range 300 {
+		y[i] = (1 + float64(i%2)) * (1 + float64(i)/10000)
+	}
+	clear(y[800:])
+	out := sweeps.Run(t, onLevels(t, y, `
+	fit: {kind: mem.fit, data: y, params: {window: 300}}
+	flat: {kind: mem.fit, data: y, params: {train: 300}}`))
+	fits := sweeptest.RowsOf[memFitRow](t, out, "fit.fits")
+	drifting, healthy, halted := fits[0], fits[1], fits[2]
+	if drifting.Status != solve.Constant || !(drifting.Beta > 0.9) || !math.IsNaN(drifting.BetaSE) || !sweeptest.Warned(out, "not identified") {
+		t.Errorf("%+v with %v", drifting, out.Warnings)
+	}
+	if healthy.Status != solve.OK || !(healthy.BetaRobustSE > 0 && healthy.AIC == 6-2*healthy.LogLik) {
+		t.Errorf("%+v", healthy)
+	}
+	if halted.Status != solve.Degenerate || !sweeptest.Warned(out, "collapse on a run of zeros") {
+		t.Errorf("%+v with %v", halted, out.Warnings)
+	}
+	if mid := sweeptest.RowsOf[memQuartileRow](t, out, "fit.quartiles")[1]; mid.Beta != healthy.Beta || mid.Alpha != healthy.Alpha/2 || mid.Constant != 1 {
+		t.Errorf("%+v beside %+v", mid, healthy)
+	}
+	if mid := sweeptest.RowsOf[memQuartileRow](t, out, "flat.quartiles")[1]; mid.Persistence != 0 || mid.Omega != stats.Mean(y[:300]) {
+		t.Errorf("constant fits alone give %+v", mid)
+	}
 }

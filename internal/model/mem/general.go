@@ -31,6 +31,12 @@ type Estimate struct {
 	LogLik        float64
 	ErrorVariance float64 // of the residuals y/μ
 	Status        solve.Status
+	Limits        string // the names of what lies on a limit
+
+	// Every form scores every value of the window, so the differences between
+	// their criteria do not depend on the units.
+	AIC, BIC     float64
+	SE, RobustSE Errors // from the Hessian, and the sandwich
 }
 
 // The limits of the Weibull shape.
@@ -70,16 +76,13 @@ func (s Spec) extend(ctx context.Context, y []float64, fit Fit) (Estimate, error
 		return s.undefined(solve.Degenerate), nil
 	}
 	l := newLikelihood(s, y)
+	nested := EACD{Omega: fit.Omega / l.mean, Alpha: fit.Alpha, Beta: fit.Beta}
 	if s == (Spec{P: 1, Q: 1}) {
-		l.filter([]float64{fit.Omega / l.mean, fit.Alpha, fit.Beta})
-		return Estimate{
-			Omega: fit.Omega, Alpha: []float64{fit.Alpha}, Beta: []float64{fit.Beta}, Shape: math.NaN(),
-			LogLik: fit.LogLik, ErrorVariance: l.errorVariance(), Status: fit.Status,
-		}, nil
+		return l.estimate(solve.Minimum{X: s.place(nested, 1, 1), Status: fit.Status}), nil
 	}
 	box := s.box()
 	best := solve.Minimum{F: math.Inf(1)}
-	for _, start := range s.starts(EACD{Omega: fit.Omega / l.mean, Alpha: fit.Alpha, Beta: fit.Beta}) {
+	for _, start := range s.starts(nested) {
 		m, err := box.Minimize(ctx, l.cost, start)
 		if err != nil {
 			return Estimate{}, err
@@ -96,9 +99,11 @@ func (s Spec) extend(ctx context.Context, y []float64, fit Fit) (Estimate, error
 
 func (s Spec) undefined(status solve.Status) Estimate {
 	nan := math.NaN()
+	unknown := s.errors(nil, nan, nan)
 	return Estimate{
 		Omega: nan, Alpha: slices.Repeat([]float64{nan}, s.P), Beta: slices.Repeat([]float64{nan}, s.Q),
 		Shape: nan, LogLik: nan, ErrorVariance: nan, Status: status,
+		AIC: nan, BIC: nan, SE: unknown, RobustSE: unknown,
 	}
 }
 
@@ -120,22 +125,24 @@ func (s Spec) box() solve.Smooth {
 // starts are the nested fit, so that more lags never fit worse, and the usual
 // starts with their weight on the first lags and on the last.
 func (s Spec) starts(nested EACD) [][]float64 {
-	place := func(m EACD, alphaLag, betaLag int) []float64 {
-		x := make([]float64, len(s.box().Low))
-		x[0], x[alphaLag] = max(m.Omega, minOmega), m.Alpha
-		if s.Q > 0 {
-			x[s.P+betaLag] = m.Beta
-		}
-		lags := x[1 : 1+s.P+s.Q]
-		shares.Of(lags, lags)
-		return x
-	}
-	starts := [][]float64{place(nested, 1, 1)}
+	starts := [][]float64{s.place(nested, 1, 1)}
 	for _, m := range long.starts {
-		starts = append(starts, place(m, 1, 1))
+		starts = append(starts, s.place(m, 1, 1))
 		if s.P > 1 || s.Q > 1 {
-			starts = append(starts, place(m, s.P, s.Q))
+			starts = append(starts, s.place(m, s.P, s.Q))
 		}
 	}
 	return starts
+}
+
+// place returns the point of the search that has the weights of m on the given lags.
+func (s Spec) place(m EACD, alphaLag, betaLag int) []float64 {
+	x := make([]float64, len(s.box().Low))
+	x[0], x[alphaLag] = max(m.Omega, minOmega), m.Alpha
+	if s.Q > 0 {
+		x[s.P+betaLag] = m.Beta
+	}
+	lags := x[1 : 1+s.P+s.Q]
+	shares.Of(lags, lags)
+	return x
 }

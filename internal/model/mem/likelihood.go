@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
@@ -18,12 +17,17 @@ type likelihood struct {
 	y, mu   []float64
 	adjoint []float64 // the slope of the cost in each μ
 	theta   []float64 // ω, the α, the β
+
+	byLogShape []float64 // the slope of each value's cost, for Weibull errors
 }
 
 func newLikelihood(s Spec, y []float64) *likelihood {
 	l := &likelihood{
 		Spec: s, mean: stats.Mean(y), y: slices.Clone(y), mu: make([]float64, len(y)),
 		adjoint: make([]float64, len(y)), theta: make([]float64, 1+s.P+s.Q),
+	}
+	if s.Weibull {
+		l.byLogShape = make([]float64, len(y))
 	}
 	for t := range l.y {
 		l.y[t] /= l.mean
@@ -55,19 +59,25 @@ func (l *likelihood) filter(theta []float64) {
 	}
 }
 
-// cost is the negative log-likelihood for each value at the search's point x.
-func (l *likelihood) cost(x, gradient []float64) float64 {
+// evaluate returns the negative log-likelihood at the search's point x, and
+// leaves the slopes of each value's own term in adjoint and byLogShape.
+func (l *likelihood) evaluate(x []float64) float64 {
 	n := len(l.theta)
 	l.theta[0] = x[0]
 	shares.Coefficients(l.theta[1:], x[1:n])
 	l.filter(l.theta)
-
-	clear(gradient)
-	var cost float64
 	if l.Weibull {
-		cost, gradient[n] = l.weibull(math.Exp(x[n]))
-	} else {
-		cost = l.exponential()
+		return l.weibull(math.Exp(x[n]))
+	}
+	return l.exponential()
+}
+
+// cost is the negative log-likelihood for each value, with its gradient in x.
+func (l *likelihood) cost(x, gradient []float64) float64 {
+	n, cost := len(l.theta), l.evaluate(x)
+	clear(gradient)
+	if l.Weibull {
+		gradient[n] = stats.Sum(l.byLogShape)
 	}
 	// Going backwards, each μ also answers for the later ones that it feeds.
 	for t := len(l.y) - 1; t > 0; t-- {
@@ -95,7 +105,7 @@ func (l *likelihood) exponential() (cost float64) {
 }
 
 // weibull uses the density (k/y)·z·exp(−z), z = (Γ(1+1/k)·y/μ)^k, whose mean is μ.
-func (l *likelihood) weibull(k float64) (cost, byLogShape float64) {
+func (l *likelihood) weibull(k float64) (cost float64) {
 	logGamma, _ := math.Lgamma(1 + 1/k)
 	digamma := mathext.Digamma(1 + 1/k)
 	for t, mu := range l.mu {
@@ -103,9 +113,9 @@ func (l *likelihood) weibull(k float64) (cost, byLogShape float64) {
 		z := math.Exp(logZ)
 		cost += z - logZ + math.Log(l.y[t]/k)
 		l.adjoint[t] = k * (1 - z) / mu
-		byLogShape += (z-1)*(logZ-digamma) - 1
+		l.byLogShape[t] = (z-1)*(logZ-digamma) - 1
 	}
-	return cost, byLogShape
+	return cost
 }
 
 // errorVariance is the sample variance of the residuals of the last filter.
@@ -115,17 +125,4 @@ func (l *likelihood) errorVariance() float64 {
 		residuals.Add(l.y[t] / mu)
 	}
 	return residuals.Variance()
-}
-
-// estimate is a minimum in the units of the data.
-func (l *likelihood) estimate(m solve.Minimum) Estimate {
-	cost := l.cost(m.X, make([]float64, len(m.X)))
-	e := Estimate{
-		Omega: l.theta[0] * l.mean, Alpha: l.theta[1 : 1+l.P], Beta: l.theta[1+l.P:], Shape: math.NaN(),
-		LogLik: -float64(len(l.y)) * (cost + math.Log(l.mean)), ErrorVariance: l.errorVariance(), Status: m.Status,
-	}
-	if l.Weibull {
-		e.Shape = math.Exp(m.X[len(l.theta)])
-	}
-	return e
 }

@@ -3,7 +3,7 @@ package mem
 import "github.com/volsweep/volsweep/internal/numeric/stats"
 
 // A Sample is the fits of many windows. The zero value is empty.
-type Sample struct{ omega, alpha, beta, errorVariance []float64 }
+type Sample struct{ omega, alpha, beta, errorVariance, constants []float64 }
 
 // Add includes one fit.
 func (s *Sample) Add(m EACD, errorVariance float64) {
@@ -11,8 +11,15 @@ func (s *Sample) Add(m EACD, errorVariance float64) {
 	s.errorVariance = append(s.errorVariance, errorVariance)
 }
 
+// AddConstant includes a fit without α, on a window of the given mean. Its ω
+// and β are not identified, so they have no say in their quartiles.
+func (s *Sample) AddConstant(mean, errorVariance float64) {
+	s.alpha, s.constants = append(s.alpha, 0), append(s.constants, mean)
+	s.errorVariance = append(s.errorVariance, errorVariance)
+}
+
 // Len is the number of fits.
-func (s *Sample) Len() int { return len(s.omega) }
+func (s *Sample) Len() int { return len(s.alpha) }
 
 // A Quartile is a model that can be simulated.
 type Quartile struct {
@@ -34,6 +41,9 @@ func (s *Sample) Quartiles() (quartiles []Quartile) {
 		return nil
 	}
 	omega, alpha, beta := stats.Sorted(s.omega), stats.Sorted(s.alpha), stats.Sorted(s.beta)
+	if len(beta) == 0 {
+		omega, beta = stats.Sorted(s.constants), []float64{0}
+	}
 	variance := min(max(stats.Quantile(stats.Sorted(s.errorVariance), 0.5), minErrorVariance), maxErrorVariance)
 	for _, p := range []float64{0.25, 0.5, 0.75} {
 		q := Quartile{
