@@ -66,7 +66,7 @@ var (
 
 func calibrateKind() *kind.Kind {
 	return kind.Define(kind.Definition[intradayParams]{
-		Name: "intraday.calibrate", Method: 1, Data: kind.Prices,
+		Name: "intraday.calibrate", Method: 2, Data: kind.Prices,
 		Doc: "Fits the intraday ensemble model, in which each day is one history. " +
 			"It reads bars or ticks at least as fine as step. A given d or mixture is held, and set beside the data.",
 		Tables: kind.Tables{intradayEstimate, intradayMoments, intradaySlopes, intradayCollapse, intradayDensity, intradayVolatility, intradayDropped},

@@ -89,4 +89,4 @@ func describeDays(c *kind.Job, days intraday.Days) {
 	}
 }
 
-const unusableEnsemble = "the days' sums do not spread out with time, or most of them are zero, so the model cannot be fitted; try a longer step"
+const unusableEnsemble = "the days' sums do not spread out with time, or too many of them are zero, so the model cannot be fitted; try a longer step"

@@ -47,7 +47,7 @@ var (
 
 func predictKind() *kind.Kind {
 	return kind.Define(kind.Definition[predictParams]{
-		Name: "omori.predict", Method: 1, Data: kind.Returns,
+		Name: "omori.predict", Method: 2, Data: kind.Returns,
 		Doc: "Predicts the aftershocks of the data's main shocks from their sizes, taking each shock to be a restart. " +
 			"If d or the mixture is absent, it is fitted by scaling collapse of the shocks' periods.",
 		Tables: kind.Tables{predictEstimate, predictCounts, predictMoments, predictCollapse},
@@ -88,6 +88,9 @@ func finishPrediction(c *kind.Job, p predictParams) error {
 	estimate, err := p.fitPeriods(c.Context(), found.periods)
 	if err != nil {
 		return err
+	}
+	if !p.Given() {
+		study.WarnOfZeros(c, slices.Concat(found.periods...))
 	}
 	counts := slices.Repeat([]float64{math.NaN()}, p.Window)
 	switch {

@@ -32,6 +32,7 @@ type (
 		Loss   float64      `col:"loss" doc:"Sum of the squared relative errors of m and r; for the likelihood method, minus the log-likelihood."`
 		Status solve.Status `col:"status" doc:"How the fit ended."`
 		likelihoodColumns
+		Limits string `col:"limits" doc:"The parameters that lie on a limit of their range."`
 	}
 	likelihoodColumns struct {
 		LogLik     float64 `col:"loglik" doc:"Log-likelihood, averaged over the searches; null for the moments method."`
@@ -171,17 +172,23 @@ func finishCalibration(c *kind.Job, p calibrateParams) error {
 	for i, fit := range fits {
 		row := calibrateFitRow{
 			ScalingRow: study.NewScalingRow(fit.Model), Loss: fit.Loss, Status: fit.Status, likelihoodColumns: likelihood,
+			Limits: p.limits(fit.Model),
 		}
 		calibrateMinima.Emit(c, calibrateMinimumRow{Rank: i + 1, calibrateFitRow: row})
 		if i == 0 {
 			calibrateEstimate.Emit(c, row)
 		}
 	}
-	remarkOnFits(c, fits)
+	returns, err := c.Returns()
+	if err != nil {
+		return err
+	}
+	p.remark(c, fits, returns.Values)
 	if math.IsNaN(fits[0].D) {
 		return nil
 	}
-	return compareWithData(c, fits[0].Model, target)
+	compareWithData(c, fits[0].Model, target, returns.Values)
+	return nil
 }
 
 // fits returns the outcome of either method, the best first.
@@ -207,25 +214,7 @@ func (p calibrateParams) fits(c *kind.Job, target []facts.Curves) ([]scaling.Fit
 	return fits, none, err
 }
 
-func remarkOnFits(c *kind.Job, fits []scaling.Fit) {
-	best := fits[0]
-	switch best.Status {
-	case solve.Degenerate:
-		c.Warn("the model cannot be fitted: the sizes of the returns do not vary, or the ranges allow no volatility clustering")
-	case solve.Boundary:
-		c.Warn("the best fit has a parameter at the limit of its range, so the data do not settle that parameter")
-	case solve.NotConverged:
-		c.Warn("the search stopped before it converged")
-	}
-	if len(fits) > 1 && fits[1].Loss <= 1.1*best.Loss {
-		next := fits[1]
-		c.Warn("a second minimum (d %.3g, nu %.2g, loss %.4g) is within 10%% of the best (d %.3g, nu %.2g, loss %.4g); see minima",
-			next.D, next.Nu, next.Loss, best.D, best.Nu, best.Loss)
-	}
-	noteLeverage(c, best.Model)
-}
-
-func compareWithData(c *kind.Job, m scaling.Model, target []facts.Curves) error {
+func compareWithData(c *kind.Job, m scaling.Model, target []facts.Curves, returns []float64) {
 	for _, data := range target {
 		model := m.Curves(data.Q, len(data.M))
 		for i := range data.M {
@@ -234,10 +223,8 @@ func compareWithData(c *kind.Job, m scaling.Model, target []facts.Curves) error 
 			})
 		}
 	}
-	returns, err := c.Returns()
-	x := stats.Demean(returns.Values)
+	x := stats.Demean(returns)
 	study.EmitDensity(c, calibrateDensity, x, stats.Of(x).SD()/4, func(x float64) float64 { return m.Density([]float64{x})[0] })
-	return err
 }
 
 var calibrateFigures = []figure.Figure{{

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
@@ -84,11 +85,11 @@ func TestCalibrationByLikelihood(t *testing.T) {
 	fit:
 		kind: scaling.calibrate
 		data: h.paths
-		params: {memory: 10, method: likelihood, particles: 20, fit_leverage: true, alpha_min: 6, alpha_max: 6}`)
+		params: {memory: 10, method: likelihood, particles: 20, fit_leverage: true, alpha_min: 6, alpha_max: 6, searches: 2}`)
 	got := sweeptest.RowsOf[calibrateFitRow](t, out, "fit.estimate")[0]
 	testenv.Within(t, "d", got.D, 0.2, 0.06)
 	testenv.Close(t, "alpha", got.Alpha, 6, 1e-12)
-	if !(math.Abs(got.Leverage) > 0) || got.Loss != -got.LogLik || !(got.LogLikSE > 0) {
+	if !(math.Abs(got.Leverage) > 0) || got.Loss != -got.LogLik || !(got.LogLikSE > 0) || sweeptest.Warned(out, "clustering") {
 		t.Errorf("estimate = %+v", got)
 	}
 }
@@ -116,4 +117,23 @@ stages:
 		t.Errorf("r = %g with the warnings %v", last.R, out.Warnings)
 	}
 	sweeps.Refused(t, "at most memory + 1", spec, "stages.c.params.lags=12")
+}
+
+func TestCalibrationNamesReturnsThatCannotIdentifyIt(t *testing.T) {
+	const stage = "\tfit: {kind: scaling.calibrate, data: x, params: {memory: 5, method: likelihood, particles: 20, searches: 1}}"
+	rng, x := random.New(1, "test", 0), make([]float64, 1000)
+	for i := range x {
+		x[i] = 0.01 * rng.NormFloat64()
+	}
+	out := sweeps.Run(t, returnsSpec(t, market.Series{Values: x})+stage)
+	if got := sweeptest.RowsOf[calibrateFitRow](t, out, "fit.estimate")[0]; !sweeptest.Warned(out, "do not identify d and nu") || got.Limits == "" {
+		t.Errorf("white noise gave %+v with %v", got, out.Warnings)
+	}
+	for i := range x {
+		x[i] *= float64(rng.IntN(2))
+	}
+	out = sweeps.Run(t, returnsSpec(t, market.Series{Values: x})+stage)
+	if got := sweeptest.RowsOf[calibrateFitRow](t, out, "fit.estimate")[0]; got.Status != solve.Degenerate || !sweeptest.Warned(out, "exactly zero") {
+		t.Errorf("stale prices gave %+v with %v", got, out.Warnings)
+	}
 }

@@ -104,6 +104,35 @@ func TestTabulatedQuantilesMatchPlainSimulation(t *testing.T) {
 	}
 }
 
+func TestBandErrorIsTheSpreadOverSeeds(t *testing.T) {
+	const steps = 5
+	for _, rule := range []Rule{{Level: 0.25}, {Level: 0.01}} {
+		var claimed stats.Moments
+		var edges [knots][steps][2]stats.Moments
+		for seed := range uint64(100) {
+			mean, se := AverageQuantiles([]Quantiles{
+				periodicGJR().Quantiles(rule, steps, seed, 0), periodicGJR().Quantiles(rule, steps, seed, 1),
+			})
+			claimed.Add(se * se)
+			for k, bands := range mean {
+				for i, b := range bands {
+					edges[k][i][0].Add(b.Low)
+					edges[k][i][1].Add(b.High)
+				}
+			}
+		}
+		var shown stats.Moments
+		for _, bands := range edges {
+			for _, b := range bands {
+				shown.Add((b[0].Variance() + b[1].Variance()) / 2)
+			}
+		}
+		ratio := math.Sqrt(claimed.Mean() / shown.Mean())
+		t.Logf("band_se over the spread at level %g: %.2f", rule.Level, ratio)
+		testenv.Within(t, "error over spread", ratio, 1, 0.2)
+	}
+}
+
 func TestRivalOnConstantPrices(t *testing.T) {
 	if got := mustFitRival(t, rivalDays(t, periodicGJR(), 20, 50)); got.Usable() {
 		t.Errorf("status %s", got.Status)

@@ -149,6 +149,9 @@ func (s search) decode(x []float64) Mixture {
 func (s search) run(ctx context.Context, skew bool) (Estimate, error) {
 	coordinates := s.coordinates()
 	best, err := s.minimize(ctx, coordinates)
+	if s.collapsed(best.X) {
+		return Estimate{Status: solve.Degenerate}, err
+	}
 	if skew && err == nil {
 		// The symmetric fit is the special case without a shift, so start next to it.
 		for i := range coordinates {
@@ -157,6 +160,18 @@ func (s search) run(ctx context.Context, skew bool) (Estimate, error) {
 		best, err = s.minimize(ctx, append(coordinates, coordinates[0], coordinates[1], coordinate{start: 0.5, low: 0.05, high: 0.95}, coordinate{start: 0.05, low: 0, high: 1.5}))
 	}
 	return Estimate{Process: Process{Mixture: s.decode(best.X)}, Loss: best.F, Status: best.Status}, err
+}
+
+// collapsed reports whether the search ended at its narrowest peak or its heaviest
+// tail. Values that are exactly zero draw it there, since their density has no bound.
+func (s search) collapsed(x []float64) bool {
+	const near = 1e-3
+	alpha, size := s.coordinates()[0], s.coordinates()[1]
+	heaviest := alpha.low
+	if s.form == Lognormal {
+		heaviest = alpha.high
+	}
+	return math.Abs(x[0]-heaviest) < near || x[1]-size.low < near
 }
 
 func (s search) minimize(ctx context.Context, coordinates []coordinate) (solve.Minimum, error) {

@@ -147,3 +147,18 @@ func BenchmarkFit(b *testing.B) {
 		})
 	}
 }
+
+func TestAFitThatLivesOnZerosIsDegenerate(t *testing.T) {
+	rng, e := random.New(1, "stale", 0), NewEnsemble(1000, 1)
+	for _, x := range e {
+		if rng.Float64() > 0.45 {
+			x[0] = rng.NormFloat64()
+		}
+	}
+	for _, form := range []Form{InverseGamma, Lognormal, PowerLaw} {
+		got, err := Spec{Form: form, Method: Collapse, D: 0.5}.Fit(t.Context(), e)
+		if err != nil || got.Status != solve.Degenerate || got.Usable() {
+			t.Errorf("%s: %+v, %v", form, got, err)
+		}
+	}
+}

@@ -197,7 +197,11 @@ func (s Search) refine(ctx context.Context, target []facts.Curves, start Point) 
 		Low: []float64{s.D.Low, logNu.Low}, High: []float64{s.D.High, logNu.High},
 		Tolerance: 1e-8 * start.Loss, Step: 0.01,
 	}
-	best, err := box.Minimize(ctx, func(x []float64) float64 { return at(x).Loss }, []float64{start.D, math.Log(start.Nu)})
+	best := solve.Minimum{X: []float64{start.D, math.Log(start.Nu)}, Status: solve.OK}
+	var err error
+	if !slices.Equal(box.Low, box.High) {
+		best, err = box.Minimize(ctx, func(x []float64) float64 { return at(x).Loss }, best.X)
+	}
 	p := at(best.X)
 	fit := Fit{
 		Model: Model{D: p.D, Nu: p.Nu, Alpha: p.Alpha, Memory: s.Memory, Constant: s.Constant}, Loss: p.Loss, Status: best.Status,

@@ -30,3 +30,16 @@ func CheckReturns(x []float64, least int, purpose string) error {
 
 // MaxSimulatedRows limits a table of simulated data to about a gigabyte a cell.
 const MaxSimulatedRows = 100_000_000
+
+// WarnOfZeros is for a model whose returns have a density, and so are never exactly zero.
+func WarnOfZeros(c *kind.Job, returns []float64) {
+	zeros := 0
+	for _, x := range returns {
+		if x == 0 {
+			zeros++
+		}
+	}
+	if share := float64(zeros) / float64(len(returns)); share > 0.1 {
+		c.Warn("%.0f%% of the returns are exactly zero, which the model does not allow for; the fit takes them for calm, and may collapse on them", 100*share)
+	}
+}

@@ -12,10 +12,10 @@ import (
 // Average returns the mean of independent searches on the same returns, and the
 // Monte Carlo errors of its numbers. Where a search stops is a far larger
 // source of noise than the passes that score it, and only repeating it shows
-// how large. The status is the worst among them.
+// how large. The mean is on a boundary only if every search is, and has failed if any has.
 func Average(searches []Estimate) (mean, se Estimate) {
 	var d, logNu, logAlpha, logBeta, leverage, logLik stats.Moments
-	ranks := []solve.Status{solve.OK, solve.Boundary, solve.NotConverged, solve.Degenerate, solve.TooShort}
+	ranks := []solve.Status{solve.Boundary, solve.OK, solve.NotConverged, solve.Degenerate, solve.TooShort}
 	worst := 0
 	for _, e := range searches {
 		d.Add(e.Model.D)

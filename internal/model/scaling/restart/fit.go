@@ -55,6 +55,9 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 		return Estimate{}, err
 	}
 	m := s.model(best)
+	if collapsed(m, x) && axes[0].low < axes[0].high {
+		return s.failure(false), nil
+	}
 	var logLik stats.Moments
 	for range 4 {
 		value, err := pass(m, 5*particles)
@@ -64,6 +67,22 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 		logLik.Add(value)
 	}
 	return Estimate{Model: m, LogLik: logLik.Mean(), Status: status}, nil
+}
+
+// collapsed reports whether a fit lives on returns that are all alike, as the
+// zeros of stale prices are. A tiny D leaves almost no variance between the
+// restarts, so the likelihood of such returns rises for as long as D falls.
+func collapsed(m scaling.Model, x []float64) bool {
+	const tinyD, manyAlike = 0.05, 0.1
+	if m.D >= tinyD {
+		return false
+	}
+	counts, most := map[float64]int{}, 0
+	for _, v := range x {
+		counts[v]++
+		most = max(most, counts[v])
+	}
+	return float64(most) > manyAlike*float64(len(x))
 }
 
 func (s Search) failure(short bool) Estimate {

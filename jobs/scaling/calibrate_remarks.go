@@ -1,0 +1,67 @@
+package scaling
+
+import (
+	"math"
+	"strings"
+
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/internal/study"
+	"github.com/volsweep/volsweep/jobs/kind"
+)
+
+// limits names the parameters of a fit that lie on a limit of their range.
+func (p calibrateParams) limits(m scaling.Model) string {
+	var names []string
+	add := func(name string, value, low, high float64) {
+		if min(value-low, high-value) < 1e-4*(high-low) && low < high {
+			names = append(names, name)
+		}
+	}
+	add("d", m.D, p.DMin, p.DMax)
+	add("nu", math.Log(m.Nu), math.Log(p.NuMin), math.Log(p.NuMax))
+	least := p.AlphaMin
+	for _, q := range p.Orders {
+		least = max(least, 2*q)
+	}
+	add("alpha", math.Log(m.Alpha), math.Log(least), math.Log(p.AlphaMax))
+	if p.FitLeverage {
+		add("leverage", m.Leverage, -1, 1)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (p calibrateParams) remark(c *kind.Job, fits []scaling.Fit, returns []float64) {
+	best := fits[0]
+	switch best.Status {
+	case solve.Degenerate:
+		c.Warn("the model cannot be fitted: the sizes of the returns do not vary, too many are zero, or the ranges allow no volatility clustering")
+	case solve.Boundary:
+		c.Warn("the best fit has a parameter at the limit of its range, so the data do not settle that parameter; see limits")
+	case solve.NotConverged:
+		c.Warn("the search stopped before it converged")
+	}
+	if len(fits) > 1 && fits[1].Loss <= 1.1*best.Loss {
+		next := fits[1]
+		c.Warn("a second minimum (d %.3g, nu %.2g, loss %.4g) is within 10%% of the best (d %.3g, nu %.2g, loss %.4g); see minima",
+			next.D, next.Nu, next.Loss, best.D, best.Nu, best.Loss)
+	}
+	study.WarnOfZeros(c, returns)
+	warnWithoutClusters(c, returns)
+	noteLeverage(c, best.Model)
+}
+
+// warnWithoutClusters catches returns on which any d and nu fit about as well,
+// whatever the status says.
+func warnWithoutClusters(c *kind.Job, returns []float64) {
+	sizes := stats.Demean(returns)
+	for t, x := range sizes {
+		sizes[t] = math.Abs(x)
+	}
+	for _, test := range stats.Diagnose(sizes, 10, stats.Fitted{}) {
+		if test.Name == "ljung_box" && test.P > 0.01 {
+			c.Warn("the sizes of the returns show no clear clustering (Ljung-Box p = %.2g), so they do not identify d and nu", test.P)
+		}
+	}
+}
