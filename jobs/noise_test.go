@@ -68,42 +68,62 @@ func noisyColumns(kindName string) (columns []noisyColumn) {
 }
 
 // Every Monte Carlo error in the catalog must be within a fifth of the spread
-// of its value over seeds. The quick study pools the rows of a table. The long
-// one has more seeds, and also judges each statistic of a table by itself.
+// of its value over seeds. The long study has ten times as many seeds.
 func TestMonteCarloErrorsMatchTheSpreadOverSeeds(t *testing.T) {
 	source, err := spec.Read("testdata/noise.yaml", nil)
 	must(t, err)
 	sp, err := spec.Parse(source, catalog)
 	must(t, err)
 	for _, name := range catalog.Names() {
-		columns := noisyColumns(name)
-		if len(columns) == 0 {
+		if len(noisyColumns(name)) == 0 {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {
-			judged := map[noisyColumn]bool{}
+			var filled []noisyColumn
 			for _, stage := range sp.Stages {
-				if stage.Kind.Name != name || stage.Size() == 1 || strings.HasSuffix(stage.Name, "_long") && !testenv.Long() {
-					continue
-				}
-				seeds := stage.Size()
-				if testenv.Long() {
-					seeds *= 10
-				}
-				out := sweeps.Run(t, source.Text, onlyStage(sp, stage, seeds)...)
-				for _, column := range columns {
-					if judge(t, readTable(t, out, stage.Name+"."+column.table), seeds, column) {
-						judged[column] = true
-					}
+				wanted := testenv.Long() || !strings.HasSuffix(stage.Name, "_long")
+				if stage.Kind.Name == name && stage.Size() > 1 && wanted {
+					filled = append(filled, studyStage(t, source.Text, sp, stage)...)
 				}
 			}
-			for _, column := range columns {
-				if !judged[column] {
+			for _, column := range noisyColumns(name) {
+				if !slices.Contains(filled, column) {
 					t.Errorf("%s.%s needs a stage in testdata/noise.yaml that fills it, or a place in samplingErrors", column.table, column.se)
 				}
 			}
 		})
 	}
+}
+
+// studyStage checks the errors of a stage, and returns the columns that it fills.
+func studyStage(t *testing.T, text string, sp *spec.Spec, stage *spec.Stage) (filled []noisyColumn) {
+	seeds := stage.Size()
+	if testenv.Long() {
+		seeds *= 10
+	}
+	out := sweeps.Run(t, text, onlyStage(sp, stage, seeds)...)
+	pools := map[string]pool{}
+	for _, column := range noisyColumns(stage.Kind.Name) {
+		for _, row := range measureNoise(t, readTable(t, out, stage.Name+"."+column.table), seeds, column) {
+			// The fewer the seeds, the more rows it takes to tell a fifth from chance.
+			name := column.table + "." + column.se
+			if testenv.Long() {
+				name += row.statistic
+			} else if seeds < 100 {
+				name = "all columns"
+			}
+			pools[name] = pools[name].with(row)
+			filled = append(filled, column)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(pools)) {
+		p := pools[name]
+		what := fmt.Sprintf("%s, %s over the spread of %d seeds, in %d rows", stage.Name, name, seeds, p.rows)
+		ratio := math.Sqrt(p.claimed / p.shown)
+		t.Logf("%s: %.2f", what, ratio)
+		testenv.Within(t, what, ratio, 1, 0.2)
+	}
+	return filled
 }
 
 // onlyStage returns the --sets that leave one stage and those that it reads.
@@ -125,26 +145,29 @@ func readTable(t *testing.T, out *output.Folder, name string) *table.Batch {
 	return rows
 }
 
-// A pool adds up the variances that rows claim and those that they show. Each
-// row is scaled to a total of one, so that its units do not matter.
+// rowNoise is the variance of one row's value: as its errors claim it, and as the seeds show it.
+type rowNoise struct {
+	statistic      string
+	claimed, shown float64
+}
+
+// A pool adds up rows, each scaled to a total of one so that its units do not matter.
 type pool struct {
 	claimed, shown float64
 	rows           int
 }
 
-func (p pool) with(claimed, shown float64) pool {
-	total := claimed + shown
-	return pool{claimed: p.claimed + claimed/total, shown: p.shown + shown/total, rows: p.rows + 1}
+func (p pool) with(row rowNoise) pool {
+	total := row.claimed + row.shown
+	return pool{claimed: p.claimed + row.claimed/total, shown: p.shown + row.shown/total, rows: p.rows + 1}
 }
 
-// judge checks one column of a table that has the same rows for each seed. It
-// reports whether any of them was simulated.
-func judge(t *testing.T, rows *table.Batch, seeds int, column noisyColumn) bool {
+// measureNoise reads the simulated rows of a table that has the same rows for each seed.
+func measureNoise(t *testing.T, rows *table.Batch, seeds int, column noisyColumn) (noise []rowNoise) {
 	value, se := rows.Schema.Index(column.value), rows.Schema.Index(column.se)
 	if value < 0 || rows.Len%seeds != 0 {
 		t.Fatalf("%s needs a column %s for its %s, and as many rows for each seed", column.table, column.value, column.se)
 	}
-	pools := map[string]pool{}
 	each := rows.Len / seeds
 	for first := range each {
 		var values, claims stats.Moments
@@ -154,26 +177,13 @@ func judge(t *testing.T, rows *table.Batch, seeds int, column noisyColumn) bool 
 				claims.Add(math.Pow(rows.Number(se, row), 2))
 			}
 		}
-		// A value that is exact has no error, or only that of rounding.
+		// An exact value has no error, or only that of rounding.
 		if claims.N() < 2 || claims.Mean()+values.Variance() <= math.Pow(1e-9*values.Mean(), 2) {
 			continue
 		}
-		groups := []string{""}
-		if name := statisticOf(rows, first); testenv.Long() && name != "" {
-			groups = append(groups, name)
-		}
-		for _, name := range groups {
-			pools[name] = pools[name].with(claims.Mean(), values.Variance())
-		}
+		noise = append(noise, rowNoise{statistic: statisticOf(rows, first), claimed: claims.Mean(), shown: values.Variance()})
 	}
-	for _, name := range slices.Sorted(maps.Keys(pools)) {
-		p := pools[name]
-		what := fmt.Sprintf("%s.%s%s over the spread of %d seeds, in %d rows", column.table, column.se, name, seeds, p.rows)
-		ratio := math.Sqrt(p.claimed / p.shown)
-		t.Logf("%s: %.2f", what, ratio)
-		testenv.Within(t, what, ratio, 1, 0.2)
-	}
-	return len(pools) > 0
+	return noise
 }
 
 // statisticOf returns the words that say what a row measures.

@@ -1,5 +1,6 @@
 # Small cases of every kind that simulates. noise_test.go runs each stage that
 # has a grid of seeds by itself, and sets its errors beside the spread over them.
+# Only the long study runs those whose name ends in _long.
 version: 1
 seed: 3
 stages:
@@ -55,4 +56,19 @@ stages:
   critical:
     kind: lcp.critical_values
     params: {alpha: 0.15, beta: 0.65, lengths: [8, 11, 14, 18], paths: 200}
+    grid: {seed: {from: 1, to: 100}}
+  forecast:
+    kind: risk.forecast
+    data: history.paths
+    params: {model: fuzzy, starts: 0, horizons: [3, 5], levels: [0.01, 0.05], paths: 1000}
+    grid: {seed: {from: 1, to: 100}}
+  forecast_long:
+    kind: risk.forecast
+    data: history.paths
+    params: {model: scaling, memory: 3, particles: 50, horizons: [1, 5], levels: [0.01, 0.05], paths: 1000}
+    grid: {seed: {from: 1, to: 20}}
+  backtest:
+    kind: risk.backtest
+    data: history.paths
+    params: {train: 200, horizon: 2, levels: [0.1, 0.25, 0.9], paths: 100}
     grid: {seed: {from: 1, to: 100}}
