@@ -61,7 +61,7 @@ var (
 func lcpForecastKind() *kind.Kind {
 	chosen := figure.Axis{Column: "mean_length", Label: "mean chosen window (bars)"}
 	return kind.Define(kind.Definition[lcpForecastParams]{
-		Name: "lcp.forecast", Method: 2, Data: kind.Levels,
+		Name: "lcp.forecast", Method: 3, Data: kind.Levels,
 		Doc:    "Forecasts volumes or order flow from the longest recent window that passes the local change point test.",
 		Tables: kind.Tables{lcpAccuracy, lcpForecasts, lcpSteps, lcpLengths, lcpByDay, lcpByTimeOfDay},
 		Steps:  kind.Steps{lcpForecastStep},

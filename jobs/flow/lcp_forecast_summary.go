@@ -10,6 +10,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/lcp"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
@@ -27,6 +28,9 @@ type lcpAccuracyRow struct {
 	QLIKE     float64 `col:"qlike" doc:"Mean of y/f + ln f; null for a naive forecast that is ever 0."`
 	QLIKEDM   float64 `col:"qlike_dm" doc:"As dm, for qlike."`
 	QLIKEP    float64 `col:"qlike_p" doc:"Its two-sided p-value."`
+
+	Doubt      stats.Doubt `col:"doubt" doc:"Why p may be too small: the differences are too_few, skewed or persistent. Empty if there is no such sign."`
+	QLIKEDoubt stats.Doubt `col:"qlike_doubt" doc:"The same for qlike_p."`
 }
 
 type lcpWindowSummary struct {
@@ -92,6 +96,7 @@ func finishLCPForecast(c *kind.Job, p lcpForecastParams) error {
 	if err := lcpForecastStep.Scan(c, all.add); err != nil {
 		return err
 	}
+	var doubts []stats.Doubt
 	for h, methods := range all.Forecasts {
 		realized := l.raw[min(f.FirstEnd()+h, len(l.raw)):]
 		records := lcp.Compare(methods, realized, h+1)
@@ -101,10 +106,12 @@ func finishLCPForecast(c *kind.Job, p lcpForecastParams) error {
 				Series: l.name, Method: name, H: h + 1, N: len(realized), RMSE: math.Sqrt(r.Squared.Loss),
 				RMSERatio: math.Sqrt(r.Squared.Loss / records[0].Squared.Loss),
 				DM:        r.Squared.Statistic, P: r.Squared.P, QLIKEN: r.QLIKEOrigins, QLIKE: r.QLIKE.Loss,
-				QLIKEDM: r.QLIKE.Statistic, QLIKEP: r.QLIKE.P,
+				QLIKEDM: r.QLIKE.Statistic, QLIKEP: r.QLIKE.P, Doubt: r.Squared.Doubt, QLIKEDoubt: r.QLIKE.Doubt,
 			})
+			doubts = append(doubts, r.Squared.Doubt, r.QLIKE.Doubt)
 		}
 	}
+	study.WarnOfDoubts(c, doubts, "accuracy")
 	counts := map[int]float64{}
 	for _, length := range all.Lengths {
 		counts[length]++

@@ -8,7 +8,6 @@ import (
 	"github.com/volsweep/volsweep/internal/model/dc"
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
-	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -27,51 +26,23 @@ type dcParams struct {
 
 // dcFit asks for a fuzzy GARCH of the first Train returns.
 type dcFit struct {
-	Spec  dcSpec
+	Spec  garch.FuzzySpec
 	Train int
-}
-
-// dcSpec and dcFitted have the form that stored jobs of this method version
-// have. The two empty fields are part of their keys.
-type dcSpec struct {
-	GARCH   *kind.Nothing
-	Fuzzy   garch.FuzzySpec
-	Scaling *kind.Nothing
-}
-
-type dcFitted struct {
-	Status    solve.Status
-	LogLik    float64
-	Fuzzy     *garch.Fuzzy // nil if the fit failed
-	Presample float64
-	Lead      int
-}
-
-func (f dcFitted) fit() risk.Fit {
-	fit := risk.Fit{Status: f.Status, LogLik: f.LogLik, Lead: f.Lead}
-	if f.Fuzzy != nil {
-		fit.Fitted = risk.FuzzyFit{Model: *f.Fuzzy, Presample: f.Presample}
-	}
-	return fit
 }
 
 // A cell fits one model for the next bar, which all thresholds share, and one
 // for the predicted overshoot (Eq. 34).
-var dcFitStep = kind.NewStep("fit", func(c *kind.Job, r dcFit) (dcFitted, error) {
+var dcFitStep = kind.NewStep("fit", func(c *kind.Job, r dcFit) (risk.Fit, error) {
 	prices, err := c.Prices()
 	if err != nil {
-		return dcFitted{}, err
+		return risk.Fit{}, err
 	}
-	e, err := r.Spec.Fuzzy.Fit(c.Context(), prices.Returns().Values[:r.Train], c.Seed())
-	if len(e.Rules) == 0 {
-		return dcFitted{Status: e.Status, LogLik: e.LogLik}, err
-	}
-	return dcFitted{Status: e.Status, LogLik: e.LogLik, Fuzzy: &e.Fuzzy, Presample: e.Presample, Lead: r.Spec.Fuzzy.Horizon}, err
+	return risk.Fuzzy{FuzzySpec: r.Spec}.Fit(c.Context(), prices.Returns().Values[:r.Train], c.Seed())
 })
 
 func dcBacktestKind() *kind.Kind {
 	return kind.Define(kind.Definition[dcParams]{
-		Name: "dc.backtest", Method: 1, Data: kind.Prices,
+		Name: "dc.backtest", Method: 2, Data: kind.Prices,
 		Doc: "Trades on directional changes and on moving averages, and forecasts their risk with a fuzzy GARCH. " +
 			"Put threshold in a grid, and dc.choose picks the best on the training part.",
 		Backtest: true,
@@ -89,8 +60,8 @@ func dcBacktestKind() *kind.Kind {
 			if err != nil {
 				return err
 			}
-			dcFitStep.Add(c, dcFit{Spec: dcSpec{Fuzzy: p.model(1)}, Train: s.train})
-			dcFitStep.Add(c, dcFit{Spec: dcSpec{Fuzzy: p.model(s.overshoot)}, Train: s.train})
+			dcFitStep.Add(c, dcFit{Spec: p.model(1), Train: s.train})
+			dcFitStep.Add(c, dcFit{Spec: p.model(s.overshoot), Train: s.train})
 			return nil
 		},
 		Finish: finishDCBacktest,
@@ -163,7 +134,7 @@ func finishDCBacktest(c *kind.Job, p dcParams) error {
 	}
 	warnOfFit(c, "the fuzzy GARCH for the next bar", fits[0].Status)
 	warnOfFit(c, "the fuzzy GARCH for the predicted overshoot", fits[1].Status)
-	m, err := s.market(c, fits[0].fit())
+	m, err := s.market(c, fits[0])
 	if err != nil {
 		return err
 	}
@@ -174,7 +145,7 @@ func finishDCBacktest(c *kind.Job, p dcParams) error {
 	if p.CostBP == 0 {
 		c.Note("the returns pay no spread and no fee; see cost_bp and the column break_even_bp")
 	}
-	return s.forecastOvershoots(c, fits[1].fit(), m)
+	return s.forecastOvershoots(c, fits[1], m)
 }
 
 // basisPoint is in the units of the returns.
@@ -240,6 +211,9 @@ func (s dcStudy) forecastOvershoots(c *kind.Job, fit risk.Fit, m dc.Market) erro
 			dcViolations.Emit(c, dcViolationRow{
 				dcSample: sample.dcSample, hitRow: newHitRow(level, risk.Cover(risk.Hits(own, i), level)),
 			})
+		}
+		if sample.Sample == testSample {
+			warnOfKupiec(c, "overshoots in the test part", s.Levels, len(own))
 		}
 		// A sample's last price may confirm an event, though it starts no return.
 		events := slices.DeleteFunc(slices.Clone(s.events), func(e dc.Event) bool { return outside(e.Confirmed - 1) })

@@ -86,7 +86,7 @@ type dcRiskRow struct {
 var (
 	dcStrategies = kind.NewTable[dcStrategyRow]("strategies", "Return and risk of each strategy: the paper's Tables V and VI.").AsHeadline()
 	dcRisk       = kind.NewTable[dcRiskRow]("summary", "The events and their risk: the paper's Table III.").AsHeadline()
-	dcViolations = kind.NewTable[dcViolationRow]("violations", "Coverage of the forecasts for the predicted overshoots: the paper's Table IV.")
+	dcViolations = kind.NewTable[dcViolationRow]("violations", "Coverage of the forecasts for the predicted overshoots: the paper's Table IV. Only on the test part is p_uc a test: the fit has seen the others.")
 	dcOvershoots = kind.NewTable[dcOvershootRow]("overshoots", "The forecast made at each confirmation for the return at the predicted end of its overshoot.")
 	dcPositions  = kind.NewTable[dcPositionRow]("positions", "Each strategy at each bar.")
 

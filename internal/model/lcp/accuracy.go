@@ -9,7 +9,10 @@ import (
 
 // A Score is one method's mean loss, and Diebold and Mariano's test of it
 // against the adaptive forecast. The statistic is positive if this method loses more.
-type Score struct{ Loss, Statistic, P float64 }
+type Score struct {
+	Loss float64
+	stats.MeanTest
+}
 
 // Accuracy is one method's record at one horizon.
 type Accuracy struct {
@@ -39,8 +42,7 @@ func Compare(methods [][]float64, realized []float64, horizon int) []Accuracy {
 			mean.Add(own)
 			differences[j] = own - loss(realized[i], methods[0][i])
 		}
-		test := stats.DieboldMariano(differences, horizon)
-		return Score{Loss: mean.Mean(), Statistic: test.Statistic, P: test.P}
+		return Score{Loss: mean.Mean(), MeanTest: stats.DieboldMariano(differences, horizon)}
 	}
 	var records []Accuracy
 	for _, method := range methods {

@@ -42,7 +42,7 @@ func dynamicQuantile(forecasts []Forecast, levels []float64, i int, rng *rand.Ra
 		return DynamicQuantile{Statistic: statistic, Chance: stats.UndefinedChance()}
 	}
 	if float64(n)*p*p >= dqPairs {
-		return DynamicQuantile{Statistic: statistic, Chance: stats.Chance{P: stats.ChiSquaredP(statistic, rank)}}
+		return DynamicQuantile{Statistic: statistic, Chance: stats.Chance{P: stats.ChiSquaredP(statistic, float64(rank))}}
 	}
 	// Independent breaches lie geometric gaps apart.
 	meanGap := -1 / math.Log1p(-p)

@@ -10,7 +10,7 @@ import (
 func CompareLogScores(model, rival []Forecast, overlap int) Comparison {
 	c := Compare(model, rival, LogLoss, overlap)
 	if c.P < stats.Significance && c.Doubt == stats.NoDoubt {
-		c.Doubt = DoubtThinWinner(c.DM, TailWeight(model), TailWeight(rival))
+		c.Doubt = DoubtThinWinner(c.DM, tailWeight(model), tailWeight(rival))
 	}
 	return c
 }
@@ -27,14 +27,24 @@ func DoubtThinWinner(lead, firstWeight, secondWeight float64) stats.Doubt {
 	return stats.NoDoubt
 }
 
-// TailWeight is the share of the expected shortfalls that lies beyond the VaRs.
-func TailWeight(forecasts []Forecast) float64 {
-	var beyond, whole float64
+// TailWeight measures how heavy the tails of forecasts are.
+type TailWeight struct{ beyond, whole float64 }
+
+// Add includes one tail.
+func (w *TailWeight) Add(tail Tail) {
+	w.beyond += math.Abs(tail.ES - tail.VaR)
+	w.whole += math.Abs(tail.ES)
+}
+
+// Share returns the share of the expected shortfalls that lies beyond the VaRs.
+func (w *TailWeight) Share() float64 { return w.beyond / w.whole }
+
+func tailWeight(forecasts []Forecast) float64 {
+	var weight TailWeight
 	for _, f := range forecasts {
 		for _, tail := range f.Tails {
-			beyond += math.Abs(tail.ES - tail.VaR)
-			whole += math.Abs(tail.ES)
+			weight.Add(tail)
 		}
 	}
-	return beyond / whole
+	return weight.Share()
 }

@@ -39,14 +39,15 @@ const leastSpans = 25
 // Leybourne and Newbold (1997). All is NaN when the differences do not vary, or
 // are no more than the overlap.
 func DieboldMariano(differences []float64, overlap int) MeanTest {
+	undefined := MeanTest{Statistic: math.NaN(), P: math.NaN(), SE: math.NaN()}
 	if len(differences) <= overlap {
-		return undefinedMeanTest()
+		return undefined
 	}
 	n, h := float64(len(differences)), float64(overlap)
 	mean, centred := Mean(differences), Demean(differences)
 	plain := laggedProducts(centred, 0)
 	if !(plain > 1e-24*n*mean*mean) { // less is the rounding of a constant
-		return undefinedMeanTest()
+		return undefined
 	}
 	unweighted, bartlett := plain, plain
 	for lag := 1; lag < overlap; lag++ {
@@ -58,51 +59,33 @@ func DieboldMariano(differences []float64, overlap int) MeanTest {
 	if squares <= 0 {
 		squares = bartlett // which is always positive
 	}
-	test := studentTest(mean, math.Sqrt(squares/((n-h)*(n-h+1))), n-1)
+	se := math.Sqrt(squares / ((n - h) * (n - h + 1)))
+	test := MeanTest{Statistic: mean / se, P: studentP(mean/se, n-1), SE: se}
 	switch {
 	case unweighted <= 0 || n < leastSpans*h:
 		test.Doubt = TooFew
 	case test.P >= Significance:
 	case !survivesSkew(test.Statistic, centred, overlap, n-1):
 		test.Doubt = Skewed
-	default:
-		// Batches estimate the same error when nothing persists, but less precisely.
-		if batched := BatchMeans(differences, overlap); batched.P >= Significance && batched.SE > 1.15*test.SE {
-			test.Doubt = Persistent
-		}
+	case !survivesBatches(test, differences, overlap):
+		test.Doubt = Persistent
 	}
 	return test
 }
 
-// BatchMeans tests differences whose autocorrelation has no known end. It is
-// Student's test on the means of long batches, which keeps its level even if
-// their variances differ (Ibragimov and Müller 2010). There are about the cube
-// root of n of them, each at least five overlaps long. With fewer than two, all is NaN.
-func BatchMeans(differences []float64, overlap int) MeanTest {
+// survivesBatches reports whether a rejection stands if the autocorrelation has
+// no known end. The error then comes from the means of long batches: about the
+// cube root of n of them, each at least five overlaps long.
+func survivesBatches(test MeanTest, differences []float64, overlap int) bool {
 	n := len(differences)
-	batches := min(int(math.Cbrt(float64(n))+0.5), n/(5*overlap))
-	if batches < 2 {
-		return undefinedMeanTest()
-	}
-	// Scaled sums stand for the means, so that their mean is that of all the
-	// differences though the batches differ in length by one.
-	means := make([]float64, batches)
+	means := make([]float64, min(int(math.Cbrt(float64(n))+0.5), n/(5*overlap)))
 	for b := range means {
-		means[b] = Sum(differences[b*n/batches:(b+1)*n/batches]) * float64(batches) / float64(n)
+		means[b] = Mean(differences[b*n/len(means) : (b+1)*n/len(means)])
 	}
-	moments := Of(means)
-	if !(moments.SE() > 0) {
-		return undefinedMeanTest()
-	}
-	return studentTest(moments.Mean(), moments.SE(), float64(batches-1))
-}
-
-func undefinedMeanTest() MeanTest {
-	return MeanTest{Statistic: math.NaN(), P: math.NaN(), SE: math.NaN()}
-}
-
-func studentTest(mean, se, dof float64) MeanTest {
-	return MeanTest{Statistic: mean / se, P: studentP(mean/se, dof), SE: se}
+	dof, ratio := float64(len(means)-1), Of(means).SE()/test.SE
+	// If nothing persists the two errors agree, but that of a few batches is rough.
+	agree := ratio < 1+0.7/math.Sqrt(dof)
+	return agree || studentP(test.Statistic/ratio, dof) < Significance
 }
 
 func studentP(t, dof float64) float64 {

@@ -21,6 +21,9 @@ type Fitted struct {
 	Leverage bool // whether falls and rises may move the variance differently
 }
 
+// FewResiduals is the number below which sign_bias and jarque_bera reject too seldom.
+const FewResiduals = 500
+
 // Diagnose tests standardised residuals z. All but jarque_bera ask whether they
 // are independent. That one asks whether they are normal, whatever law was fitted.
 func Diagnose(z []float64, lags int, fitted Fitted) []Diagnostic {
@@ -28,24 +31,34 @@ func Diagnose(z []float64, lags int, fitted Fitted) []Diagnostic {
 	for t, v := range z {
 		squares[t] = v * v
 	}
-	test := func(name string, lags int, statistic float64, dof int) Diagnostic {
+	test := func(name string, lags int, statistic, dof float64) Diagnostic {
 		return Diagnostic{Name: name, Lags: lags, Statistic: statistic, P: ChiSquaredP(statistic, dof)}
 	}
+	// Fitting the variance takes about one degree of freedom from the tests of
+	// the squares, which heavy tails give back, and part of one from that of the
+	// signs. These allowances come from the study in internal/model/sizes.
+	forSquares, forSigns := float64(lags-1), 2.6
+	if _, kurtosis := shape(Demean(z)); kurtosis > 4 {
+		forSquares++
+	}
+	if fitted.Leverage {
+		forSigns = 2.5
+	}
 	return []Diagnostic{
-		test("ljung_box", lags, ljungBox(z, lags), lags-fitted.AR),
-		test("ljung_box_squares", lags, ljungBox(squares, lags), lags-1),
-		test("arch_lm", lags, archLM(squares, lags), lags-1),
-		test("sign_bias", 1, signBias(z, squares), 3),
+		test("ljung_box", lags, ljungBox(z, lags), float64(lags-fitted.AR)),
+		test("ljung_box_squares", lags, ljungBox(squares, lags), forSquares),
+		test("arch_lm", lags, archLM(squares, lags), forSquares),
+		test("sign_bias", 1, signBias(z, squares), forSigns),
 		test("jarque_bera", 0, jarqueBera(z), 2),
 	}
 }
 
 // ChiSquaredP returns the chance that a χ² variable exceeds x.
-func ChiSquaredP(x float64, dof int) float64 {
+func ChiSquaredP(x, dof float64) float64 {
 	if math.IsNaN(x) || dof < 1 {
 		return math.NaN()
 	}
-	return distuv.ChiSquared{K: float64(dof)}.Survival(x)
+	return distuv.ChiSquared{K: dof}.Survival(x)
 }
 
 func ljungBox(x []float64, lags int) float64 {
