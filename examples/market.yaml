@@ -27,3 +27,8 @@ stages:
     data: stocks
     params: {errors: student, train: 1000, refit: 1, levels: [0.01]}
     grid: {model: [garch, gjr]}
+
+  # Which model is the better, on each stock and on all of them together.
+  league:
+    kind: risk.compare
+    params: {forecasts: history.forecasts}

@@ -1,7 +1,7 @@
 # Value-at-risk and directional changes.
 #
 #   volsweep run sweep.yaml --out out
-#   volsweep show out backtest.scores
+#   volsweep show out league.league
 #
 # For your own prices: volsweep init risk --data FILE
 version: 1
@@ -26,6 +26,11 @@ stages:
     data: history.paths
     params: {levels: [0.01, 0.99]}
     grid: {model: [garch, gjr, fuzzy, scaling]}
+
+  # Which of them is the best, and how sure that is.
+  league:
+    kind: risk.compare
+    params: {forecasts: backtest.forecasts}
 
   # The 10-day VaR, forecast every 10 days so that the tests do not overlap.
   ten_days:

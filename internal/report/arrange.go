@@ -153,8 +153,27 @@ func standSideBySide(strokes []stroke, categories bool) {
 	if categories || math.IsInf(room, 1) {
 		room = 1
 	}
+	if categories && !shareAnX(standing) {
+		for _, s := range standing {
+			s.width = 0.8
+		}
+		return
+	}
 	for i, s := range standing {
 		s.width = 0.8 * room / float64(len(standing))
 		s.shift = (float64(i) - float64(len(standing)-1)/2) * s.width
 	}
+}
+
+func shareAnX(strokes []*stroke) bool {
+	first := map[float64]*stroke{}
+	for _, s := range strokes {
+		for _, p := range s.points {
+			first[p.x] = cmp.Or(first[p.x], s)
+			if first[p.x] != s {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -193,6 +193,9 @@ func (a *axis) reader(b *table.Batch, name string) func(row int) float64 {
 		a.unit = instant
 	case kind == table.Text, kind == table.Bool, a.Discrete:
 		return func(row int) float64 {
+			if b.Text(c, row) == "" {
+				return math.NaN()
+			}
 			var at market.TimeOfDay
 			if a.unit != category && at.UnmarshalText([]byte(b.Text(c, row))) == nil {
 				a.unit = clock

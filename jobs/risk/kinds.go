@@ -11,6 +11,7 @@ func Kinds() kind.Catalog {
 		dcEventsKind(),
 		garchFitKind(),
 		backtestKind(),
+		compareKind(),
 		forecastKind(),
 	}
 }

@@ -55,6 +55,7 @@ stages:
     data: daily
     params: {model: gjr, train: 1300, refit: 40, levels: [0.05]}
     grid: {window: [rolling, expanding], errors: [normal, student]}
+  league: {kind: risk.compare, params: {forecasts: [next_day.forecasts, refitted.forecasts], resamples: 200}}
   tomorrow:
     kind: risk.forecast
     data: daily
