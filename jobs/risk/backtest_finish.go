@@ -129,10 +129,12 @@ func (r riskContest) emit(c *kind.Job, own judgement, others replicas) {
 			logDoubt:  logDoubt{LogDoubt: own.fits[i].Doubt},
 			logErrors: others.logErrors(func(j *judgement) risk.Comparison { return j.fits[i] }),
 		})
-		doubts = append(doubts, own.fits[i].Doubt)
+		if own.fits[i].Doubt == stats.TooFew { // among many fits some always have the other doubts, which the column shows
+			doubts = append(doubts, stats.TooFew)
+		}
 	}
 	warnOfLevels(c, r.trial, own.levels)
-	study.WarnOfDoubts(c, doubts, "log_doubt or quantile_doubt of scores, tails or fits")
+	study.WarnOfDoubts(c, doubts, "scores, tails or fits")
 }
 
 func (p riskParams) warnOfFits(c *kind.Job, fits []fitSummary) {
