@@ -68,6 +68,7 @@ type (
 		Found     int     `col:"found" doc:"Those with a mark within the tolerance."`
 		Rate      float64 `col:"rate" doc:"found over restarts."`
 		SE        float64 `col:"se" doc:"Its binomial standard error."`
+		RateSE    float64 `col:"rate_mc_se" doc:"Monte Carlo error of rate; null for the window."`
 	}
 )
 
@@ -174,17 +175,41 @@ func finishRestarts(c *kind.Job, p scalingRestartsParams) error {
 		LogLik: logLik.Mean(), LogLikSE: logLik.SE(), ExpectedSE: expected.SE(),
 	})
 	emitEndogenousVolatility(c, m, p.horizon(), s)
-	for tolerance := 0; truth != nil && tolerance <= 2; tolerance++ {
+	warnOfScale(c, m, x)
+	c.Refine(p.Precision, p.Paths, logLik.SE())
+	if truth == nil {
+		return nil
+	}
+	return emitDetection(c, p, probability, truth)
+}
+
+func emitDetection(c *kind.Job, p scalingRestartsParams, probability []float64, truth []bool) error {
+	const tolerances = 3
+	// Marks move in jumps, so their noise is measured on replicas of the
+	// probabilities that differ from each other as those of other seeds would.
+	var noise [tolerances]stats.Moments
+	replica, shrink := make([]float64, len(probability)), 1/math.Sqrt(float64(max(p.Paths, 1)))
+	err := locateRestarts.Scan(c, func(pass restartPosterior) error {
+		for t, mean := range probability {
+			replica[t] = mean + shrink*(pass.Probability[t]-mean)
+		}
+		marked := restart.Mark(p.Model(), replica)
+		for tolerance := range noise {
+			found, restarts := restart.Found(truth, marked, tolerance)
+			noise[tolerance].Add(float64(found) / float64(restarts))
+		}
+		return nil
+	})
+	marked := restart.Mark(p.Model(), probability)
+	for tolerance := range tolerances {
 		found, restarts := restart.Found(truth, marked, tolerance)
 		rate := float64(found) / float64(restarts)
 		restartDetection.Emit(c, detectionRow{
 			Tolerance: tolerance, Restarts: restarts, Found: found, Rate: rate,
-			SE: math.Sqrt(rate * (1 - rate) / float64(restarts)),
+			SE: math.Sqrt(rate * (1 - rate) / float64(restarts)), RateSE: noise[tolerance].SD(),
 		})
 	}
-	warnOfScale(c, m, x)
-	c.Refine(p.Precision, p.Paths, logLik.SE())
-	return nil
+	return err
 }
 
 // trueRestarts reads the age column of simulated data. It is nil without one.

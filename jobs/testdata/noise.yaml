@@ -7,6 +7,9 @@ stages:
   history:
     kind: scaling.simulate
     params: {d: 0.2, nu: 0.03, alpha: 6, beta: 0.05, memory: 5, length: 300}
+  restless:
+    kind: scaling.simulate
+    params: {d: 0.2, nu: 0.1, alpha: 6, beta: 0.05, memory: 5, length: 800}
   days:
     kind: intraday.simulate
     params: {d: 0.36, alpha: 3.7, scale: 0.0045, days: 200, steps: 4}
@@ -36,8 +39,8 @@ stages:
     grid: {seed: {from: 1, to: 40}}
   restarts:
     kind: scaling.restarts
-    data: history.paths
-    params: {d: 0.2, nu: 0.03, alpha: 6, beta: 0.05, memory: 5, method: filter, particles: 20}
+    data: restless.paths
+    params: {d: 0.2, nu: 0.1, alpha: 6, beta: 0.05, memory: 5, method: filter, particles: 10}
     grid: {seed: {from: 1, to: 200}}
   aftershocks:
     kind: omori.simulate
