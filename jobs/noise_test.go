@@ -17,7 +17,7 @@ import (
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
-// samplingErrors come from the data, and stay as they are with any seed.
+// samplingErrors are those of a sample of data, which more paths would not lessen.
 var samplingErrors = regexp.MustCompile(`^(` + strings.Join([]string{
 	`dc.backtest strategies.se`,
 	`dc.choose choice.test_se`,
@@ -26,12 +26,17 @@ var samplingErrors = regexp.MustCompile(`^(` + strings.Join([]string{
 	`intraday.backtest .*\.(se_bp|below_se|above_se)`,
 	`intraday.calibrate (estimate.d_se|volatility.se)`,
 	`omori.measure (counts|moments).se`,
+	`scaling.recovery intervals.sd`,
 	`scaling.restarts detection.se`,
 }, "|") + `)$`)
 
-// testedElsewhere are Monte Carlo errors of values that no table holds.
-var testedElsewhere = []string{
-	"intraday.backtest fits.band_se", // intraday.TestBandErrorIsTheSpreadOverSeeds
+// unpaired are Monte Carlo errors that cannot be set against a column's spread.
+var unpaired = []string{
+	// No table holds its values. See TestBandErrorIsTheSpreadOverSeeds in the model's package.
+	"intraday.backtest fits.band_se",
+	// These only bound an error from above.
+	"risk.compare league.gain_noise",
+	"risk.compare overall.gain_noise",
 }
 
 // valueOfSE names the column that a bare se belongs to, where that is not mean.
@@ -44,7 +49,10 @@ var valueOfSE = map[string]string{
 	"scaling.restarts probability":     "probability",
 }
 
-var errorName = regexp.MustCompile(`(^|_)se(_|$)`)
+var (
+	errorName = regexp.MustCompile(`(^|_)se(_|$)`)
+	errorDoc  = regexp.MustCompile(`(?i)(standard|Monte Carlo) error`)
+)
 
 // A noisyColumn is a simulated value with its Monte Carlo error.
 type noisyColumn struct{ table, value, se string }
@@ -54,7 +62,8 @@ func noisyColumns(kindName string) (columns []noisyColumn) {
 	for _, tb := range catalog.Find(kindName).Tables {
 		for _, column := range tb.Schema {
 			name := fmt.Sprintf("%s %s.%s", kindName, tb.Name, column.Name)
-			if !errorName.MatchString(column.Name) || samplingErrors.MatchString(name) || slices.Contains(testedElsewhere, name) {
+			isError := errorName.MatchString(column.Name) || errorDoc.MatchString(column.Doc)
+			if !isError || samplingErrors.MatchString(name) || slices.Contains(unpaired, name) {
 				continue
 			}
 			value := strings.TrimSuffix(strings.TrimSuffix(column.Name, "_se"), "_mc")
@@ -82,7 +91,7 @@ func TestMonteCarloErrorsMatchTheSpreadOverSeeds(t *testing.T) {
 			var filled []noisyColumn
 			for _, stage := range sp.Stages {
 				wanted := testenv.Long() || !strings.HasSuffix(stage.Name, "_long")
-				if stage.Kind.Name == name && stage.Size() > 1 && wanted {
+				if stage.Kind.Name == name && hasSeeds(stage) && wanted {
 					filled = append(filled, studyStage(t, source.Text, sp, stage)...)
 				}
 			}
@@ -130,11 +139,19 @@ func studyStage(t *testing.T, text string, sp *spec.Spec, stage *spec.Stage) (fi
 func onlyStage(sp *spec.Spec, stage *spec.Stage, seeds int) []string {
 	sets := []string{fmt.Sprintf("stages.%s.grid.seed={from: 1, to: %d}", stage.Name, seeds)}
 	for _, other := range sp.Stages {
-		if other != stage && !slices.Contains(stage.Needs(), other) {
+		if !needs(stage, other) {
 			sets = append(sets, "stages."+other.Name+"=")
 		}
 	}
 	return sets
+}
+
+func needs(stage, other *spec.Stage) bool {
+	return stage == other || slices.ContainsFunc(stage.Needs(), func(earlier *spec.Stage) bool { return needs(earlier, other) })
+}
+
+func hasSeeds(stage *spec.Stage) bool {
+	return len(stage.Grid) == 1 && stage.Grid[0].Field.Key == "seed"
 }
 
 func readTable(t *testing.T, out *output.Folder, name string) *table.Batch {

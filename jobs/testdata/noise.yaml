@@ -13,6 +13,10 @@ stages:
   days:
     kind: intraday.simulate
     params: {d: 0.36, alpha: 3.7, scale: 0.0045, days: 200, steps: 4}
+  contest:
+    kind: risk.backtest
+    params: {train: 230, levels: [0.05]}
+    grid: {data: [history.paths, restless.paths], model: [garch, gjr], errors: [normal, student]}
 
   simulate:
     kind: scaling.simulate
@@ -74,4 +78,8 @@ stages:
     kind: risk.backtest
     data: history.paths
     params: {train: 200, horizon: 2, levels: [0.1, 0.25, 0.9], paths: 100}
+    grid: {seed: {from: 1, to: 100}}
+  compare:
+    kind: risk.compare
+    params: {forecasts: contest.forecasts, resamples: 100}
     grid: {seed: {from: 1, to: 100}}
