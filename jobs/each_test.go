@@ -26,7 +26,7 @@ func TestEverySharedParameterHasASubjectOrIsANamesake(t *testing.T) {
 		for _, f := range k.Params {
 			for _, other := range catalog {
 				twin := other.Params.Find(f.Key)
-				if other == k || twin == nil || f.Type == param.Table {
+				if other == k || twin == nil || f.NamesRows() {
 					continue
 				}
 				excused := slices.Contains(namesakes, k.Name+"."+f.Key) || twin.Of == "" && slices.Contains(namesakes, f.Key)

@@ -20,6 +20,7 @@ import (
 // bases at each point of its grid. There may be a million, so cell makes them
 // one at a time.
 type expansion struct {
+	sweep  *submission
 	stage  *spec.Stage
 	labels table.Labels // names and types, without values
 	bases  []base
@@ -53,7 +54,7 @@ type cell struct {
 // expand reads what a stage needs from the ledgers of the stages before it.
 func (l loaded) expand(ctx context.Context, store storage.Store, stage *spec.Stage, ledgers map[*spec.Stage]*ledger) (*expansion, error) {
 	r := resolver{ctx: ctx, store: store, sweep: l, stage: stage, ledgers: ledgers}
-	x := &expansion{stage: stage, tables: map[string]bySymbol[upstream]{}}
+	x := &expansion{sweep: l.submission, stage: stage, tables: map[string]bySymbol[upstream]{}}
 	rows, err := r.rows()
 	if err != nil {
 		return nil, err
@@ -185,13 +186,25 @@ func (x *expansion) cell(n int) *cell {
 	return c
 }
 
+// dataSymbol returns the symbol of the cell's own data. One that only its row of `each` has does not count.
+func (c *cell) dataSymbol() string {
+	if c.ref != nil && c.ref.Entry != nil && !c.ref.Entry.HasSymbols() {
+		return ""
+	}
+	return symbolOf(c.labels)
+}
+
 // plan splits a cell into jobs. Unless paths is 0, it replaces the cell's own,
 // as target_se asks in its later rounds.
 func (x *expansion) plan(ctx context.Context, store storage.Store, c *cell, paths int) (*work.Plan, error) {
 	if c.failure != nil {
 		return nil, c.failure
 	}
-	k, values := x.stage.Kind, slices.Clone(c.values)
+	k := x.stage.Kind
+	values, err := x.sweep.withFiles(x.stage, slices.Clone(c.values), c.dataSymbol())
+	if err != nil {
+		return nil, err
+	}
 	if paths > 0 {
 		values = append(values, k.Params.Find("paths").Fallback().With(paths))
 	}

@@ -19,7 +19,8 @@ import (
 type input struct {
 	Input
 	Source  work.Source `json:"source,omitzero"`
-	Symbols []symbol    `json:"symbols,omitempty"` // in place of Source
+	Symbols []symbol    `json:"symbols,omitempty"` // in place of Source, or of its Shares for forecasts
+	File    string      `json:"file,omitempty"`    // of forecasts, for the kind's messages
 }
 
 // keys returns where the entry lies in the store.
@@ -49,6 +50,8 @@ func ingest(ctx context.Context, store storage.Store, entry *spec.Entry, reading
 	switch {
 	case reading == work.Trades:
 		read = ingestTrades
+	case reading == work.Forecasts:
+		read = ingestForecasts
 	case entry.HasSymbols():
 		read = ingestSymbols
 	}

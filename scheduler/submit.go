@@ -115,40 +115,43 @@ func (l loaded) check(ctx context.Context, store storage.Store, sample int) erro
 }
 
 func (l loaded) checkPoint(ctx context.Context, store storage.Store, stage *spec.Stage, point spec.Point, plannable bool) (jobs int, err error) {
-	c := work.Cell{Seed: uint64(point.Seed)}
-	c.Params, err = stage.Kind.Bind(point.Values)
-	if err != nil || !plannable {
+	if _, err := stage.Kind.Bind(point.Values); err != nil || !plannable {
 		return 1, err
 	}
+	countJobs := func(b base) (int, error) {
+		values, err := l.withFiles(stage, point.Values, symbolOf(b.labels))
+		if err != nil {
+			return 0, err
+		}
+		params, err := stage.Kind.Bind(values)
+		if err != nil {
+			return 0, err
+		}
+		plan, err := work.Cell{Params: params, Seed: uint64(point.Seed), Data: b.data}.Plan(ctx, store)
+		if err != nil {
+			return 0, err
+		}
+		return plan.Len(), nil
+	}
 	if point.Data == nil {
-		return countJobs(ctx, store, c)
+		return countJobs(base{})
 	}
 	in := l.input(point.Data[0].Entry, stage.Kind)
 	if in.Symbols != nil {
-		return checkSymbols(ctx, store, c, in.Symbols)
+		return checkSymbols(ctx, in.Symbols, countJobs)
 	}
-	c.Data = in.bases(nil)[0].data
-	return countJobs(ctx, store, c)
-}
-
-func countJobs(ctx context.Context, store storage.Store, c work.Cell) (int, error) {
-	plan, err := c.Plan(ctx, store)
-	if err != nil {
-		return 0, err
-	}
-	return plan.Len(), nil
+	return countJobs(in.bases(nil)[0])
 }
 
 // checkSymbols estimates the jobs of all the symbols from the first that can be
 // planned. A fault is the spec's only if it stops every symbol that is long enough.
-func checkSymbols(ctx context.Context, store storage.Store, c work.Cell, symbols []symbol) (_ int, fault error) {
+func checkSymbols(ctx context.Context, symbols []symbol, countJobs func(base) (int, error)) (_ int, fault error) {
 	for _, s := range symbols {
 		b := s.base()
 		if b.failure != nil {
 			continue
 		}
-		c.Data = b.data
-		jobs, err := countJobs(ctx, store, c)
+		jobs, err := countJobs(b)
 		if err == nil || isEngineFault(ctx, err) {
 			return jobs * len(symbols), err
 		}

@@ -50,14 +50,22 @@ func ingestSymbols(ctx context.Context, store storage.Store, options marketdata.
 	if err := errors.Join(err, storing.Wait()); err != nil {
 		return in, err
 	}
-	var content []byte
 	for _, s := range symbols {
 		in.Symbols = append(in.Symbols, *s)
+	}
+	err = in.describeSymbols(universe)
+	return in, err
+}
+
+// describeSymbols gives an input that has symbols its hash and its summary.
+func (in *input) describeSymbols(summary fmt.Stringer) (err error) {
+	var content []byte
+	for _, s := range in.Symbols {
 		content = fmt.Appendf(content, "%q %s\n", s.Name, s.Key)
 	}
-	in.Hash, in.Summary = result.KeyOf(content).String(), universe.String()
-	in.Details, err = json.Marshal(universe)
-	return in, err
+	in.Hash, in.Summary = result.KeyOf(content).String(), summary.String()
+	in.Details, err = json.Marshal(summary)
+	return err
 }
 
 // The symbols of all entries have one origin, so a stage that reads two entries

@@ -31,7 +31,8 @@ flags are the keys of a spec's data entry.`,
   volsweep inspect stocks.csv --symbols all
   volsweep inspect stocks/ --symbols AAPL,MSFT --format csv
   volsweep inspect prices.xlsx --format csv
-  volsweep inspect trades.csv.gz --quotes quotes.csv.gz`,
+  volsweep inspect trades.csv.gz --quotes quotes.csv.gz
+  volsweep inspect var.csv --values forecasts --sign loss`,
 		Args: func(command *cobra.Command, args []string) error {
 			if len(args) > 1 {
 				return fmt.Errorf("got %d files; to join them, give one glob in quotes, as in 'prices/*.csv'", len(args))
@@ -45,9 +46,12 @@ flags are the keys of a spec's data entry.`,
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		options.Path = args[0]
 		read, out := readSeries, bufio.NewWriter(os.Stdout)
-		if *asTrades || options.Quotes != "" {
+		switch {
+		case options.ForecastOption() != "":
+			read = readForecasts
+		case *asTrades || options.Quotes != "":
 			read = readTrades
-		} else if options.Symbols != nil {
+		case options.Symbols != nil:
 			read = readSymbols
 		}
 		var rows *bufio.Writer
@@ -79,7 +83,10 @@ func dataFlags(command *cobra.Command) *marketdata.Options {
 			continue
 		}
 		name, flag := strings.ReplaceAll(field.Key, "_", "-"), &fieldFlag{field: field, options: options}
-		command.Flags().Var(flag, name, strings.ToLower(field.Doc[:1])+strings.TrimSuffix(field.Doc[1:], "."))
+		added := command.Flags().VarPF(flag, name, "", strings.ToLower(field.Doc[:1])+strings.TrimSuffix(field.Doc[1:], "."))
+		if field.Type == param.Bool {
+			added.NoOptDefVal = "true"
+		}
 		if name != field.Key {
 			command.Flags().VarPF(flag, field.Key, "", "").Hidden = true
 		}
@@ -147,15 +154,39 @@ func readSymbols(ctx context.Context, o marketdata.Options, rows *bufio.Writer) 
 		if rows == nil {
 			return nil
 		}
-		name := symbol.Name
-		if strings.ContainsAny(name, "\",\r\n") {
-			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-		}
 		fmt.Fprint(rows, header)
 		header = ""
-		writeSeries(rows, name+",", symbol.Series)
+		writeSeries(rows, quoted(symbol.Name)+",", symbol.Series)
 		return nil
 	})
+}
+
+// quoted returns a name as a cell of CSV.
+func quoted(name string) string {
+	if strings.ContainsAny(name, "\",\r\n") {
+		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return name
+}
+
+// readForecasts is readSeries for forecasts.
+func readForecasts(ctx context.Context, o marketdata.Options, rows *bufio.Writer) (account, error) {
+	file, err := marketdata.ReadForecasts(ctx, o)
+	if err != nil || rows == nil {
+		return file.Summary, err
+	}
+	fmt.Fprintln(rows, "symbol,time,t,level,var,es,log_score,realized")
+	for _, series := range file.Series {
+		for _, f := range series.Rows {
+			number := ""
+			if f.T > 0 {
+				number = strconv.Itoa(f.T)
+			}
+			fmt.Fprintf(rows, "%s,%s,%s,%s,%s,%s,%s,%s\n", quoted(series.Symbol), f.Time, number,
+				exactly(f.Level), exactly(f.VaR), exactly(f.ES), exactly(f.LogScore), exactly(f.Realized))
+		}
+	}
+	return file.Summary, nil
 }
 
 // readTrades is readSeries for trades.

@@ -21,13 +21,9 @@ func (r *rowReader) numbers(ctx context.Context, line int, cells [][]byte, rec *
 			*targets[i] = nan
 			continue
 		}
-		x, mark, err := number.Parse(cell(cells, c.index), r.mark)
-		r.mark = mark
+		x, err := r.numberIn(ctx, line, c, cells)
 		if err != nil {
-			x, err = r.mend(ctx, line, c, cells, err)
-			if err != nil {
-				return err
-			}
+			return err
 		}
 		*targets[i] = x
 	}
@@ -35,6 +31,19 @@ func (r *rowReader) numbers(ctx context.Context, line int, cells [][]byte, rec *
 		rec.value = midpoint(rec.bid, rec.ask)
 	}
 	return nil
+}
+
+// numberIn reads a cell. A missing one, or one of no column, is NaN.
+func (r *rowReader) numberIn(ctx context.Context, line int, c *column, cells [][]byte) (float64, error) {
+	if c == nil {
+		return nan, nil
+	}
+	x, mark, err := number.Parse(cell(cells, c.index), r.mark)
+	r.mark = mark
+	if err != nil {
+		return r.mend(ctx, line, c, cells, err)
+	}
+	return x, nil
 }
 
 func (p *plan) numberColumns() [5]*column {

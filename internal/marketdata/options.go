@@ -9,6 +9,9 @@
 // With the option symbols, one pass over each table (gather.go) deals its rows
 // (long.go) or its columns (wide.go) out to a tape for each symbol. The tapes
 // then go through the sorter and series.go one at a time (replay.go).
+//
+// A user's own forecasts share the layout and the reading of times and numbers,
+// and have columns (forecastcolumns.go) and checks (forecastseries.go) of their own.
 package marketdata
 
 import (
@@ -28,8 +31,8 @@ import (
 type Options struct {
 	Path         string   `key:"path" doc:"File to read. A glob joins files."`
 	Column       string   `key:"column" doc:"Name of the column of values, or its number from 1. Found by its name when absent."`
-	Values       string   `key:"values" enum:"prices,returns,levels" doc:"What the column holds: prices (when absent), returns, which are taken as they are, or levels, such as volumes and durations."`
-	Multiply     float64  `key:"multiply" doc:"Factor applied to the returns, such as 100 for percent."`
+	Values       string   `key:"values" enum:"prices,returns,levels,forecasts" doc:"What the column holds: prices (when absent), returns, which are taken as they are, or levels, such as volumes and durations. A file that a stage takes as forecasts holds those."`
+	Multiply     float64  `key:"multiply" doc:"Factor applied to the returns, such as 100 for percent, or to forecasts of them."`
 	From         string   `key:"from" doc:"First year, month, date or time to keep, such as 1950-01-01."`
 	To           string   `key:"to" doc:"Last year, month, date or time to keep, itself included."`
 	Timezone     string   `key:"timezone" doc:"The market's time zone, such as America/New_York. Epochs and times with an offset are converted to it; other times are taken to be in it."`
@@ -46,6 +49,33 @@ type Options struct {
 	Header       string   `key:"header" doc:"Names for all the columns, separated by commas, such as time,price,size,side. They replace the file's own."`
 	Encoding     string   `key:"encoding" doc:"Code page of a text file that is not Unicode, such as windows-1250."`
 	Quotes       string   `key:"quotes" doc:"File or glob of bids and asks that go with the trades."`
+
+	Sign       string        `key:"sign" enum:"return,loss" doc:"Whether forecasts are quantiles of the return (when absent), or the losses of a long position as positive numbers."`
+	Dated      market.Dating `key:"dated" enum:"target,origin" doc:"Whether a forecast has the date of the return that it is for (when absent), or of the last return that it had seen."`
+	Level      float64       `key:"level" min:"1e-6" max:"0.999999" doc:"Level of forecasts whose file does not give it, such as 0.01."`
+	Confidence bool          `key:"confidence" doc:"The levels of forecasts are confidence levels, so that 0.99 means the 1% quantile."`
+}
+
+// ForecastValues is the option values for a file of forecasts.
+const ForecastValues = "forecasts"
+
+const lossSign = "loss"
+
+// ForecastOption returns the key of an option that is given and that only forecasts have, or "".
+func (o Options) ForecastOption() string {
+	switch {
+	case o.Values == ForecastValues:
+		return "values"
+	case o.Sign != "":
+		return "sign"
+	case o.Dated != "":
+		return "dated"
+	case o.Level != 0:
+		return "level"
+	case o.Confidence:
+		return "confidence"
+	}
+	return ""
 }
 
 // OptionError is an error that lies in one option.
@@ -113,10 +143,10 @@ func (o Options) parse() (settings, error) {
 func (s *settings) parseValues() error {
 	s.meaning.Type = market.Values(s.Values)
 	switch s.meaning.Type {
-	case market.Prices, market.Returns, market.Levels:
+	case market.Prices, market.Returns, market.Levels, ForecastValues:
 		return nil
 	}
-	return fmt.Errorf("%q is not prices, returns or levels", s.Values)
+	return fmt.Errorf("%q is not prices, returns, levels or forecasts", s.Values)
 }
 
 func (s *settings) parseMultiply() error {

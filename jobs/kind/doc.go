@@ -34,6 +34,7 @@
 //	enum     the allowed words, separated by commas
 //	only     when the parameter is used: "model=garch|gjr", with "," for and
 //	         and ";" for or. Elsewhere it is zero, and giving it is an error.
+//	file     "forecasts", on a [Source] that names a user's file instead of a table
 //	of       its subject, if it helps to say which model a cell is. Through `each`
 //	         its value reaches a later parameter with the same key and subject.
 //	         The subject "training" says where the test of a Backtest begins.

@@ -2,9 +2,12 @@ package kind
 
 import (
 	"encoding/json"
+	"errors"
+	"math"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
 // Source is rows that a cell can read: its data, or an earlier stage's table.
@@ -65,6 +68,23 @@ func (s Source) MarshalJSON() ([]byte, error) { return json.Marshal(s.rows) }
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (s *Source) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &s.rows) }
+
+// Forecasts reads a parameter that has the tag file:"forecasts". In Plan its
+// String is the name of the file.
+func (s Source) Forecasts(c Reader) (market.Forecasts, error) {
+	if !s.rows.File || !s.Has("var") {
+		return market.Forecasts{}, errors.New(`the source is not a file of forecasts; give its parameter the tag file:"forecasts"`)
+	}
+	all := market.Forecasts{Dated: s.rows.Dated, Multiply: s.rows.Data.Multiply}
+	shift := math.Log(all.Multiply) // a density thins as its returns are stretched
+	err := Scan(c, s, func(f market.Forecast) error {
+		f.VaR, f.ES, f.Realized = all.Multiply*f.VaR, all.Multiply*f.ES, all.Multiply*f.Realized
+		f.LogScore -= shift
+		all.Rows = append(all.Rows, f)
+		return nil
+	})
+	return all, err
+}
 
 // Reader is a [Planner], a [Job] or their [Inputs].
 type Reader interface{ inputs() *work.Inputs }

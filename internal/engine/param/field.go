@@ -26,6 +26,7 @@ const (
 	Text     Type = "text"
 	Duration Type = "duration"
 	Table    Type = "table"
+	File     Type = "data entry or path"
 )
 
 // Reference makes the value of a parameter that names an earlier stage's table.
@@ -49,7 +50,7 @@ type Field struct {
 	index    []int
 	goType   reflect.Type
 	fallback reflect.Value
-	refer    Reference // set for a Table
+	refer    Reference // set for a Table or a File
 }
 
 // Topic is what parameters of different kinds have in common if they mean the same.
@@ -57,6 +58,9 @@ type Topic struct{ Of, Key string }
 
 // Topic returns the parameter's subject and key.
 func (f *Field) Topic() Topic { return Topic{Of: f.Of, Key: f.Key} }
+
+// NamesRows reports whether the parameter is a Table or a File, which `each` never sets.
+func (f *Field) NamesRows() bool { return f.refer != nil }
 
 // Optional reports whether the parameter may be left without any value.
 func (f *Field) Optional() bool { return f.goType.Kind() == reflect.Pointer && f.Default == "" }
@@ -191,6 +195,12 @@ func describe(key string, member reflect.StructField, refer Reference) (*Field, 
 	f.Type = typeOf(f.itemType())
 	if refer != nil && reflect.TypeOf(refer("")) == f.itemType() {
 		f.Type, f.refer = Table, refer
+		if tag.Get("file") != "" {
+			f.Type = File
+		}
+	}
+	if file := tag.Get("file"); file != "" && (file != "forecasts" || f.Type != File || f.List) {
+		return nil, errors.New(`the tag file must be "forecasts", on one Source`)
 	}
 	if f.Type == "" {
 		return nil, fmt.Errorf("a parameter cannot be a %v", member.Type)

@@ -88,7 +88,7 @@ func (f *Field) item(text string) (reflect.Value, error) {
 }
 
 func (f *Field) decode(text string, pointer reflect.Value) error {
-	if f.Type == Table {
+	if f.NamesRows() {
 		pointer.Elem().Set(reflect.ValueOf(f.refer(text)))
 		return nil
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
-	"github.com/volsweep/volsweep/internal/engine/param"
 )
 
 // A label is a grid value that leads a cell's rows, such as memory=21. A stage
@@ -20,7 +19,7 @@ import (
 func (st *Stage) KeepsFromEach(name string) bool {
 	field := st.Kind.Params.Find(name)
 	switch {
-	case st.Gives(name), field != nil && (field.Type == param.Table || st.mistakes(field)):
+	case st.Gives(name), field != nil && (field.NamesRows() || st.mistakes(field)):
 		return false // the row does not set it
 	case name == dataField.Key:
 		// The label names a file, which is wrong if this stage names its own.

@@ -27,12 +27,17 @@ type Entry struct {
 	node    *yaml.Node
 	values  []param.Value
 	options marketdata.Options
+	inline  bool // a parameter gave its path, which is its Name
 }
 
 func (s *Spec) parseEntry(key, node *yaml.Node) error {
 	if err := s.checkName(key, "a data entry"); err != nil {
 		return err
 	}
+	return s.addEntry(key, node)
+}
+
+func (s *Spec) addEntry(key, node *yaml.Node) error {
 	node = longForm(node)
 	if err := s.mapping(node, "data entry "+key.Value, DataFields.Keys()...); err != nil {
 		return err
@@ -51,6 +56,54 @@ func (s *Spec) parseEntry(key, node *yaml.Node) error {
 	}
 	s.Data = append(s.Data, entry)
 	return entry.Locate(entry.options.Validate())
+}
+
+// useForecasts resolves a parameter that names a file of forecasts, by its entry or by its path.
+func (s *Spec) useForecasts(name *yaml.Node) error {
+	i := slices.Index(s.entryNames(), name.Value)
+	if i < 0 && namePattern.MatchString(name.Value) {
+		return s.unknownEntry(name.Value, name.Line)
+	}
+	if i < 0 {
+		i = len(s.Data)
+		if err := s.addEntry(name, name); err != nil {
+			return err
+		}
+		s.Data[i].inline = true
+	}
+	s.Data[i].need(work.Forecasts)
+	return nil
+}
+
+func (s *Spec) entryNames() (names []string) {
+	for _, entry := range s.Data {
+		names = append(names, entry.Name)
+	}
+	return names
+}
+
+func (s *Spec) unknownEntry(name string, line int) error {
+	return s.errorAt(line, "%s (a file is declared at the top, as data: {prices: {path: FILE}})", param.Unknown("data entry", name, s.entryNames()))
+}
+
+func (e *Entry) need(reading work.Need) {
+	if !slices.Contains(e.Needs, reading) {
+		e.Needs = append(e.Needs, reading)
+	}
+}
+
+// checkUse refuses an entry that no stage reads, or whose options do not suit its readers.
+func (e *Entry) checkUse() error {
+	forecasts, option := slices.Contains(e.Needs, work.Forecasts), e.options.ForecastOption()
+	switch {
+	case len(e.Needs) == 0:
+		return e.spec.errorAt(e.node.Line, "no stage uses the data entry %s; give a stage `data: %[1]s`, or remove the entry", e.Name)
+	case forecasts && len(e.Needs) > 1:
+		return e.spec.errorAt(e.node.Line, "%s is both a stage's data and forecasts; give each an entry of its own, with the same path", e.Name)
+	case !forecasts && option != "":
+		return e.spec.errorAt(child(e.node, option).Line, "%s is for a file of forecasts, and %s is a stage's data; move it to their entry", option, e.Name)
+	}
+	return nil
 }
 
 // longForm turns an entry that is a bare path into a mapping.
@@ -130,22 +183,16 @@ func (s *Spec) dataRef(k *work.Kind, name string, line int) (Ref, error) {
 		}
 		return ref, s.checkTable(k, ref, line)
 	}
-	var names []string
-	for _, entry := range s.Data {
-		names = append(names, entry.Name)
-	}
-	i := slices.Index(names, name)
+	i := slices.Index(s.entryNames(), name)
 	if i < 0 {
-		return Ref{}, s.errorAt(line, "%s (a file is declared at the top, as data: {prices: {path: FILE}})", param.Unknown("data entry", name, names))
+		return Ref{}, s.unknownEntry(name, line)
 	}
 	entry := s.Data[i]
 	reading := entry.Reading(k.Data)
 	if reading != k.Data && (reading != work.Prices || k.Data != work.Returns) {
 		return Ref{}, s.errorAt(line, "%s needs %s, and %s has `values: %s`", k.Name, k.Data, name, reading)
 	}
-	if !slices.Contains(entry.Needs, reading) {
-		entry.Needs = append(entry.Needs, reading)
-	}
+	entry.need(reading)
 	return Ref{Entry: entry}, nil
 }
 

@@ -21,7 +21,7 @@ func (st *Stage) Bound() []string {
 	var keys []string
 	for _, field := range st.Kind.Params {
 		inRows := st.Each.Table.Schema.Index(field.Key) >= 0 || st.TakesLabel(field) || st.Each.Stage.handsOn[field.Topic()]
-		if inRows && !st.Gives(field.Key) && field.Type != param.Table {
+		if inRows && !st.Gives(field.Key) && !field.NamesRows() {
 			keys = append(keys, field.Key)
 		}
 	}

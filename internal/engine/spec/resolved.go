@@ -44,7 +44,9 @@ func objectOf(values []param.Value) object {
 func (s *Spec) MarshalJSON() ([]byte, error) {
 	data, stages := object{}, object{}
 	for _, entry := range s.Data {
-		data = append(data, member{key: entry.Name, value: objectOf(entry.values)})
+		if !entry.inline {
+			data = append(data, member{key: entry.Name, value: objectOf(entry.values)})
+		}
 	}
 	for _, stage := range s.Stages {
 		stages = append(stages, member{key: stage.Name, value: stage.resolved()})

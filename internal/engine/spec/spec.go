@@ -74,8 +74,8 @@ func Parse(source File, catalog work.Catalog) (*Spec, error) {
 		return nil, s.errorAt(root.Line, "the spec has no stages; `volsweep kinds` lists what a stage can do")
 	}
 	for _, entry := range s.Data {
-		if len(entry.Needs) == 0 {
-			return nil, s.errorAt(entry.node.Line, "no stage uses the data entry %s; give a stage `data: %[1]s`, or remove the entry", entry.Name)
+		if err := entry.checkUse(); err != nil {
+			return nil, err
 		}
 	}
 	return s, nil

@@ -106,6 +106,8 @@ func (st *Stage) value(field *param.Field, node *yaml.Node) (param.Value, error)
 	case err != nil:
 	case field.Type == param.Table:
 		err = st.addTables(value, node.Line)
+	case field.Type == param.File:
+		err = st.spec.useForecasts(node)
 	case field == dataField:
 		var ref Ref
 		ref, err = st.spec.dataRef(st.Kind, node.Value, node.Line)

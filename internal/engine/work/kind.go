@@ -34,6 +34,8 @@ const (
 	Prices  Need = "prices"
 	Levels  Need = "levels"
 	Trades  Need = "trades"
+	// Forecasts is how a parameter reads a file; no kind has it as its data.
+	Forecasts Need = "forecasts"
 )
 
 // Kind is a kind of stage, as the engine sees it.

@@ -7,6 +7,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/table"
+	"github.com/volsweep/volsweep/jobs/kind/market"
 	"github.com/volsweep/volsweep/storage"
 )
 
@@ -16,11 +17,12 @@ type Source struct {
 	Name    string `json:"-"` // as the spec has it; a renamed stage keeps its jobs
 	Table   string
 	Columns []string
-	Shares  []Share      `json:"Parts"`
-	File    bool         `json:",omitempty"` // a data entry
-	Data    *AsData      `json:",omitempty"`
-	History *table.Label `json:",omitempty"` // keeps the rows that have this value
-	Part    *Part        `json:"-"`          // in a job that reads only that; its description carries it
+	Shares  []Share       `json:"Parts"`
+	File    bool          `json:",omitempty"` // a data entry
+	Data    *AsData       `json:",omitempty"`
+	History *table.Label  `json:",omitempty"` // keeps the rows that have this value
+	Dated   market.Dating `json:",omitempty"` // of a file of forecasts
+	Part    *Part         `json:"-"`          // in a job that reads only that; its description carries it
 }
 
 // Share is the results that hold one cell's rows.
