@@ -1,11 +1,7 @@
 package marketdata
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,31 +33,16 @@ var (
 	realizedNames  = strings.Fields("realized realised actual")
 	// These name a value-at-risk only beside a level: rugarch's alpha(1%), R's X0.01, and a bare 0.01.
 	bareNames = []string{"alpha", "x", ""}
-
-	levelInName = regexp.MustCompile(`^(\D*?)(\.?\d+(?:[.,_]\d+)?(?:e-\d+)?) ?(%|pct|percent)?(\D*)$`)
 )
-
-// splitLevel takes the level out of a name such as VaR_97.5%.
-func splitLevel(name string) (key, level string) {
-	parts := levelInName.FindStringSubmatch(words.Fold(name))
-	if parts == nil {
-		return words.Key(name), ""
-	}
-	level = strings.TrimPrefix(parts[2], ".") // R writes a point for any sign, as in VaR.99
-	if parts[3] != "" {
-		level += "%"
-	}
-	return words.Key(parts[1] + parts[4]), level
-}
 
 func planForecasts(l *layout, s *settings) (*forecastPlan, error) {
 	l.adoptLevels()
-	if l.header == nil && s.Header == "" {
-		return nil, fmt.Errorf("%s has no header; name its columns with the header option, as in header: date,var_0.01", l.Name)
-	}
 	p := &forecastPlan{plan: &plan{layout: l}}
 	if err := p.findWhen(s); err != nil {
 		return nil, err
+	}
+	if l.header == nil && s.Header == "" && s.Level == 0 {
+		return nil, fmt.Errorf("%s has no header; name its columns with the header option, as in header: date,var_0.01", l.Name)
 	}
 	if err := p.findSymbol(s); err != nil {
 		return nil, err
@@ -79,12 +60,13 @@ func planForecasts(l *layout, s *settings) (*forecastPlan, error) {
 
 // adoptLevels finds a header that was not known as one because it is all numbers, as in ",0.01,0.05".
 func (l *layout) adoptLevels() {
-	if l.header != nil || len(l.above) == 0 {
+	// Days without a forecast may stand between it and the body.
+	above := slices.DeleteFunc(slices.Clone(l.above), func(r sampleRow) bool { return r.content(0) == holdsDate })
+	if l.header != nil || len(above) == 0 {
 		return
 	}
-	last := l.above[len(l.above)-1]
-	if len(last.cells) > 1 && !beginsAsNumber(last.cells[0]) {
-		l.header, l.heads, l.above = last.cells, [][][]byte{last.cells}, l.above[:len(l.above)-1]
+	if last := above[len(above)-1]; len(last.cells) > 1 && !beginsAsNumber(last.cells[0]) {
+		l.header, l.heads, l.above = last.cells, [][][]byte{last.cells}, above[:len(above)-1]
 		l.name(last.cells)
 	}
 }
@@ -159,7 +141,7 @@ func (p *forecastPlan) findRisks(s *settings) error {
 	}
 	for _, c := range p.columns {
 		key, level := splitLevel(c.name)
-		bare := level != "" && slices.Contains(bareNames, key)
+		bare := level != "" && level != "0" && slices.Contains(bareNames, key)
 		if !p.isTime(c) && (bare || slices.Contains(riskNames, key)) {
 			p.tails = append(p.tails, tailColumns{risk: c, level: level})
 		}
@@ -173,6 +155,9 @@ func (p *forecastPlan) findRisks(s *settings) error {
 		for _, c := range p.numeric() {
 			p.tails = append(p.tails, tailColumns{risk: c, symbol: c.name})
 		}
+	}
+	if numeric := p.numeric(); p.tails == nil && len(numeric) == 1 {
+		p.tails = []tailColumns{{risk: numeric[0]}}
 	}
 	return nil
 }
@@ -196,59 +181,6 @@ func (p *forecastPlan) pairShortfalls() (spare []*column) {
 		}
 	}
 	return spare
-}
-
-var (
-	errNoLevel = errors.New("is not a level; write it as 0.01 or 1%")
-	pointless  = regexp.MustCompile(`^9\d[1-9]$`) // 975 for 97.5
-	padded     = regexp.MustCompile(`^0\d\d+$`)   // 001 may be 0.01 or 0.001
-)
-
-// parseLevel reads 0.01, 1%, 1, 01 and 0_01 alike.
-func parseLevel(text string) (float64, error) {
-	digits, percent := strings.CutSuffix(strings.NewReplacer(",", ".", "_", ".", " ", "", "\u00a0", "").Replace(text), "%")
-	x, err := strconv.ParseFloat(digits, 64)
-	switch {
-	case pointless.MatchString(digits):
-		x /= 1000
-	case percent || x >= 1:
-		x /= 100
-	}
-	x = roundLevel(x)
-	if err != nil || padded.MatchString(digits) || !(x > 0 && x < 1) {
-		return 0, errNoLevel
-	}
-	return x, nil
-}
-
-// roundLevel removes what arithmetic such as 1 − 0.99, or single precision, leaves in a level.
-func roundLevel(x float64) float64 { return math.Round(x*1e7) / 1e7 }
-
-// levelReader reads the levels of a file, which must agree on whether 0.5 is a fraction or a percentage.
-type levelReader struct {
-	known             map[string]float64
-	fraction, percent string // an example of each that has no percent sign
-}
-
-func (r *levelReader) read(text string) (float64, error) {
-	if level, ok := r.known[text]; ok {
-		return level, nil
-	}
-	level, err := parseLevel(text)
-	if err != nil {
-		return 0, err
-	}
-	bare, err := strconv.ParseFloat(strings.NewReplacer(",", ".", "_", ".").Replace(text), 64)
-	if err == nil && bare < 1 {
-		r.fraction = cmp.Or(r.fraction, text)
-	} else if err == nil {
-		r.percent = cmp.Or(r.percent, text)
-	}
-	if r.fraction != "" && r.percent != "" {
-		return 0, fmt.Errorf("leaves the levels in doubt, since %s looks like a fraction and %s like a percentage; write them all as fractions", r.fraction, r.percent)
-	}
-	r.known[text] = level
-	return level, nil
 }
 
 // used lists the columns of the forecasts for a summary.

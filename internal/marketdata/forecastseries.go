@@ -42,6 +42,11 @@ func (r *forecastReader) file() (ForecastFile, error) {
 		return ForecastFile{}, fmt.Errorf("from, to and hours leave no forecast of %s; widen them", r.first.Name)
 	}
 	r.describe(file.Series)
+	var guessed []string
+	if r.first.format.GuessedPage {
+		guessed = symbols
+	}
+	r.summary.noteSpellings(symbols, guessed)
 	file.Summary = r.summary
 	return file, nil
 }
@@ -185,12 +190,12 @@ func (r *forecastReader) checkSigns(records []forecastRecord) error {
 		at := r.at(&rec.record)
 		switch {
 		case r.Sign == lossSign:
-			return optionErrorf("sign", "%s: the value-at-risk is %v, and mostly negative, so it is not a loss; remove sign: loss", at, -rec.VaR)
+			return optionErrorf("sign", "%s: the value-at-risk is %.4g, and mostly negative, so it is not a loss; remove sign: loss", at, -rec.VaR)
 		case rec.Level > 0.5:
-			return fmt.Errorf("%s: the value-at-risk at level %v is %v, and mostly negative; a level is the probability of a return below it, "+
+			return fmt.Errorf("%s: the value-at-risk at level %v is %.4g, and mostly negative; a level is the probability of a return below it, "+
 				"so if %[2]v means %[4]v, set confidence: true in the file's data entry", at, rec.Level, rec.VaR, roundLevel(1-rec.Level))
 		}
-		return fmt.Errorf("%s: the value-at-risk at level %v is %v, and mostly positive, but a quantile in the lower tail is negative; "+
+		return fmt.Errorf("%s: the value-at-risk at level %v is %.4g, and mostly positive, but a quantile in the lower tail is negative; "+
 			"if it is a loss, set sign: loss in the file's data entry", at, rec.Level, rec.VaR)
 	}
 	return nil
@@ -214,7 +219,7 @@ func (r *forecastReader) checkShortfalls(records []forecastRecord) error {
 		if risk*shortfall < 0 {
 			remedy = "give both the same sign"
 		}
-		return fmt.Errorf("%s: the expected shortfall %v lies inside the value-at-risk %v; %s", r.at(&rec.record), shortfall, risk, remedy)
+		return fmt.Errorf("%s: the expected shortfall %.7g lies inside the value-at-risk %.7g; %s", r.at(&rec.record), shortfall, risk, remedy)
 	}
 	return nil
 }

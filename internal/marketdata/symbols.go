@@ -107,28 +107,34 @@ func (g *gathering) choose() ([]*member, error) {
 	return nil, &OptionError{Key: "symbols", Err: chosen[0].err}
 }
 
-// noteNames warns of names that may be spoilt. They are not mended: BCPC and BCpC are two securities.
 func (g *gathering) noteNames(chosen []*member) {
-	var twins, garbled []string
-	first := map[string]string{}
+	var names, guessed []string
 	for _, m := range chosen {
 		if m.sheet == nil {
 			continue
 		}
-		key := words.Key(m.name)
+		names = append(names, m.name)
+		if !m.byStem && m.sheet.rows != nil && m.sheet.rows.format.GuessedPage {
+			guessed = append(guessed, m.name)
+		}
+	}
+	g.notes.noteSpellings(names, guessed)
+}
+
+// noteSpellings warns of names that may be spoilt, given those that were read in a
+// guessed code page. They are not mended: BCPC and BCpC are two securities.
+func (s *Summary) noteSpellings(names, guessed []string) {
+	first := map[string]string{}
+	for _, name := range names {
+		key := words.Key(name)
 		if first[key] != "" {
-			twins = append(twins, first[key], m.name)
+			s.note("names that differ only in case or punctuation were kept apart, such as %s and %s", words.Quote(first[key]), words.Quote(name))
+			break
 		}
-		first[key] = m.name
-		if !m.byStem && m.sheet.rows != nil && m.sheet.rows.format.GuessedPage && utf8.RuneCountInString(m.name) < len(m.name) {
-			garbled = append(garbled, m.name)
-		}
+		first[key] = name
 	}
-	if twins != nil {
-		g.notes.note("names that differ only in case or punctuation were kept apart, such as %s and %s", words.Quote(twins[0]), words.Quote(twins[1]))
-	}
-	if garbled != nil {
-		g.notes.note("the code page was guessed; if a name such as %s is garbled, set encoding", words.Quote(garbled[0]))
+	if i := slices.IndexFunc(guessed, func(name string) bool { return utf8.RuneCountInString(name) < len(name) }); i >= 0 {
+		s.note("the code page was guessed; if a name such as %s is garbled, set encoding", words.Quote(guessed[i]))
 	}
 }
 

@@ -23,7 +23,8 @@ func (p riskLevels) check() error {
 }
 
 type riskParams struct {
-	Model modelName `key:"model" of:"volatility" default:"garch" doc:"The model that forecasts."`
+	Model     backtestModel `key:"model" of:"volatility" default:"garch" doc:"The model that forecasts, or external for forecasts of your own."`
+	Forecasts *kind.Source  `json:",omitempty" key:"forecasts" file:"forecasts" doc:"Your own forecasts. Unless levels is given, all the file's are tested; train, refit and years are then about the rival."`
 	riskLevels
 	Horizon    int  `key:"horizon" default:"1" min:"1" max:"10000" doc:"Forecast the return this many steps ahead."`
 	Cumulative bool `key:"cumulative" doc:"Forecast the sum of the returns up to the horizon instead, as in a 10-day VaR."`
@@ -49,7 +50,7 @@ func backtestKind() *kind.Kind {
 			"target_se aims at the mean var_se of the level where that is largest.",
 		Backtest: true,
 		Tables:   kind.Tables{riskScores, riskCoverage, riskTails, riskFits, riskTerms, riskForecasts},
-		Steps:    kind.Steps{fitStep, forecastStep, rivalStep},
+		Steps:    kind.Steps{fitStep, forecastStep, rivalStep, externalStep},
 		Figures:  riskFigures, Rankings: riskRankings,
 		Check: riskParams.check, Plan: planRisk, Finish: finishRisk,
 	})
@@ -57,6 +58,8 @@ func backtestKind() *kind.Kind {
 
 func (p riskParams) check() error {
 	switch {
+	case p.Model == external && p.Forecasts == nil:
+		return kind.Invalid("forecasts", "is required with model: external; give a data entry, or the path of a file")
 	case p.Train != nil && p.yearly():
 		return kind.Invalid("train", "counts returns, while years and train_years refit it yearly; give one or the other")
 	case p.Refit != nil && p.yearly():
@@ -64,7 +67,7 @@ func (p riskParams) check() error {
 	case p.expanding() && p.Refit == nil && !p.yearly():
 		return kind.Invalid("window", "has no effect on a single fit; give refit or train_years too, or remove it")
 	}
-	return cmp.Or(p.modelOptions.check(p.Model), p.riskLevels.check(), p.split().check())
+	return cmp.Or(p.modelOptions.check(modelName(p.Model)), p.riskLevels.check(), p.split().check())
 }
 
 func (p riskParams) expanding() bool { return p.Window == "expanding" }
@@ -82,7 +85,7 @@ func (p riskParams) model() modelChoice {
 	if !p.Cumulative && p.Model == "fuzzy" {
 		p.Lead = p.Horizon
 	}
-	return modelChoice{Name: p.Model, Options: p.modelOptions}
+	return modelChoice{Name: modelName(p.Model), Options: p.modelOptions}
 }
 
 func (p riskParams) rival() modelChoice {
@@ -132,6 +135,9 @@ func planRisk(c *kind.Planner, p riskParams) error {
 	returns, err := c.Returns()
 	if err != nil {
 		return err
+	}
+	if p.Model == external {
+		return planExternal(c, p, returns)
 	}
 	schedule, err := p.schedule(returns)
 	if err != nil {

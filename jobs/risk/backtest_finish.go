@@ -32,6 +32,9 @@ func logOf(j *judgement) risk.Comparison { return j.log }
 func quantileOf(j *judgement) risk.Comparison { return j.quantile }
 
 func finishRisk(c *kind.Job, p riskParams) error {
+	if p.Model == external {
+		return finishExternal(c, p)
+	}
 	model, err := joinOutcomes(c, forecastStep)
 	rival := model
 	if err == nil && p.rival() != p.model() {
@@ -44,9 +47,7 @@ func finishRisk(c *kind.Job, p riskParams) error {
 		model: model.Forecasts, rival: rival.Forecasts, fits: model.Fits,
 		trial: risk.Trial{Levels: p.Levels, Overlap: (p.Horizon-1)/p.Every + 1, Seed: c.Seed()},
 	}
-	own, others := contest.judge(), contest.replicas()
-	contest.emit(c, own, others)
-	others.warn(c, own, p.Levels, p.steadier())
+	p.report(c, contest)
 	p.warnOfFits(c, model.Fits)
 	p.remark(c, contest)
 	returns, err := c.Returns()
@@ -55,6 +56,16 @@ func finishRisk(c *kind.Job, p riskParams) error {
 	}
 	warnOfHalt(c, returns, model.Fits[0].Test-model.Fits[0].Length)
 	return nil
+}
+
+// report judges a contest, writes its tables, and warns of the verdicts that are in doubt.
+func (p riskParams) report(c *kind.Job, contest riskContest) {
+	own, others := contest.judge(), contest.replicas()
+	contest.emit(c, own, others)
+	others.warn(c, own, contest.trial.Levels, p.steadier())
+	if contest.trial.Overlap > 1 {
+		c.Warn("the forecasts overlap, so hits cluster and p_uc, p_ind, p_cc and zone reject too often; rely on p_dq, or set every: %d", p.Horizon)
+	}
 }
 
 func joinOutcomes(c *kind.Job, step kind.Step[forecastArgs, outcome]) (outcome, error) {
@@ -164,9 +175,6 @@ func (p riskParams) warnOfFits(c *kind.Job, fits []fitSummary) {
 func (p riskParams) remark(c *kind.Job, contest riskContest) {
 	if p.Refit != nil && *p.split().Train < 1 {
 		c.Note("train is a share, so new data changes every window; give a number of returns, and a later run reuses this one")
-	}
-	if contest.trial.Overlap > 1 {
-		c.Warn("the forecasts overlap, so hits cluster and p_uc, p_ind, p_cc and zone reject too often; rely on p_dq, or set every: %d", p.Horizon)
 	}
 	if p.model().hasDensity() {
 		warnOfLostScores(c, "the model", contest.model)

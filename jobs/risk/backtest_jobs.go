@@ -103,14 +103,7 @@ func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	for _, f := range forecasts {
-		scoreSE := f.LogScoreSE()
-		for i, tail := range f.Tails {
-			riskForecasts.Emit(c, riskForecastRow{
-				tailRow: newTailRow(returns, a.Question, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE, LogScoreSE: scoreSE,
-			})
-		}
-	}
+	emitForecasts(c, returns, a.Question, forecasts)
 	out := outcome{Forecasts: forecasts, Fits: make([]fitSummary, 0, a.DescribeTo-a.DescribeFrom)}
 	for k := a.DescribeFrom; k < a.DescribeTo; k++ {
 		fit, w := fits[k], a.Fits.window(k)
@@ -129,6 +122,17 @@ func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
 		}
 	}
 	return out, nil
+}
+
+func emitForecasts(c *kind.Job, returns stretch, q risk.Question, forecasts []risk.Forecast) {
+	for _, f := range forecasts {
+		scoreSE := f.LogScoreSE()
+		for i, tail := range f.Tails {
+			riskForecasts.Emit(c, riskForecastRow{
+				tailRow: newTailRow(returns, q, f, i), LogScore: f.LogScore, VaRSE: tail.VaRSE, ESSE: tail.ESSE, LogScoreSE: scoreSE,
+			})
+		}
+	}
 }
 
 // backtestPlan cuts a backtest into jobs.

@@ -72,7 +72,7 @@ func (f Fit) Forecasts(ctx context.Context, y Returns, origins []int, q Question
 		if err != nil {
 			return nil, err
 		}
-		realized := q.target(y.Values, origin-y.First)
+		realized := q.Target(y.Values, origin-y.First)
 		score, err := model.logScore(ctx, q, realized)
 		if err != nil {
 			return nil, err
@@ -82,7 +82,8 @@ func (f Fit) Forecasts(ctx context.Context, y Returns, origins []int, q Question
 	return forecasts, nil
 }
 
-func (q Question) target(y []float64, origin int) float64 {
+// Target returns what the question asks about at an origin in y.
+func (q Question) Target(y []float64, origin int) float64 {
 	if q.Cumulative {
 		return stats.Sum(y[origin+1:][:q.Horizon])
 	}
