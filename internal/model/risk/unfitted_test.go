@@ -8,6 +8,7 @@ import (
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
@@ -82,6 +83,9 @@ func TestEWMAIsRiskMetrics(t *testing.T) {
 		h = 0.94*h + 0.06*v*v
 	}
 	fit := mustFit(t, EWMA{Decay: 0.94}, y[:100])
+	if fit.Status != solve.OK {
+		t.Errorf("status %s", fit.Status)
+	}
 	f := mustForecast(t, fit.Fitted, y, 118, 1, Question{Levels: []float64{0.01}, Horizon: 1}, 1)[0]
 	testenv.Close(t, "VaR", f.Tails[0].VaR, -2.3263478740408408*math.Sqrt(h), 1e-12)
 

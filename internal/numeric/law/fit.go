@@ -23,7 +23,7 @@ type Estimate struct {
 
 // Fit maximises the likelihood of the errors z. The only error is the context's.
 func (f Family) Fit(ctx context.Context, z []float64) (Estimate, error) {
-	var box solve.Smooth
+	box := solve.Smooth{Iterations: 200} // even a family without shapes takes one, to end as ok
 	var start []float64
 	for _, s := range f.Shapes {
 		a, b := s.Searched(s.Low), s.Searched(s.High)
