@@ -24,7 +24,11 @@ var shortened = map[string][]string{
 	"bench/order-flow.yaml":  {"stages.market.params.days=32", "stages.critical.params.paths=400"},
 	"market/order-flow.yaml": {"data.trades.to=1990-12-21", "stages.critical.params.paths=100"},
 	"market/likelihood.yaml": {"data.sp500.from=2000", "stages.fit.grid.memory=[21]"},
-	"market/contest.yaml":    {"stages.garch.params.years=2008", "stages.fuzzy.params.years=2008", "stages.scaling.params.years=2008"},
+	"market/contest.yaml": {
+		"data.sp500.from=1993", "data.sp500.to=2008", "stages.garch.params.years=2008", "stages.skewed.params.years=2008",
+		"stages.riskmetrics.params.years=2008", "stages.fuzzy.params.years=2008", "stages.scaling.params.years=2008", "stages.filtered.params.years=2008",
+	},
+	"market/contest-stocks.yaml": {"data.stocks.symbols=[AAPL, XOM, GM]", "data.stocks.from=2010"},
 }
 
 func TestEveryExampleRunsAndDuckDBReadsIt(t *testing.T) {

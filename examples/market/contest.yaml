@@ -2,9 +2,8 @@
 # each year on the 15 years before it.
 #
 #   volsweep run contest.yaml --out out --set data.sp500.path=/where/it/is
-#
-# The league table is the three `scores` tables that the run prints. Every cell
-# is tested against the same Student GJR, whose jobs they share.
+#   volsweep show out density.league
+#   volsweep show out tails.league
 version: 1
 seed: 1
 data:
@@ -13,17 +12,55 @@ stages:
   garch:
     kind: risk.backtest
     data: sp500
-    params: {years: {from: 1970, to: 2019}, train_years: 15, levels: [0.01, 0.05, 0.95, 0.99]}
+    params: &yearly {years: {from: 1970, to: 2019}, train_years: 15, levels: [0.01, 0.05, 0.95, 0.99]}
     grid: {model: [garch, gjr], errors: [normal, student]}
 
+  # Today's standard models, and ours.
+  skewed:
+    kind: risk.backtest
+    data: sp500
+    params: {<<: *yearly, errors: skew_student}
+    grid: {model: [gjr, tgarch, egarch, figarch, scaling_tgarch]}
+
+  riskmetrics:
+    kind: risk.backtest
+    data: sp500
+    params: {<<: *yearly, model: ewma}
+
+  # The papers' models.
   fuzzy:
     kind: risk.backtest
     data: sp500
-    params: {model: fuzzy, years: {from: 1970, to: 2019}, train_years: 15, levels: [0.01, 0.05, 0.95, 0.99]}
+    params: {<<: *yearly, model: fuzzy}
     grid: {lagged_variance: [own, blend]}
 
   scaling:
     kind: risk.backtest
     data: sp500
-    params: {model: scaling, memory: 21, years: {from: 1970, to: 2019}, train_years: 15, levels: [0.01, 0.05, 0.95, 0.99]}
+    params: {<<: *yearly, model: scaling, memory: 21}
     grid: {method: [moments, likelihood], fit_leverage: [false, true]}
+
+  # These two have no density. Historical simulation is used as banks use it, on the last 500 days.
+  filtered:
+    kind: risk.backtest
+    data: sp500
+    params: {<<: *yearly, model: gjr, errors: empirical}
+
+  historical:
+    kind: risk.backtest
+    data: sp500
+    params: {model: historical, train: 500, refit: 1, levels: [0.01, 0.05, 0.95, 0.99]}
+
+  # By the log score, which judges the whole forecast.
+  density:
+    kind: risk.compare
+    params:
+      forecasts: [garch.forecasts, skewed.forecasts, riskmetrics.forecasts, fuzzy.forecasts, scaling.forecasts]
+
+  # By value-at-risk and expected shortfall together, which every model has.
+  tails:
+    kind: risk.compare
+    params:
+      loss: fz_loss
+      forecasts:
+        [garch.forecasts, skewed.forecasts, riskmetrics.forecasts, fuzzy.forecasts, scaling.forecasts, filtered.forecasts, historical.forecasts]
