@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/summary"
 )
 
@@ -106,15 +107,36 @@ func (a *app) printStage(ctx context.Context, folder *output.Folder, stage outpu
 	return nil
 }
 
-// printTable prints a table whole, or else says how to see it.
+// printTable prints a table, less its empty columns, or else says how to see it.
 func printTable(ctx context.Context, folder *output.Folder, stage string, t output.Table, whole bool) error {
 	name := stage + "." + t.Name
 	if !whole {
 		fmt.Printf("\n%s has %d rows: volsweep show %s %[1]s\n", name, t.Rows, folder.Dir)
 		return nil
 	}
+	rows, err := folder.ReadAll(ctx, t)
+	if err != nil {
+		return err
+	}
+	t.Columns = filledColumns(rows)
 	fmt.Printf("\n%s\n", name)
 	return folder.Print(ctx, os.Stdout, t, "table")
+}
+
+// filledColumns returns those with a value in some row, or all if none has one.
+func filledColumns(rows *table.Batch) (filled table.Schema) {
+	for i, column := range rows.Schema {
+		for row := range rows.Len {
+			if rows.Text(i, row) != "" {
+				filled = append(filled, column)
+				break
+			}
+		}
+	}
+	if filled == nil {
+		return rows.Schema
+	}
+	return filled
 }
 
 func (a *app) printSymbols(ctx context.Context, folder *output.Folder, stage output.Stage) error {
