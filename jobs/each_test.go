@@ -121,6 +121,11 @@ var chains = map[string]chain{
 		follower: `kind: risk.forecast, each: a.scores, params: {horizons: 1}`,
 		direct:   `kind: risk.forecast, data: x, params: {model: fuzzy, rules: 1, starts: 1, horizons: 1}`, table: "forecasts",
 	},
+	"the exponent p is not an order": {
+		before:   `a: {kind: omori.measure, data: x, params: {shock: 0.03, aftershock: 0.01, window: 8}}`,
+		follower: `kind: garch.fit, each: a.law`,
+		has:      "p=1", remark: "sets no parameter",
+	},
 	"a calibration is backtested as the scaling model": {
 		before:   fmt.Sprintf(calibrated, ""),
 		follower: `kind: risk.backtest, each: a.estimate, params: {particles: 10}`,

@@ -23,11 +23,11 @@ type binding struct {
 func bindRow(stage *spec.Stage, bound []*param.Field, u upstream, rows *table.Batch, row int) (binding, error) {
 	b := binding{inherited: u.settings}
 	for _, f := range bound {
-		column, label, followed := rows.Schema.Index(f.Key), u.labels.Index(f.Key), u.settings.find(f.Topic())
+		label, followed := u.labels.Index(f.Key), u.settings.find(f.Topic())
 		text, estimated := "", false
 		switch {
-		case column >= 0:
-			text = rows.Text(column, row)
+		case stage.TakesColumn(f):
+			text = rows.Text(rows.Schema.Index(f.Key), row)
 			given := followed != nil && !followed.estimated && followed.value == text
 			estimated = f.Of != "" && f.Type == param.Float && !given
 		case label >= 0 && stage.TakesLabel(f):

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/engine/param"
+	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/engine/work"
 )
 
@@ -20,12 +21,20 @@ func (st *Stage) Bound() []string {
 	}
 	var keys []string
 	for _, field := range st.Kind.Params {
-		inRows := st.Each.Table.Schema.Index(field.Key) >= 0 || st.TakesLabel(field) || st.Each.Stage.handsOn[field.Topic()]
+		inRows := st.TakesColumn(field) || st.TakesLabel(field) || st.Each.Stage.handsOn[field.Topic()]
 		if inRows && !st.Gives(field.Key) && !field.NamesRows() {
 			keys = append(keys, field.Key)
 		}
 	}
 	return keys
+}
+
+// TakesColumn reports whether the rows of Each have a column that is meant for a
+// parameter. A measured mean or p-value is not the model's option of that name.
+func (st *Stage) TakesColumn(field *param.Field) bool {
+	schema := st.Each.Table.Schema
+	i := schema.Index(field.Key)
+	return i >= 0 && (field.Of == "" || field.Type == param.Float || schema[i].Type != table.Float)
 }
 
 // TakesLabel reports whether the rows of Each have a label that is meant for a parameter.
