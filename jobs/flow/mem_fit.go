@@ -151,10 +151,10 @@ func planMemFit(c *kind.Planner, p memFitParams) error {
 	if spec.Weibull && !slices.ContainsFunc(windows, positive) {
 		return kind.Invalid("errors", "cannot be weibull, which allows no zero, because every window has one; use exponential or a longer bar")
 	}
-	// A job takes about a second: the vector kernels are a hundred times faster than the general search.
+	// A job takes about a second: with the vector kernels a window costs little more than its errors.
 	valuesPerJob := 50_000
 	if spec == (mem.Spec{P: 1, Q: 1}) {
-		valuesPerJob *= 100
+		valuesPerJob *= 50
 	}
 	for chunk := range slices.Chunk(windows, max(valuesPerJob/max(windows[0].Len(), 250), 1)) {
 		memFitStep.Add(c, memFitArgs{Choice: p.levelChoice, Spec: spec, Windows: chunk})

@@ -79,7 +79,7 @@ func (r replicas) growth(p bandParams) growthNoise {
 	return growthNoise{ReturnNoise: r.spread(func(record intraday.Record) float64 { return p.growth(record).Return })}
 }
 
-// warnOfNoise names a figure that another seed could carry across the 5% level.
+// warnOfNoise names each figure that another seed could carry across the 5% level.
 func (p bandParams) warnOfNoise(c *kind.Job, s bandSummaryRow) {
 	for _, test := range []struct {
 		name                   string
@@ -93,7 +93,6 @@ func (p bandParams) warnOfNoise(c *kind.Job, s bandSummaryRow) {
 		margin := math.Abs(test.value-test.null) - 1.96*test.se
 		if math.Abs(margin) < 2*test.noise {
 			c.Warn("another seed could change whether %s differs from %g at the 5%% level; raise paths", test.name, test.null)
-			return
 		}
 	}
 }
