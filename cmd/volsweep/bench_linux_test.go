@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
+	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/starter"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
@@ -80,7 +82,9 @@ func BenchmarkTrivialJobs(b *testing.B) {
 
 const dailyRefits = `
 data: {x: {path: %q%s}}
-stages: {s: {kind: risk.backtest, data: x, params: {model: gjr, errors: student, train: 1000, refit: 1}}}`
+stages: {s: {kind: risk.backtest, data: x, params: {%s, train: 1000, refit: 1}}}`
+
+const studentGJR = "model: gjr, errors: student"
 
 func (p *process) fits() float64 {
 	table, err := p.site.folder("out").Find("s.fits")
@@ -91,7 +95,24 @@ func (p *process) fits() float64 {
 // BenchmarkRefitsEndToEnd is the whole command on one core, from the file and an
 // empty store to Parquet and the report, with the default six levels. Like its
 // peer it counts processor time, here the kernel's too.
-func BenchmarkRefitsEndToEnd(b *testing.B) {
+func BenchmarkRefitsEndToEnd(b *testing.B) { refitEndToEnd(b, studentGJR) }
+
+// BenchmarkOtherModelsEndToEnd does the same for the other kernels, at each vector
+// level. Each also fits the Student GJR that it is compared with, which counts
+// in the time but not among the fits.
+func BenchmarkOtherModelsEndToEnd(b *testing.B) {
+	for _, level := range simd.Available()[1:] {
+		for _, m := range []struct{ errors, model string }{
+			{"skew_student", "gjr"}, {"student", "tgarch"}, {"skew_student", "tgarch"}, {"skew_student", "egarch"},
+		} {
+			b.Run(fmt.Sprint(level, "/", m.errors, "_", m.model), func(b *testing.B) {
+				refitEndToEnd(b, fmt.Sprintf("model: %s, errors: %s", m.model, m.errors), "VOLSWEEP_SIMD="+level.String())
+			})
+		}
+	}
+}
+
+func refitEndToEnd(b *testing.B, model string, env ...string) {
 	for _, data := range []struct{ name, file, options string }{
 		{"sp500", "sp500_daily.csv", ""},
 		{"stocks", "stocks_daily.csv.gz", ", symbols: all"},
@@ -101,8 +122,8 @@ func BenchmarkRefitsEndToEnd(b *testing.B) {
 			fits := 0.0
 			for b.Loop() {
 				s := newSite(b)
-				s.env = append(s.env, "GOMAXPROCS=1")
-				s.write("sweep.yaml", fmt.Sprintf(dailyRefits, testenv.MarketData(b, data.file), data.options))
+				s.env = slices.Concat(s.env, env, []string{"GOMAXPROCS=1"})
+				s.write("sweep.yaml", fmt.Sprintf(dailyRefits, testenv.MarketData(b, data.file), data.options, model))
 				run := s.start("run", "sweep.yaml").exits(0)
 				spent, fits = spent+run.ProcessState.UserTime()+run.ProcessState.SystemTime(), fits+run.fits()
 			}
@@ -120,7 +141,7 @@ func BenchmarkWholeMarket(b *testing.B) {
 			s.must(starter.Stocks{Symbols: symbols, Days: 20 * 252}.Write(&prices))
 			s.write("stocks.csv", prices.String())
 			for b.Loop() {
-				seconds, run, staff, _ := timed(b, fmt.Sprintf(dailyRefits, s.path("stocks.csv"), ", symbols: all"), 2, 2)
+				seconds, run, staff, _ := timed(b, fmt.Sprintf(dailyRefits, s.path("stocks.csv"), ", symbols: all", studentGJR), 2, 2)
 				b.ReportMetric(run.fits(), "fits")
 				b.ReportMetric(seconds*1e6/run.fits(), "µs/fit")
 				b.ReportMetric(run.peakMB(), "scheduler-MB")
