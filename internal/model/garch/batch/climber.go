@@ -9,6 +9,10 @@ const (
 	// than this corrects the information. A longer one would mislead it. The exact
 	// Hessian would save one pass in eight, at nearly twice the price of each.
 	nearPeak = 0.5
+
+	// A step that promised less than this hardly changes the information, so the
+	// climber keeps what it has. A climb of more passes is in trouble, and does not.
+	smallStep, fewPasses = 0.1, 12
 )
 
 // A probe is a point with its cost, which is minus the log-likelihood, and the gradient of that.
@@ -23,6 +27,7 @@ type climber struct {
 	spec        *Spec
 	data        *sample
 	best, trial probe
+	info        matrix  // the information at the best point, with what the steps have taught
 	promise     float64 // the gain expected of the trial point
 	passes      int
 	recalled    bool // it cannot win
@@ -42,10 +47,16 @@ func (c *climber) climbing() bool {
 	return !c.recalled && c.promise >= c.tolerance() && c.passes < maxPasses
 }
 
+// informed reports whether c can do without the information at its trial point.
+func (c *climber) informed() bool { return c.promise < smallStep && c.passes < fewPasses }
+
 // advance follows a pass, which found q at the trial point. It accepts that point
 // if it costs less than the best one, and steps on from there. Otherwise it
 // shortens the step that led there.
 func (c *climber) advance(q *quadratic) {
+	if c.informed() {
+		q.h = c.info
+	}
 	c.passes++
 	step := c.trial.x.minus(&c.best.x)
 	if !(c.trial.cost < c.best.cost) {
@@ -55,7 +66,7 @@ func (c *climber) advance(q *quadratic) {
 	if c.promise < nearPeak {
 		q.learn(&step, c.trial.gradient.minus(&c.best.gradient))
 	}
-	c.best = c.trial
+	c.best, c.info = c.trial, q.h
 	c.trial.x, c.promise = c.spec.next(&c.best.x, q)
 }
 

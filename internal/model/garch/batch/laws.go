@@ -10,9 +10,9 @@ import (
 // Errors is a family of laws. Its kernel, in tools/kernelgen/garch_laws.go,
 // defines the sums that it reads.
 type Errors struct {
-	run    func(level simd.Level, f *filters, lanes int, table []float64, n int)
-	shapes int // how many it has of tail and skew
-	at     func(x *vector) law.Law
+	run      func(level simd.Level, f *filters, lanes int, table []float64, n int)
+	shapes   int                     // how many it has of tail and skew
+	meanSize func(x *vector) float64 // E|z|
 	// score reads the sums of lane l, of which it is given the count and Σ ln h.
 	score func(v *filters, l int, x *vector, sums law.Sums) score
 }
@@ -21,15 +21,15 @@ type Errors struct {
 var (
 	Normal = &Errors{
 		run: scoreNormal, score: normalScore,
-		at: func(*vector) law.Law { return law.Normal{} },
+		meanSize: func(*vector) float64 { return law.MeanSize(law.Normal{}) },
 	}
 	Student = &Errors{
 		run: scoreStudent, score: studentScore, shapes: 1,
-		at: func(x *vector) law.Law { return law.NewStudent(1 / x[tail]) },
+		meanSize: func(x *vector) float64 { return law.MeanSize(law.NewStudent(1 / x[tail])) },
 	}
 	Skewed = &Errors{
 		run: scoreSkewed, score: skewedScore, shapes: 2,
-		at: func(x *vector) law.Law { return law.NewSkewStudent(1/x[tail], x[skew]) },
+		meanSize: func(x *vector) float64 { return law.MeanSize(law.NewSkewStudent(1/x[tail], x[skew])) },
 	}
 )
 

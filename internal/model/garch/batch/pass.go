@@ -19,8 +19,10 @@ const (
 func (f *fitter) pass(block []*climber) {
 	const never = math.MaxInt
 	var events [width]int // where each lane's window next begins or ends
+	informed := true
 	for l, c := range block {
 		events[l] = c.data.From
+		informed = informed && c.informed()
 	}
 	for at, open := 0, 0; ; {
 		l := 0
@@ -33,7 +35,7 @@ func (f *fitter) pass(block []*climber) {
 			return
 		}
 		if open > 0 && at < events[l] {
-			f.run(len(block), at, events[l])
+			f.run(len(block), at, events[l], informed)
 		}
 		at = events[l]
 		c := block[l]
@@ -47,14 +49,16 @@ func (f *fitter) pass(block []*climber) {
 	}
 }
 
-// run takes the first lanes over y[from:to].
-func (f *fitter) run(lanes, from, to int) {
+// run takes the first lanes over y[from:to]. If all are informed, it sums no information.
+func (f *fitter) run(lanes, from, to int, informed bool) {
 	level := simd.Current()
 	for ; from < to; from += stretch {
 		n := min(stretch, to-from)
 		f.Recursion.run(level, f.filters, lanes, f.table, f.y[from:to], n)
 		f.Errors.run(level, f.filters, lanes, f.table, n)
-		f.Recursion.inform(level, f.filters, lanes, f.table, n)
+		if !informed {
+			f.Recursion.inform(level, f.filters, lanes, f.table, n)
+		}
 	}
 }
 

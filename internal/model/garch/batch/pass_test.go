@@ -37,6 +37,16 @@ func specs() (all []Spec) {
 
 func (s Spec) String() string { return errorsNames[s.Errors] + "_" + recursionNames[s.Recursion] }
 
+func (s Spec) lawAt(x *vector) law.Law {
+	switch s.Errors {
+	case Student:
+		return law.NewStudent(1 / x[tail])
+	case Skewed:
+		return law.NewSkewStudent(1/x[tail], x[skew])
+	}
+	return law.Normal{}
+}
+
 // fitted lists the coordinates that a spec does not hold at 0.
 func (s Spec) fitted() (coordinates []int) {
 	b := s.box()
@@ -67,7 +77,7 @@ func plainPath(s Spec, y []float64, data *sample, x vector) (residuals, logs []f
 	h := x[omega] + (alpha+gamma/2+x[beta])*v
 	switch s.Recursion {
 	case TGARCH:
-		meanSize := law.MeanSize(s.Errors.at(&x))
+		meanSize := law.MeanSize(s.lawAt(&x))
 		alpha, gamma = alpha/meanSize, gamma/meanSize
 		h = math.Pow(x[omega]+(alpha+gamma/2+x[beta])*math.Sqrt(v), 2)
 	case EGARCH:
@@ -93,7 +103,7 @@ func plainPath(s Spec, y []float64, data *sample, x vector) (residuals, logs []f
 
 // plainCost takes one logarithm a value.
 func plainCost(s Spec, y []float64, data *sample, x vector) (cost float64) {
-	errors := s.Errors.at(&x)
+	errors := s.lawAt(&x)
 	residuals, logs := plainPath(s, y, data, x)
 	for t, e := range residuals {
 		logDensity, _ := errors.Score(e, math.Exp(logs[t]), nil)
@@ -102,11 +112,21 @@ func plainCost(s Spec, y []float64, data *sample, x vector) (cost float64) {
 	return cost
 }
 
+// nudge is the step of a central difference.
+const nudge = 1e-6
+
+// nudged returns the two points of a central difference in coordinate i.
+func (a *vector) nudged(i int) (up, down vector) {
+	up, down = *a, *a
+	up[i], down[i] = a[i]+nudge, a[i]-nudge
+	return up, down
+}
+
 // plainInformation sums that of each return, with the slopes of ln h from
 // differences. As in a pass, what the mean shares with the rest takes 1/σ at its average.
 func plainInformation(s Spec, y []float64, data *sample, x vector) (info matrix) {
 	one := bellInformation(x[tail])
-	if skewed, ok := s.Errors.at(&x).(law.SkewStudent); ok {
+	if skewed, ok := s.lawAt(&x).(law.SkewStudent); ok {
 		one = skewedInformation(&skewed, x[tail])
 	}
 	_, logs := plainPath(s, y, data, x)

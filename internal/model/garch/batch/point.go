@@ -44,16 +44,6 @@ func (a *vector) minus(b *vector) vector {
 	return vector{a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5], a[6] - b[6]}
 }
 
-// nudge is the step of a central difference.
-const nudge = 1e-6
-
-// nudged returns the two points of a central difference in coordinate i.
-func (a *vector) nudged(i int) (up, down vector) {
-	up, down = *a, *a
-	up[i], down[i] = a[i]+nudge, a[i]-nudge
-	return up, down
-}
-
 // A matrix is symmetric.
 type matrix [size]vector
 

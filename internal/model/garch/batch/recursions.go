@@ -3,7 +3,6 @@ package batch
 import (
 	"math"
 
-	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 )
 
@@ -96,7 +95,7 @@ func (a *vector) responses() (alpha, gamma float64) { return 2 * a[rise], 2 * (a
 func (s *Spec) theta(x *vector) (theta vector, meanSize float64) {
 	theta, meanSize = *x, 1
 	if s.Recursion.sized {
-		meanSize = law.MeanSize(s.Errors.at(x))
+		meanSize = s.Errors.meanSize(x)
 		theta[rise], theta[fall] = x[rise]/meanSize, x[fall]/meanSize
 	}
 	return theta, meanSize
@@ -105,10 +104,12 @@ func (s *Spec) theta(x *vector) (theta vector, meanSize float64) {
 // chain turns q from the parameters θ of a sized recursion to the coordinates x.
 // The slopes of E|z| have no closed form under a skewed law, so they are differences.
 func (s *Spec) chain(q *quadratic, x *vector, meanSize float64) {
+	const nudge = 3e-8
 	var change vector // of 1/E|z|
 	for i := tail; i < tail+s.Errors.shapes; i++ {
-		up, down := x.nudged(i)
-		change[i] = (1/law.MeanSize(s.Errors.at(&up)) - 1/law.MeanSize(s.Errors.at(&down))) / (2 * nudge)
+		nearby := *x
+		nearby[i] += nudge
+		change[i] = (1/s.Errors.meanSize(&nearby) - 1/meanSize) / nudge
 	}
 	for i := rise; i <= fall; i++ {
 		var shift vector
