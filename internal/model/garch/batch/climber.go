@@ -22,7 +22,9 @@ type probe struct {
 	clustering  float64 // n·ln of the geometric over the harmonic mean of h: 0 if h is constant
 }
 
-// A climber searches for a peak of the likelihood by Fisher's scoring.
+// A climber searches for a peak of the likelihood by Fisher's scoring. A TGARCH's
+// or an EGARCH's has a slight kink wherever μ equals a return. If the peak lies on
+// one, the climber retreats towards it until its step promises too little.
 type climber struct {
 	spec        *Spec
 	data        *sample

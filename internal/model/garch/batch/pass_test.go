@@ -93,7 +93,8 @@ func plainPath(s Spec, y []float64, data *sample, x vector) (residuals, logs []f
 		case TGARCH:
 			h = math.Pow(x[omega]+response*math.Abs(e)+x[beta]*math.Sqrt(h), 2)
 		case EGARCH:
-			h = math.Exp(x[omega] + x[rise]*(math.Abs(z)-math.Sqrt(2/math.Pi)) + x[fall]*z + x[beta]*math.Log(h))
+			logH := x[omega] + x[rise]*(math.Abs(z)-math.Sqrt(2/math.Pi)) + x[fall]*z + x[beta]*math.Log(h)
+			h = math.Exp(min(max(logH, -30), 30))
 		default:
 			h = x[omega] + response*e*e + x[beta]*h
 		}
@@ -194,6 +195,27 @@ func TestPassAgreesWithThePlainOne(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+func TestAnEGARCHThatRunsAwayKeepsItsCost(t *testing.T) {
+	y := noise(300)
+	y[100], y[200] = 150, -150
+	for _, errors := range []*Errors{Normal, Student, Skewed} {
+		s := specOf(EGARCH, errors)
+		data, _ := s.survey(y, Window{To: len(y)})
+		for _, wild := range []vector{
+			{omega: -10, beta: 0.99999},
+			{omega: 10, beta: 0.99999},
+			{rise: 2, fall: 2, beta: 0.99999},
+			{fall: -2, beta: 0.9},
+		} {
+			wild[tail] = s.point(usual, &data)[tail]
+			var c climber
+			c.start(&s, &data, wild)
+			newFitter(s, y, 0).pass([]*climber{&c})
+			testenv.Close(t, fmt.Sprint(s, wild), c.trial.cost, plainCost(s, y, &data, wild), 1e-9)
 		}
 	}
 }

@@ -20,7 +20,6 @@ type Recursion struct {
 	restore func(theta *vector, sd float64, fit *Fit)
 
 	leverage bool // falls and rises differ
-	kinked   bool // it follows |e|, so the likelihood has a kink wherever μ equals a return
 	sized    bool // it follows σ, so the news persist by their mean size, E|z|
 	signed   bool // it follows ln h, so ω and γ may be negative, and β alone persists
 }
@@ -53,7 +52,7 @@ var (
 			fit.Omega = theta[omega] * sd
 			fit.Alpha, fit.Gamma = theta.responses()
 		},
-		leverage: true, kinked: true, sized: true,
+		leverage: true, sized: true,
 	}
 	EGARCH = &Recursion{
 		run: recurEGARCH, inform: informGJR,
@@ -63,7 +62,7 @@ var (
 			fit.Omega = theta[omega] + (1-theta[beta])*2*math.Log(sd)
 			fit.Alpha, fit.Gamma = theta[rise], theta[fall]
 		},
-		leverage: true, kinked: true, signed: true,
+		leverage: true, signed: true,
 	}
 )
 

@@ -23,7 +23,7 @@ func (s *Spec) point(from start, data *sample) vector {
 			x[rise], x[fall] = x[fall], x[rise]
 		}
 	}
-	if s.Recursion.signed {
+	if s.Recursion.signed { // ln h moves about twice as much as σ does
 		x[omega] = (1 - from.beta) * math.Log(from.level)
 		x[rise], x[fall] = 2*from.news, 2*(x[rise]-x[fall])
 	}
