@@ -48,11 +48,14 @@ func finishRisk(c *kind.Job, p riskParams) error {
 		trial: risk.Trial{Levels: p.Levels, Overlap: (p.Horizon-1)/p.Every + 1, Seed: c.Seed()},
 	}
 	p.report(c, contest)
-	p.warnOfFits(c, model.Fits)
 	p.remark(c, contest)
 	returns, err := c.Returns()
 	if err != nil {
 		return err
+	}
+	p.warnOfFits(c, "the fit", model.Fits, len(model.Fits), returns.Values)
+	if p.rival() != p.model() {
+		p.warnOfFits(c, "the rival's fit", rival.Fits, len(model.Fits), returns.Values)
 	}
 	warnOfHalt(c, returns, model.Fits[0].Test-model.Fits[0].Length)
 	return nil
@@ -136,7 +139,8 @@ func (r riskContest) emit(c *kind.Job, own judgement, others replicas) {
 		score := newLogScore(len(r.ofFit(r.model, i)), own.fits[i])
 		riskFits.Emit(c, riskFitRow{
 			riskYear: riskYear{Year: fit.Year}, From: fit.From, To: fit.To, Length: fit.Length, LogLik: fit.LogLik, Status: fit.Status,
-			logScore: score, Gain: score.Score - score.RivalScore, riskFitNumber: riskFitNumber{Fit: i + 1},
+			fitLimits: fitLimits{Limits: fit.Limits},
+			logScore:  score, Gain: score.Score - score.RivalScore, riskFitNumber: riskFitNumber{Fit: i + 1},
 			logDoubt:  logDoubt{LogDoubt: own.fits[i].Doubt},
 			logErrors: others.logErrors(func(j *judgement) risk.Comparison { return j.fits[i] }),
 		})
@@ -148,12 +152,17 @@ func (r riskContest) emit(c *kind.Job, own judgement, others replicas) {
 	study.WarnOfDoubts(c, doubts, "scores, tails or fits")
 }
 
-func (p riskParams) warnOfFits(c *kind.Job, fits []fitSummary) {
-	for _, status := range []solve.Status{solve.NotConverged, solve.Degenerate, solve.TooShort} {
+// warnOfFits looks at some of the fits that were made to windows of y.
+func (p riskParams) warnOfFits(c *kind.Job, what string, fits []fitSummary, made int, y []float64) {
+	for _, status := range []solve.Status{solve.NotConverged, solve.Constant, solve.Degenerate, solve.TooShort} {
 		count, years := 0, []int{}
+		var window []float64
 		for _, fit := range fits {
 			if fit.Status != status {
 				continue
+			}
+			if count == 0 {
+				window = y[fit.Test-fit.Length : fit.Test]
 			}
 			count++
 			if fit.Year != nil {
@@ -163,11 +172,11 @@ func (p riskParams) warnOfFits(c *kind.Job, fits []fitSummary) {
 		switch {
 		case count == 0:
 		case p.yearly():
-			warnOfFit(c, "the fit for "+study.ListYears(years), status)
+			warnOfFit(c, what+" for "+study.ListYears(years), status, window)
 		case p.Refit != nil:
-			warnOfFit(c, fmt.Sprintf("the fit on %d of %d windows", count, len(fits)), status)
+			warnOfFit(c, fmt.Sprintf("%s on %d of %d windows", what, count, made), status, window)
 		default:
-			warnOfFit(c, "the fit", status)
+			warnOfFit(c, what, status, window)
 		}
 	}
 }

@@ -68,6 +68,7 @@ type fitSummary struct {
 	Length, Test int
 	LogLik       float64
 	Status       solve.Status
+	Limits       string
 }
 
 func (a forecastArgs) run(c *kind.Job) (returns stretch, fits []risk.Fit, forecasts []risk.Forecast, _ error) {
@@ -93,9 +94,32 @@ func (a forecastArgs) run(c *kind.Job) (returns stretch, fits []risk.Fit, foreca
 	return returns, fits, forecasts, nil
 }
 
+// runRival describes only the fits that failed.
 func runRival(c *kind.Job, a forecastArgs) (outcome, error) {
-	_, _, forecasts, err := a.run(c)
-	return outcome{Forecasts: forecasts}, err
+	returns, fits, forecasts, err := a.run(c)
+	if err != nil {
+		return outcome{}, err
+	}
+	out := outcome{Forecasts: forecasts}
+	for k := a.DescribeFrom; k < a.DescribeTo; k++ {
+		if fits[k].Fitted == nil || fits[k].Status == solve.NotConverged {
+			out.Fits = append(out.Fits, a.summary(returns, fits[k], k))
+		}
+	}
+	return out, nil
+}
+
+// summary describes fit k of the job.
+func (a forecastArgs) summary(returns stretch, fit risk.Fit, k int) fitSummary {
+	w := a.Fits.window(k)
+	summary := fitSummary{
+		Year: a.Fits.Year, From: market.NoTime, To: market.NoTime, Length: w.To - w.From, Test: w.To,
+		LogLik: fit.LogLik, Status: fit.Status, Limits: fit.Limits,
+	}
+	if summary.Length > 0 {
+		summary.From, summary.To = returns.time(w.From), returns.time(w.To-1)
+	}
+	return summary
 }
 
 func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
@@ -106,15 +130,9 @@ func runForecasts(c *kind.Job, a forecastArgs) (outcome, error) {
 	emitForecasts(c, returns, a.Question, forecasts)
 	out := outcome{Forecasts: forecasts, Fits: make([]fitSummary, 0, a.DescribeTo-a.DescribeFrom)}
 	for k := a.DescribeFrom; k < a.DescribeTo; k++ {
-		fit, w := fits[k], a.Fits.window(k)
-		summary := fitSummary{
-			Year: a.Fits.Year, From: market.NoTime, To: market.NoTime, Length: w.To - w.From, Test: w.To, LogLik: fit.LogLik, Status: fit.Status,
-		}
-		if summary.Length > 0 {
-			summary.From, summary.To = returns.time(w.From), returns.time(w.To-1)
-		}
+		summary := a.summary(returns, fits[k], k)
 		out.Fits = append(out.Fits, summary)
-		for _, term := range fit.Coefficients() {
+		for _, term := range fits[k].Coefficients() {
 			riskTerms.Emit(c, riskCoefficientRow{
 				riskYear: riskYear{Year: a.Fits.Year}, coefficient: newCoefficient(term),
 				riskFitNumber: riskFitNumber{Fit: a.Before + k + 1}, To: summary.To,

@@ -132,8 +132,8 @@ func finishDCBacktest(c *kind.Job, p dcParams) error {
 	if err := cmp.Or(err, fitErr); err != nil {
 		return err
 	}
-	warnOfFit(c, "the fuzzy GARCH for the next bar", fits[0].Status)
-	warnOfFit(c, "the fuzzy GARCH for the predicted overshoot", fits[1].Status)
+	warnOfFit(c, "the fuzzy GARCH for the next bar", fits[0].Status, s.returns.Values[:s.train])
+	warnOfFit(c, "the fuzzy GARCH for the predicted overshoot", fits[1].Status, s.returns.Values[:s.train])
 	m, err := s.market(c, fits[0])
 	if err != nil {
 		return err

@@ -4,24 +4,38 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
-// warnOfFit explains a status that may change how a fit is read.
-func warnOfFit(c *kind.Job, what string, status solve.Status) {
-	switch status {
-	case solve.NotConverged:
+// fitLimits is the last column of a table of fits.
+type fitLimits struct {
+	Limits string `col:"limits" doc:"The parameters that lie on a limit. alpha alone is usual for an index, and dof for thin tails; omega or persistence mean a variance with no level to return to."`
+}
+
+// warnOfFit explains a status that may change how a fit to the returns y is read.
+// Of several fits with that status, y is the window of the first.
+func warnOfFit(c *kind.Job, what string, status solve.Status, y []float64) {
+	switch zeros := risk.Zeros(y); {
+	case status == solve.NotConverged:
 		c.Warn("%s did not converge; its estimates are the best that were found", what)
-	case solve.Degenerate, solve.TooShort:
-		c.Warn("%s failed (%s): its returns are too few or do not vary", what, status)
+	case status == solve.Constant:
+		c.Warn("%s finds no clustering of volatility that identifies beta, so its variance is constant (status constant)", what)
+	case status == solve.Degenerate && zeros > 0 && garch.Stale(y):
+		halt := risk.LongestHalt(y)
+		c.Warn("%s failed (degenerate): %d of %d returns are zero, up to %d in a row, and the likelihood closes in on those, which "+
+			"would understate the risk; leave out the rows without trading, or take longer steps or normal errors",
+			what, zeros, len(y), halt.To-halt.From)
+	case status == solve.Degenerate || status == solve.TooShort:
+		c.Warn("%s failed (%s): its returns are too few, or too many of them are equal", what, status)
 	}
 }
 
-// warnOfHalt looks at the returns from a position on. Some fifty zeros in a row
-// make a variance collapse, and the fit still ends as if it had succeeded.
+// warnOfHalt looks at the returns from a position on. A variance decays over a
+// run of zeros, even if the fit is sound.
 func warnOfHalt(c *kind.Job, returns market.Series, first int) {
 	const suspicious = 15
 	halt := risk.LongestHalt(returns.Values[first:])
@@ -47,17 +61,18 @@ func refine(c *kind.Job, precision kind.Precision, levels []float64, paths int, 
 type coefficient struct {
 	Rule      *int    `col:"rule,key" doc:"Fuzzy rule, from 1; null in other models."`
 	Parameter string  `col:"parameter,key" doc:"Name of the parameter."`
-	Lag       *int    `col:"lag,key" doc:"Lag of a term of the variance recursion."`
+	Lag       *int    `col:"lag,key" doc:"Lag of a term that has one."`
 	Value     float64 `col:"value" doc:"The estimate."`
 }
 
 func newCoefficient(c risk.Coefficient) coefficient {
-	row := coefficient{Parameter: c.Name, Value: c.Value}
-	if c.Rule > 0 {
-		row.Rule = &c.Rule
+	return coefficient{Rule: unlessZero(c.Rule), Parameter: c.Name, Lag: unlessZero(c.Lag), Value: c.Value}
+}
+
+// unlessZero makes a null of 0.
+func unlessZero(n int) *int {
+	if n == 0 {
+		return nil
 	}
-	if c.Lag > 0 {
-		row.Lag = &c.Lag
-	}
-	return row
+	return &n
 }

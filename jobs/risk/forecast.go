@@ -54,6 +54,7 @@ type outlookFitRow struct {
 	Length int          `col:"train_n" doc:"Their number."`
 	LogLik float64      `col:"loglik" doc:"Their log-likelihood."`
 	Status solve.Status `col:"status" doc:"How the fit ended. A degenerate fit makes no forecasts."`
+	fitLimits
 }
 
 var (
@@ -131,8 +132,10 @@ func finishForecast(c *kind.Job, p forecastParams) error {
 	}
 	fit, n := fits[0], len(returns.Values)
 	first, origin := p.first(n), returns.Time(n-1)
-	outlookFit.Emit(c, outlookFitRow{From: returns.Time(first), To: origin, Length: n - first, LogLik: fit.LogLik, Status: fit.Status})
-	warnOfFit(c, "the fit", fit.Status)
+	outlookFit.Emit(c, outlookFitRow{
+		From: returns.Time(first), To: origin, Length: n - first, LogLik: fit.LogLik, Status: fit.Status, fitLimits: fitLimits{Limits: fit.Limits},
+	})
+	warnOfFit(c, "the fit", fit.Status, returns.Values[first:])
 	warnOfHalt(c, returns, first)
 	if fit.Fitted == nil {
 		return nil

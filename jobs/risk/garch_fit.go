@@ -2,11 +2,8 @@ package risk
 
 import (
 	"math"
-	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/risk"
-	"github.com/volsweep/volsweep/internal/numeric/solve"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/figure"
@@ -14,39 +11,8 @@ import (
 )
 
 type garchFitParams struct {
-	Model        estimatorName `key:"model" of:"volatility" default:"garch" doc:"GARCH, its GJR form in which falls raise the variance more, or a fuzzy mixture of GARCH rules."`
+	Model        estimatorName `key:"model" of:"volatility" default:"garch" doc:"GARCH; its GJR form, in which falls raise the variance more; threshold, exponential or fractionally integrated GARCH; restarts on a threshold core; or a fuzzy mixture of GARCH rules."`
 	garchOptions `of:"volatility"`
-}
-
-type garchEstimateRow struct {
-	Mu     float64      `col:"mu" doc:"Mean return. This and the other parameters are null for a fuzzy GARCH; see rules."`
-	Omega  float64      `col:"omega" doc:"Constant of the variance."`
-	Alpha  float64      `col:"alpha" doc:"Weight of the last squared residual. The table coefficients has every lag."`
-	Gamma  float64      `col:"gamma" doc:"Its extra weight after a fall; 0 in a plain GARCH."`
-	Beta   float64      `col:"beta" doc:"Weight of the last variance."`
-	Dof    float64      `col:"dof" doc:"Degrees of freedom of Student errors."`
-	LogLik float64      `col:"loglik" doc:"Log-likelihood of the n returns."`
-	Status solve.Status `col:"status" doc:"How the fit ended."`
-
-	N           int     `col:"n" doc:"Returns in the likelihood: all, or for a fuzzy GARCH all but the first."`
-	AIC         float64 `col:"aic" doc:"Akaike's criterion; lower is better."`
-	BIC         float64 `col:"bic" doc:"Schwarz's criterion; lower is better."`
-	Persistence float64 `col:"persistence" doc:"Sum of alpha, gamma/2 and beta over all lags."`
-	Nested      float64 `col:"loglik_nested" doc:"For a fuzzy GARCH, the log-likelihood with one rule."`
-
-	MuSE    float64 `col:"mu_se" doc:"Standard error from the Hessian; null for a parameter at its limit."`
-	OmegaSE float64 `col:"omega_se" doc:"The same for omega."`
-	AlphaSE float64 `col:"alpha_se" doc:"The same for alpha."`
-	GammaSE float64 `col:"gamma_se" doc:"The same for gamma."`
-	BetaSE  float64 `col:"beta_se" doc:"The same for beta."`
-	DofSE   float64 `col:"dof_se" doc:"The same for dof."`
-
-	MuRobust    float64 `col:"mu_robust_se" doc:"Sandwich standard error, which holds even if the law of the errors is wrong."`
-	OmegaRobust float64 `col:"omega_robust_se" doc:"The same for omega."`
-	AlphaRobust float64 `col:"alpha_robust_se" doc:"The same for alpha."`
-	GammaRobust float64 `col:"gamma_robust_se" doc:"The same for gamma."`
-	BetaRobust  float64 `col:"beta_robust_se" doc:"The same for beta."`
-	DofRobust   float64 `col:"dof_robust_se" doc:"The same for dof."`
 }
 
 type garchCoefficientRow struct {
@@ -93,9 +59,12 @@ var (
 
 func garchFitKind() *kind.Kind {
 	return kind.Define(kind.Definition[garchFitParams]{
-		Name: "garch.fit", Method: 1, Data: kind.Returns,
-		Doc:    "Fits a GARCH, GJR or fuzzy GARCH by maximum likelihood.",
-		Tables: kind.Tables{garchEstimate, garchTerms, garchRules, garchMemberships, garchVariance, garchRestarts},
+		Name: "garch.fit", Method: 2, Data: kind.Returns,
+		Doc: "Fits a model of the GARCH family by maximum likelihood, and tests its residuals.",
+		Tables: kind.Tables{
+			garchEstimate, garchTerms, garchRules, garchMemberships, garchVariance, garchRestarts,
+			garchDiagnostics, garchAutocorrelation, garchQuantiles, garchNews,
+		},
 		Check: func(p garchFitParams) error {
 			if p.Errors == empiricalErrors {
 				return kind.Invalid("errors", "is empirical, which has no likelihood; fit with normal here, and forecast with empirical")
@@ -109,7 +78,7 @@ func garchFitKind() *kind.Kind {
 		Rankings: []figure.Ranking{{
 			Table: "estimate", Columns: []string{"persistence", "alpha", "gamma", "beta", "dof"}, By: "persistence", Worst: figure.Highest,
 		}},
-		Figures: []figure.Figure{{
+		Figures: append([]figure.Figure{{
 			Name: "volatility", Title: "Returns and their conditional standard deviation", Table: "variance",
 			X:       figure.Axis{Column: "time", Label: "time"},
 			Undated: &figure.Axis{Column: "t", Label: "number of the return"},
@@ -120,7 +89,7 @@ func garchFitKind() *kind.Kind {
 			X:      figure.Axis{Column: "last", Label: "last return"},
 			Y:      figure.Axis{Column: "weight", Label: "weight"},
 			Layers: []figure.Layer{{By: []string{"rule"}}},
-		}, restartsFigure},
+		}, restartsFigure}, diagnosticFigures...),
 	})
 }
 
@@ -133,48 +102,29 @@ func finishGARCHFit(c *kind.Job, p garchFitParams) error {
 	if err != nil {
 		return err
 	}
-	warnOfFit(c, "the fit", e.Status)
-	garchEstimate.Emit(c, newGARCHEstimateRow(e))
+	warnOfFit(c, "the fit", e.Status, returns.Values)
+	garchEstimate.Emit(c, newGARCHEstimateRow(p, e, returns.Values))
 	for _, term := range e.Terms {
 		garchTerms.Emit(c, garchCoefficientRow{coefficient: newCoefficient(term.Coefficient), SE: term.SE, Robust: term.Robust})
 	}
+	var residuals []float64
 	for i, mean := range e.Means {
 		t := len(returns.Values) - len(e.Means) + i
 		y, sd := returns.Values[t], math.Sqrt(e.Variances[i])
+		residuals = append(residuals, (y-mean)/sd)
 		garchVariance.Emit(c, garchVarianceRow{
-			T: t + 1, Time: returns.Time(t), Value: y, Mean: mean, Variance: e.Variances[i], SD: sd, Residual: (y - mean) / sd,
+			T: t + 1, Time: returns.Time(t), Value: y, Mean: mean, Variance: e.Variances[i], SD: sd, Residual: residuals[i],
 		})
+	}
+	if e.Fitted != nil {
+		warnOfHalt(c, returns, 0)
+		emitDiagnostics(c, e, returns.Values, residuals)
 	}
 	emitRestarts(c, e.Fitted, returns)
 	if fuzzy, ok := e.Fitted.(risk.FuzzyFit); ok {
 		emitRules(c, fuzzy, returns.Values[:e.N])
 	}
 	return nil
-}
-
-func newGARCHEstimateRow(e risk.Estimate) garchEstimateRow {
-	// first returns the value and the two errors of a term's first lag.
-	first := func(name string) (value, se, robust float64) {
-		i := slices.IndexFunc(e.Terms, func(t risk.Term) bool { return t.Name == name && t.Rule == 0 })
-		if i < 0 {
-			return math.NaN(), math.NaN(), math.NaN()
-		}
-		return e.Terms[i].Value, e.Terms[i].SE, e.Terms[i].Robust
-	}
-	row := garchEstimateRow{
-		Status: e.Status, LogLik: e.LogLik, N: e.N, Persistence: e.Persistence, Nested: e.Nested,
-		AIC: stats.AIC(e.LogLik, e.Parameters), BIC: stats.BIC(e.LogLik, e.Parameters, e.N),
-	}
-	row.Mu, row.MuSE, row.MuRobust = first("mu")
-	row.Omega, row.OmegaSE, row.OmegaRobust = first("omega")
-	row.Alpha, row.AlphaSE, row.AlphaRobust = first("alpha")
-	row.Gamma, row.GammaSE, row.GammaRobust = first("gamma")
-	row.Beta, row.BetaSE, row.BetaRobust = first("beta")
-	row.Dof, row.DofSE, row.DofRobust = first("dof")
-	if math.IsNaN(row.Gamma) && !math.IsNaN(row.Alpha) {
-		row.Gamma = 0 // a model without the term holds it at zero
-	}
-	return row
 }
 
 // emitRules describes a fuzzy GARCH, whose forecasts followed the returns y.

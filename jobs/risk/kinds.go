@@ -10,6 +10,7 @@ func Kinds() kind.Catalog {
 		dcChooseKind(),
 		dcEventsKind(),
 		garchFitKind(),
+		garchSimulateKind(),
 		backtestKind(),
 		compareKind(),
 		forecastKind(),

@@ -11,7 +11,8 @@ import (
 )
 
 // models lists the values of the parameter `model`. A line here gives a model
-// to every kind that forecasts, and to garch.fit if it is a risk.Estimator.
+// to every kind that forecasts, to garch.fit if it is a risk.Estimator, and to
+// garch.simulate if it is a risk.Generator.
 var models = []listedModel{
 	{name: "garch", uses: []string{"p", "q", "errors", "mean"}, build: modelOptions.garch},
 	{name: "gjr", uses: []string{"p", "q", "errors", "mean"}, build: modelOptions.gjr},
@@ -82,9 +83,12 @@ func (n errorsName) fitted() law.Name {
 // estimatorName is the parameter `model` of garch.fit.
 type estimatorName string
 
-func (estimatorName) Words() (names []string) {
+func (estimatorName) Words() []string { return modelsThatAre[risk.Estimator]() }
+
+// modelsThatAre lists the models that implement an interface.
+func modelsThatAre[I any]() (names []string) {
 	for _, m := range models {
-		if _, ok := m.build(modelOptions{}).(risk.Estimator); ok {
+		if _, ok := m.build(modelOptions{}).(I); ok {
 			names = append(names, string(m.name))
 		}
 	}

@@ -106,6 +106,7 @@ type riskFitRow struct {
 	riskFitNumber
 	logDoubt
 	logErrors
+	fitLimits
 }
 
 type riskCoefficientRow struct {

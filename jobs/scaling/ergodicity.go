@@ -26,7 +26,7 @@ func (p scalingErgodicityParams) t() int {
 
 type convergenceRow struct {
 	Length int `col:"length,key" doc:"Number of returns averaged."`
-	acrossPaths
+	study.AcrossPaths
 	Error   float64 `col:"relative_error" doc:"Root mean square distance of a single history from the exact value, as a share of that value."`
 	SDSE    float64 `col:"sd_se" doc:"Standard error of sd."`
 	ErrorSE float64 `col:"relative_error_se" doc:"Standard error of relative_error."`
@@ -133,7 +133,7 @@ func finishScalingErgodicity(c *kind.Job, p scalingErgodicityParams) error {
 			values := measured[i][j]
 			m := stats.Of(values)
 			convergence.Emit(c, convergenceRow{
-				Length: length, acrossPaths: newAcrossPaths(name, theory[j], m), Error: relativeError(m),
+				Length: length, AcrossPaths: study.NewAcrossPaths(name, theory[j], m), Error: relativeError(m),
 				SDSE: stats.Jackknife(values, stats.Moments.SD), ErrorSE: stats.Jackknife(values, relativeError),
 			})
 			largest = max(largest, m.SE())

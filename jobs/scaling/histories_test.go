@@ -9,6 +9,7 @@ import (
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
+	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
@@ -25,7 +26,7 @@ func TestSimulatedEnsemblesMatchTheirExactValues(t *testing.T) {
 		"generator: thesis, d: 0.3, nu: 0.02, mixture: lognormal, alpha: 0.4, scale: 0.02",
 	} {
 		out := sweeps.Run(t, sweeptest.OneStage("scaling.simulate", model+", length: 5000, paths: 500, keep: 0"))
-		rows := sweeptest.RowsOf[acrossPaths](t, out, "s.ensemble")
+		rows := sweeptest.RowsOf[study.AcrossPaths](t, out, "s.ensemble")
 		for i := range 3 {
 			testenv.Within(t, rows[i].Statistic+" with "+model, rows[i].Mean, rows[i].Theory, 3.5*rows[i].SE)
 		}
@@ -56,7 +57,7 @@ func TestKeptHistoriesAreThoseOfTheSummary(t *testing.T) {
 
 func TestHistoryKindsMeetTheirTargetSE(t *testing.T) {
 	out := sweeps.Run(t, sweeptest.OneStage("scaling.simulate", mildModel+", length: 500, keep: 0, target_se: 2e-5"))
-	if se := sweeptest.RowsOf[acrossPaths](t, out, "s.ensemble")[0].SE; !(se <= 2e-5) {
+	if se := sweeptest.RowsOf[study.AcrossPaths](t, out, "s.ensemble")[0].SE; !(se <= 2e-5) {
 		t.Errorf("scaling.simulate stopped at a standard error of %g", se)
 	}
 	out = sweeps.Run(t, sweeptest.OneStage("scaling.ergodicity", mildModel+", lengths: [500], paths: 5, target_se: 0.005"))

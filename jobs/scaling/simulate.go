@@ -18,11 +18,6 @@ type scalingSimulateParams struct {
 	kind.Precision
 }
 
-type historyEnsembleRow struct {
-	acrossPaths
-	SDSE float64 `col:"sd_se" doc:"Standard error of sd."`
-}
-
 type historySummaryRow struct {
 	Path     int     `col:"path,key" doc:"Number of the history, from 1."`
 	MeanAbs  float64 `col:"mean_abs" doc:"Mean absolute return."`
@@ -38,7 +33,7 @@ type historyStepRow struct {
 }
 
 var (
-	historyEnsemble  = kind.NewTable[historyEnsembleRow]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
+	historyEnsemble  = kind.NewTable[study.EnsembleRow]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
 	historySummaries = kind.NewTable[historySummaryRow]("summary", "One row for each history.")
 	historySteps     = kind.NewTable[historyStepRow]("paths", "The kept histories. As a later stage's data, each makes a cell.").
 				AsData(kind.AsData{
@@ -86,11 +81,8 @@ func simulateKind() *kind.Kind {
 		Tables:  kind.Tables{historyEnsemble, historySummaries, historySteps},
 		Steps:   kind.Steps{summarizeHistories, keepHistories},
 		Check: func(p scalingSimulateParams) error {
-			switch {
-			case p.Keep > p.Paths:
-				return kind.Invalid("keep", "must not exceed paths, which is %d", p.Paths)
-			case p.Keep > study.MaxSimulatedRows/p.Length:
-				return kind.Invalid("keep", "would write more than %d returns; at this length set it to at most %d", study.MaxSimulatedRows, study.MaxSimulatedRows/p.Length)
+			if err := study.CheckKeep(p.Keep, p.Paths, p.Length); err != nil {
+				return err
 			}
 			return p.Check()
 		},
@@ -130,27 +122,8 @@ func finishScalingSimulate(c *kind.Job, p scalingSimulateParams) error {
 		c.Warn("some returns are too large for floating point; raise alpha or lower the scale")
 	}
 	c.Refine(p.Precision, p.Paths, stats.Of(meanAbs).SE())
-	emit := func(statistic string, theory float64, values []float64) {
-		historyEnsemble.Emit(c, historyEnsembleRow{
-			acrossPaths: newAcrossPaths(statistic, theory, stats.Of(values)),
-			SDSE:        stats.Jackknife(values, stats.Moments.SD),
-		})
-	}
-	emit("mean_abs", p.AbsMoment(1), meanAbs)
-	emit("variance", p.AbsMoment(2), variance)
-	emit("restarts", p.Nu*float64(p.Length), restarts)
+	historyEnsemble.Emit(c, study.NewEnsembleRow("mean_abs", p.AbsMoment(1), meanAbs))
+	historyEnsemble.Emit(c, study.NewEnsembleRow("variance", p.AbsMoment(2), variance))
+	historyEnsemble.Emit(c, study.NewEnsembleRow("restarts", p.Nu*float64(p.Length), restarts))
 	return nil
-}
-
-// acrossPaths sets a statistic of single histories beside its exact value.
-type acrossPaths struct {
-	Statistic string  `col:"statistic,key" doc:"What each history measures."`
-	Theory    float64 `col:"theory" doc:"Its exact value; null where that is infinite or unknown."`
-	Mean      float64 `col:"mean" doc:"Its mean over the histories."`
-	SD        float64 `col:"sd" doc:"Its standard deviation over them: the error of a single history."`
-	SE        float64 `col:"se" doc:"Standard error of the mean."`
-}
-
-func newAcrossPaths(statistic string, theory float64, m stats.Moments) acrossPaths {
-	return acrossPaths{Statistic: statistic, Theory: theory, Mean: m.Mean(), SD: m.SD(), SE: m.SE()}
 }

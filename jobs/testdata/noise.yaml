@@ -22,6 +22,10 @@ stages:
     kind: scaling.simulate
     params: {d: 0.2, nu: 0.03, alpha: 6, beta: 0.05, memory: 5, length: 200, paths: 30, keep: 0}
     grid: {seed: {from: 1, to: 300}}
+  garch:
+    kind: garch.simulate
+    params: {omega: 0.1, alpha: 0.1, beta: 0.8, length: 200, paths: 12, keep: 0}
+    grid: {seed: {from: 1, to: 200}}
   ergodicity:
     kind: scaling.ergodicity
     params: {d: 0.2, nu: 0.03, alpha: 6, beta: 0.05, memory: 5, lengths: [100, 400], paths: 40}

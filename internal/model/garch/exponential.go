@@ -39,6 +39,18 @@ func (exponential) level(m *Model) float64 {
 	return math.Exp((m.Omega + news) / (1 - m.Beta[0]))
 }
 
+// variance follows the expected variances until the start is forgotten.
+func (r exponential) variance(m *Model) float64 {
+	if m.Wild() {
+		return math.Inf(1)
+	}
+	expected := r.start(m, r.level(m)).expected(2 + int(min(30/(1-m.Beta[0]), 3e6)))
+	if expected == nil {
+		return math.NaN()
+	}
+	return expected[len(expected)-1]
+}
+
 func (exponential) rescale(m *Model, factor float64) {
 	m.Omega += 2 * (1 - m.Beta[0]) * math.Log(factor)
 }

@@ -74,6 +74,9 @@ func (s Spec) Fit(ctx context.Context, y []float64) (Estimate, error) {
 		return s.failed(status), nil
 	}
 	search := newSearch(s, data)
+	if Stale(y) && search.headsForCollapse(ctx, y) {
+		return s.failed(solve.Degenerate), ctx.Err()
+	}
 	peak, err := search.climb(ctx)
 	if err != nil {
 		return Estimate{}, err

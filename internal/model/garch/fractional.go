@@ -62,6 +62,8 @@ func (r fractional) persistence(m *Model) float64 { return stats.Sum(r.weights(m
 
 func (r fractional) level(m *Model) float64 { return r.floor(m) / (1 - r.persistence(m)) }
 
+func (r fractional) variance(m *Model) float64 { return r.level(m) }
+
 func (fractional) rescale(m *Model, factor float64) { m.Omega *= factor * factor }
 
 func (r fractional) check(m *Model) error {

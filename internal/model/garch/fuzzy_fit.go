@@ -29,6 +29,7 @@ type FuzzyEstimate struct {
 	LogLik    float64 // of the returns after the first Horizon
 	Nested    float64 // the log-likelihood of one rule, which is never higher
 	Status    solve.Status
+	Limits    string // names what lies on a limit of the search
 }
 
 // Limits for returns of unit variance. Without the lower ones a rule can close
@@ -65,14 +66,19 @@ func (s FuzzySpec) Fit(ctx context.Context, y []float64, seed uint64) (FuzzyEsti
 	nested := single.climb(ctx, data, [][]float64{
 		s.ruleStart(data.mean, 1, 0.1, 0.8), s.ruleStart(data.mean, 1, 0.02, 0.97), s.ruleStart(data.mean, 1, 0.3, 0.1),
 	})
+	nested = single.withoutDrift(ctx, data, nested)
 	best := nested
 	if s.Rules > 1 {
-		best = s.climb(ctx, data, s.starts(data, nested.X, seed))
+		starts := s.starts(data, nested.X, seed)
+		best = s.withoutDrift(ctx, data, s.climb(ctx, data, starts))
+		if best.F > nested.F {
+			best = solve.Minimum{X: starts[0], F: nested.F, Status: nested.Status}
+		}
 	}
 	logLik := func(m solve.Minimum) float64 { return -float64(len(y)-s.lead()) * (m.F + math.Log(data.sd)) }
 	return FuzzyEstimate{
 		Fuzzy: s.decode(best.X, data.sd), Presample: data.sd * data.sd,
-		LogLik: logLik(best), Nested: logLik(nested), Status: best.Status,
+		LogLik: logLik(best), Nested: logLik(nested), Status: best.Status, Limits: s.atLimits(best),
 	}, ctx.Err()
 }
 

@@ -38,6 +38,16 @@ func (m Model) Persistence() float64 { return m.Recursion.rules().persistence(&m
 // that has no closed form. It is not positive and finite unless the model is stationary.
 func (m Model) Level() float64 { return m.Recursion.rules().level(&m) }
 
+// Variance returns that of the returns of a stationary model in the long run. It
+// may be infinite, and is NaN if it has no closed form.
+func (m Model) Variance() float64 {
+	variance := m.Recursion.rules().variance(&m)
+	for _, ar := range m.AR {
+		variance /= 1 - ar*ar
+	}
+	return variance
+}
+
 // Steady reports whether the returns are independent, and all of one law.
 func (m Model) Steady() bool { return m.deaf() && allZero(m.Beta) && allZero(m.AR) }
 

@@ -23,6 +23,8 @@ func (quadratic) persistence(m *Model) float64 { return m.weight(1, m.Law().Fall
 
 func (r quadratic) level(m *Model) float64 { return m.Omega / (1 - r.persistence(m)) }
 
+func (r quadratic) variance(m *Model) float64 { return r.level(m) }
+
 func (quadratic) rescale(m *Model, factor float64) { m.Omega *= factor * factor }
 
 func (quadratic) check(m *Model) error {

@@ -39,6 +39,8 @@ type recursion interface {
 	rescale(m *Model, factor float64)
 	persistence(m *Model) float64
 	level(m *Model) float64
+	// variance returns the mean of h in the long run.
+	variance(m *Model) float64
 	// check returns an error unless the variance is positive after any returns.
 	check(m *Model) error
 }

@@ -4,17 +4,90 @@ import (
 	"context"
 
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // review turns the peak of the likelihood of y into a fit that can be used.
-// Every fitter ends with it. The only error is the context's.
-func (s Spec) review(_ context.Context, _ []float64, e Estimate) (Estimate, error) {
+// Every fitter ends with it, so it must be quick on an ordinary window. The only
+// error is the context's.
+func (s Spec) review(ctx context.Context, y []float64, e Estimate) (Estimate, error) {
 	if e.Status == solve.Degenerate || e.Status == solve.TooShort {
 		return s.failed(e.Status), nil
 	}
-	e.Limits = e.atLimits(s.Recursion.rules().atLimits(&e.Model, e.Presample))
+	if e.deaf() || e.mayDrift(len(y)) {
+		constant, err := s.constant(ctx, y, &e.Model)
+		if err != nil {
+			return Estimate{}, err
+		}
+		if e.deaf() || e.wanders(len(y)) || e.LogLik-constant.LogLik < chanceGain {
+			e = constant
+		}
+	}
+	if Stale(y) && e.collapsed(y) {
+		return s.failed(solve.Degenerate), nil
+	}
+	return e.withLimits(), nil
+}
+
+// withLimits names what lies on a limit, and sets the status to match.
+func (e Estimate) withLimits() Estimate {
+	var own limits
+	if e.Status != solve.Constant {
+		own = e.Recursion.rules().atLimits(&e.Model, e.Presample)
+	}
+	e.Limits = e.atLimits(own)
 	if e.Status == solve.OK && e.Limits != "" {
 		e.Status = solve.Boundary
 	}
-	return e, nil
+	return e
+}
+
+// chanceGain is the most that a drift gains in log-likelihood over a constant
+// variance on white noise, but for about one time in a thousand.
+const chanceGain = 5
+
+// drifts reports whether a recursion with these total weights hardly heeds the
+// returns, and forgets its start so slowly that n of them do not show where it
+// is heading. It then fits a chance trend in their variance, and carries that on.
+func drifts(news, beta float64, n int) bool { return news < 0.05 && float64(n)*(1-beta) < 10 }
+
+func (m *Model) mayDrift(n int) bool {
+	news := stats.Sum(m.Alpha)
+	if m.Recursion != Exponential {
+		news += stats.Sum(m.Gamma) / 2
+	}
+	// A fractional recursion starts where returns like the presample would keep it.
+	return m.Recursion != Fractional && drifts(news, stats.Sum(m.Beta), n)
+}
+
+// wanders reports whether ln h is all but a random walk that the size of the
+// returns does not pull back. However well γ lets it fit, it then runs off to
+// zero or infinity.
+func (m *Model) wanders(n int) bool {
+	return m.Recursion == Exponential && m.Alpha[0] < 0.02 && float64(n)*(1-m.Beta[0]) < 2
+}
+
+// constant fits the model of s whose variance never changes, from the mean and the shapes of near.
+func (s Spec) constant(ctx context.Context, y []float64, near *Model) (Estimate, error) {
+	// Every recursion has that model, and a plain GARCH evaluates it fastest.
+	plain := Spec{P: 1, Q: 1, Errors: s.Errors, ZeroMean: s.ZeroMean, AR: s.AR}
+	data, _ := standardise(y, 0)
+	search := newSearch(plain, data)
+	clear(search.box.High[search.atOwn+1:])
+	search.box.Tolerance = 1e-12
+	start := search.start(make([]float64, len(search.box.High)-search.atOwn))
+	for i, shape := range s.shapes() {
+		start[search.atShapes+i] = shape.Searched(near.Shapes[i])
+	}
+	peak, err := search.box.Minimize(ctx, search.cost, start)
+
+	own := newSearch(s, data)
+	clear(own.box.Low[own.atOwn+1:])
+	clear(own.box.High[own.atOwn+1:])
+	peak.X = append(peak.X[:own.atOwn+1], own.box.Low[own.atOwn+1:]...)
+	if s.Recursion == Threshold {
+		peak.X[own.atOwn] /= 2 // its ω is a deviation
+	}
+	peak.Status = solve.Constant
+	return own.estimate(peak), err
 }

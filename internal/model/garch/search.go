@@ -116,7 +116,7 @@ func (s *search) ascend(ctx context.Context, start []float64) (solve.Minimum, er
 		return peak, err
 	}
 	for _, hold := range []bool{true, false, true} {
-		box := solve.Smooth{Low: slices.Clone(s.box.Low), High: slices.Clone(s.box.High)}
+		box := solve.Smooth{Low: slices.Clone(s.box.Low), High: slices.Clone(s.box.High), Iterations: 100}
 		if hold {
 			copy(box.Low, peak.X[:s.atShapes])
 			copy(box.High, peak.X[:s.atShapes])

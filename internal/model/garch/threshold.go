@@ -27,6 +27,19 @@ func (r threshold) level(m *Model) float64 {
 	return sd * math.Abs(sd)
 }
 
+// factor returns the mean and the mean square of c. Each step turns σ into
+// ω + c·σ, where c depends on the error alone.
+func (r threshold) factor(m *Model) (mean, square float64) {
+	rise, fall, beta, falls := m.Alpha[0], m.Alpha[0]+m.Gamma[0], m.Beta[0], m.Law().FallShare()
+	mean = r.persistence(m)
+	return mean, (1-falls)*rise*rise + falls*fall*fall + beta*(2*mean-beta)
+}
+
+func (r threshold) variance(m *Model) float64 {
+	mean, square := r.factor(m)
+	return m.Omega * m.Omega * (1 + mean) / (1 - mean) / max(1-square, 0)
+}
+
 func (threshold) rescale(m *Model, factor float64) { m.Omega *= factor }
 
 func (threshold) check(m *Model) error { return quadratic{}.check(m) }
@@ -115,12 +128,9 @@ func (s *thresholdState) follow(y []float64, mean float64) {
 	s.sd = sd
 }
 
-// expected uses that σ becomes ω + c·σ, with a factor c that depends on the error alone.
 func (s *thresholdState) expected(horizon int) []float64 {
-	p, falls := s.futures.step, s.model.Law().FallShare()
-	factor := s.model.Persistence()
-	news := (1-falls)*p.alpha*p.alpha + falls*(p.alpha+p.gamma)*(p.alpha+p.gamma)
-	factorSquare := news + p.beta*(2*factor-p.beta)
+	p := s.futures.step
+	factor, factorSquare := threshold{}.factor(s.model)
 	variances, sd, h := make([]float64, horizon), s.sd, s.variance()
 	for i := range variances {
 		variances[i] = h

@@ -31,11 +31,7 @@ func (s Spec) FitWindows(ctx context.Context, y []float64, windows []Window) ([]
 	if !s.HasKernels() {
 		return s.fitInTurn(ctx, y, windows)
 	}
-	spans := make([]batch.Window, len(windows))
-	for i, w := range windows {
-		spans[i] = batch.Window(w)
-	}
-	fits, err := s.batch().Fit(ctx, y, spans)
+	fits, err := s.peaks(ctx, y, windows)
 	if err != nil {
 		return nil, err
 	}
@@ -47,6 +43,15 @@ func (s Spec) FitWindows(ctx context.Context, y []float64, windows []Window) ([]
 		}
 	}
 	return estimates, nil
+}
+
+// peaks returns what the vector kernels find.
+func (s Spec) peaks(ctx context.Context, y []float64, windows []Window) ([]batch.Fit, error) {
+	spans := make([]batch.Window, len(windows))
+	for i, w := range windows {
+		spans[i] = batch.Window(w)
+	}
+	return s.batch().Fit(ctx, y, spans)
 }
 
 func (s Spec) fitInTurn(ctx context.Context, y []float64, windows []Window) ([]Estimate, error) {

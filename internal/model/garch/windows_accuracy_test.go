@@ -56,12 +56,21 @@ type agreement struct {
 	worst                      float64 // shortfall in log-likelihood
 }
 
+// add compares the peaks before their review, which may put a constant variance
+// in the place of the higher one.
 func (a *agreement) add(t *testing.T, what string, spec Spec, y []float64, windows []Window) {
 	t.Helper()
-	for i, got := range mustFitWindows(t, spec, y, windows...) {
-		values := y[windows[i].From:windows[i].To]
+	peaks, err := spec.peaks(t.Context(), y, windows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, peak := range peaks {
+		got, values := spec.estimate(peak).withLimits(), y[windows[i].From:windows[i].To]
 		checkEstimate(t, fmt.Sprint(what, windows[i]), got, values)
-		want := mustFit(t, spec, values)
+		data, _ := standardise(values, 0)
+		search := newSearch(spec, data)
+		top, _ := search.climb(t.Context())
+		want := search.estimate(top).withLimits()
 		a.fits++
 		a.worst = max(a.worst, want.LogLik-got.LogLik)
 		if !(got.LogLik > want.LogLik-0.01) || got.Status == solve.NotConverged {

@@ -24,12 +24,15 @@ func init() { gob.RegisterName("fuzzy", FuzzyFit{}) }
 // Fit implements [Model].
 func (f Fuzzy) Fit(ctx context.Context, y []float64, seed uint64) (Fit, error) {
 	e, err := f.FuzzySpec.Fit(ctx, y, seed)
-	return f.fit(e), err
+	if err != nil {
+		return Fit{}, err
+	}
+	return f.fit(e).unlessCollapsed(ctx, y, seed)
 }
 
 func (f Fuzzy) fit(e garch.FuzzyEstimate) Fit {
 	fit := newFit(e.Status, e.LogLik, FuzzyFit{Model: e.Fuzzy, Presample: e.Presample})
-	fit.Lead = f.Horizon
+	fit.Lead, fit.Limits = f.Horizon, e.Limits
 	return fit
 }
 
@@ -39,7 +42,11 @@ func (f Fuzzy) Effort() time.Duration { return time.Duration(f.Rules*(f.Starts+8
 // Estimate implements [Estimator]. The likelihood starts at the second return.
 func (f Fuzzy) Estimate(ctx context.Context, y []float64, seed uint64) (Estimate, error) {
 	e, err := f.FuzzySpec.Fit(ctx, y, seed)
-	out := Estimate{Fit: f.fit(e), N: len(y) - 1, Parameters: f.Parameters(), Persistence: math.NaN(), Nested: e.Nested}
+	if err != nil {
+		return Estimate{}, err
+	}
+	fit, err := f.fit(e).unlessCollapsed(ctx, y, seed)
+	out := Estimate{Fit: fit, N: len(y) - 1, Parameters: f.Parameters(), Persistence: math.NaN(), Nested: e.Nested}
 	if err != nil || out.Fitted == nil {
 		return out, err
 	}

@@ -79,6 +79,40 @@ func (g GARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estimate, e
 	return out, nil
 }
 
+// Given implements [Generator], for orders up to (1,1).
+func (g GARCH) Given(p Parameters) (Fitted, error) {
+	m := givenGARCH(g.Spec, p)
+	if err := m.Check(); err != nil {
+		return nil, err
+	}
+	return g.fitted(m, m.Level()), nil
+}
+
+func givenGARCH(s garch.Spec, p Parameters) garch.Model {
+	m := garch.Model{Recursion: s.Recursion, Errors: s.Errors, Omega: p.Get("omega")}
+	if !s.ZeroMean {
+		m.Mu = p.Get("mu")
+	}
+	if s.AR {
+		m.AR = []float64{p.Get("ar")}
+	}
+	if s.Recursion == garch.Fractional {
+		m.Phi, m.D = p.Get("phi"), p.Get("d")
+	} else {
+		m.Alpha, m.Gamma = []float64{p.Get("alpha")}, []float64{0}
+	}
+	if s.Leverage() {
+		m.Gamma[0] = p.Get("gamma")
+	}
+	if s.P > 0 {
+		m.Beta = []float64{p.Get("beta")}
+	}
+	for _, shape := range s.Errors.Family().Shapes {
+		m.Shapes = append(m.Shapes, p.Get(shape.Name))
+	}
+	return m
+}
+
 // Coefficients implements [Fitted].
 func (f GARCHFit) Coefficients() []Coefficient {
 	m, cs := f.Model, make(coefficients, 0, 6)

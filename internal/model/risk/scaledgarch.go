@@ -64,6 +64,15 @@ func (s ScaledGARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estim
 	return out, nil
 }
 
+// Given implements [Generator].
+func (s ScaledGARCH) Given(p Parameters) (Fitted, error) {
+	m := scaledgarch.Model{Core: givenGARCH(s.Core(), p), D: p.Get("d"), Nu: p.Get("nu"), Leverage: p.Get("leverage"), Ages: s.Ages}
+	if err := m.Check(); err != nil {
+		return nil, err
+	}
+	return ScaledGARCHFit{Model: m, ZeroMean: s.ZeroMean, Presample: m.Core.Level()}, nil
+}
+
 // Coefficients implements [Fitted].
 func (f ScaledGARCHFit) Coefficients() []Coefficient {
 	m := f.Model

@@ -53,7 +53,11 @@ func (s Scaling) Effort() time.Duration {
 // Fit implements [Model].
 func (s Scaling) Fit(ctx context.Context, y []float64, seed uint64) (Fit, error) {
 	e, err := s.estimate(ctx, stats.Demean(y), seed)
-	return newFit(e.Status, e.LogLik, ScalingFit{Model: e.Model, Mean: stats.Mean(y), Particles: s.Particles}), err
+	if err != nil {
+		return Fit{}, err
+	}
+	fit := newFit(e.Status, e.LogLik, ScalingFit{Model: e.Model, Mean: stats.Mean(y), Particles: s.Particles})
+	return fit.unlessCollapsed(ctx, y, seed)
 }
 
 func (s Scaling) estimate(ctx context.Context, x []float64, seed uint64) (restart.Estimate, error) {

@@ -1,0 +1,66 @@
+package garch
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/numeric/law"
+	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+var whiteNoise = Model{Omega: 1, Alpha: []float64{0}, Gamma: []float64{0}}
+
+func TestNoFitToWhiteNoiseDrifts(t *testing.T) {
+	const train, later = 250, 3000
+	windows := rollingWindows(150, train, train)
+	y := simulate(whiteNoise, len(windows)*train+later, 0)
+	for _, spec := range []Spec{
+		firstOrder, {P: 1, Q: 1, GJR: true, Errors: law.StudentName},
+		{Recursion: Threshold, P: 1, Q: 1}, {Recursion: Exponential, P: 1, Q: 1},
+	} {
+		worst := 0.0
+		for i, fit := range mustFitWindows(t, spec, y, windows...) {
+			f := fit.Filter(fit.Presample)
+			var sd stats.Moments
+			for step, v := range y[windows[i].From:][:train+later] {
+				if step > later/2 {
+					sd.Add(math.Sqrt(f.Variance() / fit.Presample))
+				}
+				f.Observe(v)
+			}
+			worst = max(worst, math.Abs(math.Log(sd.Mean())))
+		}
+		testenv.AtMost(t, fmt.Sprintf("%+v: drift of the deviation", spec), worst, 0.15)
+	}
+}
+
+func TestTheConstantFitIsTheSampleVariance(t *testing.T) {
+	for _, spec := range []Spec{
+		{P: 2, Q: 2}, {Q: 1}, {Recursion: Threshold, P: 1, Q: 1}, {Recursion: Exponential, P: 1, Q: 1}, {Recursion: Fractional, P: 1, Q: 1},
+	} {
+		y := scaled(simulate(whiteNoise, 300, 0), 0.01)
+		near := spec.blank()
+		fit, _ := spec.constant(t.Context(), y, &near)
+		moments, n := stats.Of(y), float64(len(y))
+		variance, what := moments.Variance()*(n-1)/n, fmt.Sprintf("%+v: ", spec)
+		logLik, end := follow(fit.Model, y)
+		hessian, _ := fit.StandardErrors()
+		testenv.Close(t, what+"variance", end.Variance(), variance, 1e-9)
+		testenv.Close(t, what+"log-likelihood", fit.LogLik, logLik, 1e-12)
+		testenv.Close(t, what+"error of the mean", hessian.Mu, math.Sqrt(variance/n), 1e-2)
+		if !fit.Steady() || fit.Status != solve.Constant {
+			t.Errorf("%s%+v", what, fit)
+		}
+	}
+}
+
+func TestRepeatsOfAnyValueCollapseAsZerosDo(t *testing.T) {
+	y := simulate(gjr, 1000, 0)
+	copy(y[400:], newLags(100, -0.02))
+	if fit := mustFit(t, Spec{P: 1, Q: 1, GJR: true, Errors: law.StudentName}, y); fit.Status != solve.Degenerate {
+		t.Errorf("%+v", fit)
+	}
+}
