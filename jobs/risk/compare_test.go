@@ -163,3 +163,25 @@ func TestOverallPoolsTheSymbolsThatHaveEveryModel(t *testing.T) {
 		}
 	}
 }
+
+// The reference is the arch package's, and has a bootstrap error of its own.
+func TestTheConfidenceSetOfTheContestMatchesTheReference(t *testing.T) {
+	var reference struct {
+		Contest struct {
+			P map[string]float64 `json:"p_mcs"`
+		}
+	}
+	testenv.Reference(t, "rivals.json", &reference)
+	const yearly = "years: {from: 1970, to: 2019}, train_years: 15, levels: [0.01]"
+	out := sweeps.Run(t, fmt.Sprintf("version: 1\ndata: {d: {path: %q, from: 1954-12-31, to: 2019-12-31, multiply: 100}}\nstages:%s%s\n"+
+		"\tc: {kind: risk.compare, params: {forecasts: [a.forecasts, b.forecasts]}}\n", testenv.MarketData(t, "sp500_daily.csv"),
+		backtestStage("a", "model: gjr, errors: student, "+yearly, ""),
+		backtestStage("b", "errors: skew_student, "+yearly, "model: [gjr, egarch, tgarch, scaling_tgarch]")))
+	for _, row := range sweeptest.RowsOf[compareLeagueRow](t, out, "c.league") {
+		want, known := reference.Contest.P[row.Model]
+		if !known {
+			t.Fatalf("the reference has no %q", row.Model)
+		}
+		testenv.Within(t, row.Model, row.PMCS, want, 3*math.Sqrt2*max(row.PMCSSE, 1e-4))
+	}
+}
