@@ -9,8 +9,8 @@ import (
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
-// plainSet follows the paper step by step, and resamples one day at a time.
-func plainSet(losses [][]float64, block float64, resamples int) []float64 {
+// plainMeans resamples one day at a time.
+func plainMeans(losses [][]float64, block float64, resamples int) [][]float64 {
 	rng, n := random.New(1, "plain", 0), len(losses[0])
 	drawn := make([][]float64, len(losses))
 	for range resamples {
@@ -27,6 +27,12 @@ func plainSet(losses [][]float64, block float64, resamples int) []float64 {
 			drawn[i] = append(drawn[i], sum/float64(n)-Mean(losses[i]))
 		}
 	}
+	return drawn
+}
+
+// plainSet follows the paper step by step.
+func plainSet(losses [][]float64, block float64, resamples int) []float64 {
+	drawn := plainMeans(losses, block, resamples)
 	p, highest := slices.Repeat([]float64{math.NaN()}, len(losses)), 0.0
 	for range losses {
 		worst, statistic, ranges := slices.IndexFunc(p, math.IsNaN), 0.0, make([]float64, resamples)
