@@ -76,6 +76,8 @@ func shorten(s string, n int) string {
 // layout returns the columns of panels and the height of each.
 func (c *chart) layout() (columns int, height vg.Length) {
 	switch n := len(c.panels); {
+	case c.sideways():
+		return 1, c.sidewaysHeight()
 	case n == 1 && c.panels[0].heat != nil:
 		return 1, 360
 	case n == 1:
@@ -157,6 +159,10 @@ func (e entry) draw(page draw.Canvas, at vg.Point) {
 }
 
 func (c *chart) drawPanel(area draw.Canvas, p panel) {
+	if c.sideways() {
+		c.drawSideways(area, p)
+		return
+	}
 	if p.x != nil {
 		c = &chart{x: p.x, y: c.y}
 	}

@@ -38,7 +38,8 @@ func translucent(c color.NRGBA, alpha uint8) color.NRGBA {
 // than gonum's own plotters would.
 type pen struct {
 	draw.Canvas
-	x, y func(float64) vg.Length
+	x, y   func(float64) vg.Length
+	turned bool // x runs down, and y to the right
 }
 
 func newPen(c draw.Canvas, p *plot.Plot) pen {
@@ -47,6 +48,9 @@ func newPen(c draw.Canvas, p *plot.Plot) pen {
 }
 
 func (p pen) at(x, y float64) vg.Point {
+	if p.turned {
+		x, y = y, -x
+	}
 	round := func(v vg.Length) vg.Length { return vg.Length(math.Round(float64(v)*10) / 10) }
 	return vg.Point{X: round(p.x(x)), Y: round(min(max(p.y(y), p.Min.Y), p.Max.Y))}
 }

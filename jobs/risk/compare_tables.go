@@ -144,7 +144,7 @@ var (
 			Name: "by_symbol", Title: "The league of each symbol", Table: "league", Panels: []string{"data", "ranked_by"},
 			Caption: "A symbol's best model is at zero.",
 			X:       figure.Axis{Column: "symbol", Label: "symbol"},
-			Y:       figure.Axis{Column: "gain", Label: "gain over the leader, for each forecast"},
+			Y:       figure.Axis{Column: "gain", Label: "mean gain over the leader"},
 			Layers:  []figure.Layer{{Mark: figure.Points, By: []string{"model"}}},
 		},
 	}
@@ -156,9 +156,9 @@ func leagueFigure(table, title string, where figure.Where, panels ...string) fig
 	}
 	return figure.Figure{
 		Name: table, Title: title, Table: table, Where: where, Panels: panels,
-		Caption: "Higher is better. A bar is the interval of a model's gain over the leader; the confidence set also allows for the number of models.",
+		Caption: "The best model is at zero. A bar is the interval of a model's gain over the leader; the confidence set also allows for the number of models.",
 		X:       figure.Axis{Column: "model", Label: "model"},
-		Y:       figure.Axis{Column: "gain", Label: "gain over the leader, for each forecast", Guides: []float64{0}},
+		Y:       figure.Axis{Column: "gain", Label: "mean gain over the leader", Guides: []float64{0}},
 		Layers:  []figure.Layer{layer("may be the best", "true"), layer("ruled out", "false")},
 	}
 }

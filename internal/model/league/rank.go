@@ -80,7 +80,7 @@ func (s Sheet) Noise(model int, loss Loss) float64 {
 func (s Sheet) fewBreaches() bool {
 	trial := risk.Trial{Levels: s.Levels, Overlap: s.Overlap()}
 	for i := range s.Levels {
-		if !trial.FewBreaches(s.N, i) {
+		if !trial.FewBreaches(len(s.Days), i) {
 			return false
 		}
 	}

@@ -130,7 +130,9 @@ func TestKupiecAtDirectionalChanges(t *testing.T) {
 			truth := forecast(targets, d.errors(), levels, times(1))
 			for i, level := range levels {
 				c := risk.Cover(risk.Hits(truth, i), level)
-				s.add(fmt.Sprint("p_uc at ", level), c.Unconditional.P, !risk.Trusted(risk.KupiecSize(c.N, level)))
+				// The warning follows the number of events, so the samples with and without it are two studies.
+				warned := !risk.Trusted(risk.KupiecSize(c.N, level))
+				s.add(fmt.Sprintf("p_uc at %g warned=%v", level, warned), c.Unconditional.P, warned)
 			}
 		})
 	}
