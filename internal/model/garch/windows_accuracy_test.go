@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,6 +53,7 @@ func checkEstimate(t *testing.T, what string, e Estimate, y []float64) {
 // An agreement counts how fits compare with the plain fitter's. NaN counts against them.
 type agreement struct {
 	fits, lower, higher        int     // by more than 0.01 in log-likelihood
+	otherKink                  int     // as high, but on the next small peak in μ
 	otherStatus, otherQuantile int     // among the rest; the quantile by more than 0.1%
 	worst                      float64 // shortfall in log-likelihood
 }
@@ -85,6 +87,10 @@ func (a *agreement) add(t *testing.T, what string, spec Spec, y []float64, windo
 		if got.Status != want.Status {
 			a.otherStatus++
 		}
+		if kinkBetween(spec, values, got.Mu, want.Mu) {
+			a.otherKink++
+			continue
+		}
 		if !(math.Abs(nextQuantile(got, values)/nextQuantile(want, values)-1) < 1e-3) {
 			a.otherQuantile++
 			t.Logf("%s%v: %v has another quantile than %v", what, windows[i], got.Model, want.Model)
@@ -92,11 +98,17 @@ func (a *agreement) add(t *testing.T, what string, spec Spec, y []float64, windo
 	}
 }
 
+// kinkBetween reports whether two means lie on either side of a kink in the
+// likelihood. Each side can then have its own peak, a hair's breadth higher or lower.
+func kinkBetween(spec Spec, y []float64, a, b float64) bool {
+	return spec.Recursion != Quadratic && slices.ContainsFunc(y, func(v float64) bool { return (v-a)*(v-b) < 0 })
+}
+
 func (a *agreement) check(t *testing.T) {
 	t.Helper()
 	t.Logf("%+v", *a)
-	if 100*a.lower > a.fits || 50*a.otherStatus > a.fits || 50*a.otherQuantile > a.fits {
-		t.Error("more than 1% of the fits are lower, or more than 2% differ in status or quantile")
+	if 100*a.lower > a.fits || 50*a.otherStatus > a.fits || 50*a.otherQuantile > a.fits || 10*a.otherKink > a.fits {
+		t.Error("more than 1% of the fits are lower, 2% differ in status or quantile, or 10% lie across a kink")
 	}
 }
 
