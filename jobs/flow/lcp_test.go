@@ -9,6 +9,7 @@ import (
 	"github.com/volsweep/volsweep/internal/model/mem"
 	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 	"github.com/volsweep/volsweep/internal/testenv/sweeptest"
 )
@@ -42,6 +43,16 @@ func TestCriticalValuesMeetATargetError(t *testing.T) {
 	for _, v := range sweeptest.RowsOf[lcpValueRow](t, out, "critical.values") {
 		if !(v.SE <= 0.25) {
 			t.Errorf("%+v", v)
+		}
+	}
+}
+
+func TestTooFewForecastsForTheirOverlapAreMarked(t *testing.T) {
+	out := sweeps.Run(t, onLevels(t, referenceLevels(t)[:90], smallCritical+`
+	next: {kind: lcp.forecast, data: y, params: {critical_values: critical.values, horizon: 2}}`))
+	for _, row := range sweeptest.RowsOf[lcpAccuracyRow](t, out, "next.accuracy") {
+		if (row.Doubt == stats.TooFew) != (row.H == 2 && row.Method != "adaptive") || !sweeptest.Warned(out, "marked too_few in accuracy") {
+			t.Errorf("%+v, with warnings %v", row, out.Warnings)
 		}
 	}
 }

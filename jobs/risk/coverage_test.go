@@ -23,6 +23,14 @@ func TestABacktestSaysWhichTestsCannotBeTrusted(t *testing.T) {
 	}
 }
 
+func TestFewOvershootsWarnOfKupiecsTest(t *testing.T) {
+	prices := sweeptest.WriteSeries(t, compounded(gjrReturns(600, 0)))
+	out := sweeps.Run(t, onFile(prices, "values: prices", "dc.backtest", "params: {rules: 1, threshold: 0.02, levels: [0.001]}"))
+	if !sweeptest.Warned(out, "overshoots in the test part are too few") {
+		t.Errorf("warnings %v", out.Warnings)
+	}
+}
+
 func TestTheRegulatorsTestsReachTheTables(t *testing.T) {
 	returns := gjrReturns(750, 0)
 	for day := 500; day < 750; day += 20 {
