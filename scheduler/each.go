@@ -24,7 +24,8 @@ func bindRow(stage *spec.Stage, bound []*param.Field, u upstream, rows *table.Ba
 	b := binding{inherited: u.settings}
 	for _, f := range bound {
 		label, followed := u.labels.Index(f.Key), u.settings.find(f.Topic())
-		text, estimated := "", false
+		var text string
+		var estimated bool
 		switch {
 		case stage.TakesColumn(f):
 			text = rows.Text(rows.Schema.Index(f.Key), row)
