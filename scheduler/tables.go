@@ -64,6 +64,9 @@ func (x *expansion) table(name string, c *cell, params work.Params) (work.Source
 		source.Columns = info.Schema.Labelled(labels).Names()
 		source.Shares = append(source.Shares, work.Share{Labels: labels, Keys: u.keys, Maker: u.maker})
 	}
+	if source.Shares == nil && !slices.ContainsFunc(x.tables[name].all, func(u upstream) bool { return u.failure == nil }) {
+		return source, fmt.Errorf("not run, because every cell of %s failed or was skipped", x.stage.Tables[name].Stage.Name)
+	}
 	if source.Shares == nil {
 		return source, fmt.Errorf("no cell of %s has this cell's grid values", name)
 	}

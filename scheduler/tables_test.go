@@ -56,6 +56,7 @@ stages:
 	equal(t, "cells", columns(t, out, "all.rows", "cell"), "a stocks OLD [{seed 7}] [{drift 1}] 4; a stocks LATE [{seed 7}] [{drift 1}] 2; b "+ofB)
 	mentions(t, string(out.Spec), `"tables":["a.summary","b.summary"]`)
 	equal(t, "the same rows under another name", columns(t, b.run(text, "stages.all.params.tables=c.summary"), "all.rows", "cell"), "c "+ofB)
+	mentions(t, b.run(text, "data.stocks.symbols=[NEW]").Failures, "all: not run, because every cell of a failed or was skipped")
 
 	for list, want := range map[string]string{"[b.summary, b.summary]": "lists b.summary twice", "[b.summary, d.summary]": "of a stage above", "[]": "empty list"} {
 		_, err := spec.Parse(spec.File{Text: text, Sets: []string{"stages.all.params.tables=" + list}}, b.Catalog)

@@ -116,13 +116,13 @@ type Skip struct {
 // Shortfall returns an error if the sweep lacks results that were asked for:
 // some cells failed, or all of a stage's symbols were skipped.
 func (m *Manifest) Shortfall() error {
-	if len(m.Failures) > 0 {
-		return ErrCellsFailed
-	}
 	for _, stage := range m.Stages {
 		if stage.Skipped == stage.Cells {
 			return fmt.Errorf("%w: every symbol of stage %s was skipped", ErrCellsFailed, stage.Name)
 		}
+	}
+	if len(m.Failures) > 0 {
+		return ErrCellsFailed
 	}
 	return nil
 }
