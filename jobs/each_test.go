@@ -126,6 +126,13 @@ var chains = map[string]chain{
 		follower: `kind: garch.fit, each: a.law`,
 		has:      "p=1", remark: "sets no parameter",
 	},
+	"a simulation hands on the model that it was given": {
+		before: `
+		fit: {kind: garch.fit, data: x, params: {model: tgarch, errors: skew_student, mean: zero}}
+		a: {kind: garch.simulate, each: fit.estimate, params: {length: 500}}`,
+		follower: `kind: risk.backtest, each: a.summary, data: a.paths`,
+		direct:   `kind: risk.backtest, data: a.paths, params: {model: tgarch, errors: skew_student, mean: zero}`, table: "forecasts",
+	},
 	"a calibration is backtested as the scaling model": {
 		before:   fmt.Sprintf(calibrated, ""),
 		follower: `kind: risk.backtest, each: a.estimate, params: {particles: 10}`,
