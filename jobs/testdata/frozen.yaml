@@ -44,7 +44,7 @@ stages:
     data: daily
     params: {errors: skew_student}
     grid: {model: [gjr, tgarch, egarch, figarch], mean: [zero, ar]}
-  redrawn: {kind: garch.simulate, each: recursions.estimate, params: {length: 50, paths: 3}}
+  garch_paths: {kind: garch.simulate, each: recursions.estimate, params: {length: 50, paths: 3}}
   fuzzy: {kind: garch.fit, data: daily, params: {model: fuzzy, starts: 1}, grid: {lagged_variance: [own, blend]}}
   next_day:
     kind: risk.backtest
