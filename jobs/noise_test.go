@@ -206,7 +206,7 @@ func measureNoise(t *testing.T, rows *table.Batch, seeds int, column noisyColumn
 // statisticOf returns the words that say what a row measures.
 func statisticOf(rows *table.Batch, row int) (words string) {
 	for _, name := range []string{"statistic", "parameter", "name", "model"} {
-		if i := rows.Schema.Index(name); i >= 0 {
+		if i := rows.Schema.Index(name); i >= 0 && rows.Schema[i].Type == table.Text {
 			words += " " + rows.Text(i, row)
 		}
 	}

@@ -48,9 +48,9 @@ type recoveryIntervalRow struct {
 	Mean      float64 `col:"mean" doc:"Their mean."`
 	SD        float64 `col:"sd" doc:"Their standard deviation: the standard error of one calibration."`
 	SE        float64 `col:"se" doc:"Standard error of mean."`
-	LowSE     float64 `col:"low_se" doc:"Standard error of low."`
+	LowSE     float64 `col:"low_se" doc:"Standard error of low; null unless ten estimates lie beyond it."`
 	MedianSE  float64 `col:"median_se" doc:"Standard error of median."`
-	HighSE    float64 `col:"high_se" doc:"Standard error of high."`
+	HighSE    float64 `col:"high_se" doc:"The same for high."`
 	N         int     `col:"n" doc:"Number of histories that gave an estimate."`
 	SDSE      float64 `col:"sd_se" doc:"Standard error of sd."`
 }
@@ -138,6 +138,10 @@ func (p recoveryTrial) calibrate(c *kind.Job, x []float64, path int) (scaling.Fi
 	return likelihoodFit(e), err
 }
 
+// leastBeyond estimates must lie beyond the end of an interval for its error to
+// be given. They have long tails, and with fewer that error can be twice too large.
+const leastBeyond = 10
+
 func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {
 	var d, nu, alpha, beta, leverage []float64
 	atLimit := 0
@@ -161,14 +165,20 @@ func finishRecovery(c *kind.Job, p scalingRecoveryParams) error {
 	if float64(atLimit) > (1-p.Confidence)/2*float64(p.Paths) {
 		c.Warn("%d of %d estimates have a parameter at the limit of its range, which may cut an interval short", atLimit, p.Paths)
 	}
+	tail := (1 - p.Confidence) / 2
+	endSE := stats.QuantileSE
+	if math.Round(tail*float64(len(d))) < leastBeyond {
+		endSE = func([]float64, float64) float64 { return math.NaN() }
+		c.Note("the ends of the intervals are rough, and get their errors from %.0f paths on", leastBeyond/tail)
+	}
 	emit := func(name string, truth float64, estimates []float64) {
-		sorted, m, tail := stats.Sorted(estimates), stats.Of(estimates), (1-p.Confidence)/2
+		sorted, m := stats.Sorted(estimates), stats.Of(estimates)
 		recoveryIntervals.Emit(c, recoveryIntervalRow{
 			Parameter: name, Truth: truth, Low: stats.Quantile(sorted, tail), Median: stats.Quantile(sorted, 0.5),
 			High: stats.Quantile(sorted, 1-tail),
 			Mean: m.Mean(), SD: m.SD(), SE: m.SE(),
-			LowSE: stats.QuantileSE(sorted, tail), MedianSE: stats.QuantileSE(sorted, 0.5),
-			HighSE: stats.QuantileSE(sorted, 1-tail), N: m.N(), SDSE: stats.Jackknife(estimates, stats.Moments.SD),
+			LowSE: endSE(sorted, tail), MedianSE: stats.QuantileSE(sorted, 0.5),
+			HighSE: endSE(sorted, 1-tail), N: m.N(), SDSE: stats.Jackknife(estimates, stats.Moments.SD),
 		})
 	}
 	emit("d", p.D, d)

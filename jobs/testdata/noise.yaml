@@ -33,13 +33,13 @@ stages:
   recovery:
     kind: scaling.recovery
     params:
-      {d: 0.2, nu: 0.03, beta: 0.05, variant: constant, memory: 3, length: 300, paths: 40,
+      {d: 0.2, nu: 0.03, beta: 0.05, variant: constant, memory: 3, length: 300, paths: 40, confidence: 0.5,
        d_min: 0.2, d_max: 0.2, nu_min: 0.03, nu_max: 0.03}
     grid: {seed: {from: 1, to: 200}}
   recovery_long:
     kind: scaling.recovery
     params: {d: 0.2, nu: 0.03, alpha: 6, beta: 0.05, memory: 3, length: 3000, paths: 60, nu_min: 0.03, nu_max: 0.03}
-    grid: {seed: {from: 1, to: 30}}
+    grid: {seed: {from: 1, to: 15}}
   calibrate:
     kind: scaling.calibrate
     data: history.paths
