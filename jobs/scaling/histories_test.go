@@ -90,7 +90,7 @@ func TestRecoveryIntervalsHoldTheTruth(t *testing.T) {
 			t.Fatalf("%d intervals, want %d", len(rows), count)
 		}
 		for _, row := range rows {
-			if !(row.Low < row.Truth && row.Truth < row.High && row.LowSE > 0) {
+			if !(row.Low < row.Truth && row.Truth < row.High && row.MedianSE > 0 && math.IsNaN(row.LowSE)) {
 				t.Errorf("%+v with %s", row, params)
 			}
 		}

@@ -133,6 +133,28 @@ func TestBandErrorIsTheSpreadOverSeeds(t *testing.T) {
 	}
 }
 
+func TestRivalWithoutClustersIsConstantAndCovers(t *testing.T) {
+	flat := periodicGJR()
+	flat.GJR = garch.Model{Omega: 1, Alpha: []float64{0}, Gamma: []float64{0}, Beta: []float64{0}}
+	rule, constant := Rule{Level: 0.25}, 0
+	for length := 100; length <= 1000; length += 100 {
+		days := rivalDays(t, flat, length, 1e-9)
+		r := mustFitRival(t, days)
+		if r.Status != solve.Constant {
+			continue
+		}
+		constant++
+		quantiles, _ := averageQuantiles(r, rule, 2)
+		bands := r.Bands(days, rule, quantiles)
+		first, last := bands(0)[0], bands(length - 1)[0]
+		testenv.Close(t, "last band", last.Low, first.Low, 1e-3)
+		testenv.Close(t, "width", last.Low, -0.6745*flat.scale(1), 0.2)
+	}
+	if constant == 0 {
+		t.Error("no fit was constant")
+	}
+}
+
 func TestRivalOnConstantPrices(t *testing.T) {
 	if got := mustFitRival(t, rivalDays(t, periodicGJR(), 20, 50)); got.Usable() {
 		t.Errorf("status %s", got.Status)
