@@ -119,7 +119,7 @@ func warnOfSizes(c *kind.Job, trial risk.Trial, n int) {
 		faults = append(faults, fmt.Sprintf("at %s, p_es rejects too seldom and p_quantile too often", listLevels(few)))
 	}
 	if len(faults) > 0 {
-		c.Warn("%d forecasts are too few for some tests at 5%%: %s; rely on p_dq, or test a longer period", n, strings.Join(faults, "; "))
+		c.Warn("with %d forecasts, some tests at 5%% have another true size: %s; rely on p_dq there", n, strings.Join(faults, "; "))
 	}
 }
 

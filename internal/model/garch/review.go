@@ -74,7 +74,7 @@ func (s Spec) constant(ctx context.Context, y []float64, near *Model) (Estimate,
 	data, _ := standardise(y, 0)
 	search := newSearch(plain, data)
 	clear(search.box.High[search.atOwn+1:])
-	search.box.Tolerance = 1e-12
+	search.box.Tolerance = 1e-8 // as close as the vector kernels come
 	start := search.start(make([]float64, len(search.box.High)-search.atOwn))
 	for i, shape := range s.shapes() {
 		start[search.atShapes+i] = shape.Searched(near.Shapes[i])

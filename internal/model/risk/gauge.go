@@ -3,6 +3,7 @@ package risk
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/numeric/law"
 )
@@ -41,16 +42,26 @@ func newGauge(l law.Law, levels []float64) *gauge {
 	for i, level := range levels {
 		at := gaugeLevel{side: 1, mass: level, law: l}
 		if level > 0.5 {
-			at = gaugeLevel{side: -1, mass: 1 - level, law: l.Mirror()}
+			// Rounding makes the tail of 0.99 that of 0.01, so a symmetric law finds one quantile for both.
+			at = gaugeLevel{side: -1, mass: math.Round((1-level)*1e15) / 1e15, law: l.Mirror()}
 		}
-		at.quantile = at.law.Quantile(at.mass)
-		at.shortfall = at.law.PartialMean(at.quantile) / at.mass
-		if values, ok := at.law.(*sample); ok {
-			at.shortfall = values.shortfall(at.quantile)
+		twin := slices.IndexFunc(g.levels[:i], func(other gaugeLevel) bool { return other.mass == at.mass && other.law == at.law })
+		if twin >= 0 {
+			at.quantile, at.shortfall = g.levels[twin].quantile, g.levels[twin].shortfall
+		} else {
+			at.quantile, at.shortfall = lowerTail(at.law, at.mass)
 		}
 		g.levels[i] = at
 	}
 	return g
+}
+
+func lowerTail(l law.Law, mass float64) (quantile, shortfall float64) {
+	quantile = l.Quantile(mass)
+	if values, ok := l.(*sample); ok {
+		return quantile, values.shortfall(quantile)
+	}
+	return quantile, l.PartialMean(quantile) / mass
 }
 
 func (g *gauge) table(l law.Law, pieces int) *tabulated {

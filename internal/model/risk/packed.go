@@ -11,7 +11,7 @@ import (
 // forecasts took to make.
 type Packed []Forecast
 
-const wordsInForecast, wordsInTail = 4, 4
+const wordsInForecast, wordsInTail = 4, 2
 
 // MarshalBinary implements encoding.BinaryMarshaler.
 func (p Packed) MarshalBinary() ([]byte, error) {
@@ -28,11 +28,14 @@ func (p Packed) MarshalBinary() ([]byte, error) {
 	put(float64(len(p)), float64(levels))
 	for _, f := range p {
 		put(float64(f.Origin), f.Realized, f.LogScore)
-		for _, t := range f.Tails {
-			put(t.VaR, t.ES, t.VaRSE, t.ESSE)
-		}
 		put(float64(len(f.Noise)))
 		put(f.Noise...)
+		for _, t := range f.Tails {
+			put(t.VaR, t.ES)
+			if f.Simulated() {
+				put(t.VaRSE, t.ESSE)
+			}
+		}
 	}
 	return data, nil
 }
@@ -58,12 +61,15 @@ func (p *Packed) UnmarshalBinary(data []byte) error {
 	tails := make([]Tail, len(*p)*levels)
 	for k := range *p {
 		f := Forecast{Origin: int(next()), Realized: next(), LogScore: next(), Tails: tails[k*levels:][:levels:levels]}
-		for i := range f.Tails {
-			f.Tails[i] = Tail{VaR: next(), ES: next(), VaRSE: next(), ESSE: next()}
-		}
 		f.Noise = make(noise, int(next()))
 		for i := range f.Noise {
 			f.Noise[i] = next()
+		}
+		for i := range f.Tails {
+			f.Tails[i] = Tail{VaR: next(), ES: next(), VaRSE: math.NaN(), ESSE: math.NaN()}
+			if f.Simulated() {
+				f.Tails[i].VaRSE, f.Tails[i].ESSE = next(), next()
+			}
 		}
 		(*p)[k] = f
 	}
