@@ -17,7 +17,7 @@ func TestABacktestSaysWhichTestsCannotBeTrusted(t *testing.T) {
 		"train: 500, levels: [0.1]":   "",
 	} {
 		out := sweeps.Run(t, onReturns(t, returns, "risk.backtest", "params: {"+params+"}"))
-		if want == "" && sweeptest.Warned(out, "too few") || want != "" && !sweeptest.Warned(out, want) {
+		if want == "" && sweeptest.Warned(out, "true size") || want != "" && !sweeptest.Warned(out, want) {
 			t.Errorf("%s: warnings %v", params, out.Warnings)
 		}
 	}
