@@ -65,7 +65,7 @@ func (s *sorter) add(r *record) error {
 		s.unsorted = true
 	}
 	if n := len(s.chunk); n == cap(s.chunk) { // few, large steps: append's would copy the chunk five times over
-		s.chunk = slices.Grow(s.chunk, min(max(64, 15*n), chunkRecords-n))
+		s.chunk = slices.Grow(s.chunk, min(max(64, 3*n), chunkRecords-n))
 	}
 	s.chunk = append(s.chunk, *r)
 	return nil
