@@ -19,6 +19,16 @@ stages:
     data: history.paths
     grid: {model: [garch, gjr, fuzzy]}
 
+  # What a threshold GARCH with skewed errors makes of it, and new histories from that fit.
+  threshold:
+    kind: garch.fit
+    data: history.paths
+    params: {model: tgarch, errors: skew_student}
+  redrawn:
+    kind: garch.simulate
+    each: threshold.estimate
+    params: {length: 6000, paths: 20}
+
   # Each model is fitted on the first three quarters of the returns, and
   # forecasts the rest one day ahead, in both tails.
   backtest:

@@ -63,7 +63,7 @@ func (exponential) check(m *Model) error {
 }
 
 func (exponential) box(Spec) (low, high []float64) {
-	return []float64{-maxLogOmega, 0, -maxResponse, 0}, []float64{maxLogOmega, maxResponse, maxResponse, float64(stationary)}
+	return []float64{-maxLogOmega, 0, -maxResponse, 0}, []float64{maxLogOmega, maxResponse, maxResponse, float64(Stationary)}
 }
 
 func (exponential) starts(Spec) [][]float64 {
@@ -85,7 +85,7 @@ func (exponential) atLimits(m *Model, variance float64) []string {
 	}
 	l.add("alpha", m.Alpha[0], 0, maxResponse)
 	l.add("gamma", m.Gamma[0], -maxResponse, maxResponse)
-	l.add("beta", m.Beta[0], 0, float64(stationary))
+	l.add("beta", m.Beta[0], 0, float64(Stationary))
 	return l
 }
 

@@ -74,7 +74,7 @@ func (r fractional) check(m *Model) error {
 }
 
 func (fractional) box(Spec) (low, high []float64) {
-	return []float64{math.Log(minOmega), 0, 0, 0}, []float64{math.Log(maxOmega), float64(stationary), 1, 1}
+	return []float64{math.Log(MinOmega), 0, 0, 0}, []float64{math.Log(MaxOmega), float64(Stationary), 1, 1}
 }
 
 func (fractional) starts(Spec) [][]float64 {
@@ -101,7 +101,7 @@ func (r fractional) atLimits(m *Model, variance float64) []string {
 	var l limits
 	l.addOmega(r.floor(m) / variance)
 	l.add("phi", m.Phi, 0, (1-m.D)/2)
-	l.add("d", m.D, 0, float64(stationary))
+	l.add("d", m.D, 0, float64(Stationary))
 	l.add("beta", m.Beta[0], 0, m.D+m.Phi)
 	return l
 }

@@ -85,7 +85,7 @@ func (s FuzzySpec) Fit(ctx context.Context, y []float64, seed uint64) (FuzzyEsti
 func (s FuzzySpec) box() solve.Smooth {
 	inf := math.Inf(1)
 	low := append([]float64{1. / maxWidth, -maxOffset, -inf, math.Log(minRuleOmega)}, newLags(s.Q+s.P, 0)...)
-	high := append([]float64{1 / minWidth, maxOffset, inf, math.Log(maxOmega)}, newLags(s.Q+s.P, 1)...)
+	high := append([]float64{1 / minWidth, maxOffset, inf, math.Log(MaxOmega)}, newLags(s.Q+s.P, 1)...)
 	return solve.Smooth{Low: slices.Repeat(low, s.Rules), High: slices.Repeat(high, s.Rules)}
 }
 
@@ -145,7 +145,7 @@ func (s FuzzySpec) randomRule(mean float64, rng *rand.Rand) []float64 {
 func (s FuzzySpec) ruleStart(mu, level, alpha, beta float64) []float64 {
 	shares := slices.Concat(newLags(s.Q, alpha/float64(s.Q)), newLags(s.P, beta/float64(s.P)))
 	omega := level * (1 - stats.Sum(shares))
-	stationary.Of(shares, shares)
+	Stationary.Of(shares, shares)
 	return append([]float64{1, 0, mu, math.Log(omega)}, shares...)
 }
 
@@ -154,7 +154,7 @@ func (s FuzzySpec) decode(x []float64, sd float64) Fuzzy {
 	m := Fuzzy{Blend: s.Blend}
 	for x := range slices.Chunk(x, s.ruleSize()) {
 		width, coefficients := sd/x[ruleSharpness], make([]float64, s.Q+s.P)
-		stationary.Coefficients(coefficients, x[ruleShares:])
+		Stationary.Coefficients(coefficients, x[ruleShares:])
 		m.Rules = append(m.Rules, Rule{
 			Centre: x[ruleOffset] * width, Width: width, Mu: x[ruleMu] * sd, Omega: math.Exp(x[ruleLogOmega]) * sd * sd,
 			Alpha: coefficients[:s.Q:s.Q], Beta: coefficients[s.Q:],

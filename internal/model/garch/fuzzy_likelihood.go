@@ -66,7 +66,7 @@ func (f *fuzzyLikelihood) cost(x, gradient []float64) float64 {
 	for l := range f.rules {
 		r := &f.rules[l]
 		r.x, r.gradient = x[l*size:][:size], gradient[l*size:][:size]
-		stationary.Coefficients(r.coefficients, r.x[ruleShares:])
+		Stationary.Coefficients(r.coefficients, r.x[ruleShares:])
 	}
 	logLik := -f.weigh()
 	f.forward()
@@ -293,5 +293,5 @@ func (f *fuzzyLikelihood) collect(r *ruleColumns) {
 	for j := range f.p {
 		shares[f.q+j] = inVariance.weigh(lagged[f.p-1-j:])
 	}
-	stationary.Chain(shares, r.x[ruleShares:])
+	Stationary.Chain(shares, r.x[ruleShares:])
 }

@@ -17,7 +17,7 @@ func (s FuzzySpec) withoutDrift(ctx context.Context, data sample, peak solve.Min
 	n, size, weights := len(data.y), s.ruleSize(), make([]float64, s.Q+s.P)
 	for i := 0; i < s.Rules*s.Rules; i++ { // holding one rule may set an earlier one adrift
 		from := i % s.Rules * size
-		stationary.Coefficients(weights, peak.X[from+ruleShares:from+size])
+		Stationary.Coefficients(weights, peak.X[from+ruleShares:from+size])
 		news, beta := stats.Sum(weights[:s.Q]), stats.Sum(weights[s.Q:])
 		useless := news == 0 && s.Rules == 1
 		if box.High[from+ruleShares] == 0 || !useless && !drifts(news, beta, n) {

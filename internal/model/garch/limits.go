@@ -23,7 +23,7 @@ func (l *limits) add(name string, value float64, bounds ...float64) {
 
 // addOmega counts an ω that is merely close, since ln ω nears its limit too slowly to touch it.
 func (l *limits) addOmega(omega float64) {
-	if omega < 100*minOmega || omega > 0.99*maxOmega {
+	if omega < 100*MinOmega || omega > 0.99*MaxOmega {
 		*l = append(*l, "omega")
 	}
 }

@@ -14,8 +14,6 @@ const (
 	Stationary         = solve.Shares(0.99999) // bounds the persistence
 )
 
-const minOmega, maxOmega, stationary = MinOmega, MaxOmega, Stationary
-
 // shares are the coordinates ln ω and the shares of the persistence. Those are
 // of α and β or, with leverage, of α/2, (α+γ)/2 and β, so that neither a rise
 // nor a fall can lower the variance.
@@ -32,7 +30,7 @@ func (shares) news(s Spec) int {
 func (c shares) box(s Spec) (low, high []float64) {
 	size := 1 + c.news(s) + s.P
 	low, high = newLags(size, 0), newLags(size, 1)
-	low[0], high[0] = math.Log(minOmega), math.Log(maxOmega)
+	low[0], high[0] = math.Log(MinOmega), math.Log(MaxOmega)
 	return low, high
 }
 
@@ -45,13 +43,13 @@ func (c shares) at(s Spec, alpha, beta float64) []float64 {
 	news := c.news(s)
 	x := slices.Concat(lags{0}, newLags(news, alpha/float64(news)), newLags(s.P, beta/float64(s.P)))
 	x[0] = math.Log(1 - stats.Sum(x))
-	stationary.Of(x[1:], x[1:])
+	Stationary.Of(x[1:], x[1:])
 	return x
 }
 
 func (c shares) decode(s Spec, x []float64, m *Model) {
 	weights := make([]float64, len(x)-1)
-	stationary.Coefficients(weights, x[1:])
+	Stationary.Coefficients(weights, x[1:])
 	m.Omega = math.Exp(x[0])
 	copy(m.Alpha, weights)
 	copy(m.Beta, weights[c.news(s):])
@@ -72,7 +70,7 @@ func (c shares) chain(s Spec, x []float64, m, gradient *Model, inX []float64) {
 			inWeights[i], inWeights[s.Q+i] = 2*(gradient.Alpha[i]-gradient.Gamma[i]), 2*gradient.Gamma[i]
 		}
 	}
-	stationary.Chain(inWeights, x[1:])
+	Stationary.Chain(inWeights, x[1:])
 }
 
 // names lists what is at a limit, given ω for returns of variance 1, and the sum that is bounded.
@@ -88,6 +86,6 @@ func (shares) names(m *Model, omega, persistence float64) []string {
 	for j, beta := range m.Beta {
 		l.add(lagged("beta", j, len(m.Beta)), beta, 0)
 	}
-	l.add("persistence", persistence, float64(stationary))
+	l.add("persistence", persistence, float64(Stationary))
 	return l
 }

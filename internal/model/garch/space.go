@@ -45,7 +45,7 @@ func (s Space) Locate(m Model) []float64 {
 	}
 	half := law.MeanSize(m.Law()) / 2
 	weights := []float64{half * m.Alpha[0], half * (m.Alpha[0] + m.Gamma[0]), m.Beta[0]}
-	stationary.Of(weights, weights)
+	Stationary.Of(weights, weights)
 	return slices.Concat(x, []float64{math.Log(m.Omega / s.SD)}, weights)
 }
 

@@ -71,7 +71,7 @@ func (s Spec) batch() batch.Spec {
 	b := batch.Spec{
 		Recursion: kernelRecursions[s.Recursion], Errors: kernelErrors[s.Errors.Family().Name],
 		ZeroMean: s.ZeroMean, MinLength: s.MinLength(),
-		MinOmega: minOmega, MaxOmega: maxOmega, MaxPersistence: float64(stationary),
+		MinOmega: MinOmega, MaxOmega: MaxOmega, MaxPersistence: float64(Stationary),
 		MaxLogOmega: maxLogOmega, MaxResponse: maxResponse,
 	}
 	if s.Recursion == Quadratic && s.GJR {

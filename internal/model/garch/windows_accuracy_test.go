@@ -29,11 +29,11 @@ func checkEstimate(t *testing.T, what string, e Estimate, y []float64) {
 	inside := e.Alpha[0] >= 0 && e.Beta[0] >= 0
 	switch e.Recursion {
 	case Exponential:
-		inside = inside && e.Beta[0] <= float64(stationary) && max(e.Alpha[0], math.Abs(e.Gamma[0])) <= maxResponse
+		inside = inside && e.Beta[0] <= float64(Stationary) && max(e.Alpha[0], math.Abs(e.Gamma[0])) <= maxResponse
 	case Threshold:
-		inside = inside && e.Omega > 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Persistence() < float64(stationary)+1e-12
+		inside = inside && e.Omega > 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Persistence() < float64(Stationary)+1e-12
 	default:
-		inside = inside && e.Omega > 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Alpha[0]+e.Gamma[0]/2+e.Beta[0] < float64(stationary)+1e-12
+		inside = inside && e.Omega > 0 && e.Alpha[0]+e.Gamma[0] >= 0 && e.Alpha[0]+e.Gamma[0]/2+e.Beta[0] < float64(Stationary)+1e-12
 	}
 	for i, shape := range e.Errors.Family().Shapes {
 		inside = inside && e.Shapes[i] >= shape.Low && e.Shapes[i] <= shape.High
