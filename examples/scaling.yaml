@@ -26,10 +26,11 @@ stages:
     params: {memory: 63}
 
   # The likelihood takes a few seconds and is much surer of d and nu.
+  # With two searches or more it also gives its Monte Carlo errors.
   fit:
     kind: scaling.calibrate
     data: *series
-    params: {memory: 63, method: likelihood, particles: 64}
+    params: {memory: 63, method: likelihood, particles: 64, searches: 1}
 
   # `each` hands the fitted parameters to a stage.
   curves:
