@@ -44,6 +44,7 @@ stages:
     data: daily
     params: {errors: skew_student}
     grid: {model: [gjr, tgarch, egarch, figarch], mean: [zero, ar]}
+  restarting: {kind: garch.fit, data: daily, params: {model: scaling_tgarch, errors: skew_student}}
   garch_paths: {kind: garch.simulate, each: recursions.estimate, params: {length: 50, paths: 3}}
   fuzzy: {kind: garch.fit, data: daily, params: {model: fuzzy, starts: 1}, grid: {lagged_variance: [own, blend]}}
   next_day:
@@ -62,11 +63,16 @@ stages:
     params: {model: gjr, train: 1300, refit: 40, levels: [0.05]}
     grid: {window: [rolling, expanding], errors: [normal, student]}
   league: {kind: risk.compare, params: {forecasts: [next_day.forecasts, refitted.forecasts], resamples: 200}}
+  unfitted:
+    kind: risk.backtest
+    data: daily
+    params: {train: 1300, levels: [0.05, 0.99], cumulative: true, every: 10, paths: 200}
+    grid: {model: [ewma, historical], errors: [student, empirical], horizon: [1, 3]}
   tomorrow:
     kind: risk.forecast
     data: daily
     params: {train: 1000, horizons: [1, 3], levels: [0.05, 0.99], paths: 50, errors: student, starts: 1, memory: 5, particles: 20}
-    grid: {model: [gjr, fuzzy, scaling]}
+    grid: {model: [gjr, tgarch, egarch, figarch, scaling_tgarch, fuzzy, scaling]}
   events: {kind: dc.events, data: daily, params: {threshold: 0.02}}
   trading: {kind: dc.backtest, data: daily, params: {rules: 1, levels: [0.05, 0.95], cost_bp: 2}, grid: {threshold: [0.02, 0.04]}}
   choice: {kind: dc.choose, params: {strategies: trading.strategies}}
