@@ -49,7 +49,7 @@ func TestZerosLeaveAUsableVaRUnderOtherModels(t *testing.T) {
 func TestAHaltInTheWindowIsNoLackOfRisk(t *testing.T) {
 	returns := gjrReturns(1000, 0)
 	clear(returns.Values[950:])
-	for _, model := range []string{"garch", "gjr", "tgarch", "egarch", "figarch"} {
+	for _, model := range []string{"garch", "gjr", "tgarch", "egarch", "figarch", "scaling_tgarch"} {
 		out := sweeps.Run(t, onReturns(t, returns, "risk.forecast", "params: {errors: student, levels: [0.01], horizons: [1], model: "+model+"}"))
 		if rows := sweeptest.RowsOrNone[outlookRow](t, out, "s.forecasts"); len(rows) > 0 {
 			testenv.AtMost(t, model+": VaR", rows[0].VaR, -0.002)
@@ -74,7 +74,7 @@ func TestLowPricedStocksAreNotRefused(t *testing.T) {
 func TestBetaWithoutAlphaIsAConstantVariance(t *testing.T) {
 	for _, params := range []string{
 		"model: garch", "p: 2, q: 2", "model: gjr, errors: student", "model: tgarch", "model: egarch, mean: ar", "model: figarch",
-		"model: fuzzy, rules: 1",
+		"model: fuzzy, rules: 1", "model: scaling_tgarch",
 	} {
 		out := sweeps.Run(t, onTestdata(t, "noise.csv", "risk.backtest", "params: {train: 250, levels: [0.01], "+params+"}"))
 		rows := sweeptest.RowsOf[riskForecastRow](t, out, "s.forecasts")

@@ -67,3 +67,15 @@ func (s Space) Limits(x []float64) string {
 	m := s.Decode(x)
 	return m.atLimits(s.search.recursion.atLimits(&m, 1))
 }
+
+// MayDrift reports whether β might not be identified at x. [Space.Earns] decides.
+func (s Space) MayDrift(x []float64) bool {
+	m := s.Decode(x)
+	return m.deaf() || m.mayDrift(len(s.Y))
+}
+
+// Earns reports whether the model at x gains enough log-likelihood over a constant variance to be kept.
+func (s Space) Earns(x []float64, gain float64) bool {
+	m := s.Decode(x)
+	return !m.deaf() && gain >= chanceGain
+}

@@ -3,6 +3,7 @@ package risk
 import (
 	"context"
 	"encoding/gob"
+	"math"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/model/scaledgarch"
@@ -24,7 +25,10 @@ func init() { gob.RegisterName("scaling_tgarch", ScaledGARCHFit{}) }
 // Fit implements [Model].
 func (s ScaledGARCH) Fit(ctx context.Context, y []float64, _ uint64) (Fit, error) {
 	e, err := s.Spec.Fit(ctx, y)
-	return s.fit(e), err
+	if err != nil {
+		return Fit{}, err
+	}
+	return s.fit(e).unlessCollapsed(ctx, y, 0)
 }
 
 func (s ScaledGARCH) fit(e scaledgarch.Estimate) Fit {
@@ -44,11 +48,13 @@ func (s ScaledGARCH) Estimate(ctx context.Context, y []float64, _ uint64) (Estim
 	if err != nil {
 		return Estimate{}, err
 	}
+	fit, err := s.fit(e).unlessCollapsed(ctx, y, 0)
 	unscored := s.Core().Unscored()
-	out := Estimate{
-		Fit: s.fit(e), N: len(y) - unscored, Parameters: s.Parameters(), Errors: s.Errors,
-		Persistence: e.Core.Persistence(), Nested: e.Nested,
+	out := Estimate{Fit: fit, N: len(y) - unscored, Parameters: s.Parameters(), Errors: s.Errors, Persistence: math.NaN(), Nested: e.Nested}
+	if err != nil || fit.Fitted == nil {
+		return out, err
 	}
+	out.Persistence = e.Core.Persistence()
 	list := func(m scaledgarch.Model) []Coefficient {
 		return ScaledGARCHFit{Model: m, ZeroMean: s.ZeroMean}.Coefficients()
 	}

@@ -42,6 +42,24 @@ func (s *search) climb(ctx context.Context, core []float64) (solve.Minimum, erro
 	return best, nil
 }
 
+// review returns the peak, or that with a constant core if β is not identified, as in package garch.
+func (s *search) review(ctx context.Context, peak solve.Minimum) (solve.Minimum, error) {
+	core := peak.X[:s.atD]
+	if !s.core.MayDrift(core) {
+		return peak, nil
+	}
+	whole, flat := s.box, slices.Clone(core)
+	clear(flat[s.core.AtShares-1:]) // ω = 1, and nothing else
+	s.box = holding(whole, flat, s.core.AtShares, s.atD)
+	constant, err := s.climb(ctx, flat)
+	if err != nil || s.core.Earns(core, (constant.F-peak.F)*float64(len(s.likelihood.y))) {
+		s.box = whole
+		return peak, err
+	}
+	constant.Status = solve.Constant
+	return constant, nil
+}
+
 // start joins two sets of coordinates, and moves them into the box.
 func (s *search) start(core, own []float64) []float64 {
 	x := slices.Concat(core, own)

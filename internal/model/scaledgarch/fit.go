@@ -57,6 +57,9 @@ func (s Spec) Fit(ctx context.Context, y []float64) (Estimate, error) {
 	}
 	search := newSearch(s, y)
 	peak, err := search.climb(ctx, search.core.Locate(core.Model))
+	if err == nil && peak.Status != solve.Degenerate {
+		peak, err = search.review(ctx, peak)
+	}
 	if err != nil {
 		return Estimate{}, err
 	}

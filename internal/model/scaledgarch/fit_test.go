@@ -11,8 +11,10 @@ import (
 	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/model/garch"
 	"github.com/volsweep/volsweep/internal/numeric/law"
+	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
@@ -153,5 +155,28 @@ func BenchmarkFit(b *testing.B) {
 			}
 			b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*windows), "ms/fit")
 		})
+	}
+}
+
+func TestNoFitToWhiteNoiseDrifts(t *testing.T) {
+	const train, later = 250, 3000
+	for seed := range 40 {
+		rng, y := random.New(1, "white noise", seed), make([]float64, train+later)
+		for i := range y {
+			y[i] = rng.NormFloat64()
+		}
+		e, err := Spec{Ages: 16}.Fit(t.Context(), y[:train])
+		if err != nil {
+			t.Fatal(err)
+		}
+		f := e.Filter(e.Presample)
+		var variance stats.Moments
+		for step, v := range y {
+			if step > later/2 {
+				variance.Add(f.Variance())
+			}
+			f.Observe(v)
+		}
+		testenv.Close(t, fmt.Sprint("late deviation of sample ", seed, ", status ", e.Status), math.Sqrt(variance.Mean()), math.Sqrt(e.Presample), 0.15)
 	}
 }
