@@ -115,7 +115,7 @@ type garchStepRow struct {
 }
 
 var (
-	garchEnsemble  = kind.NewTable[study.EnsembleRow]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
+	garchEnsemble  = kind.NewTable[study.AcrossPaths]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
 	garchSummaries = kind.NewTable[garchSummaryRow]("summary", "One row for each history.")
 	garchSteps     = kind.NewTable[garchStepRow]("paths", "The kept histories. As a later stage's data, each makes a cell.").
 			AsData(kind.AsData{Column: "value", Meaning: market.Meaning{Type: market.Returns}, Compounds: true, Histories: "path"})
@@ -199,9 +199,10 @@ func finishGARCHSimulate(c *kind.Job, p garchSimulateParams) error {
 	if err != nil {
 		return err
 	}
-	var meanAbs, variance []float64
+	var meanAbs, variance stats.Moments
 	err = garchSummaries.Scan(c, func(row garchSummaryRow) error {
-		meanAbs, variance = append(meanAbs, row.MeanAbs), append(variance, row.Variance)
+		meanAbs.Add(row.MeanAbs)
+		variance.Add(row.Variance)
 		return nil
 	})
 	if err != nil {
@@ -217,8 +218,8 @@ func finishGARCHSimulate(c *kind.Job, p garchSimulateParams) error {
 			c.Warn("the persistence is so near 1 that the histories still depend on their start; their variance may be far from theory")
 		}
 	}
-	c.Refine(p.Precision, p.Paths, stats.Of(meanAbs).SE())
-	garchEnsemble.Emit(c, study.NewEnsembleRow("mean_abs", math.NaN(), meanAbs))
-	garchEnsemble.Emit(c, study.NewEnsembleRow("variance", exact, variance))
+	c.Refine(p.Precision, p.Paths, meanAbs.SE())
+	garchEnsemble.Emit(c, study.NewAcrossPaths("mean_abs", math.NaN(), meanAbs))
+	garchEnsemble.Emit(c, study.NewAcrossPaths("variance", exact, variance))
 	return nil
 }

@@ -47,7 +47,7 @@ stages:
 		for _, row := range sweeptest.RowsOf[riskCoverageRow](t, out, "test.coverage") {
 			testenv.Within(t, p.form+": share of hits", row.Rate, row.Level, 0.016)
 		}
-		variance := sweeptest.RowsOf[study.EnsembleRow](t, out, "s.ensemble")[1]
+		variance := sweeptest.RowsOf[study.AcrossPaths](t, out, "s.ensemble")[1]
 		testenv.Within(t, p.form+": variance", variance.Mean, variance.Theory, 3.5*variance.SE)
 		var kept stats.Moments
 		for _, step := range sweeptest.RowsOf[garchStepRow](t, out, "s.paths") {

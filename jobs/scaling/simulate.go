@@ -33,7 +33,7 @@ type historyStepRow struct {
 }
 
 var (
-	historyEnsemble  = kind.NewTable[study.EnsembleRow]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
+	historyEnsemble  = kind.NewTable[study.AcrossPaths]("ensemble", "The columns of summary over all histories, beside their exact values.").AsHeadline()
 	historySummaries = kind.NewTable[historySummaryRow]("summary", "One row for each history.")
 	historySteps     = kind.NewTable[historyStepRow]("paths", "The kept histories. As a later stage's data, each makes a cell.").
 				AsData(kind.AsData{
@@ -74,7 +74,7 @@ var (
 
 func simulateKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingSimulateParams]{
-		Name: "scaling.simulate", Method: 2,
+		Name: "scaling.simulate", Method: 1,
 		Doc: "Simulates histories of the daily scaling model. They are stationary from the first step, and one that is not kept " +
 			"takes the same memory at any length. target_se applies to the mean of mean_abs.",
 		Implies: study.ImpliesScaling,
@@ -108,22 +108,22 @@ func simulateKind() *kind.Kind {
 }
 
 func finishScalingSimulate(c *kind.Job, p scalingSimulateParams) error {
-	var meanAbs, variance, restarts []float64
+	var meanAbs, variance, restarts stats.Moments
 	err := historySummaries.Scan(c, func(row historySummaryRow) error {
-		meanAbs = append(meanAbs, row.MeanAbs)
-		variance = append(variance, row.Variance)
-		restarts = append(restarts, float64(row.Restarts))
+		meanAbs.Add(row.MeanAbs)
+		variance.Add(row.Variance)
+		restarts.Add(float64(row.Restarts))
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	if !(stats.Of(variance).Mean() < math.Inf(1)) {
+	if !(variance.Mean() < math.Inf(1)) {
 		c.Warn("some returns are too large for floating point; raise alpha or lower the scale")
 	}
-	c.Refine(p.Precision, p.Paths, stats.Of(meanAbs).SE())
-	historyEnsemble.Emit(c, study.NewEnsembleRow("mean_abs", p.AbsMoment(1), meanAbs))
-	historyEnsemble.Emit(c, study.NewEnsembleRow("variance", p.AbsMoment(2), variance))
-	historyEnsemble.Emit(c, study.NewEnsembleRow("restarts", p.Nu*float64(p.Length), restarts))
+	c.Refine(p.Precision, p.Paths, meanAbs.SE())
+	historyEnsemble.Emit(c, study.NewAcrossPaths("mean_abs", p.AbsMoment(1), meanAbs))
+	historyEnsemble.Emit(c, study.NewAcrossPaths("variance", p.AbsMoment(2), variance))
+	historyEnsemble.Emit(c, study.NewAcrossPaths("restarts", p.Nu*float64(p.Length), restarts))
 	return nil
 }

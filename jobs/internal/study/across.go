@@ -29,17 +29,3 @@ type AcrossPaths struct {
 func NewAcrossPaths(statistic string, theory float64, m stats.Moments) AcrossPaths {
 	return AcrossPaths{Statistic: statistic, Theory: theory, Mean: m.Mean(), SD: m.SD(), SE: m.SE()}
 }
-
-// EnsembleRow is a row of the table `ensemble` of a simulation.
-type EnsembleRow struct {
-	AcrossPaths
-	SDSE float64 `col:"sd_se" doc:"Standard error of sd."`
-}
-
-// NewEnsembleRow describes a statistic from its value in each history.
-func NewEnsembleRow(statistic string, theory float64, values []float64) EnsembleRow {
-	return EnsembleRow{
-		AcrossPaths: NewAcrossPaths(statistic, theory, stats.Of(values)),
-		SDSE:        stats.Jackknife(values, stats.Moments.SD),
-	}
-}
