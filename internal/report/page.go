@@ -56,17 +56,10 @@ type cell struct {
 	IsText    bool
 }
 
-func count[N int | int64](n N, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 func newPage(f *output.Folder) page {
 	p := page{
 		Name:     f.Name,
-		Summary:  fmt.Sprintf("%s, %s. Sweep %s, made by volsweep %s.", count(len(f.Stages), "stage"), count(f.Jobs.Total, "job"), f.Sweep, f.Program),
+		Summary:  fmt.Sprintf("%s, %s. Sweep %s, made by volsweep %s.", summary.Count(len(f.Stages), "stage"), summary.Count(f.Jobs.Total, "job"), f.Sweep, f.Program),
 		Failures: listed(f.Failures),
 		Warnings: listed(f.Warnings),
 	}
@@ -93,7 +86,7 @@ func listed(remarks []output.Remark) []string {
 // newSection describes a stage. If this program lacks its kind, k is nil and only the tables show.
 func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
 	out := section{
-		Name: s.Name, Summary: s.Kind + ", " + count(s.Cells, "cell"),
+		Name: s.Name, Summary: s.Kind + ", " + summary.Count(s.Cells, "cell"),
 		Notes: listed(slices.DeleteFunc(slices.Clone(s.folder.Notes), func(r output.Remark) bool { return r.Stage != s.Name })),
 	}
 	if s.Failed > 0 {
@@ -161,7 +154,7 @@ func (out *section) addOverviews(s *stage) (err error) {
 }
 
 func newExcerpt(t *stored) (excerpt, error) {
-	e := excerpt{Name: t.Name, Doc: t.Doc, Headline: t.Headline, Size: count(t.Rows, "row") + " in " + t.Path}
+	e := excerpt{Name: t.Name, Doc: t.Doc, Headline: t.Headline, Size: summary.Count(t.Rows, "row") + " in " + t.Path}
 	for _, c := range t.Columns {
 		e.Head = append(e.Head, cell{Text: c.Name, Doc: c.Doc, IsText: c.Type == table.Text})
 	}

@@ -10,6 +10,7 @@ import (
 
 // longest reads a file of prices, and returns its longest series and how many it has.
 func longest(ctx context.Context, path string) (series market.Series, symbols int) {
+	// A file that cannot be read is reported when the spec is rehearsed.
 	_, _ = marketdata.ReadSymbols(ctx, marketdata.Options{Path: path, Symbols: []string{"all"}}, func(s marketdata.Symbol) error {
 		symbols++
 		if len(s.Series.Values) > len(series.Values) {
@@ -30,7 +31,7 @@ func surveyRestarts(ctx context.Context, path string) changes {
 	change := surveyPrices(ctx, path)
 	change.replace = []string{
 		"paper's three-month calibration of the S&P 500", "stage fit",
-		"  restarts:\n", "  fit:\n    kind: scaling.calibrate\n    data: mine\n    params: {memory: 63, method: likelihood, particles: 64}\n\n  restarts:\n",
+		"  restarts:\n", "  fit:\n    kind: scaling.calibrate\n    data: mine\n    params: {memory: 63, method: likelihood, particles: 64, searches: 1}\n\n  restarts:\n",
 		"params: {d: 0.16, nu: 0.004, alpha: 5.5, beta: 0.14, memory: 63}", "each: fit.estimate",
 	}
 	return change

@@ -115,7 +115,7 @@ func (t *Table) Facts() []string {
 		}
 	}
 	if missing := t.computed - len(t.times); missing > 0 {
-		facts = append(facts, "No rows for "+count(missing, "computed symbol"))
+		facts = append(facts, "No rows for "+Count(missing, "computed symbol"))
 	}
 	if t.averaged {
 		facts = append(facts, "A symbol with several rows counts as their mean")

@@ -33,7 +33,7 @@ func (t *Table) Grids(rows int) []Grid {
 	grids := []Grid{t.spread(groups, rows/len(groups)), t.tests(groups), t.worst(groups, min(5, max(1, 2*rows/3/len(groups))))}
 	grids = slices.DeleteFunc(grids, func(g Grid) bool { return len(g.Rows) == 0 })
 	if len(grids) > 0 && (t.cut || len(groups) < len(t.Groups)) {
-		grids[0].Title += fmt.Sprintf(", in the first %s only", count(len(groups), "combination"))
+		grids[0].Title += fmt.Sprintf(", in the first %s only", Count(len(groups), "combination"))
 	}
 	return grids
 }

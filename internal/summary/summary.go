@@ -41,7 +41,7 @@ func Of(ctx context.Context, folder *output.Folder, stage output.Stage, k *work.
 	skipped := symbolsIn(folder.Skipped, stage.Name, failed)
 	computed := stage.Symbols - len(failed) - len(skipped)
 	s := &Stage{Counts: fmt.Sprintf("%s: %d computed, %s, %s",
-		count(stage.Symbols, "symbol"), computed, countNamed(skipped, "skipped"), countNamed(failed, "failed"))}
+		Count(stage.Symbols, "symbol"), computed, countNamed(skipped, "skipped"), countNamed(failed, "failed"))}
 	for _, stored := range stage.Tables {
 		if !stored.Headline || stored.Rows == 0 {
 			continue
@@ -97,7 +97,8 @@ func distinct(names []string) []string {
 	})
 }
 
-func count(n int, noun string) string {
+// Count returns a number with its noun, in the plural unless it is 1.
+func Count[N int | int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}

@@ -15,7 +15,7 @@ func (s FuzzySpec) withoutDrift(ctx context.Context, data sample, peak solve.Min
 	box, held := s.box(), 0
 	box.Tolerance = 1e-12
 	n, size, weights := len(data.y), s.ruleSize(), make([]float64, s.Q+s.P)
-	for i := 0; i < s.Rules*s.Rules; i++ { // holding one rule may set an earlier one adrift
+	for i := range s.Rules * s.Rules { // holding one rule may set an earlier one adrift
 		from := i % s.Rules * size
 		Stationary.Coefficients(weights, peak.X[from+ruleShares:from+size])
 		news, beta := stats.Sum(weights[:s.Q]), stats.Sum(weights[s.Q:])

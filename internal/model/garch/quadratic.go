@@ -51,7 +51,7 @@ func (r quadratic) atLimits(m *Model, variance float64) []string {
 func (r quadratic) forward(m *Model, p *pass) { p.run(r.start(m, p.presample)) }
 
 func (quadratic) backward(m *Model, p *pass, gradient *Model) {
-	for t := len(p.e) - 1; t >= 0; t-- {
+	for t := range slices.Backward(p.e) {
 		effect := p.inH[t]
 		gradient.Omega += effect
 		for i, alpha := range m.Alpha {

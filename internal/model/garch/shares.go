@@ -10,8 +10,9 @@ import (
 
 // Limits of the search, for returns of unit variance.
 const (
-	MinOmega, MaxOmega = 1e-8, 100
-	Stationary         = solve.Shares(0.99999) // bounds the persistence
+	MinOmega   = 1e-8
+	MaxOmega   = 100
+	Stationary = solve.Shares(0.99999) // bounds the persistence
 )
 
 // shares are the coordinates ln ω and the shares of the persistence. Those are

@@ -86,7 +86,8 @@ func TestParametersAreRecoveredWithinTheirErrors(t *testing.T) {
 					continue // the leverage is at its limit
 				}
 				testenv.Within(t, fmt.Sprint(spec, ", seed ", seed, ", number ", i), value, want[i], 5*se)
-				squares += math.Pow((value-want[i])/se, 2)
+				miss := (value - want[i]) / se
+				squares += miss * miss
 				ratios += numbers(sandwich)[i] / se
 				count++
 			}

@@ -30,12 +30,13 @@ func each(t *testing.T, test func(t *testing.T, family law.Family, shapes []floa
 
 // below integrates x^power·f(x) below z, in pieces short enough for a density with a kink.
 func below(l law.Law, z float64, power int) (total float64) {
-	for u, piece := 0.0, 0.0; u < 25; u += piece {
-		piece = 0.001 * (1 + u*u)
+	for u := 0.0; u < 25; {
+		piece := 0.001 * (1 + u*u)
 		total += quad.Fixed(func(u float64) float64 {
 			x := z - math.Expm1(u)
 			return math.Pow(x, float64(power)) * math.Exp(law.LogDensity(l, x)+u)
 		}, u, u+piece, 4, nil, 0)
+		u += piece
 	}
 	return total
 }
