@@ -27,7 +27,7 @@ func warnOfFit(c *kind.Job, what string, status solve.Status, y []float64) {
 	case status == solve.Degenerate && zeros > 0 && garch.Stale(y):
 		halt := risk.LongestHalt(y)
 		c.Warn("%s failed (degenerate): %d of %d returns are zero, up to %d in a row, and the likelihood closes in on those, which "+
-			"would understate the risk; leave out the rows without trading, or take longer steps or normal errors",
+			"would understate the risk; leave out the rows without trading, take longer steps, or make errors (for the rival, rival_errors) normal",
 			what, zeros, len(y), halt.To-halt.From)
 	case status == solve.Degenerate || status == solve.TooShort:
 		c.Warn("%s failed (%s): its returns are too few, or too many of them are equal", what, status)

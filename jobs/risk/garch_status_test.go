@@ -49,8 +49,11 @@ func TestZerosLeaveAUsableVaRUnderOtherModels(t *testing.T) {
 func TestAHaltInTheWindowIsNoLackOfRisk(t *testing.T) {
 	returns := gjrReturns(1000, 0)
 	clear(returns.Values[950:])
-	for _, model := range []string{"garch", "gjr", "tgarch", "egarch", "figarch", "scaling_tgarch"} {
-		out := sweeps.Run(t, onReturns(t, returns, "risk.forecast", "params: {errors: student, levels: [0.01], horizons: [1], model: "+model+"}"))
+	for _, model := range []string{"garch", "gjr", "tgarch", "egarch", "figarch", "scaling_tgarch", "scaling_tgarch, errors: normal"} {
+		if !strings.Contains(model, "errors") {
+			model += ", errors: student"
+		}
+		out := sweeps.Run(t, onReturns(t, returns, "risk.forecast", "params: {levels: [0.01], horizons: [1], model: "+model+"}"))
 		if rows := sweeptest.RowsOrNone[outlookRow](t, out, "s.forecasts"); len(rows) > 0 {
 			testenv.AtMost(t, model+": VaR", rows[0].VaR, -0.002)
 		} else if !sweeptest.Warned(out, "up to 50 in a row") {
@@ -118,4 +121,21 @@ func TestCriteriaDifferTheSameInAnyUnits(t *testing.T) {
 	}
 	// One rule is the plain model but for its start and its uncentred squares.
 	testenv.Within(t, "one rule", fit("model: fuzzy, rules: 1", 1).AIC, plain.AIC, 1)
+}
+
+// In both windows the highest peak of an egarch is a random walk.
+func TestClusteredReturnsAreNeverTakenForConstant(t *testing.T) {
+	path := testenv.MarketData(t, "stocks_daily.csv.gz")
+	for options, c := range map[string]struct {
+		errors string
+		least  float64
+	}{
+		"column: AAPL, from: 1993-12-13, to: 1997-11-25": {errors: "normal", least: 2014.28}, // by a separate optimiser
+		"column: RRC, from: 1996-12-10, to: 2000-11-27":  {errors: "student", least: 1800},   // the constant has 1740
+	} {
+		out := sweeps.Run(t, onFile(path, options, "risk.forecast", "params: {model: egarch, horizons: [1], errors: "+c.errors+"}"))
+		if fit := sweeptest.RowsOf[outlookFitRow](t, out, "s.fit")[0]; fit.Status == solve.Constant || !(fit.LogLik > c.least) {
+			t.Errorf("%s: %+v", options, fit)
+		}
+	}
 }

@@ -2,6 +2,7 @@ package garch
 
 import (
 	"context"
+	"strings"
 
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
@@ -14,19 +15,45 @@ func (s Spec) review(ctx context.Context, y []float64, e Estimate) (Estimate, er
 	if e.Status == solve.Degenerate || e.Status == solve.TooShort {
 		return s.failed(e.Status), nil
 	}
+	e = e.withLimits()
 	if e.deaf() || e.mayDrift(len(y)) {
-		constant, err := s.constant(ctx, y, &e.Model)
-		if err != nil {
+		var err error
+		if e, err = s.identified(ctx, y, e); err != nil {
 			return Estimate{}, err
-		}
-		if e.deaf() || e.wanders(len(y)) || e.LogLik-constant.LogLik < chanceGain {
-			e = constant
 		}
 	}
 	if Stale(y) && e.collapsed(y) {
 		return s.failed(solve.Degenerate), nil
 	}
-	return e.withLimits(), nil
+	return e, nil
+}
+
+// identified takes a peak whose β is in doubt. It returns that peak, a lower one
+// that forgets its start, or the constant variance.
+func (s Spec) identified(ctx context.Context, y []float64, e Estimate) (Estimate, error) {
+	constant, err := s.constant(ctx, y, &e.Model)
+	earns := func(e Estimate) bool { return e.LogLik-constant.LogLik >= chanceGain }
+	if err == nil && earns(e) && (e.deaf() || e.wanders(len(y))) {
+		e, err = s.forgetful(ctx, y)
+	}
+	if err != nil || e.deaf() || !earns(e) {
+		return constant.withLimits(), err
+	}
+	return e, nil
+}
+
+// forgetful fits the model with β low enough that it cannot drift.
+func (s Spec) forgetful(ctx context.Context, y []float64) (Estimate, error) {
+	data, _ := standardise(y, 0)
+	search := newSearch(s, data)
+	beta := len(search.box.High) - 1
+	search.box.High[beta] = 1 - leastTurnover/float64(len(y))
+	peak, err := search.climb(ctx)
+	e := search.estimate(peak).withLimits()
+	if peak.X[beta] == search.box.High[beta] {
+		e.Limits = strings.TrimPrefix(e.Limits+", beta", ", ")
+	}
+	return e, err
 }
 
 // withLimits names what lies on a limit, and sets the status to match.
@@ -46,10 +73,15 @@ func (e Estimate) withLimits() Estimate {
 // variance on white noise, but for about one time in a thousand.
 const chanceGain = 5
 
+// leastTurnover is how often a recursion must forget its start within a sample.
+const leastTurnover = 10
+
 // drifts reports whether a recursion with these total weights hardly heeds the
 // returns, and forgets its start so slowly that n of them do not show where it
 // is heading. It then fits a chance trend in their variance, and carries that on.
-func drifts(news, beta float64, n int) bool { return news < 0.05 && float64(n)*(1-beta) < 10 }
+func drifts(news, beta float64, n int) bool {
+	return news < 0.05 && float64(n)*(1-beta) < leastTurnover
+}
 
 func (m *Model) mayDrift(n int) bool {
 	news := stats.Sum(m.Alpha)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/volsweep/volsweep/internal/numeric/law"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
@@ -84,13 +85,18 @@ func resize(x []float64, n int) []float64 {
 
 // deviation returns the standard deviation, and its Monte Carlo error.
 func (m *mixture) deviation() (sd, se float64) {
+	errorMean, errorVariance := 0.0, 1.0
+	if values, ok := m.law.(*sample); ok {
+		errorMean, errorVariance = stats.Mean(values.sorted), meanSquare(stats.Demean(values.sorted))
+	}
 	var mean, variance float64
 	for _, p := range m.parts {
-		mean += p.weight * p.mean
+		mean += p.weight * (p.mean + p.scale*errorMean)
 	}
 	squares := m.scratch()
 	for i, p := range m.parts {
-		squares[i] = p.weight * (p.scale*p.scale + (p.mean-mean)*(p.mean-mean))
+		offset := p.mean + p.scale*errorMean - mean
+		squares[i] = p.weight * (p.scale*p.scale*errorVariance + offset*offset)
 		variance += squares[i]
 	}
 	sd = math.Sqrt(variance)

@@ -107,3 +107,17 @@ func TestEWMAFitsTheShapesOfItsErrors(t *testing.T) {
 	testenv.Within(t, "dof", shapes[0], 6, 0.6)
 	testenv.Within(t, "skew", shapes[1], -0.2, 0.03)
 }
+
+func TestEmpiricalVolatilityIsThatOfTheResiduals(t *testing.T) {
+	y := simulate(truths["gjr"], 300, 0)
+	plain := mustFit(t, EWMA{Decay: 0.7}, y)
+	volatility := func(f Fit) float64 {
+		outlooks, err := f.Outlooks(t.Context(), Returns{Values: y}, []int{1}, levels, 0, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return outlooks[0].Volatility
+	}
+	spread := stats.Of(standardise(plain.Fitted.track(0, 0), y, nil)).SD() * math.Sqrt(299./300)
+	testenv.Close(t, "volatility", volatility(mustFit(t, Empirical{Model: EWMA{Decay: 0.7}}, y)), spread*volatility(plain), 1e-12)
+}
