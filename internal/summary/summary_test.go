@@ -138,4 +138,6 @@ func TestStagesTakeTurnsAtRemarks(t *testing.T) {
 	equal(t, Foremost(remarks, 3), "[a: 1 a: 2 a: 3]")
 	remarks[0].Symbols = []string{"A"}
 	equal(t, Foremost(remarks, 3), "[a: 1 a: 2 b: 4]")
+	remarks = append(remarks, output.Remark{Stage: "a", Text: "rare"})
+	equal(t, Foremost(remarks, 2), "[a: 1 a: rare]")
 }

@@ -123,19 +123,23 @@ func warnOfSizes(c *kind.Job, trial risk.Trial, n int) {
 	}
 }
 
-func chiSquaredFaults(levels []float64, n int) []string {
-	var doubted, kupiec, markov, joint []float64
+// chiSquaredFaults describes each of the three tests whose size is wrong at some level.
+func chiSquaredFaults(levels []float64, n int) (faults []string) {
+	var doubted, sizes [3][]float64
 	for _, level := range levels {
-		if s, doubtful := risk.DoubtfulSizes(n, level); doubtful {
-			doubted = append(doubted, level)
-			kupiec, markov, joint = append(kupiec, s.Unconditional), append(markov, s.Independence), append(joint, s.Conditional)
+		s, doubtful := risk.DoubtfulSizes(n, level)
+		for test, size := range [3]float64{s.Unconditional, s.Independence, s.Conditional} {
+			if doubtful && !risk.Trusted(size) {
+				doubted[test], sizes[test] = append(doubted[test], level), append(sizes[test], size)
+			}
 		}
 	}
-	if len(doubted) == 0 {
-		return nil
+	for test, name := range [3]string{"p_uc", "p_ind", "p_cc"} {
+		if len(doubted[test]) > 0 {
+			faults = append(faults, fmt.Sprintf("at %s, %s rejects %s of right models", listLevels(doubted[test]), name, percentRange(sizes[test])))
+		}
 	}
-	return []string{fmt.Sprintf("at %s, p_uc rejects %s of right models, p_ind %s and p_cc %s",
-		listLevels(doubted), percentRange(kupiec), percentRange(markov), percentRange(joint))}
+	return faults
 }
 
 // warnOfKupiec is warnOfSizes for a table that has p_uc alone.

@@ -81,7 +81,7 @@ func (s Spec) Fit(ctx context.Context, y []float64) (Estimate, error) {
 	if err != nil {
 		return Estimate{}, err
 	}
-	return s.review(ctx, y, search.estimate(peak))
+	return s.review(ctx, y, search.estimate(peak), s)
 }
 
 func (s Spec) failed(status solve.Status) Estimate {

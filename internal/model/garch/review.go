@@ -11,14 +11,14 @@ import (
 // review turns the peak of the likelihood of y into a fit that can be used.
 // Every fitter ends with it, so it must be quick on an ordinary window. The only
 // error is the context's.
-func (s Spec) review(ctx context.Context, y []float64, e Estimate) (Estimate, error) {
+func (s Spec) review(ctx context.Context, y []float64, e Estimate, again refitter) (Estimate, error) {
 	if e.Status == solve.Degenerate || e.Status == solve.TooShort {
 		return s.failed(e.Status), nil
 	}
 	e = e.withLimits()
 	if e.deaf() || e.mayDrift(len(y)) {
 		var err error
-		if e, err = s.identified(ctx, y, e); err != nil {
+		if e, err = e.identified(ctx, y, again); err != nil {
 			return Estimate{}, err
 		}
 	}
@@ -28,32 +28,36 @@ func (s Spec) review(ctx context.Context, y []float64, e Estimate) (Estimate, er
 	return e, nil
 }
 
-// identified takes a peak whose β is in doubt. It returns that peak, a lower one
-// that forgets its start, or the constant variance.
-func (s Spec) identified(ctx context.Context, y []float64, e Estimate) (Estimate, error) {
-	constant, err := s.constant(ctx, y, &e.Model)
-	earns := func(e Estimate) bool { return e.LogLik-constant.LogLik >= chanceGain }
-	if err == nil && earns(e) && (e.deaf() || e.wanders(len(y))) {
-		e, err = s.forgetful(ctx, y)
-	}
-	if err != nil || e.deaf() || !earns(e) {
-		return constant.withLimits(), err
-	}
-	return e, nil
+// A refitter fits a model again, by the means that found its peak.
+type refitter interface {
+	// constant fits the variance that never changes. It may start from the shapes of near.
+	constant(ctx context.Context, y []float64, near *Model) (Estimate, error)
+	// capped keeps β at most at a limit, and reports whether that limit binds.
+	capped(ctx context.Context, y []float64, limit float64) (_ Estimate, binds bool, _ error)
 }
 
-// forgetful fits the model with β low enough that it cannot drift.
-func (s Spec) forgetful(ctx context.Context, y []float64) (Estimate, error) {
-	data, _ := standardise(y, 0)
-	search := newSearch(s, data)
-	beta := len(search.box.High) - 1
-	search.box.High[beta] = 1 - leastTurnover/float64(len(y))
-	peak, err := search.climb(ctx)
-	e := search.estimate(peak).withLimits()
-	if peak.X[beta] == search.box.High[beta] {
-		e.Limits = strings.TrimPrefix(e.Limits+", beta", ", ")
+// identified takes a peak whose β is in doubt. It returns that peak, a lower one
+// that forgets its start, or the constant variance.
+func (e Estimate) identified(ctx context.Context, y []float64, again refitter) (Estimate, error) {
+	constant, err := again.constant(ctx, y, &e.Model)
+	if err != nil {
+		return Estimate{}, err
 	}
-	return e, err
+	earns := func() bool { return e.LogLik-constant.LogLik >= chanceGain }
+	if earns() && (e.deaf() || e.wanders(len(y))) {
+		lower, binds, err := again.capped(ctx, y, 1-leastTurnover/float64(len(y)))
+		if err != nil {
+			return Estimate{}, err
+		}
+		e = lower.withLimits()
+		if binds {
+			e.Status, e.Limits = solve.Boundary, strings.TrimPrefix(e.Limits+", beta", ", ")
+		}
+	}
+	if e.deaf() || !earns() {
+		return constant.withLimits(), nil
+	}
+	return e, nil
 }
 
 // withLimits names what lies on a limit, and sets the status to match.
@@ -99,14 +103,14 @@ func (m *Model) wanders(n int) bool {
 	return m.Recursion == Exponential && m.Alpha[0] < 0.02 && float64(n)*(1-m.Beta[0]) < 2
 }
 
-// constant fits the model of s whose variance never changes, from the mean and the shapes of near.
+// constant implements [refitter].
 func (s Spec) constant(ctx context.Context, y []float64, near *Model) (Estimate, error) {
 	// Every recursion has that model, and a plain GARCH evaluates it fastest.
 	plain := Spec{P: 1, Q: 1, Errors: s.Errors, ZeroMean: s.ZeroMean, AR: s.AR}
 	data, _ := standardise(y, 0)
 	search := newSearch(plain, data)
 	clear(search.box.High[search.atOwn+1:])
-	search.box.Tolerance = 1e-8 // as close as the vector kernels come
+	search.box.Tolerance = 1e-12
 	start := search.start(make([]float64, len(search.box.High)-search.atOwn))
 	for i, shape := range s.shapes() {
 		start[search.atShapes+i] = shape.Searched(near.Shapes[i])
@@ -122,4 +126,14 @@ func (s Spec) constant(ctx context.Context, y []float64, near *Model) (Estimate,
 	}
 	peak.Status = solve.Constant
 	return own.estimate(peak), err
+}
+
+// capped implements [refitter].
+func (s Spec) capped(ctx context.Context, y []float64, limit float64) (_ Estimate, binds bool, _ error) {
+	data, _ := standardise(y, 0)
+	search := newSearch(s, data)
+	beta := len(search.box.High) - 1
+	search.box.High[beta] = limit
+	peak, err := search.climb(ctx)
+	return search.estimate(peak), peak.X[beta] == limit, err
 }

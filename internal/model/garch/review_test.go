@@ -64,3 +64,23 @@ func TestRepeatsOfAnyValueCollapseAsZerosDo(t *testing.T) {
 		t.Errorf("%+v", fit)
 	}
 }
+
+func TestBothRefittersFindTheSameConstant(t *testing.T) {
+	y := simulate(whiteNoise, 500, 3)
+	for i := range 20 {
+		y[25*i] *= 3 // tails for the shapes to fit
+	}
+	for _, recursion := range []Recursion{Quadratic, Threshold, Exponential} {
+		for _, family := range law.Families {
+			spec := Spec{Recursion: recursion, P: 1, Q: 1, GJR: true, Errors: family.Name}
+			near := mustFit(t, spec, y).Model
+			want, plainErr := spec.constant(t.Context(), y, &near)
+			got, kernelErr := byKernels{spec: spec}.constant(t.Context(), y, nil)
+			if plainErr != nil || kernelErr != nil || !got.Steady() {
+				t.Fatalf("%+v: %+v, %v, %v", spec, got.Model, plainErr, kernelErr)
+			}
+			testenv.Within(t, fmt.Sprint(spec, ": log-likelihood"), got.LogLik, want.LogLik, 1e-3)
+			testenv.Close(t, fmt.Sprint(spec, ": quantile"), nextQuantile(got, y), nextQuantile(want, y), 1e-3)
+		}
+	}
+}

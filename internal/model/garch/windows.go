@@ -37,7 +37,7 @@ func (s Spec) FitWindows(ctx context.Context, y []float64, windows []Window) ([]
 	}
 	estimates := make([]Estimate, len(fits))
 	for i, fit := range fits {
-		estimates[i], err = s.review(ctx, y[windows[i].From:windows[i].To], s.estimate(fit))
+		estimates[i], err = s.review(ctx, y[windows[i].From:windows[i].To], s.estimate(fit), byKernels{spec: s})
 		if err != nil {
 			return nil, err
 		}
@@ -52,6 +52,26 @@ func (s Spec) peaks(ctx context.Context, y []float64, windows []Window) ([]batch
 		spans[i] = batch.Window(w)
 	}
 	return s.batch().Fit(ctx, y, spans)
+}
+
+// byKernels is the [refitter] of FitWindows. Even on one window it is many times faster than the plain one.
+type byKernels struct{ spec Spec }
+
+func (k byKernels) constant(ctx context.Context, y []float64, _ *Model) (Estimate, error) {
+	e, _, err := k.capped(ctx, y, 0)
+	e.Status = solve.Constant
+	return e, err
+}
+
+// capped limits the whole persistence, and so β.
+func (k byKernels) capped(ctx context.Context, y []float64, limit float64) (_ Estimate, binds bool, _ error) {
+	b := k.spec.batch()
+	b.MaxPersistence = limit
+	fits, err := b.Fit(ctx, y, []batch.Window{{To: len(y)}})
+	if err != nil {
+		return Estimate{}, false, err
+	}
+	return k.spec.estimate(fits[0]), fits[0].Capped, nil
 }
 
 func (s Spec) fitInTurn(ctx context.Context, y []float64, windows []Window) ([]Estimate, error) {

@@ -25,7 +25,7 @@ type Spec struct {
 	MinDof, MaxDof           float64
 	MaxSkew                  float64
 	MaxLogOmega, MaxResponse float64 // of an EGARCH: the size of ω, and of α and γ
-	MaxPersistence           float64
+	MaxPersistence           float64 // 0 makes the variance constant
 }
 
 // Window is the returns [From, To).
@@ -37,6 +37,7 @@ type Fit struct {
 	Mu, Omega, Alpha, Gamma, Beta float64
 	Dof, Skew                     float64
 	Presample, LogLik             float64
+	Capped                        bool // it has the greatest persistence
 	Status                        solve.Status
 }
 

@@ -21,6 +21,11 @@ func (s *Spec) box() box {
 		b.low[fall], b.high[fall] = -s.MaxResponse, s.MaxResponse
 		b.high[rise], b.high[beta] = s.MaxResponse, s.MaxPersistence
 	}
+	if s.MaxPersistence == 0 {
+		for i := rise; i <= beta; i++ {
+			b.low[i], b.high[i] = 0, 0
+		}
+	}
 	if s.Errors != Normal {
 		b.low[tail], b.high[tail] = 1/s.MaxDof, 1/s.MinDof
 	}

@@ -16,6 +16,9 @@ var usual = start{news: 0.06, beta: 0.91, level: 1}
 
 // point is the start in the coordinates of a search.
 func (s *Spec) point(from start, data *sample) vector {
+	if room := s.MaxPersistence / (from.news + from.beta); room < 1 {
+		from.news, from.beta = room*from.news, room*from.beta
+	}
 	x := vector{omega: from.level * (1 - from.news - from.beta), rise: from.news, beta: from.beta}
 	if s.Recursion.leverage {
 		x[rise], x[fall] = from.news/4, from.news*3/4
@@ -37,6 +40,9 @@ func (s *Spec) point(from start, data *sample) vector {
 // furtherStarts returns those that the first climb calls for. A likelihood with
 // clear clustering and no crash has one peak.
 func (c *climber) furtherStarts() (starts []start) {
+	if c.spec.MaxPersistence == 0 {
+		return nil
+	}
 	// The echo of outliers passes for clustering, so they raise the bar.
 	weak := c.best.clustering < 50+1000*max(0, 0.75-c.data.meanAbs)
 	flat := c.best.clustering < 30 || !c.arrived()

@@ -73,6 +73,7 @@ func (c *climber) fit() Fit {
 		Mu: (c.data.mean + x[mu]) * sd, Beta: x[beta], Dof: 1 / x[tail], Skew: x[skew],
 		Presample: x.presample() * sd * sd, LogLik: -c.best.cost - c.data.n*math.Log(sd), Status: solve.OK,
 	}
+	fit.Capped = x[beta] == c.spec.MaxPersistence || !c.spec.Recursion.signed && c.spec.slack(x) == 0
 	theta, _ := c.spec.theta(x)
 	c.spec.Recursion.restore(&theta, sd, &fit)
 	if !c.arrived() {
