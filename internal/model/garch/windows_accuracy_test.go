@@ -15,7 +15,16 @@ import (
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
-var windowsEach = flag.Int("windows", 10, "windows of each series on which FitWindows is compared with Fit")
+var windowsEach = flag.Int("windows", defaultWindows(), "windows of each series on which FitWindows is compared with Fit")
+
+// defaultWindows is larger in the long study, which judges each spec by itself
+// and needs enough fits to tell half a percent of misses from one percent.
+func defaultWindows() int {
+	if testenv.Long() {
+		return 100
+	}
+	return 10
+}
 
 // nextQuantile is the 1% quantile of the day after y.
 func nextQuantile(e Estimate, y []float64) float64 {
