@@ -168,7 +168,8 @@ func TestOverallPoolsTheSymbolsThatHaveEveryModel(t *testing.T) {
 func TestTheConfidenceSetOfTheContestMatchesTheReference(t *testing.T) {
 	var reference struct {
 		Contest struct {
-			P map[string]float64 `json:"p_mcs"`
+			P        map[string]float64 `json:"p_mcs"`
+			LogScore map[string]float64 `json:"log_score"`
 		}
 	}
 	testenv.Reference(t, "rivals.json", &reference)
@@ -183,5 +184,6 @@ func TestTheConfidenceSetOfTheContestMatchesTheReference(t *testing.T) {
 			t.Fatalf("the reference has no %q", row.Model)
 		}
 		testenv.Within(t, row.Model, row.PMCS, want, 3*math.Sqrt2*max(row.PMCSSE, 1e-4))
+		testenv.Within(t, row.Model+": log score", row.LogScore, reference.Contest.LogScore[row.Model], 3e-4)
 	}
 }

@@ -23,7 +23,7 @@ func warnOfFit(c *kind.Job, what string, status solve.Status, y []float64) {
 	case status == solve.NotConverged:
 		c.Warn("%s did not converge; its estimates are the best that were found", what)
 	case status == solve.Constant:
-		c.Warn("%s finds no clustering of volatility that identifies beta, so its variance is constant (status constant)", what)
+		c.Warn("%s finds no clustering of volatility that identifies beta, so its variance is constant, apart from any restarts (status constant)", what)
 	case status == solve.Degenerate && zeros > 0 && garch.Stale(y):
 		halt := risk.LongestHalt(y)
 		c.Warn("%s failed (degenerate): %d of %d returns are zero, up to %d in a row, and the likelihood closes in on those, which "+

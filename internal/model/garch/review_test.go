@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/volsweep/volsweep/internal/marketdata"
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
@@ -83,4 +84,19 @@ func TestBothRefittersFindTheSameConstant(t *testing.T) {
 			testenv.Close(t, fmt.Sprint(spec, ": quantile"), nextQuantile(got, y), nextQuantile(want, y), 1e-3)
 		}
 	}
+}
+
+func TestAnExponentialFitThatWouldWanderIsHeld(t *testing.T) {
+	const train, later = 250, 250
+	y := marketReturns(t, marketdata.Options{Path: "stocks_daily.csv.gz", Column: "WMT"})
+	windows, held := rollingWindows((len(y)-train-later)/50, train, 50), 0
+	for i, fit := range mustFitWindows(t, Spec{Recursion: Exponential, P: 1, Q: 1}, y, windows...) {
+		if fit.Beta[0] == 1-float64(leastTurnover)/train {
+			held++
+		}
+		f := fit.Filter(fit.Presample)
+		f.Follow(y[windows[i].From:][:train+later])
+		testenv.Within(t, fmt.Sprint("ln h a year after ", windows[i]), math.Log(f.Variance()/fit.Presample), 0, 4)
+	}
+	testenv.AtLeast(t, "fits that were held", float64(held), 1)
 }
