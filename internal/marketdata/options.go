@@ -2,9 +2,12 @@
 // of trades. What a file leaves open is an error that names the option which
 // settles it; whatever is dropped or assumed is in the Summary.
 //
-// A table's first rows give its layout (layout.go, roles.go). Every row is then
-// read strictly by that layout (rows.go), the rows are put in order of time
-// (sorter.go), and series.go or trades.go makes the result from them.
+// A table's first rows give its layout (layout.go), the column of its dates
+// (datechoice.go) and the roles of the others (roles.go). Every row is then read
+// strictly by that layout (rows.go): rowvalues.go takes its values, and
+// rowplacing.go places it on the market's clock. The packages number and stamp
+// parse one cell each, and know nothing of tables. The rows are put in order of
+// time (sorter.go), and series.go or trades.go makes the result from them.
 //
 // With the option symbols, one pass over each table (gather.go) deals its rows
 // (long.go) or its columns (wide.go) out to a tape for each symbol. The tapes
