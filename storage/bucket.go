@@ -117,7 +117,11 @@ func (b bucket) Delete(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	return b.explain(name, b.client.RemoveObject(ctx, b.name, key, minio.RemoveObjectOptions{}))
+	err = b.explain(name, b.client.RemoveObject(ctx, b.name, key, minio.RemoveObjectOptions{}))
+	if errors.Is(err, ErrNotFound) {
+		return nil // Google Cloud Storage answers 404 where S3 answers 204
+	}
+	return err
 }
 
 func (b bucket) explain(name string, err error) error {
