@@ -16,15 +16,6 @@ func setenv(t *testing.T, entries ...string) {
 	}
 }
 
-func open(t testing.TB, location string) storage.Store {
-	t.Helper()
-	store, err := storage.Open(location)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return store
-}
-
 func startS3(t *testing.T) *faultys3.Server {
 	server := faultys3.Start(t)
 	setenv(t, server.Env()...)

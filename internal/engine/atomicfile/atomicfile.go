@@ -16,27 +16,43 @@ import (
 // write, so a process killed while it computes leaves no litter.
 type File struct {
 	path      string
+	root      string // whose permissions it takes, if any
 	temporary *os.File
 }
 
 // New starts a file that Commit will put at path.
 func New(path string) *File { return &File{path: path} }
 
+// NewUnder is New for a path below a root that users may share. The file, and
+// any folders made for it, take their permissions from the root, not the umask.
+func NewUnder(root, path string) *File { return &File{path: path, root: root} }
+
+const createFlags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+
 func (f *File) open() (err error) {
-	if f.temporary != nil {
-		return nil
-	}
-	// Not os.CreateTemp: its files are private, and workers may be other users.
-	name := fmt.Sprintf("%s.%016x.tmp", f.path, rand.Uint64())
-	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
-	f.temporary, err = os.OpenFile(name, flags, 0o666)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = os.MkdirAll(filepath.Dir(name), 0o777)
-		if err == nil {
-			f.temporary, err = os.OpenFile(name, flags, 0o666)
-		}
+	if f.temporary == nil {
+		f.temporary, err = f.create(fmt.Sprintf("%s.%016x.tmp", f.path, rand.Uint64()))
 	}
 	return err
+}
+
+func (f *File) create(name string) (*os.File, error) {
+	if f.root != "" {
+		shared, err := accessOf(f.root)
+		if err != nil {
+			return nil, err
+		}
+		return shared.create(name)
+	}
+	// Not os.CreateTemp, whose files are private.
+	file, err := os.OpenFile(name, createFlags, 0o666)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return file, err
+	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return nil, err
+	}
+	return os.OpenFile(name, createFlags, 0o666)
 }
 
 func (f *File) Write(p []byte) (int, error) {

@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 
@@ -38,24 +39,36 @@ var errDamaged = errors.New("damaged result")
 // Read streams a result to a visitor. A damaged result is deleted, so that
 // the scheduler finds it missing and has it computed again.
 func Read(ctx context.Context, store storage.Store, key Key, visitor Visitor) (Remarks, error) {
+	remarks, err := readOnce(ctx, store, key, visitor)
+	if !errors.Is(err, errDamaged) {
+		return remarks, err
+	}
+	// The fault may have been on the way here, or another process may have mended it since.
+	_, err = readOnce(ctx, store, key, Visitor{})
+	if err == nil {
+		return Remarks{}, StoreFault(fmt.Errorf("the result %s arrived damaged, but is whole in the store", key))
+	}
+	if !errors.Is(err, errDamaged) {
+		return Remarks{}, err
+	}
+	if err := store.Delete(ctx, key.Name()); err != nil {
+		return Remarks{}, StoreFault(err)
+	}
+	return Remarks{}, &MissingError{Key: key, Damaged: true}
+}
+
+func readOnce(ctx context.Context, store storage.Store, key Key, visitor Visitor) (Remarks, error) {
 	object, err := store.Open(ctx, key.Name())
 	if errors.Is(err, storage.ErrNotFound) {
 		return Remarks{}, &MissingError{Key: key}
 	} else if err != nil {
 		return Remarks{}, StoreFault(err)
 	}
+	defer func() { _ = object.Close() }()
 	in := readers.Get().(*bufio.Reader)
+	defer readers.Put(in)
 	in.Reset(object)
-	remarks, err := decode(ctx, in, visitor)
-	readers.Put(in)
-	_ = object.Close()
-	if errors.Is(err, errDamaged) {
-		if err := store.Delete(ctx, key.Name()); err != nil {
-			return Remarks{}, StoreFault(err)
-		}
-		return Remarks{}, &MissingError{Key: key, Damaged: true}
-	}
-	return remarks, err
+	return decode(ctx, in, visitor)
 }
 
 func decode(ctx context.Context, in io.Reader, visitor Visitor) (remarks Remarks, err error) {
@@ -118,7 +131,7 @@ func (r *frameReader) read(n int) ([]byte, error) {
 	r.buffer.Reset()
 	r.buffer.Grow(min(n, believed) + bytes.MinRead)
 	_, err := io.CopyN(r.buffer, r.in, int64(n))
-	if errors.Is(err, io.EOF) {
+	if err == io.EOF { //nolint:errorlint // a wrapped EOF is a connection's end, not the object's
 		return nil, errDamaged
 	}
 	return r.buffer.Bytes(), StoreFault(err)
