@@ -45,7 +45,7 @@ func (s *scan) arrowStream(r io.Reader) (err error) {
 	s.layer("Arrow")
 	reader, err := s.newArrowReader(r)
 	if err != nil {
-		return fmt.Errorf("the Arrow file is damaged: %w", err)
+		return fmt.Errorf("the Arrow file is damaged, or has a type that cannot be read (%w); if it is sound, save it as Parquet", err)
 	}
 	defer reader.Release()
 	var names []string

@@ -27,6 +27,10 @@ import (
 func (s *scan) parquet(r *io.SectionReader) (err error) {
 	defer survive("Parquet file", &err)
 	s.layer("Parquet")
+	r, unknown := mendParquet(r)
+	if unknown != nil {
+		s.layer("ignoring the unknown logical type of " + words.List(unknown))
+	}
 	properties := parquet.NewReaderProperties(s.allocator())
 	properties.BufferedStreamEnabled = true
 	stored, err := file.NewParquetReader(r, file.WithReadProps(properties))

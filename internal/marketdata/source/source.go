@@ -29,7 +29,8 @@ type Format struct {
 	Separator   byte     // 0 unless the table is text with several columns
 	Typed       bool     // numbers were stored as numbers, so their decimal mark is a point
 	Workbook    bool
-	GuessedPage bool // the text is not Unicode, and no encoding was given
+	GuessedPage bool   // the text is not Unicode, and no encoding was given
+	PageAdvice  string // with GuessedPage, what to tell a user whose text may be garbled
 }
 
 // Table is one file, or one member of an archive.
@@ -100,13 +101,6 @@ type scan struct {
 
 func (s *scan) layer(name string) { s.format.Layers = append(s.format.Layers, name) }
 
-var refused = []struct{ magic, what string }{
-	{"\xd0\xcf\x11\xe0", "an .xls or password-protected workbook"},
-	{"\xfd7zXZ", "xz-compressed"}, {"7z\xbc\xaf", "a 7z archive"}, {"Rar!", "a RAR archive"},
-	{"%PDF", "a PDF document"}, {"\x89HDF", "an HDF5 file"}, {"SQLite format", "an SQLite database"},
-	{"FEA1", "a Feather version 1 file"}, {"RDX", "an R data file"},
-}
-
 // open peels one layer.
 func (s *scan) open(r io.Reader) error {
 	if len(s.format.Layers) > maxNesting {
@@ -133,19 +127,15 @@ func (s *scan) open(r io.Reader) error {
 		return s.unpack("bzip2", bzip2.NewReader(buffered), nil)
 	case begins("PK\x03\x04") || begins("PK\x05\x06"):
 		whole = s.zip
-	case begins("PAR1"):
+	case begins(parquetMagic):
 		whole = s.parquet
 	case begins("ARROW1"):
 		whole = s.arrowFile
 	case begins(arrowMarker):
 		return s.arrowStream(buffered)
-	case len(head) > 262 && string(head[257:262]) == "ustar":
-		return errors.New("it is a tar archive; unpack it, and join its files with a glob")
 	default:
-		for _, kind := range refused {
-			if begins(kind.magic) {
-				return fmt.Errorf("it is %s, which cannot be read; save it as CSV, xlsx or Parquet", kind.what)
-			}
+		if err := refuseForeign(head); err != nil {
+			return err
 		}
 		return s.text(buffered)
 	}

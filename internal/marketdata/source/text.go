@@ -4,41 +4,22 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 // sniffSize is how much of a text decides its encoding and separator.
 const sniffSize = 64 << 10
-
-const byteOrderMark = "\ufeff"
-
-// CheckEncoding returns an error unless name is a known text encoding.
-func CheckEncoding(name string) error {
-	if _, err := htmlindex.Get(name); err != nil {
-		return fmt.Errorf("%q is not an encoding; write a name such as utf-8, windows-1250 or shift_jis", name)
-	}
-	return nil
-}
 
 func (s *scan) text(r *bufio.Reader) error {
 	head, err := r.Peek(sniffSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	if name, decoder := detectEncoding(head, s.Encoding); decoder != nil {
-		s.layer(name)
-		s.format.GuessedPage = s.Encoding == "" && !strings.HasPrefix(name, "UTF")
-		r = bufio.NewReaderSize(decoder.NewDecoder().Reader(r), sniffSize)
+	if text := s.chooseEncoding(head); text.Encoding != nil {
+		s.layer(text.name)
+		r = bufio.NewReaderSize(text.NewDecoder().Reader(r), sniffSize)
 		head, err = r.Peek(sniffSize)
 		if err != nil && !errors.Is(err, io.EOF) {
 			return err
@@ -65,48 +46,6 @@ func (s *scan) text(r *bufio.Reader) error {
 }
 
 var markup = regexp.MustCompile(`^(?i:<!doctype|<html|<\?xml|\{\s*"|\[\s*[{\[])`)
-
-// detectEncoding returns nil for UTF-8. A code page cannot be told for certain,
-// but it changes only letters: a wrong one can hide a name, never alter a digit.
-func detectEncoding(head []byte, given string) (string, encoding.Encoding) {
-	begins := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	var zeros [2]int
-	for i, c := range head {
-		if c == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch {
-	case begins(byteOrderMark):
-		return "", nil
-	case begins("\xff\xfe\x00\x00") || begins("\x00\x00\xfe\xff"):
-		return "UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case begins("\xff\xfe") || begins("\xfe\xff") || zeros[1] > len(head)/3 && zeros[0] < len(head)/20+1:
-		return "UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case zeros[0] > len(head)/3 && zeros[1] < len(head)/20+1:
-		return "UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	if named, err := htmlindex.Get(given); err == nil {
-		return given, named
-	}
-	if len(head) == sniffSize { // the last character may be cut
-		head = head[:bytes.LastIndexAny(head, "\r\n")+1]
-	}
-	if utf8.Valid(head) {
-		return "", nil
-	}
-	// Latin scripts have an accent here and there; Cyrillic has whole words of high bytes.
-	run := 0
-	for _, c := range head {
-		run++
-		if c < 0xc0 {
-			run = 0
-		} else if run == 4 {
-			return "Windows-1251", charmap.Windows1251
-		}
-	}
-	return "Windows-1252", charmap.Windows1252
-}
 
 var (
 	separatorNames = map[byte]string{
