@@ -6,13 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"net/http"
 	"net/url"
 	"os"
 	"path"
 	"strings"
+	"time"
 
 	"github.com/minio/minio-go/v7"
-	"github.com/minio/minio-go/v7/pkg/credentials"
 
 	"github.com/volsweep/volsweep/internal/engine/spool"
 )
@@ -31,29 +33,50 @@ func openBucket(location string) (Store, error) {
 	case u.User != nil || u.RawQuery != "":
 		return nil, errors.New("an s3:// store takes only a bucket and a prefix; set AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_REGION and AWS_ENDPOINT_URL for the rest")
 	}
-	endpoint, err := url.Parse(cmp.Or(os.Getenv("AWS_ENDPOINT_URL_S3"), os.Getenv("AWS_ENDPOINT_URL"), "https://s3.amazonaws.com"))
-	if err != nil || endpoint.Host == "" {
-		return nil, errors.New("AWS_ENDPOINT_URL is not of the form https://host:port")
+	endpoint, err := findEndpoint()
+	if err != nil {
+		return nil, err
 	}
-	keys := credentials.NewChainCredentials([]credentials.Provider{&credentials.EnvAWS{}, &credentials.FileAWSCredentials{}})
-	// Asking a machine's metadata service is a network call that users opt into.
-	if os.Getenv("VOLSWEEP_S3_AUTH") == "iam" {
-		keys = credentials.NewIAM("")
+	keys, err := findKeys()
+	if err != nil {
+		return nil, err
+	}
+	secure := endpoint.Scheme == "https"
+	transport, err := minio.DefaultTransport(secure)
+	if err != nil {
+		return nil, err
 	}
 	client, err := minio.New(endpoint.Host, &minio.Options{
 		Creds:      keys,
-		Secure:     endpoint.Scheme != "http",
+		Secure:     secure,
+		Transport:  watchedTransport{RoundTripper: transport, limit: stallLimit},
 		Region:     cmp.Or(os.Getenv("AWS_REGION"), os.Getenv("AWS_DEFAULT_REGION")),
 		MaxRetries: 3,
 	})
 	return bucket{client: client, name: u.Host, prefix: strings.Trim(u.Path, "/")}, err
 }
 
+// findEndpoint refuses the parts of a URL that the client would drop.
+func findEndpoint() (*url.URL, error) {
+	variable := "AWS_ENDPOINT_URL_S3"
+	if os.Getenv(variable) == "" {
+		variable = "AWS_ENDPOINT_URL"
+	}
+	u, err := url.Parse(cmp.Or(os.Getenv(variable), "https://s3.amazonaws.com"))
+	switch {
+	case err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.User != nil || u.RawQuery != "" || u.Fragment != "":
+		return nil, fmt.Errorf("%s is not of the form https://host:port", variable)
+	case strings.Trim(u.Path, "/") != "":
+		return nil, fmt.Errorf("%s has a path, which is not supported; give only %s://%s, and any bucket and prefix in the store, as s3://bucket/prefix", variable, u.Scheme, u.Host)
+	}
+	return u, nil
+}
+
 func (b bucket) String() string { return "s3://" + path.Join(b.name, b.prefix) }
 
 func (b bucket) key(name string) (string, error) { return path.Join(b.prefix, name), checkName(name) }
 
-func (b bucket) Put(ctx context.Context, name string, _ Durability, write func(io.Writer) error) error {
+func (b bucket) Put(ctx context.Context, name string, durability Durability, write func(io.Writer) error) error {
 	key, err := b.key(name)
 	if err != nil {
 		return err
@@ -64,19 +87,82 @@ func (b bucket) Put(ctx context.Context, name string, _ Durability, write func(i
 	if err := write(&body); err != nil {
 		return err
 	}
-	content := body.Reader()
-	options := minio.PutObjectOptions{DisableContentSha256: true, SendContentMd5: true}
-	_, err = b.client.PutObject(ctx, b.name, key, content, content.Size(), options)
-	return b.explain(name, err)
+	ctx, end := beginOperation(ctx)
+	defer end(nil)
+	// Google lets caches keep a public object for an hour, unless it says otherwise.
+	options := minio.PutObjectOptions{DisableContentSha256: true, SendContentMd5: true, CacheControl: "no-store"}
+	for try := 0; ; try++ {
+		content := body.Reader()
+		_, err = b.client.PutObject(ctx, b.name, key, content, content.Size(), options)
+		// Google takes one write a second to a name, and the client's own retries come sooner.
+		tooSoon := minio.ToErrorResponse(err).StatusCode == http.StatusTooManyRequests
+		if !tooSoon || durability != Durable || try == 3 {
+			return b.explain(ctx, name, "s3:PutObject", err)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Second):
+		}
+	}
 }
+
+const toRead = "s3:GetObject, and s3:ListBucket, without which an absent key answers 403 too"
 
 func (b bucket) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 	key, err := b.key(name)
 	if err != nil {
 		return nil, err
 	}
-	body, _, _, err := minio.Core{Client: b.client}.GetObject(ctx, b.name, key, minio.GetObjectOptions{})
-	return body, b.explain(name, err)
+	ctx, end := beginOperation(ctx)
+	body, info, _, err := minio.Core{Client: b.client}.GetObject(ctx, b.name, key, minio.GetObjectOptions{})
+	if err != nil {
+		defer end(nil)
+		return nil, b.explain(ctx, name, toRead, err)
+	}
+	// finish turns the error that ends the body into the reader's.
+	finish := func(received int64, err error) error {
+		if errors.Is(err, io.EOF) && info.Size < 0 {
+			// Without a length, as from some proxies, a cut looks like the end.
+			info, err = b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
+			err = cmp.Or(err, io.EOF)
+		}
+		ended := errors.Is(err, io.EOF)
+		if ended && received >= info.Size {
+			return io.EOF
+		}
+		if ended || errors.Is(err, io.ErrUnexpectedEOF) {
+			err = fmt.Errorf("the download was cut short after %d bytes", received)
+		}
+		return b.explain(ctx, name, toRead, err)
+	}
+	return &objectBody{body: body, finish: finish, end: end}, nil
+}
+
+// objectBody gives io.EOF only at the end of the object, so that no fault of
+// the network looks like damage.
+type objectBody struct {
+	body     io.ReadCloser
+	finish   func(received int64, err error) error
+	end      context.CancelCauseFunc
+	received int64
+	err      error
+}
+
+func (o *objectBody) Read(p []byte) (int, error) {
+	if o.err != nil {
+		return 0, o.err
+	}
+	n, err := o.body.Read(p)
+	o.received += int64(n)
+	if err != nil {
+		o.err = o.finish(o.received, err)
+	}
+	return n, o.err
+}
+
+func (o *objectBody) Close() error {
+	defer o.end(nil)
+	return o.body.Close()
 }
 
 func (b bucket) Has(ctx context.Context, name string) (bool, error) {
@@ -84,8 +170,10 @@ func (b bucket) Has(ctx context.Context, name string) (bool, error) {
 	if err != nil {
 		return false, err
 	}
+	ctx, end := beginOperation(ctx)
+	defer end(nil)
 	_, err = b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
-	err = b.explain(name, err)
+	err = b.explain(ctx, name, toRead, err)
 	if errors.Is(err, ErrNotFound) {
 		return false, nil
 	}
@@ -97,9 +185,11 @@ func (b bucket) List(ctx context.Context, folder string, yield func(Object) erro
 	if err != nil {
 		return err
 	}
+	ctx, end := beginOperation(ctx)
+	defer end(nil)
 	for info := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: key + "/", Recursive: true}) {
 		if info.Err != nil {
-			return b.explain(folder, info.Err)
+			return b.explain(ctx, folder, "s3:ListBucket", info.Err)
 		}
 		object := Object{Name: folder + strings.TrimPrefix(info.Key, key), Size: info.Size, Modified: info.LastModified}
 		if checkName(object.Name) != nil {
@@ -109,7 +199,7 @@ func (b bucket) List(ctx context.Context, folder string, yield func(Object) erro
 			return err
 		}
 	}
-	return ctx.Err()
+	return b.explain(ctx, folder, "s3:ListBucket", ctx.Err())
 }
 
 func (b bucket) Delete(ctx context.Context, name string) error {
@@ -117,19 +207,35 @@ func (b bucket) Delete(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	err = b.explain(name, b.client.RemoveObject(ctx, b.name, key, minio.RemoveObjectOptions{}))
+	ctx, end := beginOperation(ctx)
+	defer end(nil)
+	err = b.client.RemoveObject(ctx, b.name, key, minio.RemoveObjectOptions{})
+	err = b.explain(ctx, name, "s3:DeleteObject", err)
 	if errors.Is(err, ErrNotFound) {
 		return nil // Google Cloud Storage answers 404 where S3 answers 204
 	}
 	return err
 }
 
-func (b bucket) explain(name string, err error) error {
+// explain words the error of an operation that needs the given permission.
+func (b bucket) explain(ctx context.Context, name, permission string, err error) error {
+	answer := minio.ToErrorResponse(err)
 	switch {
 	case err == nil:
 		return nil
-	case minio.ToErrorResponse(err).Code == minio.NoSuchKey:
+	case errors.Is(context.Cause(ctx), errStalled):
+		err = context.Cause(ctx)
+	case answer.Code == minio.NoSuchKey:
 		err = ErrNotFound
+	case answer.Code == minio.AccessDenied:
+		err = refusal{fmt.Errorf("%w (the credentials must be valid and allow %s)", err, permission)}
+	case answer.Code == minio.NoSuchBucket || answer.StatusCode == http.StatusForbidden || answer.StatusCode == http.StatusUnauthorized:
+		err = refusal{err}
 	}
 	return fmt.Errorf("%s/%s: %w", b, name, err)
 }
+
+// refusal is an error that waiting does not cure. It matches fs.ErrPermission, as a folder's does.
+type refusal struct{ error }
+
+func (r refusal) Unwrap() []error { return []error{r.error, fs.ErrPermission} }

@@ -1,12 +1,15 @@
 package result
 
 import (
+	"context"
 	"errors"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
@@ -72,5 +75,28 @@ func TestEveryFlipAndEveryCutIsFound(t *testing.T) {
 				t.Fatalf("damage at byte %d gives %v; still stored: %v", i, err, left)
 			}
 		}
+	}
+}
+
+// garbling cuts the first object that it opens, as a stale cache of its length would.
+type garbling struct {
+	storage.Store
+	spent bool
+}
+
+func (g *garbling) Open(ctx context.Context, name string) (io.ReadCloser, error) {
+	if g.spent {
+		return g.Store.Open(ctx, name)
+	}
+	g.spent = true
+	return io.NopCloser(strings.NewReader(magic)), nil
+}
+
+func TestAResultThatOnlyArrivedDamagedIsKept(t *testing.T) {
+	store, key, _ := publish(t)
+	_, err := Read(t.Context(), &garbling{Store: store}, key, Visitor{})
+	left, _ := store.Has(t.Context(), key.Name())
+	if _, isFault := errors.AsType[*StoreError](err); !isFault || !left {
+		t.Errorf("error %v; still stored: %v", err, left)
 	}
 }

@@ -32,6 +32,8 @@ func (s *Server) apply(kind Kind, key string, upload []byte, faults Fault) answe
 	switch {
 	case kind == List:
 		return answer{status: http.StatusOK, object: object{data: s.listing(key)}}
+	case kind == Put && faults&Throttled != 0 && time.Since(stored.modified) < time.Second:
+		return refusal(http.StatusTooManyRequests, "SlowDown")
 	case kind == Put:
 		s.objects[key] = object{data: upload, modified: time.Now().UTC()}
 		return answer{status: http.StatusOK}

@@ -32,6 +32,7 @@ const (
 	Cut                            // close the connection in mid-body
 	Unsized                        // send no length, so that only closing ends a body
 	StrictDelete                   // answer 404 to deleting an absent key, as Google does
+	Throttled                      // answer 429 to replacing an object within a second, as Google may
 
 	Healthy Fault = 0
 )
@@ -167,7 +168,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	}
 
 	w.Header().Set("Last-Modified", a.modified.Format(http.TimeFormat))
-	if faults&Unsized != 0 {
+	if faults&Unsized != 0 && kind != Head {
 		w.Header().Set("Transfer-Encoding", "identity")
 	} else {
 		w.Header().Set("Content-Length", strconv.Itoa(len(a.data)))
