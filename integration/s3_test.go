@@ -1,6 +1,9 @@
 package integration
 
 import (
+	"bytes"
+	"errors"
+	"io"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -29,18 +32,34 @@ func fakeS3(t *testing.T) []string {
 	}
 }
 
-func TestS3Conforms(t *testing.T) {
-	storetest.Run(t, func(t *testing.T) storage.Store {
-		for _, entry := range fakeS3(t) {
-			name, value, _ := strings.Cut(entry, "=")
-			t.Setenv(name, value)
-		}
-		store, err := storage.Open("s3://sweeps/some/prefix/")
-		if err != nil {
-			t.Fatal(err)
-		}
-		return store
-	})
+func openS3(t *testing.T) storage.Store {
+	for _, entry := range fakeS3(t) {
+		name, value, _ := strings.Cut(entry, "=")
+		t.Setenv(name, value)
+	}
+	store, err := storage.Open("s3://sweeps/some/prefix/")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return store
+}
+
+func TestS3Conforms(t *testing.T) { storetest.Run(t, openS3) }
+
+func TestAnObjectOfSeveralPartsComesBack(t *testing.T) {
+	s, store := newShell(t), openS3(t)
+	want := bytes.Repeat([]byte("1234567"), 3<<20)
+	s.must(store.Put(t.Context(), "large", storage.Durable, func(w io.Writer) error {
+		_, err := w.Write(want)
+		return err
+	}))
+	object, err := store.Open(t.Context(), "large")
+	s.must(err)
+	got, err := io.ReadAll(object)
+	s.must(errors.Join(err, object.Close()))
+	if !bytes.Equal(got, want) {
+		t.Errorf("%d bytes came back as %d others", len(want), len(got))
+	}
 }
 
 func TestASweepThroughS3AndRedis(t *testing.T) {

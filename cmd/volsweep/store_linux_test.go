@@ -34,33 +34,42 @@ func (s *site) withCachedStore() string {
 	return filepath.Join(testenv.CachedView(s.t, s.dir), "store")
 }
 
+// endsUnrepaired checks that a run never took a result for missing or damaged.
+func (p *process) endsUnrepaired(want string) {
+	p.site.t.Helper()
+	p.exits(0).site.sameBytes("out", want)
+	if strings.Contains(p.stderr.String(), "checking every stored result") {
+		p.site.t.Error("the run made repairs")
+	}
+}
+
 func TestASchedulerBehindACacheFindsTheWorkersResults(t *testing.T) {
 	s, want := newStoreSite(t)
 	cached := s.withCachedStore()
 	s.start("worker")
-	run := s.start("run", "sweep.yaml", "--store", cached).exits(0)
-	s.sameBytes("out", want)
-	if strings.Contains(run.stderr.String(), "checking every stored result") {
-		t.Error("it took a result for missing")
-	}
+	s.start("run", "sweep.yaml", "--store", cached).endsUnrepaired(want)
 }
 
-func TestWorkersBehindCachesFindEachOthersResults(t *testing.T) {
+func TestAWorkerBehindACacheFindsItsInputs(t *testing.T) {
 	s, want := newStoreSite(t)
 	cached := s.withCachedStore()
-	// The first worker looks for each result before it computes it, and is then replaced.
-	first := s.start("worker", "--store", cached)
-	s.do("run", "sweep.yaml")
-	first.kill()
-	s.do("gc", "--older-than", "0")
-	// Its machine now remembers results that are gone, and folders that others will make.
-	s.start("worker", "--store", cached, "--concurrency", "1")
-	s.start("worker", "--store", filepath.Join(testenv.CachedView(t, s.dir), "store"), "--concurrency", "1")
-	run := s.start("run", "sweep.yaml", "--out", "again").exits(0)
-	s.sameBytes("again", want)
-	if strings.Contains(run.stderr.String(), "checking every stored result") {
-		t.Error("a worker took a result for missing, or a missing one for stored")
+	// Its machine has looked for every result, or for its folder.
+	for i, path := range testenv.NotEmpty(t, s.glob("undisturbed/.store/results/*/*")) {
+		name := strings.TrimPrefix(path, s.path("undisturbed/.store"))
+		if i%2 == 0 {
+			s.must(os.MkdirAll(filepath.Dir(filepath.Join(cached, name)), 0o700))
+		}
+		if _, err := os.Stat(filepath.Join(cached, name)); err == nil {
+			t.Fatalf("%s is there already", name)
+		}
 	}
+	// Another machine computes half of the paths, which this one must then merge.
+	other := s.start("worker")
+	s.do("run", "sweep.yaml", "--out", "half", "--set", "stages.sim.params.paths=6")
+	s.must(other.Process.Signal(syscall.SIGTERM))
+	other.exits(0)
+	s.start("worker", "--store", cached)
+	s.start("run", "sweep.yaml").endsUnrepaired(want)
 }
 
 func TestCollectBehindACacheSeesASweepResumeAndEnd(t *testing.T) {
@@ -90,11 +99,7 @@ func TestASweepOutlastsAStalledDownload(t *testing.T) {
 	s.await("word of the stall", func() bool {
 		return strings.Contains(worker.stderr.String()+run.stderr.String(), "the transfer stalled")
 	})
-	run.exits(0)
-	s.sameBytes("out", want)
-	if strings.Contains(run.stderr.String(), "damaged") {
-		t.Error("it took the stall for damage")
-	}
+	run.endsUnrepaired(want)
 }
 
 const team = 61000 // a group, and the two users after it
