@@ -3,13 +3,12 @@ package storage_test
 import (
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/engine/result"
-	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/testenv/faultys3"
 	"github.com/volsweep/volsweep/internal/testenv/storetest"
 	"github.com/volsweep/volsweep/storage"
@@ -88,7 +87,10 @@ func TestARecordIsReplacedThoughWritesAreThrottled(t *testing.T) {
 	startS3(t).Set(faultys3.Throttled)
 	store := open(t, faultys3.Store)
 	must(t, put(t, store, "a/b", "old"))
-	must(t, sweep.Put(t.Context(), store, "a/b", storage.Durable, []byte("new")))
+	must(t, store.Put(t.Context(), "a/b", storage.Durable, func(w io.Writer) error {
+		_, err := io.WriteString(w, "new")
+		return err
+	}))
 	if got, err := get(t, store, "a/b"); got != "new" {
 		t.Errorf("read %q: %v", got, err)
 	}
@@ -111,19 +113,19 @@ func TestNoPartOfAnEndpointIsDropped(t *testing.T) {
 	must(t, put(t, open(t, faultys3.Store), "a/b", "x"))
 }
 
-func TestACutDownloadIsNotTakenForDamage(t *testing.T) {
+// Only io.EOF makes a reader of results suspect damage.
+func TestACutDownloadDoesNotLookLikeAShortObject(t *testing.T) {
 	server := startS3(t)
 	store := open(t, faultys3.Store)
-	key, err := result.PublishContent(t.Context(), store, func(w *result.Writer) error { return w.Value(make([]byte, 1000)) })
-	must(t, err)
+	must(t, put(t, store, "a/b", "some bytes"))
 	for _, framing := range []faultys3.Fault{faultys3.Healthy, faultys3.Unsized} {
 		server.Set(framing | faultys3.Cut)
-		_, err := result.Read(t.Context(), store, key, result.Visitor{})
-		says(t, err, "the store failed")
-		says(t, err, "cut short")
+		_, err := get(t, store, "a/b")
+		says(t, err, "cut short after 5 bytes")
 		server.Set(framing)
-		_, err = get(t, store, key.Name())
-		must(t, err)
+		if got, err := get(t, store, "a/b"); got != "some bytes" || err != nil {
+			t.Errorf("read %q: %v", got, err)
+		}
 	}
 }
 

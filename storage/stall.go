@@ -52,7 +52,7 @@ func (t watchedTransport) RoundTrip(request *http.Request) (*http.Response, erro
 		cancel(nil)
 		return nil, err
 	}
-	response.Body = &download{ReadCloser: response.Body, watchdog: w, cancel: cancel}
+	response.Body = &watchedBody{ReadCloser: response.Body, watchdog: w, cancel: cancel}
 	return response, nil
 }
 
@@ -82,19 +82,19 @@ func (u *upload) Read(p []byte) (int, error) {
 	return n, err
 }
 
-type download struct {
+type watchedBody struct {
 	io.ReadCloser
 	*watchdog
 	cancel context.CancelCauseFunc
 }
 
-func (d *download) Read(p []byte) (int, error) {
+func (d *watchedBody) Read(p []byte) (int, error) {
 	d.timer.Reset(d.limit)
 	defer d.timer.Stop()
 	return d.ReadCloser.Read(p)
 }
 
-func (d *download) Close() error {
+func (d *watchedBody) Close() error {
 	defer d.cancel(nil)
 	return d.ReadCloser.Close()
 }

@@ -3,6 +3,7 @@ package result
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -78,25 +80,32 @@ func TestEveryFlipAndEveryCutIsFound(t *testing.T) {
 	}
 }
 
-// garbling cuts the first object that it opens, as a stale cache of its length would.
+// garbling ends some downloads early, with an error or as if the object ended.
 type garbling struct {
 	storage.Store
-	spent bool
+	times int
+	end   error
 }
 
 func (g *garbling) Open(ctx context.Context, name string) (io.ReadCloser, error) {
-	if g.spent {
+	if g.times == 0 {
 		return g.Store.Open(ctx, name)
 	}
-	g.spent = true
-	return io.NopCloser(strings.NewReader(magic)), nil
+	g.times--
+	return io.NopCloser(io.MultiReader(strings.NewReader(magic), iotest.ErrReader(g.end))), nil
 }
 
 func TestAResultThatOnlyArrivedDamagedIsKept(t *testing.T) {
 	store, key, _ := publish(t)
-	_, err := Read(t.Context(), &garbling{Store: store}, key, Visitor{})
-	left, _ := store.Has(t.Context(), key.Name())
-	if _, isFault := errors.AsType[*StoreError](err); !isFault || !left {
-		t.Errorf("error %v; still stored: %v", err, left)
+	for _, faulty := range []garbling{
+		{Store: store, times: 1, end: io.EOF},
+		{Store: store, times: 9, end: io.ErrUnexpectedEOF},
+		{Store: store, times: 9, end: fmt.Errorf("connection closed: %w", io.EOF)},
+	} {
+		_, err := Read(t.Context(), &faulty, key, Visitor{})
+		left, _ := store.Has(t.Context(), key.Name())
+		if _, isFault := errors.AsType[*StoreError](err); !isFault || !left {
+			t.Errorf("%v gives %v; still stored: %v", faulty.end, err, left)
+		}
 	}
 }
