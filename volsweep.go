@@ -72,7 +72,8 @@ var ErrCellsFailed = output.ErrCellsFailed
 
 // Run runs the spec in a file, and writes its tables and its report. Jobs that
 // the store has are not computed again, so a second call resumes the first.
-// It waits out a failing store or Redis until ctx ends.
+// It waits out a failing store or Redis until ctx ends, but fails at once if
+// another run is writing to the output folder.
 func Run(ctx context.Context, specPath string, options Options) (*Folder, error) {
 	catalog, err := catalogWith(options.Kinds)
 	if err != nil {
@@ -90,6 +91,11 @@ func Run(ctx context.Context, specPath string, options Options) (*Folder, error)
 	if err != nil {
 		return nil, err
 	}
+	release, err := output.Lock(out, options.Log)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	s := &scheduler.Scheduler{Store: store, Catalog: catalog, Log: options.Log}
 	if options.Redis == "" {
 		defer local.Staff(ctx, s, options.Workers)()

@@ -78,14 +78,21 @@ func (s *Scheduler) reopen(ctx context.Context, id ID, end *outcome) error {
 }
 
 // collect writes every table, and adds the stages and their remarks to the
-// manifest. The files go into place only when all are written, so a failure
-// leaves the folder's previous sweep whole.
-func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *Folder) error {
+// manifest. The files wait for the folder's Save, so a failure leaves its
+// previous sweep whole.
+func collect(ctx context.Context, store storage.Store, stages []*ledger, folder *Folder) (err error) {
 	var (
 		failures, warnings, notes remarks
 		skips                     []output.Remark
 		written                   []*output.TableWriter
 	)
+	defer func() {
+		if err != nil {
+			for _, writer := range written {
+				writer.Discard()
+			}
+		}
+	}()
 	for _, l := range stages {
 		writers := map[string]*output.TableWriter{}
 		for _, t := range l.Tables {
@@ -93,7 +100,6 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			if err != nil {
 				return err
 			}
-			defer writer.Discard()
 			writers[t.Name], written = writer, append(written, writer)
 		}
 		warnings.add(l.Name, nil, l.Remarks.Warnings...)
@@ -131,11 +137,6 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 		folder.Stages = append(folder.Stages, stage)
 	}
 	folder.Failures, folder.Warnings, folder.Notes = failures.list, slices.Concat(skips, warnings.list), notes.list
-	for _, writer := range written {
-		if err := writer.Commit(); err != nil {
-			return err
-		}
-	}
 	return nil
 }
 

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"log/slog"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -20,6 +22,14 @@ func (a *app) report() *cobra.Command {
 			return nil, cobra.ShellCompDirectiveFilterDirs
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
+			// A folder that is absent is for Open to explain.
+			if info, err := os.Stat(args[0]); err == nil && info.IsDir() {
+				release, err := output.Lock(args[0], slog.New(plainHandler{}))
+				if err != nil {
+					return err
+				}
+				defer release()
+			}
 			folder, err := output.Open(args[0])
 			if err != nil {
 				return asInput(err)

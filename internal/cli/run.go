@@ -21,6 +21,10 @@ func outFlag(command *cobra.Command) *string {
 	return command.Flags().String("out", "out", "the output folder `DIR`")
 }
 
+func patienceFlag(command *cobra.Command) *time.Duration {
+	return command.Flags().Duration("patience", 2*time.Minute, "how long to bear a failing store or Redis; 0 is for ever")
+}
+
 func (a *app) run() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run SPEC",
@@ -37,7 +41,7 @@ they run here, and the store is inside the output folder.`,
 	}
 	load, where, out := a.specFlags(command), placeFlags(command), outFlag(command)
 	workers := command.Flags().Int("workers", runtime.GOMAXPROCS(0), "`N` jobs at once, without --redis")
-	patience := command.Flags().Duration("patience", 2*time.Minute, "how long to bear a failing store or Redis; 0 is for ever")
+	patience := patienceFlag(command)
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		ctx, alone, fallback := interruptible(), where.redisURL() == "", ""
 		if alone {
@@ -50,6 +54,11 @@ they run here, and the store is inside the output folder.`,
 		if err := cmp.Or(errSpec, errStore, checkSlots("--workers", *workers)); err != nil {
 			return err
 		}
+		release, err := output.Lock(*out, s.Log)
+		if err != nil {
+			return err
+		}
+		defer release()
 		if alone {
 			defer local.Staff(ctx, s, *workers)()
 		} else {
@@ -152,8 +161,18 @@ func (a *app) collect() *cobra.Command {
 		Example: "  volsweep collect 3f9c2a71b0de --store /shared/store --out out --wait",
 	}
 	out, wait := outFlag(command), command.Flags().Bool("wait", false, "wait until the sweep has ended")
+	patience := patienceFlag(command)
 	return a.onSweep(command, func(ctx context.Context, s *scheduler.Scheduler, id sweep.ID) error {
+		if !*wait && command.Flags().Changed("patience") {
+			return badInput("--patience has no effect without --wait")
+		}
+		release, err := output.Lock(*out, s.Log)
+		if err != nil {
+			return err
+		}
+		defer release()
 		if *wait {
+			s.Patience = *patience
 			return a.deliver(ctx, s, s.Await, id, *out)
 		}
 		return a.deliver(ctx, s, s.Collect, id, *out)

@@ -29,7 +29,7 @@ func (a *app) verify() *cobra.Command {
 		if err != nil {
 			return asInput(err)
 		}
-		if err := checkHashes(folder); err != nil {
+		if err := checkTables(folder); err != nil {
 			return err
 		}
 		store := folder.Store
@@ -56,19 +56,26 @@ func (a *app) verify() *cobra.Command {
 	return command
 }
 
-func checkHashes(folder *output.Folder) error {
-	var changed []string
+func checkTables(folder *output.Folder) error {
+	var found []string
 	tables := 0
 	for _, t := range folder.Tables() {
 		tables++
 		if err := folder.Check(t); err != nil {
-			changed = append(changed, err.Error())
+			found = append(found, err.Error())
 		}
 	}
-	if changed == nil {
+	if found == nil {
 		fmt.Printf("%d tables match their hashes\n", tables)
 	}
-	return faults(changed)
+	ours, others := output.Strays(folder)
+	for _, file := range ours {
+		found = append(found, file+" is a table that the manifest does not list, so it is not this sweep's; remove it, or move it out of the folder")
+	}
+	for _, file := range others {
+		say("warning: " + file + " is not in the manifest, and was not checked")
+	}
+	return faults(found)
 }
 
 func faults(found []string) error {

@@ -14,7 +14,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/engine/atomicfile"
 	"github.com/volsweep/volsweep/internal/engine/param"
 	"github.com/volsweep/volsweep/internal/engine/table"
 )
@@ -163,7 +162,8 @@ type Folder struct {
 	Dir string
 	Manifest
 
-	checked sync.Map // the tables that Scan has found whole
+	checked sync.Map       // the tables that Scan has found whole
+	writers []*TableWriter // of the tables that Save will put in place
 }
 
 // Open reads a folder's manifest.
@@ -184,7 +184,7 @@ func Open(dir string) (*Folder, error) {
 		return nil, fmt.Errorf("%s is damaged, or is not volsweep's; run or collect the sweep again", path)
 	}
 	for _, t := range folder.Tables() {
-		if !filepath.IsLocal(filepath.FromSlash(t.Path)) || filepath.Ext(t.Path) != ".parquet" {
+		if !isTablePath(t.Path) {
 			return nil, fmt.Errorf("%s names %q, which is not a table inside the folder", path, t.Path)
 		}
 	}
@@ -217,32 +217,4 @@ func (m *Manifest) Find(name string) (Table, error) {
 }
 
 // Path returns where a table's file is.
-func (f *Folder) Path(t Table) string { return filepath.Join(f.Dir, filepath.FromSlash(t.Path)) }
-
-// Save writes the manifest, and removes the tables of the folder's previous
-// sweep that this one does not have, which would pass for its results.
-func (f *Folder) Save() error {
-	if previous, err := Open(f.Dir); err == nil {
-		for _, t := range previous.Tables() {
-			if !f.holds(t) {
-				_ = os.Remove(f.Path(t))
-				_ = os.Remove(filepath.Dir(f.Path(t))) // only if that empties it
-			}
-		}
-	}
-	data, err := json.MarshalIndent(f.Manifest, "", "  ")
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(filepath.Join(f.Dir, ManifestName), append(data, '\n'), true)
-}
-
-// holds ignores case, as some file systems do.
-func (f *Folder) holds(old Table) bool {
-	for _, t := range f.Tables() {
-		if strings.EqualFold(t.Path, old.Path) {
-			return true
-		}
-	}
-	return false
-}
+func (f *Folder) Path(t Table) string { return f.file(t.Path) }

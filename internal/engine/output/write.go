@@ -7,6 +7,8 @@ import (
 	"encoding/hex"
 	"hash"
 	"io"
+	"os"
+	"path/filepath"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -21,26 +23,35 @@ import (
 // groupRows is the least size of a row group, but for a file's last.
 const groupRows = 1 << 17
 
+const (
+	tableEnding = ".parquet"
+	createdBy   = "volsweep" // in each file's footer
+)
+
 // TableWriter streams one table into Parquet. The bytes follow from the rows alone.
 type TableWriter struct {
-	table   Table
-	group   *table.Batch
-	file    *atomicfile.File
-	hash    hash.Hash
-	sink    *bufio.Writer
-	parquet *pqarrow.FileWriter
+	table     Table
+	path      string // where the file belongs
+	committed bool
+	group     *table.Batch
+	file      *atomicfile.File
+	hash      hash.Hash
+	sink      *bufio.Writer
+	parquet   *pqarrow.FileWriter
 }
 
-// Create starts the file of a table whose Path and Columns are set.
+// Create starts the file of a table whose Path and Columns are set. Save puts it in place.
 func (f *Folder) Create(t Table) (*TableWriter, error) {
-	w := &TableWriter{table: t, group: table.NewBatch(t.Columns), file: atomicfile.New(f.Path(t)), hash: sha256.New()}
-	w.file.Tidy()
+	path := f.Path(t)
+	atomicfile.New(path).Tidy()
+	w := &TableWriter{table: t, path: path, group: table.NewBatch(t.Columns), file: atomicfile.New(path + waitingEnding), hash: sha256.New()}
+	f.writers = append(f.writers, w)
 	// Arrow panics if its first write fails; the buffer takes that one.
 	w.sink = bufio.NewWriterSize(io.MultiWriter(w.file, w.hash), 1<<16)
 	properties := parquet.NewWriterProperties(
 		parquet.WithDictionaryDefault(false), // its bytes differ from run to run
 		parquet.WithCompression(compress.Codecs.Snappy),
-		parquet.WithCreatedBy("volsweep"),
+		parquet.WithCreatedBy(createdBy),
 	)
 	var err error
 	w.parquet, err = pqarrow.NewFileWriter(forParquet(w.group).Schema(), w.sink, properties, pqarrow.DefaultWriterProps())
@@ -96,11 +107,19 @@ func (w *TableWriter) Close() (Table, error) {
 	}
 	w.table.SHA256 = hex.EncodeToString(w.hash.Sum(nil))
 	w.group = nil
-	return w.table, nil
+	return w.table, w.file.Commit(true)
 }
 
-// Commit puts the closed file in place.
-func (w *TableWriter) Commit() error { return w.file.Commit(true) }
+// Commit puts the closed file in place at once, without waiting for Save.
+func (w *TableWriter) Commit() error {
+	err := os.Rename(w.path+waitingEnding, w.path)
+	w.committed = err == nil
+	return err
+}
 
-// Discard removes the file unless it was committed.
-func (w *TableWriter) Discard() { w.file.Discard() }
+// Discard removes the file unless it is in place.
+func (w *TableWriter) Discard() {
+	w.file.Discard()
+	_ = os.Remove(w.path + waitingEnding)
+	removeEmptyFolder(filepath.Dir(w.path))
+}

@@ -1,0 +1,59 @@
+package output
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/parquet/file"
+)
+
+// Strays finds the Parquet files that lie where tables do, but that a folder's
+// manifest does not list: those that volsweep wrote, and any others.
+func Strays(f *Folder) (ours, others []string) {
+	listed := f.tablePaths()
+	for _, path := range f.glob("*/*" + tableEnding) {
+		switch {
+		case f.isAmong(path, listed):
+		case isOurs(f.file(path)):
+			ours = append(ours, f.file(path))
+		default:
+			others = append(others, f.file(path))
+		}
+	}
+	return ours, others
+}
+
+// isAmong reports whether a path names one of some tables. Paths that differ
+// only in case are one file on some file systems and two on others.
+func (f *Folder) isAmong(path string, tables []string) bool {
+	return slices.ContainsFunc(tables, func(other string) bool {
+		return other == path || strings.EqualFold(other, path) && isSameFile(f.file(other), f.file(path))
+	})
+}
+
+func isSameFile(a, b string) bool {
+	first, errFirst := os.Lstat(a)
+	second, errSecond := os.Lstat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
+}
+
+func isTablePath(path string) bool {
+	return filepath.IsLocal(filepath.FromSlash(path)) && filepath.Ext(path) == tableEnding
+}
+
+// isOurs reports whether a Parquet file names volsweep as its writer.
+func isOurs(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	in, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = in.Close() }()
+	defer func() { _ = recover() }() // Arrow panics on some files of other writers
+	reader, err := file.NewParquetReader(in)
+	return err == nil && reader.MetaData().GetCreatedBy() == createdBy
+}
