@@ -36,7 +36,10 @@ func (a cappedAllocator) Reallocate(size int, b []byte) []byte {
 type checkedMessages struct {
 	ipc.MessageReader
 	stream *bufio.Reader
+	views  map[int64]int // how many columns of string views the schema gives each dictionary, and noDictionary
 }
+
+const noDictionary = -1
 
 var errLength = errors.New("it states an impossible length")
 
@@ -44,7 +47,7 @@ func (s *scan) newArrowReader(r io.Reader) (*ipc.Reader, error) {
 	const largestDescription = 2 << 20
 	stream, allocator := bufio.NewReaderSize(r, largestDescription), ipc.WithAllocator(s.allocator())
 	return ipc.NewReaderFromMessageReader(checkedMessages{
-		MessageReader: ipc.NewMessageReader(stream, allocator), stream: stream,
+		MessageReader: ipc.NewMessageReader(stream, allocator), stream: stream, views: map[int64]int{},
 	}, allocator)
 }
 
@@ -53,7 +56,7 @@ func (c checkedMessages) Message() (*ipc.Message, error) {
 	if head, _ := c.stream.Peek(prefix); len(head) == prefix {
 		marked, length := string(head[:4]) == arrowMarker, binary.LittleEndian.Uint32(head[4:])
 		message, err := c.stream.Peek(prefix + int(length))
-		if err != nil || !marked || length > 0 && !soundMessage(message[prefix:]) {
+		if err != nil || !marked || length > 0 && !c.soundMessage(message[prefix:]) {
 			return nil, errLength
 		}
 	}
@@ -76,6 +79,15 @@ func (f flat) slot(table, field int) int {
 	return 0
 }
 
+// long returns a table's field of 64 bits, which is 0 if it is absent.
+func (f flat) long(table, field int) int64 {
+	at := f.slot(table, field)
+	if at == 0 {
+		return 0
+	}
+	return int64(binary.LittleEndian.Uint64(f[at:]))
+}
+
 // vector returns where the items of a table's field begin, and their number.
 func (f flat) vector(table, field int) (start, n int) {
 	at := f.slot(table, field)
@@ -86,27 +98,70 @@ func (f flat) vector(table, field int) (start, n int) {
 	return at + 4, int(binary.LittleEndian.Uint32(f[at:]))
 }
 
-// soundMessage reports whether a schema lists no more fields and keys than its
-// bytes could hold. The numbers are positions in Arrow's Message.fbs and Schema.fbs.
-func soundMessage(f flat) bool {
+// soundMessage reports whether a message lists no more things than its bytes
+// could hold. The numbers here and below are positions in Arrow's Message.fbs and Schema.fbs.
+func (c checkedMessages) soundMessage(f flat) bool {
 	const (
-		messageType, messageHeader, isSchema = 1, 2, 1
-		schemaFields, fieldChildren          = 1, 5 // each is followed by its keys
+		messageType, messageHeader      = 1, 2
+		isSchema, isDictionary, isBatch = 1, 2, 3
+		dictionaryID, dictionaryBatch   = 0, 1
 	)
 	message := f.follow(0)
-	if at := f.slot(message, messageType); at == 0 || f[at] != isSchema {
+	kind := f.slot(message, messageType)
+	if kind == 0 {
 		return true
 	}
+	header := f.follow(f.slot(message, messageHeader))
+	switch f[kind] {
+	case isSchema:
+		return c.soundSchema(f, header)
+	case isDictionary:
+		return soundBatch(f, f.follow(f.slot(header, dictionaryBatch)), c.views[f.long(header, dictionaryID)])
+	case isBatch:
+		return soundBatch(f, header, c.views[noDictionary])
+	}
+	return true
+}
+
+// soundBatch checks how many buffers each column of string views claims. Arrow
+// would read beyond the end of a list that is too short.
+func soundBatch(f flat, batch, views int) bool {
+	const bufferCounts = 4
+	start, n := f.vector(batch, bufferCounts)
+	for i := range n {
+		if binary.LittleEndian.Uint64(f[start+8*i:]) > uint64(len(f)) {
+			return false
+		}
+	}
+	return start == 0 || n >= views
+}
+
+// soundSchema counts the fields and their keys, and notes which are string views.
+func (c checkedMessages) soundSchema(f flat, schema int) bool {
+	const (
+		schemaFields, fieldChildren = 1, 5 // each is followed by its keys
+		fieldType, fieldDictionary  = 2, 4
+		dictionaryID                = 0
+		isBinaryView, isStringView  = 23, 24
+	)
 	room := len(f) / 4
-	var sound func(table, list int) bool
-	sound = func(table, list int) bool {
+	var walk func(table, list int, within int64)
+	walk = func(table, list int, within int64) {
 		start, n := f.vector(table, list)
 		_, keys := f.vector(table, list+1)
 		room -= n + keys
 		for i := 0; i < n && room >= 0; i++ {
-			sound(f.follow(start+4*i), fieldChildren)
+			field, dictionary := f.follow(start+4*i), within
+			if at := f.slot(field, fieldDictionary); at != 0 {
+				dictionary = f.long(f.follow(at), dictionaryID)
+				c.views[dictionary] = 0 // columns may share one
+			}
+			if at := f.slot(field, fieldType); at != 0 && (f[at] == isBinaryView || f[at] == isStringView) {
+				c.views[dictionary]++
+			}
+			walk(field, fieldChildren, dictionary)
 		}
-		return room >= 0
 	}
-	return sound(f.follow(f.slot(message, messageHeader)), schemaFields)
+	walk(schema, schemaFields, noDictionary)
+	return room >= 0
 }
