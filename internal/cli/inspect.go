@@ -108,9 +108,10 @@ func (f *fieldFlag) String() string { return "" }
 func (f *fieldFlag) Type() string { return string(f.field.Type) }
 
 func (f *fieldFlag) Set(text string) error {
-	if f.field.Key == "symbols" { // a list, with commas or by repeating the flag
+	lists := map[string]*[]string{"symbols": &f.options.Symbols, "missing": &f.options.Missing}
+	if list := lists[f.field.Key]; list != nil { // given with commas, or by repeating the flag
 		for name := range strings.SplitSeq(strings.TrimSuffix(strings.TrimPrefix(text, "["), "]"), ",") {
-			f.options.Symbols = append(f.options.Symbols, strings.TrimSpace(name))
+			*list = append(*list, strings.TrimSpace(name))
 		}
 		return nil
 	}

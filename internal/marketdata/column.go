@@ -14,6 +14,7 @@ type column struct {
 	name    string   // empty without a header
 	labels  []string // the column's cells in the other header rows
 	content content
+	filled  int // rows with a number
 	sense
 }
 

@@ -22,20 +22,26 @@ type dataset struct {
 	first   *plan // of the first table, without its sample
 	summary Summary
 
-	order        stamp.Order     // of day and month, once a survey has settled it
-	neighbours   *dataset        // of all the files, to settle an order that this one leaves open
-	orderErr     error           // why the survey could not
-	symbols      map[string]bool // every ticker seen
-	offMinute    bool            // some time is not a whole minute
-	offMidnight  bool            // some time was written neither as midnight nor as the last second of a day
-	zoned        bool            // the zone of some time is known
-	local        bool            // and is not UTC
-	spans        []span
-	unsigned     fault // trades whose side could not be read
-	short, notes fault // rows with too few cells; lines of text among or below the rows
-	disordered   int
-	expected     int // values, where that is known before the series is made
-	unlisted     int // rows without a value before a symbol's first and after its last
+	order               stamp.Order     // of day and month, once a survey has settled it
+	neighbours          *dataset        // of all the files, to settle an order that this one leaves open
+	orderErr            error           // why the survey could not
+	symbols             map[string]bool // every ticker seen
+	offSecond           bool            // some time is not a whole second
+	hasTrades, hasCodes bool            // some record has a price; some may have a code for no value
+	records             int
+	timed               int  // rows that are off midnight
+	offMinute           bool // some time is not a whole minute
+	offMidnight         bool // some time was written neither as midnight nor as the last second of a day
+	zoned               bool // the zone of some time is known
+	local               bool // and is not UTC
+	spans               []span
+	unsigned            fault           // trades whose side could not be read
+	short, notes        fault           // rows with too few cells; lines of text among or below the rows
+	letters, midpoints  fault           // cells with a letter for no value; prices with CRSP's minus
+	dropped             map[float64]int // rows by their code for no value
+	disordered          int
+	expected            int // values, where that is known before the series is made
+	unlisted            int // rows without a value before a symbol's first and after its last
 }
 
 // dateOf keeps a daily bar on the date that was written. Only a time of day in
@@ -65,18 +71,19 @@ func load(ctx context.Context, s settings, path string, want purpose) (*dataset,
 	return d, nil
 }
 
-func (d *dataset) plan(table source.Table) (*plan, error) {
-	l, err := readLayout(table, d.Header)
+func (d *dataset) plan(ctx context.Context, table source.Table) (*plan, error) {
+	l, err := readLayout(table, &d.settings)
 	if err != nil {
 		return nil, err
 	}
-	return makePlan(l, &d.settings, d.want)
+	p, err := makePlan(ctx, l, &d.settings, d.want)
+	return p, l.withPageAdvice(err)
 }
 
 func (d *dataset) read(ctx context.Context) error {
 	var empty error
 	for i, table := range d.tables {
-		p, err := d.plan(table)
+		p, err := d.plan(ctx, table)
 		if errors.Is(err, errNoRows) && len(d.tables) > 1 {
 			d.summary.note("%v", err)
 			empty = err
@@ -117,8 +124,17 @@ func (d *dataset) admit(p *plan) error {
 	if p.header == nil && d.Header == "" && len(p.columns) > 2 {
 		d.summary.note("there is no header, so the columns were told from their contents")
 	}
-	if p.dateFormat.Unit != 0 {
-		d.summary.note("times were read as %v", p.dateFormat)
+	if count := p.dateFormat.Count.String(); count != "" {
+		d.summary.note("times were read as %s", count)
+	}
+	if clock := p.dateFormat.Clock.String(); clock != "" {
+		d.summary.note("times of day were read as %s", clock)
+	}
+	if p.sparse != nil && p.sparse.filled > 0 {
+		d.summary.note("%v is nearly empty, so %v was read; column picks it", p.sparse, p.value)
+	}
+	if p.bookMessages {
+		d.summary.note("the rows were taken for LOBSTER's messages: types 4 and 5 are trades, against an order of the side given, at 10,000 times the price")
 	}
 	if p.signedSizes {
 		d.summary.note("a negative size was taken for a sell, a positive one for a buy")
@@ -129,15 +145,19 @@ func (d *dataset) admit(p *plan) error {
 	if p.date != nil {
 		return nil
 	}
+	if p.format.GuessedPage {
+		d.summary.note("%s", p.format.PageAdvice)
+	}
 	for _, option := range [][2]string{
 		{"from", d.From}, {"to", d.To}, {"hours", d.Hours}, {"timezone", d.Timezone}, {"file_timezone", d.FileTimezone}, {"date_format", d.DateFormat},
+		{"date", d.Date},
 	} {
 		if option[1] != "" {
-			return optionErrorf(option[0], "%s has no column of dates; it has %s", p.Name, describe(p.columns))
+			return optionErrorf(option[0], "%s has no column of dates; it has %s%s", p.Name, describe(p.columns), p.offerDate())
 		}
 	}
 	if len(p.columns) > 1 && d.TimeColumn == "" {
-		d.summary.note("no column holds dates, so the rows are taken oldest first")
+		d.summary.note("no column holds dates, so the rows are taken oldest first%s", p.offerDate())
 	}
 	return nil
 }
@@ -164,7 +184,9 @@ func sameMeaning(a, b *column) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	adjusted := func(c *column) bool { return strings.Contains(words.Key(c.name), "adj") }
+	adjusted := func(c *column) bool {
+		return strings.Contains(words.Key(c.name), "adj") || c.role == roleClose && c.rank < senses["close"].rank
+	}
 	return a.name == "" || b.name == "" || a.name == b.name || words.Key(a.name) == words.Key(b.name) ||
 		a.role != noRole && b.role != noRole && max(a.rank, b.rank) < worseRank && adjusted(a) == adjusted(b)
 }
@@ -185,6 +207,14 @@ func (p *plan) used(values market.Values) []Column {
 	return used
 }
 
+// add takes a record in.
+func (d *dataset) add(r *record) error {
+	d.hasTrades = d.hasTrades || r.event == eventTrade && r.value > 0
+	d.hasCodes = d.hasCodes || r.value < 0 && d.codes.isCustomary(r.value)
+	d.records++
+	return d.sorter.add(r)
+}
+
 // pollRows is how many rows pass between looks at the context.
 const pollRows = 1 << 12
 
@@ -203,35 +233,6 @@ func (d *dataset) each(ctx context.Context, visit func(*record) error) error {
 			return err
 		}
 	}
-}
-
-// rhythm returns the shortest and the most common step between distinct times.
-func (d *dataset) rhythm(ctx context.Context) (shortest, usual time.Duration, err error) {
-	const mostSteps = 1000
-	counts, most := map[time.Duration]int{}, 0
-	previous := int64(market.NoTime)
-	err = d.each(ctx, func(r *record) error {
-		if previous != int64(market.NoTime) && r.instant > previous {
-			step := elapsed(market.Time(previous), market.Time(r.instant))
-			if shortest == 0 || step < shortest {
-				shortest = step
-			}
-			if step == usual {
-				most++ // the common case stays out of the map
-			} else if len(counts) < mostSteps || counts[step] > 0 {
-				counts[step]++
-				if n := counts[step]; n > most || n == most && step < usual {
-					if most > 0 {
-						counts[usual] = most
-					}
-					usual, most = step, n
-				}
-			}
-		}
-		previous = r.instant
-		return nil
-	})
-	return shortest, usual, err
 }
 
 // elapsed is to - from, held below the 292 years at which a Duration overflows.

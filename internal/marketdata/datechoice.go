@@ -2,178 +2,292 @@ package marketdata
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
+// claim is how strong a column's case is for being the dates. The strongest wins.
+type claim int
+
+const (
+	noClaim       claim = iota
+	doubtful            // it should hold dates, but they cannot be told; it is refused, lest the file pass as undated
+	comesFirst          // rising numbers in the first column
+	markedCount         // rising counts of days or seconds under any name
+	namedTime           // a count of days under a name such as "time"
+	standsStill         // one written date throughout, such as that of the export
+	markedDigits        // 20210315 under any name
+	bareEpoch           // milliseconds or finer in a file without a header, whose ids may look like anything
+	writtenDates        // under any name
+	partlyNamed         // as in "Quote Date"
+	namedDayCount       // a count of days under a name such as "date"
+	wellNamed
+)
+
+// candidate is a column, as the dates.
+type candidate struct {
+	*column
+	format stamp.Format
+	claim  claim
+}
+
+var (
+	namesDay     = regexp.MustCompile(`dat|dt$|day|fecha|tarih|seance|pvm|дата|日|^(tag|jour|dia|giorno|dag)$`)
+	hasDateWord  = regexp.MustCompile(`date|datum|dt$`)
+	digitsOnly   = regexp.MustCompile(`^\d+$`)
+	longEnough   = regexp.MustCompile(`^(\d{5,}(\.0)?|\d{4}[.,][01]\d?)$`)
+	hasYearFirst = regexp.MustCompile(`^\pL?(1[89]|20)\d\d(\D{1,2}\d\d?(\D|$)|[01]\d[0-3]\d(\D|$))`)
+	// A spreadsheet saves a long number as it shows it, in six digits.
+	roundedEpoch = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
+)
+
+const offerUndated = "time_column: none reads the rows undated"
+
 func (p *plan) findTime(s *settings) (err error) {
-	switch {
-	case s.TimeColumn == "none":
+	if s.TimeColumn == "none" {
 		return nil
-	case s.TimeColumn != "":
-		p.date, err = p.find("time_column", s.TimeColumn, "")
+	}
+	var chosen *column
+	if s.TimeColumn != "" {
+		chosen, err = p.find("time_column", s.TimeColumn, "")
 		if err != nil {
 			return err
 		}
-	default:
-		p.date = p.findDate(s.format)
-		if twins := p.where(p.rivalsDate); len(twins) > 0 {
-			return fmt.Errorf("%s has tables side by side, with different dates in columns %d and %d; set time_column and column to the numbers of one table's",
-				p.Name, p.date.index+1, twins[0].index+1)
-		}
 	}
+	best := p.findDate(s.format, chosen)
+	if s.Date != "" {
+		return p.takeDay(s, best, chosen)
+	}
+	if chosen != nil {
+		own := p.rate(chosen, s.format, true)
+		if best.claim >= standsStill && own.claim <= namedTime && p.mayBeClock(chosen, s.format) {
+			p.date, p.dateFormat = best.column, best.format
+			return p.setClock(chosen, s.format.Clock)
+		}
+		best = own
+	}
+	if best.claim <= namedTime && chosen == nil && p.findDateParts() {
+		p.dateFormat = stamp.Format{}
+		return p.findClock(s.format.Clock)
+	}
+	p.date, p.dateFormat = best.column, best.format
 	if p.date == nil {
-		if year, month := p.best(roleYear), p.best(roleMonth); year != nil && month != nil {
-			p.date, p.month, p.day = year, month, p.best(roleDay)
-			p.findClock()
-		} else if year != nil && len(p.columns) > 1 && p.distinct(year) == 1 {
+		if year := p.best(roleYear); year != nil && len(p.columns) > 1 && p.distinct(year) == 1 {
 			p.date = year
 		}
 		return nil
 	}
-	if p.all(p.date, roundedEpoch) {
-		return fmt.Errorf("%s: a spreadsheet has rounded the times in %v to six digits; use the file as it was before", p.Name, p.date)
+	if twins := p.where(p.rivalsDate); len(twins) > 0 && chosen == nil {
+		return fmt.Errorf("%s has tables side by side, with different dates in columns %d and %d; set time_column and column to the numbers of one table's",
+			p.Name, p.date.index+1, twins[0].index+1)
 	}
-	p.dateFormat = s.format
-	if p.date.content == holdsNumber && s.DateFormat == "" {
-		var ok bool
-		p.dateFormat, ok = stamp.NumericFormat(p.cells(p.date))
-		if !ok {
-			return fmt.Errorf("%s: the numbers in %v are not dates; set date_format, or time_column: none to read the rows undated", p.Name, p.date)
-		}
+	if err := p.checkDates(best); err != nil || p.hasClock(best) {
+		return err
 	}
-	if !p.hasClock(p.date) {
-		p.findClock()
+	return p.findClock(s.format.Clock)
+}
+
+// findDateParts finds a year and a month, and perhaps a day, in columns of their own.
+func (p *plan) findDateParts() bool {
+	year, month := p.best(roleYear), p.best(roleMonth)
+	if year == nil || month == nil {
+		return false
 	}
-	return nil
+	p.date, p.month, p.day = year, month, p.best(roleDay)
+	return true
 }
 
 // rivalsDate reports whether another column has the name of the dates, but other dates.
 func (p *plan) rivalsDate(c *column) bool {
 	stem := func(c *column) string { return strings.TrimRight(words.Key(c.name), "0123456789") }
-	return p.date != nil && c.content == holdsDate && stem(c) != "" && stem(c) == stem(p.date) &&
-		!slices.EqualFunc(p.cells(c), p.cells(p.date), bytes.Equal)
+	return c.content == holdsDate && stem(c) != "" && stem(c) == stem(p.date) && !slices.EqualFunc(p.cells(c), p.cells(p.date), bytes.Equal)
 }
 
-// findDate prefers the best named column, unless its dates repeat and another has the time of day.
-func (p *plan) findDate(given stamp.Format) *column {
-	if len(p.columns) == 1 && p.columns[0].content == holdsNumber {
+// findDate takes the strongest claim, and of equals the best name. Where those
+// dates repeat, a column that has their times of day too is better still.
+func (p *plan) findDate(given stamp.Format, except *column) candidate {
+	var all []candidate
+	for _, c := range p.columns {
+		if rated := p.rate(c, given, false); rated.claim != noClaim && c != except {
+			all = append(all, rated)
+		}
+	}
+	if all == nil {
+		return candidate{}
+	}
+	slices.SortStableFunc(all, func(a, b candidate) int {
+		if a.claim == b.claim && a.role == roleTime && b.role == roleTime {
+			return cmp.Compare(a.rank, b.rank)
+		}
+		return cmp.Compare(b.claim, a.claim)
+	})
+	best := all[0]
+	if p.distinct(best.column) == 1 {
+		return best
+	}
+	i := slices.IndexFunc(all, func(c candidate) bool {
+		isSure := c.claim >= partlyNamed || c.content == holdsDate
+		return c.claim > doubtful && p.hasClock(c) && (isSure || p.beginTogether(c, best))
+	})
+	return all[max(0, i)]
+}
+
+// rate judges a column by its name and its cells. chosen says that time_column names it.
+func (p *plan) rate(c *column, given stamp.Format, chosen bool) candidate {
+	rated := candidate{column: c, format: given}
+	byName := noClaim
+	switch {
+	case chosen || c.role == roleTime && c.rank < worseRank:
+		byName = wellNamed
+	case c.role == roleTime:
+		byName = partlyNamed
+	}
+	switch {
+	case c.content == holdsDate && byName != wellNamed && len(p.body) > 1 && p.isConstant(c):
+		rated.claim = standsStill
+	case c.content == holdsDate:
+		rated.claim = max(writtenDates, byName)
+	case c.content == holdsNumber && (chosen || len(p.columns) > 1 && (given.IsNumeric() || !p.counts(c.index, p.body))):
+		return p.rateNumbers(c, given, byName)
+	case chosen, c.content == holdsText && (byName == wellNamed || p.looksDated(c)):
+		rated.claim = doubtful
+	}
+	return rated
+}
+
+func (p *plan) rateNumbers(c *column, given stamp.Format, byName claim) candidate {
+	key, cells := words.Key(c.name), p.cells(c)
+	isGiven := given.IsNumeric() || given.Order != stamp.AnyOrder
+	if byName == noClaim {
+		isFree := c.role == noRole || c.role == roleDay || c.role == roleIndex && c.index == 0
+		if !isFree || c.index > 0 && !longEnough.Match(cells[0]) && !hasDateWord.MatchString(key) {
+			return candidate{}
+		}
+	}
+	guess := stamp.GuessDates(cells, namesDay.MatchString(key))
+	rated, isDays := candidate{column: c, format: guess.Format}, guess.Shape == stamp.DayCount
+	passes := guess.Passes || given.IsNumeric() || isGiven && guess.Shape == stamp.SomeDigits
+	if isGiven {
+		rated.format = given
+	}
+	switch {
+	case byName == noClaim:
+		rated.claim = p.claimOfUnnamed(c, guess)
+	case byName == partlyNamed && guess.Shape == stamp.NoDates && !guess.Marked:
+	case isDays && byName == wellNamed && namesDay.MatchString(key):
+		rated.claim = namedDayCount
+	case isDays, !guess.Passes && !namesDay.MatchString(key):
+		rated.claim = namedTime
+	default:
+		rated.claim = byName
+	}
+	switch {
+	case rated.claim == noClaim && isGiven && c.index == 0:
+		rated.claim = comesFirst
+	case rated.claim != noClaim && !passes:
+		rated.claim = doubtful
+	}
+	return rated
+}
+
+// claimOfUnnamed asks more of numbers whose name does not say that they are dates.
+func (p *plan) claimOfUnnamed(c *column, guess stamp.Guess) claim {
+	hinted := hasDateWord.MatchString(words.Key(c.name)) || c.role == roleDay
+	isFirst := c.index == 0 && c.role != roleIndex
+	isBare := isFirst && c.name == ""
+	switch isFull := guess.Shape == stamp.FullDigits; {
+	case isFull && (!guess.IsNumeric() && (guess.Marked || hinted || isFirst) || isBare && p.digitDates):
+		return markedDigits // these need no order to be known
+	case isFull && !guess.IsNumeric() && len(p.clockColumns()) > 0:
+		return standsStill
+	case !p.ordered(c):
+	case isFull && (guess.Marked || hinted):
+		return markedDigits
+	case guess.Passes && guess.Count.IsFine() && c.name == "":
+		return bareEpoch
+	case guess.Marked && c.role != roleIndex:
+		return markedCount
+	case guess.Shape != stamp.NoDates && (isBare || hinted), isFirst && guess.Passes && guess.Shape != stamp.DayCount:
+		return comesFirst
+	}
+	return noClaim
+}
+
+func (p *plan) isConstant(c *column) bool {
+	return len(slices.CompactFunc(p.cells(c), bytes.Equal)) == 1
+}
+
+// looksDated knows rising dates in a spelling that cannot be read, such as 2021-W10.
+func (p *plan) looksDated(c *column) bool {
+	return c.role != roleSymbol && p.all(c, hasYearFirst) && !p.isConstant(c) && slices.IsSortedFunc(p.cells(c), bytes.Compare)
+}
+
+// checkDates refuses a column whose cells cannot be told to be dates, with every way to read them.
+func (p *plan) checkDates(c candidate) error {
+	cells := p.cells(c.column)
+	switch {
+	case p.all(c.column, roundedEpoch):
+		return fmt.Errorf("%s: a spreadsheet has rounded the times in %v to six digits; use the file as it was before", p.Name, c)
+	case c.claim != doubtful:
 		return nil
+	case c.content == holdsClock:
+		return fmt.Errorf("%s: %v has times of day and no dates; set date to their day", p.Name, c)
+	case c.content != holdsNumber && c.role != roleTime && len(cells) > 0:
+		return fmt.Errorf("%s: %s in %v cannot be read as a date; write it as 2021-03-15, or %s", p.Name, words.Quote(string(cells[0])), c, offerUndated)
+	case c.content != holdsNumber:
+		return nil // its first row will say what is wrong
 	}
-	named := filter(p.ranked(roleTime), func(c *column) bool {
-		return c.content != holdsClock && c.content != holdsNothing && (given.Unit != 0 || !p.counts(c.index, p.body))
-	})
-	readable := filter(named, func(c *column) bool {
-		if c.content != holdsNumber {
-			return c.content == holdsDate
-		}
-		_, ok := stamp.NumericFormat(p.cells(c))
-		return ok
-	})
-	written := p.where(func(c *column) bool { return c.content == holdsDate })
-	if candidates := slices.Concat(readable, written); len(candidates) > 0 {
-		if p.distinct(candidates[0]) == 1 {
-			return candidates[0]
-		}
-		return candidates[max(0, slices.IndexFunc(candidates, p.hasClock))]
+	var ways []string
+	if readings := stamp.DateReadings(cells); readings != nil {
+		ways = append(ways, stamp.Either(readings))
 	}
-	if len(named) > 0 && named[0].rank < worseRank { // reading it will say what is wrong with it
-		return named[0]
+	if readings := stamp.GuessClock(cells, 0); readings != nil && !namesDay.MatchString(words.Key(c.name)) {
+		ways = append(ways, stamp.Either(readings)+", on the day that date names")
 	}
-	return p.unnamedDate(given)
+	if ways == nil {
+		return fmt.Errorf("%s: the numbers in %v are not dates; %s", p.Name, c, offerUndated)
+	}
+	return fmt.Errorf("%s: the numbers in %v do not say what times they are: %s is %s; %s",
+		p.Name, c, words.Quote(string(cells[0])), strings.Join(ways, ", or "), offerUndated)
 }
 
-// unnamedDate finds numbers that are times by their size and order. A trade's
-// id can pass for Unix seconds, so a finer epoch wins over an earlier column.
-func (p *plan) unnamedDate(given stamp.Format) *column {
-	var found *column
-	for _, c := range p.where(func(c *column) bool { return c.content == holdsNumber && (c.name == "" || c.index == 0) }) {
-		format, ok := stamp.NumericFormat(p.cells(c))
-		switch {
-		case c.role != noRole && c.role != roleDay && c.role != roleIndex:
-		case c.index == 0 && given != stamp.Format{}:
-			return c
-		case !ok || !p.ordered(c):
-		case format.Unit != 0 && format.Unit < time.Second:
-			return c
-		case c.index == 0 && c.role != roleIndex && (format.Unit != market.Day || c.name == "" || c.role == roleDay):
-			found = c
+// times reads a column's sample, in either order of day and month.
+func (p *plan) times(c candidate, visit func(market.Time) (more bool)) {
+	for _, order := range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
+		c.format.Order = order
+		parser := stamp.NewParser(c.format)
+		for _, text := range p.cells(c.column) {
+			if s, err := parser.Parse(text); err == nil && !visit(s.Wall) {
+				return
+			}
 		}
 	}
-	return found
 }
 
 // hasClock reports whether a column of dates has times of day too.
-func (p *plan) hasClock(c *column) bool {
-	cells := p.cells(c)
-	var format stamp.Format
-	if c.content == holdsNumber {
-		format, _ = stamp.NumericFormat(cells)
-	}
-	for _, order := range []stamp.Order{stamp.DayFirst, stamp.MonthFirst} {
-		format.Order = order
-		parser := stamp.NewParser(format)
-		for _, text := range cells {
-			if s, err := parser.Parse(text); err == nil && s.Wall.OfDay() != 0 {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-var (
-	bareDigits = regexp.MustCompile(`^\d{1,9}$`)
-	digitsOnly = regexp.MustCompile(`^\d+$`)
-	namesClock = regexp.MustCompile(`time($|m$)|zeit$|^(hora|ora|heure|tijd|tid|czas|godzina|время|时间)$`)
-	// A spreadsheet saves a long number as it shows it, in six digits.
-	roundedEpoch = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
-)
-
-// findClock finds the time of day in a column of its own.
-func (p *plan) findClock() {
-	named := filter(p.ranked(roleTime), func(c *column) bool {
-		return c.content == holdsClock || c.content != holdsDate && c.content != holdsNothing && namesClock.MatchString(words.Key(c.name))
+func (p *plan) hasClock(c candidate) (has bool) {
+	p.times(c, func(t market.Time) bool {
+		has = t.OfDay() != 0
+		return !has
 	})
-	if next := p.date.index + 1; p.header == nil && next < len(p.columns) && p.looksLikeClock(p.columns[next]) {
-		named = append(named, p.columns[next])
-	}
-	for _, c := range slices.Concat(named, p.where(func(c *column) bool { return c.content == holdsClock })) {
-		digits, cells := 0, p.cells(c)
-		for _, text := range cells {
-			if bareDigits.Match(text) {
-				digits = max(digits, len(text))
-			}
-		}
-		switch {
-		case p.header != nil && (c.role != roleTime || c.rank >= worseRank) && p.distinct(p.date) == 1:
-			continue // the time of something else, such as a day's high
-		case c.content == holdsText && !slices.ContainsFunc(cells, func(text []byte) bool { return bytes.ContainsAny(text, "0123456789") }):
-			continue
-		case c.content == holdsNumber && slices.ContainsFunc(p.numbers(c), func(x float64) bool { return x > 235959999 }):
-			continue // an epoch beside the date
-		case digits > 6:
-			p.clockWidth = 9
-		case digits > 4:
-			p.clockWidth = 6
-		case digits > 2:
-			p.clockWidth = 4
-		}
-		p.clock = c
-		return
-	}
+	return has
 }
 
-var paddedClock = regexp.MustCompile(`^([01]\d|2[0-3])[0-5]\d([0-5]\d)?$`)
-
-// looksLikeClock knows 093000 in a file without a header by its repeated date.
-func (p *plan) looksLikeClock(c *column) bool {
-	return len(p.columns) > 2 && p.distinct(p.date) <= 0.5 && p.all(c, paddedClock)
+// beginTogether reports whether two columns begin on one day, give or take a time zone.
+func (p *plan) beginTogether(a, b candidate) bool {
+	var first [2]market.Time
+	for i, c := range []candidate{a, b} {
+		p.times(c, func(t market.Time) bool {
+			first[i] = t
+			return false
+		})
+	}
+	return elapsed(min(first[0], first[1]), max(first[0], first[1])) < 2*market.Day
 }

@@ -1,13 +1,13 @@
 package marketdata
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/marketdata/words"
@@ -32,7 +32,7 @@ func (f *fault) merge(later fault) {
 }
 
 func quoteRow(cells [][]byte) string {
-	return words.Quote(string(bytes.Join(cells[:width(cells)], []byte(" "))))
+	return words.Quote(joinRow(cells))
 }
 
 // span is the first and last instant of a table.
@@ -64,6 +64,12 @@ func (d *dataset) noteFaults() {
 	if d.unsigned.count > 0 {
 		s.note("%s had no side that could be read (%s)", words.Count(d.unsigned.count, "trade"), d.unsigned.first)
 	}
+	if d.letters.count > 0 {
+		s.note("a letter was taken for a code for a missing value in %s (%s)", words.Count(d.letters.count, "cell"), d.letters.first)
+	}
+	if d.midpoints.count > 0 {
+		s.note("a minus was taken for the mark of a midpoint of bid and ask in %s (%s)", words.Count(d.midpoints.count, "price"), d.midpoints.first)
+	}
 	if d.disordered > 0 {
 		s.note("%s out of order had to be sorted", words.Count(d.disordered, "row"))
 	}
@@ -91,21 +97,62 @@ func (d *dataset) at(r *record) string {
 
 var errDiffer = errors.New("differ")
 
-// conflict is the error for two bars of one time that differ.
-func (d *dataset) conflict(a, b *record, at market.Time) error {
+// conflict is two bars of one time that differ: the first such, and how many there are.
+type conflict struct {
+	a, b  record
+	at    market.Time
+	count int
+}
+
+func (c *conflict) add(a, b *record, at market.Time) {
+	if c.count == 0 {
+		c.a, c.b, c.at = *a, *b, at
+	}
+	c.count++
+}
+
+// explain takes a conflict or two for slips. More have a cause, which an option may remove.
+func (d *dataset) explain(c conflict) error {
+	const slips = 2
+	a, b := &c.a, &c.b
 	places := d.at(a) + " and " + d.at(b)
 	if a.table == b.table {
 		places = fmt.Sprintf("%s lines %d and %d", d.tables[a.table].Name, min(a.line(), b.line()), max(a.line(), b.line()))
 	}
-	remedy := "remove the wrong one"
-	if hour := time.Duration(at.OfDay()); d.zone == nil && d.offMidnight && (hour <= 4*time.Hour || hour >= 23*time.Hour) {
-		remedy += ", or set timezone if the clocks went back that night"
+	var remedies []string
+	if hour := time.Duration(c.at.OfDay()); d.zone == nil && d.offMidnight && (hour <= 4*time.Hour || hour >= 23*time.Hour) {
+		remedies = append(remedies, "if the clocks went back that night, set timezone")
 	}
-	return fmt.Errorf("%s both have the time %v, but %w (%v and %v); %s", places, at, errDiffer, a.value, b.value, remedy)
+	isSlip := c.count <= slips && 4*c.count <= d.summary.Rows
+	if d.want == forSeries && a.table == b.table {
+		if !isSlip {
+			remedies = append(remedies, "if a column tells the rows' tickers apart, name it with symbol_column")
+		}
+		if !isSlip && !d.offMidnight {
+			remedies = append(remedies, "if one holds the time of day, name it with time_column")
+		}
+		if !isSlip || d.offMidnight {
+			remedies = append(remedies, "if the rows are ticks, set ticks: true")
+		}
+	}
+	switch {
+	case a.table != b.table && c.count > slips:
+		remedies = append(remedies, "if the files are of different tickers, narrow the glob"+d.offerSymbols(d.want))
+	case isSlip || remedies == nil:
+		remedies = append(remedies, "if one row is wrong, remove it")
+	}
+	others := ""
+	if c.count > 1 {
+		others = ", as do " + words.Count(c.count-1, "more pair")
+	}
+	return fmt.Errorf("%s both have the time %v, but %w (%v and %v)%s; %s", places, c.at, errDiffer, a.value, b.value, others, strings.Join(remedies, "; "))
 }
 
 // nothingLeft explains why no row was kept.
 func (d *dataset) nothingLeft(first, last market.Time) error {
+	if d.summary.Dropped.Outside == 0 && d.dropped != nil {
+		return fmt.Errorf("%s: %v holds only codes for a missing value, such as %v", d.first.Name, d.first.valueName(), slices.Max(slices.Collect(maps.Keys(d.dropped))))
+	}
 	if d.summary.Dropped.Outside == 0 {
 		return fmt.Errorf("%s: no row has a value in %v", d.first.Name, d.first.valueName())
 	}
@@ -126,13 +173,14 @@ func (p *plan) valueName() string {
 }
 
 func (d *dataset) notPositive(r *record) error {
-	return fmt.Errorf("%s: the price is %v, but a log return needs a positive price; mend the row, or leave it out with from and to", d.at(r), r.value)
+	return fmt.Errorf("%s: the price is %v, but a log return needs a positive price; "+
+		"mend the row, leave it out with from and to, or drop such rows with missing: %[2]v", d.at(r), r.value)
 }
 
 // finish completes the summary once every record has been seen.
 func (d *dataset) finish(w *watch, values market.Values) {
 	s := &d.summary
-	if n := s.Dropped.Missing - d.unlisted; n > 0 {
+	if n := s.Dropped.Missing - d.unlisted - d.noteCodes(); n > 0 {
 		what := string(values[:len(values)-1])
 		if d.want == forTrades {
 			what += " or size"

@@ -73,6 +73,8 @@ func (s *settings) checkForForecasts() error {
 		return optionErrorf("values", "the file is read as forecasts; remove it")
 	case s.Quotes != "":
 		return optionErrorf("quotes", "they go with trades, not with forecasts; remove it")
+	case s.Ticks:
+		return optionErrorf("ticks", "a return has one forecast at each level; remove it")
 	case s.Multiply < 0:
 		return optionErrorf("multiply", "it must be positive; for a value-at-risk that is a positive loss, set sign: loss")
 	}
@@ -80,13 +82,13 @@ func (s *settings) checkForForecasts() error {
 }
 
 func (r *forecastReader) readTable(ctx context.Context, index int) error {
-	l, err := readLayout(r.tables[index], r.Header)
+	l, err := readLayout(r.tables[index], &r.settings)
 	if err != nil {
 		return err
 	}
 	p, err := planForecasts(l, &r.settings)
 	if err != nil {
-		return err
+		return l.withPageAdvice(err)
 	}
 	for _, c := range p.pairShortfalls() {
 		r.summary.note("%v was left out, because a shortfall is tested only beside the value-at-risk of its level", c)

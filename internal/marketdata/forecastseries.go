@@ -253,7 +253,23 @@ func (r *forecastReader) describe(all []ForecastSeries) {
 	if r.Dated == market.ByOrigin {
 		s.note("a row is dated by the last return that it had seen")
 	}
+	for _, series := range all {
+		i := slices.IndexFunc(series.Rows, func(f market.Forecast) bool {
+			return slices.Contains(nines, f.VaR) || slices.Contains(nines, f.Realized)
+		})
+		if i >= 0 && !r.codes.none {
+			s.note("kept numbers that look like a code for a missing value; if they are, set missing: %v", codeIn(series.Rows[i]))
+			break
+		}
+	}
 	if n := s.Dropped.Missing; n > 0 {
 		s.note("%s had no value-at-risk", words.Count(n, "cell"))
 	}
+}
+
+func codeIn(f market.Forecast) float64 {
+	if slices.Contains(nines, f.VaR) {
+		return f.VaR
+	}
+	return f.Realized
 }

@@ -102,7 +102,7 @@ func gather(ctx context.Context, s settings) (*gathering, error) {
 }
 
 func (g *gathering) read(ctx context.Context, sh *sheet, needsDates bool) error {
-	l, err := readLayout(g.tables[sh.index], g.Header)
+	l, err := readLayout(g.tables[sh.index], &g.settings)
 	if err != nil {
 		return err
 	}
@@ -116,7 +116,8 @@ func (g *gathering) read(ctx context.Context, sh *sheet, needsDates bool) error 
 	if w != nil {
 		p, l = w.plan, w.layout
 	} else {
-		p, err = makePlan(l, &g.settings, forSeries)
+		p, err = makePlan(ctx, l, &g.settings, forSeries)
+		err = l.withPageAdvice(err)
 	}
 	if err != nil { // a list of symbols has no values either, but is known by its lack of dates
 		p = &plan{layout: l}
@@ -215,5 +216,5 @@ func (sh *sheet) entry(part int32, line int) entry {
 		}
 		sh.zone = int32(at)
 	}
-	return entry{setting: setting{part: part, zone: sh.zone}, line: int64(line), wall: written.Wall, value: nan}
+	return entry{setting: setting{part: part, zone: sh.zone}, line: int64(line), wall: written.Wall, value: nan, bid: nan, ask: nan}
 }

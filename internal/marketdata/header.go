@@ -17,7 +17,7 @@ var decimalNumber = regexp.MustCompile(`\d[.,]\d`)
 // shift is 1 where the header lacks a name for the row names, as R writes it.
 func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
 	usual, first := l.usualWidth(rows), slices.IndexFunc(rows, l.fits)
-	header = l.bestNamed(rows, usual)
+	header = l.bestNamed(rows, usual, l.nearestHeader(rows, first, usual))
 	if first < 0 {
 		return header, 0
 	}
@@ -41,16 +41,53 @@ func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
 // omitsRowNames tells a header that begins at the second column from one whose
 // rows have a cell too many, as when a decimal comma splits a number.
 func (l *layout) omitsRowNames(header sampleRow, body []sampleRow) bool {
-	if l.columns[0].content != holdsDate {
+	if l.columns[0].content != holdsDate && !l.digitDates {
 		return l.counts(0, body) && l.score(header, 1) >= l.score(header, 0)
 	}
 	first := senseOf(string(header.cells[0])).role
 	return first > roleDay || l.columns[1].content == holdsClock || first == noRole && (len(header.cells) == 1 || l.format.Separator != ',')
 }
 
+// nearestHeader returns the row right above the first data if it names every column of values, or -1.
+func (l *layout) nearestHeader(rows []sampleRow, first, usualWidth int) int {
+	if first < 1 || usualWidth < 2 || rows[first].line > rows[first-1].line+1 {
+		return -1
+	}
+	r := rows[first-1]
+	names := len(slices.DeleteFunc(slices.Clone(r.cells), func(name []byte) bool { return len(name) == 0 }))
+	if names < usualWidth-1 || width(r.cells) > usualWidth || l.partlyFits(r) || l.format.Separator != ' ' && width(r.cells) < usualWidth {
+		return -1
+	}
+	return first - 1
+}
+
+// isProse reports whether row i is a sentence, whatever names it contains, given a
+// header further down: a blank line parts them, or it has no name as a header would.
+func (l *layout) isProse(rows []sampleRow, i, header int) bool {
+	if i >= header {
+		return false
+	}
+	r, first := rows[i], senseOf(string(rows[i].cells[0]))
+	isApart := rows[header].line-r.line > header-i
+	hasName := first.isExact() && first.role <= roleDay || slices.ContainsFunc(r.cells[1:], func(name []byte) bool { return senseOf(string(name)).isExact() })
+	if hasName && l.format.Separator != ' ' && len(r.cells) == len(rows[header].cells) && !bytes.HasSuffix(r.cells[width(r.cells)-1], []byte(".")) {
+		return false
+	}
+	return isApart || l.format.Separator == ' ' && len(r.cells) > len(rows[header].cells)+1 || r.isTitleOver(rows[header]) ||
+		!hasName && (bytes.ContainsRune(r.cells[0], ' ') || first.isField())
+}
+
+// isTitleOver tells a phrase that its commas have cut up from a row of labels.
+func (r sampleRow) isTitleOver(header sampleRow) bool {
+	isPhrase := bytes.ContainsRune(r.cells[0], ' ') && !senseOf(string(r.cells[0])).isExact()
+	return isPhrase && (len(r.cells) != len(header.cells) || bytes.HasSuffix(r.cells[width(r.cells)-1], []byte(".")))
+}
+
+// dataInNotes is how many rows above a header may look like data.
+const dataInNotes = 3
+
 // bestNamed returns the row above the data with most known names, or -1.
-func (l *layout) bestNamed(rows []sampleRow, usualWidth int) int {
-	const dataInNotes = 3 // rows above a header that may look like data
+func (l *layout) bestNamed(rows []sampleRow, usualWidth, nearest int) int {
 	header, candidate, best, fitting := -1, -1, 0, 0
 	for i, r := range rows {
 		if l.fits(r) {
@@ -59,7 +96,7 @@ func (l *layout) bestNamed(rows []sampleRow, usualWidth int) int {
 			if fitting > dataInNotes {
 				break
 			}
-		} else if score := l.score(r, 0); score > 0 && (len(r.cells) > 1 || usualWidth <= 1) {
+		} else if score := l.score(r, 0); score > 0 && (len(r.cells) > 1 || usualWidth <= 1) && !l.isProse(rows, i, nearest) {
 			// Of two equals, the first of a block of header rows wins, but not a line of the notes above.
 			if score > best || score == best && fitting == 0 && r.line > rows[candidate].line+2 {
 				best, candidate = score, i
@@ -181,5 +218,5 @@ func (l *layout) adoptLabels() {
 
 // isHeader reports whether a row repeats the header, as in files that were joined.
 func (l *layout) isHeader(cells [][]byte) bool {
-	return l.header != nil && slices.EqualFunc(cells[:width(cells)], l.header[:width(l.header)], bytes.EqualFold)
+	return l.header != nil && equalRows(cells, l.header)
 }

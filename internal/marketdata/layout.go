@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/source"
@@ -82,24 +83,30 @@ func width(cells [][]byte) int {
 // layout is where a table's data lies.
 type layout struct {
 	source.Table
-	format  source.Format
-	columns []*column
-	header  [][]byte   // nil if there is none
-	heads   [][][]byte // the header, and then the rows around it that may label the columns
-	body    []sampleRow
-	above   []sampleRow // lines before the body, other than the header
+	extent
+	codes      *codes
+	format     source.Format
+	columns    []*column
+	digitDates bool       // the first column has dates such as 20210315, whose content is that of numbers
+	header     [][]byte   // nil if there is none
+	heads      [][][]byte // the header, and then the rows around it that may label the columns
+	body       []sampleRow
+	above      []sampleRow // lines before the body, other than the header
 }
 
 var errNoRows error = tooFew{error: errors.New("holds no rows of data")}
 
-func readLayout(table source.Table, givenHeader string) (*layout, error) {
-	l := &layout{Table: table}
-	rows, err := l.sample()
+func readLayout(table source.Table, s *settings) (*layout, error) {
+	l := &layout{Table: table, codes: &s.codes}
+	rows, summaries, err := l.sampleTable(s.Table)
 	if err != nil {
 		return nil, err
 	}
 	if len(rows) == 0 {
 		return nil, fmt.Errorf("%s is empty: it %w", l.Name, errNoRows)
+	}
+	if err := l.checkWidths(rows); err != nil {
+		return nil, err
 	}
 	l.profile(rows)
 	header, shift := l.findHeader(rows)
@@ -116,31 +123,53 @@ func readLayout(table source.Table, givenHeader string) (*layout, error) {
 		l.heads = append(l.heads, names)
 		l.name(names[:max(width(names), min(len(names), l.usualWidth(l.body)))])
 		for _, r := range rows[max(0, header-2):start] {
-			if r.line != rows[header].line {
+			if r.line > rows[header].line || r.line < rows[header].line && !r.isTitleOver(rows[header]) {
 				l.label(r.cells)
 				l.heads = append(l.heads, r.cells)
 			}
 		}
 	}
-	if givenHeader != "" {
-		names := bytes.Split([]byte(givenHeader), []byte(","))
+	l.above = slices.Concat(summaries, l.above)
+	if s.Header != "" {
+		names := bytes.Split([]byte(s.Header), []byte(","))
 		if n := l.usualWidth(l.body); len(names) < n {
 			return nil, optionErrorf("header", "it has %s, but %s has %d columns", words.Count(len(names), "name"), l.Name, n)
 		}
 		l.name(names)
 		l.heads = [][][]byte{names}
 	} else if l.format.Separator == ' ' && len(l.header) > l.usualWidth(l.body) {
-		return nil, fmt.Errorf("%s: spaces separate the columns, and the header has more words than there are columns; name them with the header option", l.Name)
+		return nil, fmt.Errorf("%s: spaces separate the columns, as in a fixed-width file, and the header has more words than there are columns; "+
+			"name them with the header option", l.Name)
 	}
 	return l, nil
 }
 
-func (l *layout) sample() (rows []sampleRow, err error) {
+// withPageAdvice points to the option encoding, if an error quotes text that a guessed code page may have garbled.
+func (l *layout) withPageAdvice(err error) error {
+	if err == nil || !l.format.GuessedPage || utf8.RuneCountInString(err.Error()) == len(err.Error()) {
+		return err
+	}
+	return fmt.Errorf("%w (%s)", err, l.format.PageAdvice)
+}
+
+// contentOf takes the codes that the option missing names for empty cells.
+func (l *layout) contentOf(text []byte) content {
+	if l.codes.names(text) {
+		return holdsNothing
+	}
+	return contentOf(text)
+}
+
+// sample reads the first rows from a line on.
+func (l *layout) sample(from int) (rows []sampleRow, err error) {
 	cellCount, byteCount := 0, 0
 	l.format, err = l.Scan(func(line int, cells [][]byte) error {
+		if line < from {
+			return nil
+		}
 		r := sampleRow{line: line}
 		for _, c := range cells {
-			r.cells, r.contents = append(r.cells, bytes.Clone(c)), append(r.contents, contentOf(c))
+			r.cells, r.contents = append(r.cells, bytes.Clone(c)), append(r.contents, l.contentOf(c))
 			byteCount += len(c)
 		}
 		rows, cellCount = append(rows, r), cellCount+len(cells)
@@ -170,8 +199,13 @@ func (l *layout) usualWidth(rows []sampleRow) int {
 // alone have no vote. A column with some dates is a column of dates, whose
 // other cells are faults to report.
 func (l *layout) profile(rows []sampleRow) {
+	const enough = 20
 	var votes [][contents]int
+	var firsts [][]byte
 	for _, r := range rows {
+		if len(firsts) < enough && digitsOnly.Match(r.cells[0]) {
+			firsts = append(firsts, r.cells[0])
+		}
 		if len(r.contents) == 0 || slices.Max(r.contents) <= holdsText {
 			continue
 		}
@@ -184,6 +218,7 @@ func (l *layout) profile(rows []sampleRow) {
 	}
 	l.columns = nil
 	for i, v := range votes {
+		filled := v[holdsNumber]
 		v[holdsNothing] = 0
 		v[holdsDate] *= 2
 		best := holdsNothing
@@ -192,8 +227,10 @@ func (l *layout) profile(rows []sampleRow) {
 				best = c
 			}
 		}
-		l.columns = append(l.columns, &column{index: i, content: best})
+		l.columns = append(l.columns, &column{index: i, content: best, filled: filled})
 	}
+	l.digitDates = len(l.columns) > 1 && l.columns[0].content == holdsNumber && 2*len(firsts) > min(enough, l.columns[0].filled) &&
+		stamp.GuessDates(firsts, true).Shape >= stamp.SomeDigits
 }
 
 // fits reports whether a row looks like data: it has the table's date, or if
@@ -201,6 +238,9 @@ func (l *layout) profile(rows []sampleRow) {
 func (l *layout) fits(r sampleRow) bool {
 	if i := slices.IndexFunc(l.columns, func(c *column) bool { return c.content == holdsDate }); i >= 0 {
 		return r.content(i) == holdsDate && (width(r.cells) > 1 || len(l.columns) == 1)
+	}
+	if l.digitDates {
+		return r.content(0) == holdsNumber && width(r.cells) > 1 && (l.format.Separator != ' ' || r.content(1) != holdsText || l.columns[1].content == holdsText)
 	}
 	return l.partlyFits(r) && !slices.ContainsFunc(l.columns, func(c *column) bool {
 		return c.content == holdsNumber && r.content(c.index) == holdsText

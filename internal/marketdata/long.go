@@ -97,7 +97,7 @@ func (r *longReader) deal(ctx context.Context, line int, cells [][]byte) error {
 		return ctx.Err()
 	}
 	e := r.sheet.entry(r.part, line)
-	m.mark, e.value = r.mark, rec.value
+	m.mark, e.value, e.bid, e.ask = r.mark, rec.value, rec.bid, rec.ask
 	if r.event != nil {
 		e.event = r.eventOf(cells)
 	}
@@ -154,7 +154,7 @@ func (r *longReader) suspect(cells [][]byte, doubts int) {
 
 // blame lays a row's fault to its symbol, and returns it if it is the table's.
 func (r *longReader) blame(cells [][]byte, err error) error {
-	split := errors.Is(err, errSplit)
+	split := errors.Is(err, errSplit) || errors.Is(err, errFixedWidth)
 	ofOneRow := split || errors.Is(err, stamp.ErrSyntax) || errors.Is(err, stamp.ErrClock) || errors.Is(err, number.ErrSyntax)
 	if r.symbol == nil || r.doubt != nil || !ofOneRow {
 		return err

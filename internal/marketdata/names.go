@@ -36,30 +36,38 @@ const (
 // vocabulary lists the names of each role, the preferred ones first.
 var vocabulary = [roles]string{
 	roleTime: `opentime timeopen datetime timestamp dateandtime tsevent tradetime transacttime date tradedate tradingdate pricedate
-		observationdate caldt dlycaldt dt time gmttime utctime timeutc localtime timem ts unix unixtime epoch timeperiod period
+		observationdate caldt dlycaldt mthcaldt datadate yyyymmdd yyyymm dt time gmttime utctime timeutc localtime timem ts unix unixtime epoch timeperiod period
 		datum zeitstempel zeitpunkt zeit uhrzeit fecha fechahora hora data dataora ora heure dateheure seance tijd tid dato
-		czas godzina pvm tarih дата время 日期 时间 日付 dates closetime t`,
+		czas godzina pvm tarih дата время 日期 交易日期 日付 日時 年月日 날짜 일자 일시 时间 時間 時刻 시간
+		dates closetime t`,
 	roleYear:  `year jahr annee ano anno jaar`,
 	roleMonth: `month monat mois mes mese maand`,
 	roleDay:   `day tag jour dia giorno dag`,
-	roleClose: `adjclose adjustedclose closeadj adjcloseprice adjustedprice close closelast closeprice closing closingprice
+	roleClose: `adjclose adjustedclose closeadj adjcloseprice adjustedprice 調整後終値 終値調整値 수정종가
+		close closelast closeprice closing closingprice
 		pxlast settle settlement settlementprice schlusskurs schluss cloture coursdecloture cierre preciodecierre chiusura
-		fechamento fecho slot slotkoers stangningskurs slutkurs sluttkurs lukkekurs zamkniecie kapanis закрытие 收盘 收盘价 終値 c`,
-	rolePrice: `price tradeprice last lastprice prc px zuletzt letzter kurs preis dernier cours prix ultimo precio prezzo
-		preco cotacao laatste koers prijs senaste pris ostatnio cena цена nav value obsvalue rate wert valeur valor valore
+		fechamento fecho slot slotkoers stangningskurs slutkurs sluttkurs lukkekurs zamkniecie kapanis закрытие 收盘 收盘价 收盤 收盤價 終値 종가
+		prccd prccm prccq prccf c`,
+	rolePrice: `price tradeprice last lastprice prc dlyprc mthprc dlyclose px zuletzt letzter kurs preis dernier cours prix ultimo precio prezzo
+		preco cotacao laatste koers prijs senaste pris ostatnio cena цена 价格 價格 価格 株価 가격 현재가
+		nav value obsvalue rate wert valeur valor valore
 		mid midquote midprice p`,
 	roleRange: `open high low openprice highprice lowprice eroffnung erster hoch tief ouverture ouv plushaut plusbas haut bas
-		apertura abertura maximo minimo maxima minima massimo minimo hoog laag otwarcie najwyzszy najnizszy o h l`,
-	roleReturn: `logreturn logreturns logret return returns ret rendite rendement rendimiento rendimento retorno r`,
+		apertura abertura maximo minimo maxima minima massimo minimo hoog laag otwarcie najwyzszy najnizszy
+		始値 高値 安値 开盘 开盘价 最高 最高价 最低 最低价 開盤價 最高價 最低價 시가 고가 저가
+		bidopen askopen bidhigh askhigh bidlow asklow openprc bidlo askhi dlyopen dlyhigh dlylow prcod prchd prcld prchm prclm o h l`,
+	roleReturn: `logreturn logreturns logret return returns ret dlyret mthret trt1m retx dlyretx mthretx
+		rendite rendement rendimiento rendimento retorno r`,
 	roleSize: `size tradesize qty quantity volume tradevolume basevolume totalvolume shares amount lastsize tickvol tickvolume vol
-		volumen stuck stucke menge quantité cantidad quantita volumi quantidade volym wolumen объем 成交量 出来高 v q`,
+		volumen stuck stucke menge quantité cantidad quantita volumi quantidade volym wolumen объем 成交量 出来高 거래량
+		dlyvol mthvol cshtrd cshtrm v q`,
 	roleTakerBuy:   `takerbuyvolume takerbuybasevolume takerbuybaseassetvolume takerbuybase takerbuyvol takerbuy buyvolume`,
-	roleBid:        `bid bidprice bestbid bestbidprice bidpx bidpx00 bidclose geld geldkurs`,
-	roleAsk:        `ask askprice bestask bestaskprice askpx askpx00 askclose ofr offer offerprice brief briefkurs`,
+	roleBid:        `bid bidprice bestbid bestbidprice bidpx bidpx00 bidclose dlybid geld geldkurs`,
+	roleAsk:        `ask askprice bestask bestaskprice askpx askpx00 askclose dlyask ofr offer offerprice brief briefkurs`,
 	roleSide:       `side takerside aggressor aggressorside tradeside direction buysell initiator sign`,
 	roleBuyerMaker: `isbuyermaker buyermaker buyerismaker isbuyermm`,
 	roleEvent:      `type ticktype event eventtype recordtype kind`,
-	roleSymbol:     `symbol ticker sym symroot tic ric isin permno instrument security pair stock asset coin contract secid wkn simbolo symbole code tscode name`,
+	roleSymbol:     `symbol ticker sym symroot tic ric isin permno lpermno gvkey instrument security pair stock asset coin contract secid wkn simbolo symbole code tscode name`,
 	roleIndex:      `id tradeid aggtradeid no nr obs row unnamed0 indexlevel0`,
 }
 
@@ -68,6 +76,9 @@ type sense struct {
 	role role
 	rank int
 }
+
+// isExact reports whether the whole of a name is known.
+func (s sense) isExact() bool { return s.role != noRole && s.rank < worseRank }
 
 var senses = func() map[string]sense {
 	all := map[string]sense{}

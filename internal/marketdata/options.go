@@ -2,8 +2,9 @@
 // of trades. What a file leaves open is an error that names the option which
 // settles it; whatever is dropped or assumed is in the Summary.
 //
-// A table's first rows give its layout (layout.go), the column of its dates
-// (datechoice.go) and the roles of the others (roles.go). Every row is then read
+// A file may hold several tables (outline.go, tablechoice.go). A table's first
+// rows give its layout (layout.go), the columns of its times (datechoice.go,
+// clockchoice.go) and the roles of the others (roles.go). Every row is then read
 // strictly by that layout (rows.go): rowvalues.go takes its values, and
 // rowplacing.go places it on the market's clock. The packages number and stamp
 // parse one cell each, and know nothing of tables. The rows are put in order of
@@ -34,7 +35,7 @@ import (
 type Options struct {
 	Path         string   `key:"path" doc:"File to read. A glob joins files."`
 	Column       string   `key:"column" doc:"Name of the column of values, or its number from 1. Found by its name when absent."`
-	Values       string   `key:"values" enum:"prices,returns,levels,forecasts" doc:"What the column holds: prices (when absent), returns, which are taken as they are, or levels, such as volumes and durations. A file that a stage takes as forecasts holds those."`
+	Values       string   `key:"values" enum:"prices,returns,simple_returns,simple_returns_percent,levels,forecasts" doc:"What the column holds: prices (when absent); returns, which are taken as they are; simple_returns or simple_returns_percent, which are converted to log returns; or levels, such as volumes and durations. A file that a stage takes as forecasts holds those."`
 	Multiply     float64  `key:"multiply" doc:"Factor applied to the returns, such as 100 for percent, or to forecasts of them."`
 	From         string   `key:"from" doc:"First year, month, date or time to keep, such as 1950-01-01."`
 	To           string   `key:"to" doc:"Last year, month, date or time to keep, itself included."`
@@ -42,9 +43,13 @@ type Options struct {
 	FileTimezone string   `key:"file_timezone" doc:"Time zone of times without an offset, when they are to be converted to timezone."`
 	Hours        string   `key:"hours" doc:"Part of each day to keep, such as 09:30-16:00, the end excluded."`
 	Stamp        string   `key:"stamp" enum:"start,end" doc:"Whether a bar's time is its start (when absent) or its end."`
-	DateFormat   string   `key:"date_format" doc:"Order of dates that read both ways, such as DD/MM/YYYY or MM/DD/YYYY; for numbers, excel, unix, unix_ms, unix_us or unix_ns."`
+	DateFormat   string   `key:"date_format" doc:"Order of dates that read both ways, such as DD/MM/YYYY or MM/DD/YYYY; for numbers, what they count, such as excel, stata, unix_ms, YYYYMM, seconds or HHMMSS."`
+	Date         string   `key:"date" doc:"Day of a file that has only times of day, such as 2021-03-15, or filename to take it from each file's name."`
+	Missing      []string `key:"missing" doc:"Codes for a missing value, beside the customary ones such as -99.99; none takes those for values."`
+	Ticks        bool     `key:"ticks" doc:"The rows are ticks, so those that share a time are all kept."`
 	Decimal      string   `key:"decimal" doc:"Decimal mark of numbers that read both ways: point or comma."`
 	Sheet        string   `key:"sheet" doc:"Name of the workbook's sheet, or its number from 1."`
+	Table        string   `key:"table" doc:"Number from 1 or title of the table to read, in a file that holds several; all joins those with the first one's header."`
 	Symbol       string   `key:"symbol" doc:"Ticker to keep from a file that holds several, or * if they are all one series."`
 	Symbols      []string `key:"symbols" doc:"Tickers to read as one series each, or all: the columns of a wide file, the tickers of a long file, or the files of a glob or folder."`
 	SymbolColumn string   `key:"symbol_column" doc:"Name or number of the column of tickers, or none if no column holds them. Found by its name when absent."`
@@ -109,6 +114,8 @@ type settings struct {
 	zone, fileZone *stamp.Zone
 	format         stamp.Format
 	mark           number.Mark
+	day            market.Time
+	codes          codes
 }
 
 func (o Options) parse() (settings, error) {
@@ -129,6 +136,8 @@ func (o Options) parse() (settings, error) {
 		{"hours", o.Hours != "", s.parseHours},
 		{"stamp", o.Stamp != "", s.parseStamp},
 		{"date_format", o.DateFormat != "", func() (err error) { s.format, err = stamp.ParseFormat(o.DateFormat); return err }},
+		{"date", o.Date != "", s.parseDate},
+		{"missing", o.Missing != nil, s.parseMissing},
 		{"decimal", o.Decimal != "", s.parseDecimal},
 		{"symbols", o.Symbols != nil, s.checkList},
 		{"encoding", o.Encoding != "", func() error { return source.CheckEncoding(o.Encoding) }},
@@ -144,12 +153,12 @@ func (o Options) parse() (settings, error) {
 }
 
 func (s *settings) parseValues() error {
-	s.meaning.Type = market.Values(s.Values)
+	s.meaning.Type = market.Values(s.Holds())
 	switch s.meaning.Type {
 	case market.Prices, market.Returns, market.Levels, ForecastValues:
 		return nil
 	}
-	return fmt.Errorf("%q is not prices, returns, levels or forecasts", s.Values)
+	return fmt.Errorf("%q is not prices, returns, %s, %s, levels or forecasts", s.Values, simpleReturns, percentReturns)
 }
 
 func (s *settings) parseMultiply() error {

@@ -56,10 +56,10 @@ func (d *dataset) replayPart(p part, first *entry, entries *tapeReader) (next *e
 		if row == nil || rows == nil && !isOwn {
 			break
 		}
-		rec := record{wall: market.NoTime, value: nan, place: row.line, table: shared.index, event: row.event}
+		rec := record{wall: market.NoTime, value: nan, bid: nan, ask: nan, place: row.line, table: shared.index, event: row.event}
 		t.stamp = stamp.Stamp{Wall: row.wall, Zone: p.sheet.zones[row.zone]}
 		if isOwn && next.line == row.line {
-			rec.value = next.value
+			rec.value, rec.bid, rec.ask = next.value, next.bid, next.ask
 			d.expected++
 			next = entries.next()
 		}
@@ -89,6 +89,8 @@ func (d *dataset) share(table *dataset, otherRows int) {
 	s.Dropped.Text += table.summary.Dropped.Text
 	d.notes.merge(table.notes)
 	d.short.merge(table.short)
+	d.letters.merge(table.letters)
+	d.midpoints.merge(table.midpoints)
 	for _, note := range table.summary.Notes {
 		s.note("%s", note)
 	}

@@ -3,12 +3,15 @@ package marketdata
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/volsweep/volsweep/internal/marketdata/number"
 	"github.com/volsweep/volsweep/internal/marketdata/stamp"
+	"github.com/volsweep/volsweep/internal/marketdata/words"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
 
@@ -26,19 +29,22 @@ type plan struct {
 	*layout
 	date, month, day, clock *column // date holds the year alone when month is set
 	dateFormat              stamp.Format
-	clockWidth              int // of a time of day written in bare digits
 
 	value, size, takerBuy, bid, ask *column
 	side, event, symbol             *column
+	events                          map[string]event
 	sides                           map[string]market.Side
 	wide                            []*column // the values of all the symbols, where each has columns of its own
 
-	bars, ticks bool // what the columns prove the rows to be; neither may be known
-	signedSizes bool // a sell has a negative size
-	symbolUsed  bool // the symbol option chose among columns
+	bars, ticks  bool    // what the columns prove the rows to be; neither may be known
+	flat         bool    // they are bars without a range
+	bookMessages bool    // the rows are LOBSTER's
+	sparse       *column // a better named column than the values, which has too few
+	signedSizes  bool    // a sell has a negative size
+	symbolUsed   bool    // the symbol option chose among columns
 }
 
-func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
+func makePlan(ctx context.Context, l *layout, s *settings, want purpose) (*plan, error) {
 	p := &plan{layout: l}
 	if err := p.findTime(s); err != nil {
 		return nil, err
@@ -49,19 +55,23 @@ func makePlan(l *layout, s *settings, want purpose) (*plan, error) {
 	if err := p.findSymbol(s); err != nil {
 		return nil, err
 	}
-	return p.findFields(s, want)
+	if _, err := p.findFields(s, want); err != nil {
+		return nil, err
+	}
+	return p, p.recount(ctx, s, want)
 }
 
-// findSymbol finds the column of tickers. Among many symbols CRSP's permanent
-// number comes first, because its tickers change and pass to other companies.
+// findSymbol finds the column of tickers. CRSP's permanent number comes first,
+// because its tickers change and pass to other companies, unless a ticker is asked for.
 func (p *plan) findSymbol(s *settings) (err error) {
 	switch s.SymbolColumn {
 	case "none":
 	case "":
 		p.symbol = p.best(roleSymbol)
-		permanent := filter(p.ranked(roleSymbol), func(c *column) bool { return c.sense == senses["permno"] })
-		if s.Symbols != nil && len(permanent) > 0 && (s.takesAll() || slices.ContainsFunc(s.Symbols, digitsOnly.MatchString)) {
-			p.symbol = permanent[0]
+		asked := append(slices.Clone(s.Symbols), s.Symbol)
+		asksTicker := (s.Symbols != nil && !s.takesAll() || s.Symbol != "") && !slices.ContainsFunc(asked, digitsOnly.MatchString)
+		if permanent := p.permanentNumber(); permanent != nil && !asksTicker {
+			p.symbol = permanent
 		}
 	default:
 		p.symbol, err = p.find("symbol_column", s.SymbolColumn, "")
@@ -76,10 +86,11 @@ func (p *plan) findSymbol(s *settings) (err error) {
 func (p *plan) findFields(s *settings, want purpose) (*plan, error) {
 	p.bid, p.ask = p.best(roleBid), p.best(roleAsk)
 	p.findEventAndSide()
+	p.findBookMessages()
 	p.bars = p.holdsBars()
 	p.ticks = !p.bars && (p.side != nil || p.event != nil || p.bid != nil && p.ask != nil)
 	if want != forSeries && p.date == nil {
-		return nil, fmt.Errorf("%s has no column of dates, which trades and quotes need; it has %s", p.Name, describe(p.columns))
+		return nil, fmt.Errorf("%s has no column of dates, which trades and quotes need; it has %s%s", p.Name, describe(p.columns), p.offerDate())
 	}
 	if want == forQuotes && p.event == nil {
 		p.side = nil
@@ -95,14 +106,42 @@ func (p *plan) findFields(s *settings, want purpose) (*plan, error) {
 		return p, p.findVolumes()
 	}
 	p.side = nil
-	if p.value != nil && want == forSeries {
+	if p.value != nil && want == forSeries && !p.hasRowsOfQuotes(s) {
 		p.bid, p.ask = nil, nil
 	}
 	return p, nil
 }
 
+// hasRowsOfQuotes reports whether some ticks have no trade, so that a series needs their quotes.
+func (p *plan) hasRowsOfQuotes(s *settings) bool {
+	return p.ticks && p.bid != nil && p.ask != nil && s.Column == "" && s.meaning.Type == market.Prices &&
+		slices.ContainsFunc(p.numbers(p.value), func(x float64) bool { return !(x > 0) })
+}
+
+// offerDate ends the complaint about a table without dates, if it has times of day.
+func (p *plan) offerDate() string {
+	if clocks := p.where(func(c *column) bool { return c.content == holdsClock }); len(clocks) > 0 {
+		return fmt.Sprintf("; for the times in %v, set date to their day", clocks[0])
+	}
+	return ""
+}
+
+// isFlat reports whether no bar has a range, as when ticks are saved in the form of bars.
+func (p *plan) isFlat() bool {
+	ranges := p.ranked(roleRange)
+	return len(ranges) > 1 && !slices.ContainsFunc(p.body, func(r sampleRow) bool {
+		return slices.ContainsFunc(ranges, func(c *column) bool { return !bytes.Equal(cell(r.cells, c.index), cell(r.cells, ranges[0].index)) })
+	})
+}
+
 func (p *plan) holdsBars() bool {
+	p.flat = p.isFlat()
 	return p.best(roleRange) != nil || p.best(roleClose) != nil || p.best(roleTakerBuy) != nil
+}
+
+// isTimed reports whether the rows have times of day.
+func (p *plan) isTimed() bool {
+	return p.clock != nil || p.hasClock(candidate{column: p.date, format: p.dateFormat})
 }
 
 func (p *plan) isTime(c *column) bool {
@@ -172,6 +211,7 @@ func (p *plan) all(c *column, pattern *regexp.Regexp) bool {
 
 // findEventAndSide looks at the cells, since "type" names both a row's kind and a trade's side.
 func (p *plan) findEventAndSide() {
+	p.events = events
 	for _, c := range slices.Concat(p.ranked(roleSide), p.ranked(roleEvent)) {
 		var quotes, trades, sells, asks bool
 		for _, text := range p.cells(c) {
@@ -205,6 +245,35 @@ var valueRoles = map[market.Values][]role{
 	market.Levels:  {roleSize},
 }
 
+// sparseFactor is how many times more values a close needs to beat a better named one.
+const sparseFactor = 2
+
+func (c *column) namesLogs() bool {
+	return c.role == roleReturn && strings.HasPrefix(words.Key(c.name), "log")
+}
+
+// recount chooses the values again by all the rows, if the sample has passed over
+// a column that is nearly empty: it may only begin late.
+func (p *plan) recount(ctx context.Context, s *settings, want purpose) error {
+	if p.sparse == nil {
+		return nil
+	}
+	closes := p.ranked(roleClose)
+	for _, c := range closes {
+		c.filled = 0
+	}
+	err := p.scanBody(ctx, func(_ int, cells [][]byte) error {
+		for _, c := range closes {
+			if isFigure(cell(cells, c.index)) {
+				c.filled++
+			}
+		}
+		return nil
+	})
+	p.sparse = nil
+	return cmp.Or(err, p.findValue(s, want))
+}
+
 // findValue leaves the value nil for a file of quotes alone, whose price is the midpoint.
 func (p *plan) findValue(s *settings, want purpose) (err error) {
 	if s.Column != "" && want != forQuotes {
@@ -228,8 +297,14 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 	}
 	for _, r := range valueRoles[s.meaning.Type] {
 		found := filter(p.ranked(r), usable)
+		if s.wholeLoss() != 0 {
+			found = filter(found, func(c *column) bool { return !c.namesLogs() })
+		}
 		if len(found) == 0 {
 			continue
+		}
+		if full := slices.IndexFunc(found, func(c *column) bool { return c.filled > sparseFactor*found[0].filled }); full > 0 && r == roleClose {
+			p.sparse, found = found[0], found[full:]
 		}
 		// "Interest Rate" is not the price beside a column of unknown name.
 		unknown := slices.ContainsFunc(numeric, func(c *column) bool { return c.role == noRole })
@@ -245,6 +320,8 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 	switch {
 	case p.bid != nil && p.ask != nil && want == forSeries && s.meaning.Type == market.Prices:
 		return nil
+	case len(numeric) == 1 && numeric[0].namesLogs() && s.wholeLoss() != 0:
+		return optionErrorf("values", "%v of %s holds log returns already; set values: returns", numeric[0], p.Name)
 	case len(numeric) == 1 && (numeric[0].role != roleSize || numeric[0].rank >= worseRank):
 		p.value = numeric[0]
 		return nil
@@ -290,7 +367,7 @@ func (p *plan) findVolumes() error {
 	switch {
 	case p.size == nil:
 		return fmt.Errorf("%s has no column of sizes, which trades need; it has %s; name the columns with the header option", p.Name, describe(p.columns))
-	case p.takerBuy == nil && p.best(roleRange) != nil:
+	case p.takerBuy == nil && p.best(roleRange) != nil && !(p.flat && p.isTimed()):
 		return fmt.Errorf("%s holds bars without a taker-buy volume, so buys and sells cannot be told apart; order flow needs trades, or bars with that column", p.Name)
 	}
 	sizes := p.numbers(p.size)

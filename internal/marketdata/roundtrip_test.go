@@ -28,6 +28,9 @@ func randomSeries(rng *rand.Rand, daily bool) market.Series {
 		switch {
 		case daily:
 			at = at.Add(market.Day * time.Duration(1+rng.IntN(3)))
+			for at.Std().Weekday()%6 == 0 { // with weekends, serial days could be seconds after midnight
+				at = at.Add(market.Day)
+			}
 		case i%3 == 0:
 			at = at.Midnight().Add(2*market.Day + pick(rng, 9*time.Hour, 12*time.Hour))
 		default:

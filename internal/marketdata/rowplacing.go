@@ -107,7 +107,10 @@ func (t *timeReader) parse(ctx context.Context, cells [][]byte) (bad *column, er
 		return t.date, err
 	}
 	if t.clock != nil {
-		t.stamp, err = t.parser.WithClock(t.stamp, cell(cells, t.clock.index), t.clockWidth)
+		t.stamp, err = t.parser.WithClock(t.stamp, cell(cells, t.clock.index))
+	}
+	if err != nil && t.clock.content == holdsNumber {
+		err = fmt.Errorf("%w; if the column counts from midnight, set date_format to its unit, such as milliseconds", err)
 	}
 	return t.clock, err
 }
@@ -160,7 +163,7 @@ func (d *dataset) datesOf(table source.Table) *plan {
 	if d.first != nil && d.first.Table == table && d.first.body != nil {
 		return d.first
 	}
-	l, err := readLayout(table, d.Header)
+	l, err := readLayout(table, &d.settings)
 	p := &plan{layout: l}
 	if err != nil || p.findTime(&d.settings) != nil || p.date == nil {
 		return nil
@@ -175,8 +178,9 @@ func (t *timeReader) place(r *record) error {
 	r.writtenDay = int32(int64(written.Midnight()) / day)
 	atMidnight := r.instant%day == 0
 	if !atMidnight && time.Duration(written.OfDay()) < market.Day-time.Second { // 23:59:59 also stands for a whole day
-		d.offMidnight = true
+		d.offMidnight, d.timed = true, d.timed+1
 		d.offMinute = d.offMinute || r.instant%minute != 0
+		d.offSecond = d.offSecond || r.instant%1e6 != 0 && r.instant%1e6 < 999e3 // a bar may end at .999
 	}
 	if zone := cmp.Or(t.stamp.Zone, t.zone); zone != nil {
 		early, late, exists := zone.Instants(written)

@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/marketdata/number"
-	"github.com/volsweep/volsweep/internal/marketdata/source"
 	"github.com/volsweep/volsweep/internal/marketdata/words"
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
@@ -24,39 +23,34 @@ type rowReader struct {
 	mark   number.Mark
 	marks  *markSurvey
 	usual  int       // cells in a row
+	signed bool      // a minus marks a midpoint
 	values []*column // where a row of data has a number
 
 	// A row that is not data may be a footnote, or a fault if data follows it.
 	doubt      error
 	doubts     int
 	lastSymbol []byte
-	wanted     bool // lastSymbol is the ticker to keep
+	permanent  *column // CRSP's number, where a ticker chooses the rows
+	security   []byte  // its first value
+	wanted     bool    // lastSymbol is the ticker to keep
+}
+
+// newCellReader returns a reader that can read the numbers of a row, and no more.
+func newCellReader(d *dataset, p *plan, marks *markSurvey) *rowReader {
+	return &rowReader{plan: p, data: d, mark: d.mark, marks: marks, signed: d.meaning.Type == market.Prices && p.value.isOneOf(signedPrices...)}
 }
 
 func newRowReader(d *dataset, p *plan, index int) *rowReader {
-	r := &rowReader{plan: p, data: d, index: int32(index), mark: d.mark, wanted: true}
-	r.marks = &markSurvey{table: p, found: map[int]number.Mark{}}
+	r := newCellReader(d, p, &markSurvey{table: p, found: map[int]number.Mark{}})
+	r.index, r.wanted = int32(index), true
 	r.values = filter(append([]*column{p.value, p.bid}, p.wide...), func(c *column) bool { return c != nil })
+	if c := p.permanentNumber(); c != p.symbol {
+		r.permanent = c
+	}
 	if !p.format.Typed { // a workbook does not store a row's last empty cells
 		r.usual = p.usualWidth(p.body)
 	}
 	return r
-}
-
-// scanBody visits the rows from the first row of data on.
-func (p *plan) scanBody(ctx context.Context, visit source.Visit) error {
-	first, n := p.body[0].line, 0
-	_, err := p.Scan(func(line int, cells [][]byte) error {
-		n++
-		if n%pollRows == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if line < first {
-			return nil
-		}
-		return visit(line, cells)
-	})
-	return err
 }
 
 // read hands every row of the table to visit.
@@ -70,11 +64,12 @@ func (r *rowReader) read(ctx context.Context, visit func(ctx context.Context, li
 	if err == nil && r.date != nil {
 		r.times.finish()
 	}
+	r.data.noteTables(r.layout)
 	return err
 }
 
 func (r *rowReader) cellError(line int, c *column, cells [][]byte, err error) error {
-	return fmt.Errorf("%s line %d: %s in %v %w", r.Name, line, words.Quote(string(cell(cells, c.index))), c, err)
+	return r.withPageAdvice(fmt.Errorf("%s line %d: %s in %v %w", r.Name, line, words.Quote(string(cell(cells, c.index))), c, err))
 }
 
 func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
@@ -89,6 +84,9 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 	if r.symbol != nil && !r.keepsSymbol(cell(cells, r.symbol.index)) {
 		d.summary.Dropped.OtherSymbols++
 		return nil
+	}
+	if r.permanent != nil {
+		r.seeSecurity(cell(cells, r.permanent.index))
 	}
 	if r.date != nil {
 		if err := r.times.place(&rec); err != nil {
@@ -121,6 +119,11 @@ func (r *rowReader) count(line int, cells [][]byte) error {
 	if r.doubt != nil {
 		return r.doubt
 	}
+	if r.format.Separator == ' ' {
+		if err := r.checkAlignment(line, cells); err != nil {
+			return err
+		}
+	}
 	if len(cells) > len(r.columns) && width(cells) > len(r.columns) {
 		return fmt.Errorf("%s line %d has %d cells, but the table has %s; %w", r.Name, line, width(cells), words.Count(len(r.columns), "column"), errSplit)
 	}
@@ -132,7 +135,7 @@ func (r *rowReader) count(line int, cells [][]byte) error {
 }
 
 func (p *plan) eventOf(cells [][]byte) event {
-	e, known := lookUp(events, cell(cells, p.event.index))
+	e, known := lookUp(p.events, cell(cells, p.event.index))
 	if !known {
 		return eventOther
 	}
@@ -153,7 +156,7 @@ func (r *rowReader) when(ctx context.Context, line int, cells [][]byte) (isData 
 			return true, nil
 		}
 		for _, c := range r.values {
-			if text := cell(cells, c.index); contentOf(text) == holdsText && !beginsAsNumber(text) {
+			if text := cell(cells, c.index); r.contentOf(text) == holdsText && !beginsAsNumber(text) && !r.codes.isLetter(text) {
 				return false, r.skip(line, cells, r.cellError(line, c, cells, number.ErrSyntax))
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/marketdata/number"
@@ -27,8 +28,8 @@ func (r *rowReader) numbers(ctx context.Context, line int, cells [][]byte, rec *
 		}
 		*targets[i] = x
 	}
-	if r.value == nil {
-		rec.value = midpoint(rec.bid, rec.ask)
+	if r.signed {
+		rec.value = r.unsign(line, cells, rec.value)
 	}
 	return nil
 }
@@ -41,9 +42,12 @@ func (r *rowReader) numberIn(ctx context.Context, line int, c *column, cells [][
 	x, mark, err := number.Parse(cell(cells, c.index), r.mark)
 	r.mark = mark
 	if err != nil {
-		return r.mend(ctx, line, c, cells, err)
+		x, err = r.mend(ctx, line, c, cells, err)
 	}
-	return x, nil
+	if r.codes.numbers != nil && c != r.size && slices.Contains(r.codes.numbers, x) && err == nil {
+		return nan, nil
+	}
+	return x, err
 }
 
 func (p *plan) numberColumns() [5]*column {
@@ -69,8 +73,13 @@ func quoted(price float64) float64 {
 func (r *rowReader) mend(ctx context.Context, line int, c *column, cells [][]byte, err error) (float64, error) {
 	text := cell(cells, c.index)
 	switch {
-	case errors.Is(err, number.ErrMissing):
+	case errors.Is(err, number.ErrMissing) || r.codes.names(text):
 		return nan, nil
+	case r.codes.isLetter(text):
+		r.data.letters.add(r.Name, line, text)
+		return nan, nil
+	case errors.Is(err, number.ErrSyntax) && !beginsAsNumber(text):
+		err = fmt.Errorf("%w; if it stands for no value, name it with missing", err)
 	case errors.Is(err, number.ErrOtherMark):
 		err = fmt.Errorf("does not read with a decimal %v, as the file was being read; mend it, or set decimal", r.mark)
 	case errors.Is(err, number.ErrAmbiguous):
@@ -151,3 +160,5 @@ func (p *plan) surveyMark(ctx context.Context, example []byte) (number.Mark, err
 	}
 	return cmp.Or(proven, elsewhere, custom), err
 }
+
+var bareDigits = regexp.MustCompile(`^\d{1,9}$`)

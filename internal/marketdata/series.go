@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/volsweep/volsweep/jobs/kind/market"
 )
@@ -43,32 +42,23 @@ type seriesBuilder struct {
 	watch  watch
 
 	dated, daily, ticks bool
+	quoted              bool // the prices are midpoints
+	book                book
+	steps               rhythm
+	isCode              map[float64]bool
 	previous            record
 	leading, trailing   int   // rows without a value before the first value, and since the last
 	invalid             error // about the first value that its type does not allow
+	conflict            conflict
 }
 
-// shortestDay is the least time between two daily bars: an early close follows
-// a normal one by less than a day.
-const shortestDay = 19 * time.Hour
-
-func (b *seriesBuilder) build(ctx context.Context) error {
-	p := b.first
-	b.dated = p.date != nil
-	b.ticks = b.dated && b.holdsTicks()
-	b.watch.values = b.meaning.Type
-	if b.dated && !b.ticks {
-		shortest, usual, err := b.rhythm(ctx)
-		if err != nil {
-			return err
-		}
-		b.daily, b.watch.spacing = !b.offMidnight || shortest >= shortestDay, usual
-		if b.daily && b.Hours != "" {
-			return optionErrorf("hours", "%s has one row a day, so it has no hours to choose from", p.Name)
-		}
-		if b.daily {
-			b.watch.spacing = max(usual.Round(market.Day), market.Day)
-		}
+func (b *seriesBuilder) build(ctx context.Context) (err error) {
+	b.dated, b.book, b.watch.values = b.first.date != nil, book{bid: nan, ask: nan}, b.meaning.Type
+	if err := b.findSpacing(ctx); err != nil {
+		return err
+	}
+	if err := b.survey(ctx); err != nil {
+		return err
 	}
 	if b.From == "" && b.To == "" && b.Hours == "" {
 		b.series.Values = slices.Grow(b.series.Values, b.expected)
@@ -79,6 +69,9 @@ func (b *seriesBuilder) build(ctx context.Context) error {
 	if err := b.each(ctx, b.add); err != nil {
 		return err
 	}
+	if b.conflict.count > 0 {
+		return b.explain(b.conflict)
+	}
 	if len(b.series.Values) == 0 {
 		return tooFew{error: b.nothingLeft(b.watch.earliest, b.watch.latest)}
 	}
@@ -86,53 +79,71 @@ func (b *seriesBuilder) build(ctx context.Context) error {
 		return err
 	}
 	b.describe()
+	if b.wholeLoss() != 0 {
+		b.convertSimple()
+	}
 	return nil
 }
 
-// holdsTicks tells trades, which may share a time, from bars, which may not.
-// Where the columns leave it open, bars are known by their whole minutes.
-func (b *seriesBuilder) holdsTicks() bool {
-	p := b.first
-	size := p.best(roleSize)
-	switch {
-	case !b.offMidnight || p.bars:
-		return false
-	case p.ticks || size != nil && size.rank < senses["volume"].rank && size.name != "":
-		return true
+// survey settles what only all the values can: whether any is a trade's, and which are codes.
+func (b *seriesBuilder) survey(ctx context.Context) (err error) {
+	hasQuotes := b.first.bid != nil && b.first.ask != nil || b.first.event != nil && b.Column == ""
+	b.quoted = b.first.value == nil || b.ticks && hasQuotes && !b.hasTrades && b.meaning.Type == market.Prices
+	if b.hasCodes {
+		b.isCode, err = b.findCodes(ctx)
 	}
-	return b.offMinute && (p.best(rolePrice) != nil || size != nil || p.header == nil || b.meaning.Type != market.Prices)
+	return err
 }
 
-func (b *seriesBuilder) add(r *record) error {
-	s, dropped := &b.series, &b.summary.Dropped
-	t := r.wall
-	if b.daily {
-		t = b.dateOf(r)
-	}
-	b.watch.see(t)
+// valueOf returns a record's value, or false if the record is some other event.
+// A tick that changes one side of the quote leaves the other as it was.
+func (b *seriesBuilder) valueOf(r *record) (float64, bool) {
 	switch {
-	case r.event != eventTrade:
+	case !b.ticks && b.quoted:
+		return midpoint(r.bid, r.ask), r.event == eventTrade
+	case !b.ticks:
+		return r.value, r.event == eventTrade
+	case !b.quoted:
+		return r.value, !r.isQuote()
+	case r.event == eventOther:
+		return nan, false
+	case !r.hasQuote() && (r.event == eventTrade || math.IsNaN(r.value)):
+		return nan, true
+	}
+	b.book.update(r)
+	return midpoint(b.book.bid, b.book.ask), true
+}
+
+func (b *seriesBuilder) add(next *record) error {
+	s, dropped, r := &b.series, &b.summary.Dropped, *next
+	t := b.timeOf(&r)
+	b.watch.see(t)
+	value, isValue := b.valueOf(&r)
+	r.value = value
+	switch {
+	case !isValue:
 		dropped.NotTrades++
 		return nil
 	case b.dated && !b.window.holds(t, s.StampEnd && !b.ticks):
 		dropped.Outside++
 		return nil
-	case math.IsNaN(r.value):
+	case math.IsNaN(value):
 		dropped.Missing++
 		b.trailing++
 		return nil
+	case value < 0 && b.isCode[value]:
+		b.dropCode(value)
+		return nil
 	}
-	if n := len(s.Times); n > 0 && !b.ticks && (r.instant == b.previous.instant || b.daily && t == s.Times[n-1]) {
-		if r.value != b.previous.value {
-			return b.conflict(&b.previous, r, t)
+	if n := len(s.Times); n > 0 && !b.ticks && (r.instant == b.previous.instant || b.daily && t == s.Times[n-1]) && !b.replaces(&r) {
+		if value != b.previous.value {
+			b.conflict.add(&b.previous, &r, t)
 		}
 		dropped.Repeated++
 		return nil
 	}
-	if b.invalid == nil && s.Type == market.Prices && r.value <= 0 {
-		b.invalid = b.notPositive(r)
-	} else if b.invalid == nil && s.Type == market.Levels && r.value < 0 {
-		b.invalid = fmt.Errorf("%s: the level %v is negative; volumes and durations cannot be", b.at(r), r.value)
+	if b.invalid == nil {
+		b.invalid = b.check(&r)
 	}
 	if b.dated {
 		s.Times = append(s.Times, t)
@@ -141,8 +152,36 @@ func (b *seriesBuilder) add(r *record) error {
 		b.leading = b.trailing
 	}
 	b.trailing = 0
-	s.Values, b.previous = append(s.Values, r.value), *r
-	b.watch.keep(t, r.value)
+	s.Values, b.previous = append(s.Values, value), r
+	b.watch.keep(t, value)
+	return nil
+}
+
+// replaces drops the last day's bar for a live row of that day, whose price is the later one.
+func (b *seriesBuilder) replaces(r *record) bool {
+	s := &b.series
+	if !b.steps.mayBeLive(r) || r.instant == b.previous.instant || s.Type != market.Prices && r.value != b.previous.value {
+		return false
+	}
+	n := len(s.Values) - 1
+	b.summary.note("a live row repeats the last day, and its %v was kept as the later value", r.value)
+	s.Times, s.Values = s.Times[:n], s.Values[:n]
+	b.watch.kept--
+	b.summary.Dropped.Repeated++
+	return true
+}
+
+// check returns an error for a value that its type does not allow.
+func (b *seriesBuilder) check(r *record) error {
+	switch {
+	case r.value > 0:
+	case b.series.Type == market.Prices:
+		return b.notPositive(r)
+	case b.series.Type == market.Levels && r.value < 0:
+		return fmt.Errorf("%s: the level %v is negative; volumes and durations cannot be", b.at(r), r.value)
+	case b.wholeLoss() != 0 && r.value <= b.wholeLoss():
+		return b.noLogarithm(r)
+	}
 	return nil
 }
 
@@ -161,7 +200,7 @@ func (b *seriesBuilder) checkMeaning() error {
 	n := len(values)
 	switch b.series.Type {
 	case market.Prices, market.Levels:
-		if 5*negative >= n && (negative >= 2 || negative == 1 && slices.Max(values) < 1) || negative > 0 && p.value.role == roleReturn {
+		if 5*negative >= n && (negative >= 2 || negative == 1 && slices.Max(values) < 1) || negative > 0 && p.value != nil && p.value.role == roleReturn {
 			return optionErrorf("values", "%v of %s looks like returns, not %s: %d of its %d values are negative; set values: returns",
 				p.valueName(), p.Name, b.series.Type, negative, n)
 		}
@@ -177,9 +216,18 @@ func (b *seriesBuilder) checkMeaning() error {
 func (b *seriesBuilder) describe() {
 	s, values := &b.summary, b.series.Values
 	s.Holds = string(b.series.Type)
-	if b.first.value == nil {
+	if b.quoted {
 		s.note("the price is the midpoint of bid and ask")
 	}
+	if b.first.event == nil {
+		unused := map[bool][]string{true: {"price"}, false: {"bid", "ask"}}[b.quoted]
+		s.Columns = slices.DeleteFunc(s.Columns, func(c Column) bool { return slices.Contains(unused, c.Role) })
+	}
+	if b.series.Type == market.Returns {
+		s.noteImpossible(values, &b.codes)
+	}
+	b.noteVendor()
+	b.noteCalendar()
 	if len(values) > 1 && slices.Min(values) == slices.Max(values) {
 		s.note("every value is %v", values[0])
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"container/heap"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"unsafe"
@@ -27,6 +28,8 @@ type record struct {
 }
 
 func (r *record) line() int { return int(max(r.place, -r.place)) }
+
+func (r *record) hasQuote() bool { return !math.IsNaN(r.bid) || !math.IsNaN(r.ask) }
 
 func compareRecords(a, b *record) int {
 	if a.instant != b.instant {

@@ -155,12 +155,8 @@ func (g *gathering) notFound(name string, nearest, names []string) error {
 
 func (g *gathering) noneReadable(faulty []Symbol) error {
 	err := faulty[0].Err
-	if errors.Is(err, errDiffer) && g.layouts[longLayout] == 0 {
-		hint := "if a column holds the tickers, name it with symbol_column"
-		if g.layouts[wideLayout] > 1 {
-			hint = "if each file is one symbol, pick its values with column"
-		}
-		err = fmt.Errorf("%w; %s", err, hint)
+	if errors.Is(err, errDiffer) && g.layouts[longLayout] == 0 && g.layouts[wideLayout] > 1 {
+		err = fmt.Errorf("%w; if each file is one symbol, pick its values with column", err)
 	}
 	if len(faulty) == 1 {
 		return err

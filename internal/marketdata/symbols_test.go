@@ -143,12 +143,12 @@ func TestFieldsAreNotSymbols(t *testing.T) {
 	} {
 		examples = append(examples, marketExample{name: header, text: header + bars, want: "data[1.5 1.6]"})
 	}
-	korean := "날짜,시가,고가,저가,종가\n"
+	thai := "วันที่,เปิด,สูงสุด,ต่ำสุด,ปิด\n"
 	for i := range 30 {
-		korean += fmt.Sprintf("%v,%d,103,100,%d\n", market.Date(2021, 3, 1+i), 101+i%2, 102-i%2)
+		thai += fmt.Sprintf("%v,%d,103,100,%d\n", market.Date(2021, 3, 1+i), 101+i%2, 102-i%2)
 	}
 	checkMarkets(t, append(examples,
-		marketExample{name: "unknown language", text: korean, fails: "set column"},
+		marketExample{name: "unknown language", text: thai, fails: "set column"},
 		marketExample{name: "prefixed", text: "Index,X.Open,X.High,X.Low,X.Close,X.Volume" + bars, want: "X[1.5 1.6]"},
 		marketExample{name: "no close", text: "Date,Open,Volume\n@1,1.5,100\n", fails: "set column"},
 		marketExample{name: "in doubt", text: "Date,Value,Growth\n@1,1,2\n", want: "data[1]", note: "if they are symbols, list them"},

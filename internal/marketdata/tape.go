@@ -10,9 +10,10 @@ import (
 // entry is a row of one symbol, parsed but not yet placed in time.
 type entry struct {
 	setting
-	line  int64
-	wall  market.Time // as written
-	value float64
+	line     int64
+	wall     market.Time // as written
+	value    float64
+	bid, ask float64
 }
 
 // setting is the part of an entry that seldom changes.
@@ -44,12 +45,13 @@ const (
 	newLineStep = 4
 	newSetting  = 8
 	noValue     = 16
+	withQuote   = 32
 )
 
 var stepUnits = [...]int64{1: day, 2: 1e6, 3: 1}
 
 func (t *tape) add(e *entry) {
-	var space [64]byte
+	var space [80]byte
 	code, flags := space[:1], byte(0)
 	if e.setting != t.last.setting {
 		flags |= newSetting
@@ -73,9 +75,14 @@ func (t *tape) add(e *entry) {
 	} else {
 		code = binary.LittleEndian.AppendUint64(code, math.Float64bits(e.value))
 	}
+	if !math.IsNaN(e.bid) || !math.IsNaN(e.ask) {
+		flags |= withQuote
+		code = binary.LittleEndian.AppendUint64(code, math.Float64bits(e.bid))
+		code = binary.LittleEndian.AppendUint64(code, math.Float64bits(e.ask))
+	}
 	code[0], t.last = flags, *e
 	if len(t.block)+len(code) > cap(t.block) {
-		const smallest, largest = 64, 2048
+		const smallest, largest = 80, 2048
 		t.full = append(t.full, t.block)
 		t.block = make([]byte, 0, min(max(smallest, 2*cap(t.block)), largest))
 	}
@@ -113,9 +120,18 @@ func (r *tapeReader) next() *entry {
 	}
 	e.line, e.wall, e.value = e.line+r.lineStep, e.wall+market.Time(r.wallStep), nan
 	if flags&noValue == 0 {
-		e.value = math.Float64frombits(binary.LittleEndian.Uint64(r.take(8)))
+		e.value = r.float()
+	}
+	e.bid, e.ask = nan, nan
+	if flags&withQuote != 0 {
+		e.bid = r.float()
+		e.ask = r.float()
 	}
 	return e
+}
+
+func (r *tapeReader) float() float64 {
+	return math.Float64frombits(binary.LittleEndian.Uint64(r.take(8)))
 }
 
 func (r *tapeReader) take(n int) []byte {

@@ -21,7 +21,7 @@ func ReadTrades(ctx context.Context, o Options, yield func(market.Trade) error) 
 		return Summary{}, optionErrorf("symbols", "trades are read for one ticker at a time; pick one with symbol, in a data entry of its own")
 	}
 	if s.meaning.Type != market.Prices {
-		return Summary{}, optionErrorf("values", "trades have prices, not %s", s.meaning.Type)
+		return Summary{}, optionErrorf("values", "trades have prices, not %s", s.Values)
 	}
 	d, err := load(ctx, s, o.Path, forTrades)
 	if err != nil {
@@ -30,7 +30,7 @@ func ReadTrades(ctx context.Context, o Options, yield func(market.Trade) error) 
 	defer d.close()
 	t := tradeStream{dataset: d, yield: yield, book: book{bid: nan, ask: nan}, watch: watch{values: market.Prices}}
 	if o.Quotes != "" {
-		s.Header, s.TimeColumn, s.SymbolColumn = "", "", "" // they describe the file of trades
+		s.Header, s.TimeColumn, s.SymbolColumn, s.Table = "", "", "", "" // they describe the file of trades
 		if s.Symbol == "" {
 			for only := range d.symbols {
 				s.Symbol = only
@@ -74,6 +74,11 @@ func (b *book) update(r *record) {
 	}
 }
 
+// isQuote reports whether a tick is no trade. Beside a quote, feeds write no price as nothing or as zero.
+func (r *record) isQuote() bool {
+	return r.event != eventTrade || (math.IsNaN(r.value) || r.value == 0) && (r.bid > 0 || r.ask > 0)
+}
+
 // tradeStream makes trades from a dataset's records.
 type tradeStream struct {
 	*dataset
@@ -88,15 +93,16 @@ type tradeStream struct {
 	previous    record // the last bar
 }
 
-func (t *tradeStream) run(ctx context.Context) (err error) {
+func (t *tradeStream) run(ctx context.Context) error {
 	visit := t.trade
 	t.summary.Holds = "trades"
 	if t.first.takerBuy != nil {
 		visit, t.summary.Holds = t.bar, "bars"
-		_, t.watch.spacing, err = t.rhythm(ctx)
+		r, err := t.rhythm(ctx)
 		if err != nil {
 			return err
 		}
+		t.watch.spacing = r.usual
 		if t.watch.spacing == 0 {
 			return fmt.Errorf("%s has a single bar, whose length cannot be told; at least 2 are needed", t.first.Name)
 		}
@@ -129,6 +135,8 @@ func (t *tradeStream) accept(r *record, at market.Time) (bool, error) {
 		dropped.Outside++
 	case math.IsNaN(r.value) || math.IsNaN(r.size) || t.first.takerBuy != nil && math.IsNaN(r.takerBuy):
 		dropped.Missing++
+	case t.codes.isCustomary(r.value):
+		t.dropCode(r.value)
 	case r.value <= 0:
 		return false, t.notPositive(r)
 	case r.size < 0:
@@ -140,7 +148,7 @@ func (t *tradeStream) accept(r *record, at market.Time) (bool, error) {
 }
 
 func (t *tradeStream) trade(r *record) error {
-	isQuote := r.event != eventTrade || math.IsNaN(r.value) && (r.bid > 0 || r.ask > 0)
+	isQuote := r.isQuote()
 	if t.quotes != nil {
 		for ; t.nextQuote != nil && t.nextQuote.instant < r.instant; t.nextQuote = t.quotes.next() {
 			t.book.update(t.nextQuote)
@@ -179,7 +187,7 @@ func (t *tradeStream) bar(r *record) error {
 	}
 	if last := &t.previous; t.watch.kept > 0 && r.instant == last.instant {
 		if r.value != last.value || r.size != last.size || r.takerBuy != last.takerBuy {
-			return t.conflict(last, r, r.wall)
+			return t.explain(conflict{a: *last, b: *r, at: r.wall, count: 1})
 		}
 		t.summary.Dropped.Repeated++
 		return nil

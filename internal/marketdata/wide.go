@@ -36,7 +36,7 @@ func (g *gathering) readWide(ctx context.Context, sh *sheet, w *wideTable) error
 			m.fail(s.err)
 			continue
 		}
-		l := lane{member: m, index: -1, part: g.addPart(s.plan, sh), cells: &rowReader{plan: s.plan, mark: g.mark, marks: r.marks}}
+		l := lane{member: m, index: -1, part: g.addPart(s.plan, sh), cells: newCellReader(r.data, s.plan, r.marks)}
 		if s.value != nil {
 			l.index, l.wordy = s.value.index, isNew && g.takesAll() && s.value.content == holdsText
 		}
@@ -80,8 +80,8 @@ func (r *wideReader) deal(ctx context.Context, line int, cells [][]byte) error {
 		}
 		if err := l.cells.numbers(ctx, line, cells, &rec); err != nil {
 			l.member.fail(err)
-		} else if !r.started || !math.IsNaN(rec.value) {
-			l.member.add(&entry{setting: setting{part: l.part}, line: row.line, value: rec.value})
+		} else if !r.started || !math.IsNaN(rec.value) || rec.hasQuote() {
+			l.member.add(&entry{setting: setting{part: l.part}, line: row.line, value: rec.value, bid: rec.bid, ask: rec.ask})
 		}
 	}
 	r.started = true

@@ -104,7 +104,7 @@ func (p *plan) hasTickers(columns []*column, s *settings) bool {
 			return false
 		}
 		key := words.Key(c.name)
-		plainly := slices.Contains([]string{"symbol", "ticker", "permno", "secid", "wkn"}, key) || key == "code" && len(columns) <= fewColumns
+		plainly := slices.Contains([]string{"symbol", "ticker", "permno", "lpermno", "gvkey", "secid", "wkn"}, key) || key == "code" && len(columns) <= fewColumns
 		return c.content == holdsText || s.Column != "" || plainly ||
 			p.holdsFields(filter(columns, func(other *column) bool { return other != c }))
 	})

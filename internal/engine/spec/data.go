@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"path/filepath"
@@ -44,7 +45,11 @@ func (s *Spec) addEntry(key, node *yaml.Node) error {
 	}
 	entry := &Entry{Name: key.Value, spec: s, node: node}
 	for key, node := range pairs(node) {
-		value, err := s.value(DataFields.Find(key.Value), node)
+		field := DataFields.Find(key.Value)
+		if node.Kind == yaml.SequenceNode && !field.List {
+			return s.errorAt(node.Line, "%s takes one value; %s", key.Value, severalValues(key.Value))
+		}
+		value, err := s.value(field, node)
 		if err != nil {
 			return err
 		}
@@ -56,6 +61,19 @@ func (s *Spec) addEntry(key, node *yaml.Node) error {
 	}
 	s.Data = append(s.Data, entry)
 	return entry.Locate(entry.options.Validate())
+}
+
+// severalValues says how to have what a list in a key of a data entry asks for. A grid is only for parameters.
+func severalValues(key string) string {
+	switch key {
+	case "column", "symbol":
+		return "to read several columns or tickers as a series each, list them under symbols"
+	case "path", "quotes":
+		return "to join files, write a glob such as prices-*.csv"
+	case "header":
+		return `write the names in quotes, as in "date,close"`
+	}
+	return "to try several, give each a data entry of its own"
 }
 
 // useForecasts resolves a parameter that names a file of forecasts, by its entry or by its path.
@@ -138,7 +156,7 @@ func (e *Entry) Reading(need work.Need) work.Need {
 	case need == work.Trades:
 		return need
 	case e.options.Values != "":
-		return work.Need(e.options.Values)
+		return work.Need(e.options.Holds())
 	case need == work.Levels:
 		return need
 	}
@@ -190,7 +208,7 @@ func (s *Spec) dataRef(k *work.Kind, name string, line int) (Ref, error) {
 	entry := s.Data[i]
 	reading := entry.Reading(k.Data)
 	if reading != k.Data && (reading != work.Prices || k.Data != work.Returns) {
-		return Ref{}, s.errorAt(line, "%s needs %s, and %s has `values: %s`", k.Name, k.Data, name, reading)
+		return Ref{}, s.errorAt(line, "%s needs %s, and %s has `values: %s`", k.Name, k.Data, name, cmp.Or(entry.options.Values, string(reading)))
 	}
 	entry.need(reading)
 	return Ref{Entry: entry}, nil

@@ -122,6 +122,12 @@ func splitClock(text []byte) (date, clock []byte) {
 	if len(text) > iso+1 && text[4] == '-' && text[7] == '-' && (text[iso] == ' ' || text[iso] == 'T') && text[iso+1]-'0' <= 9 {
 		return text[:iso], text[iso+1:]
 	}
+	if len(text) > len("X2021.03") && text[0] == 'X' { // R makes a name of a date: X2021.03.15 or X2021.03.15.09.30.00
+		text = text[1:]
+		if len(text) > iso+1 && text[iso] == '.' {
+			return text[:iso], text[iso+1:]
+		}
+	}
 	if _, n := digitsAt(text, 9); n == 8 && len(text) > 9 && text[8] == 'T' {
 		return text[:8], text[9:]
 	}

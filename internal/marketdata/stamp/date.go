@@ -1,6 +1,7 @@
 package stamp
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -41,6 +42,10 @@ type readings struct {
 	dotted    bool
 }
 
+var noReadings = readings{by: [orders]market.Time{market.NoTime, market.NoTime, market.NoTime, market.NoTime}}
+
+var quarter = regexp.MustCompile(`^(?:(\d{4})[-: ]?[Qq]([1-4])|[Qq]([1-4])[-/ ](\d{4}))$`)
+
 func (r readings) valid(o Order) bool { return r.by[o] != market.NoTime }
 
 func (r readings) any() bool { return r.valid(DayFirst) || r.valid(MonthFirst) || r.valid(YearFirst) }
@@ -48,7 +53,11 @@ func (r readings) any() bool { return r.valid(DayFirst) || r.valid(MonthFirst) |
 // readDate reads a date without a time. A date that begins with its full year
 // has one reading, which is also stored under AnyOrder.
 func readDate(text string) readings {
-	r := readings{by: [orders]market.Time{market.NoTime, market.NoTime, market.NoTime, market.NoTime}}
+	r := noReadings
+	if m := quarter.FindStringSubmatch(text); m != nil {
+		n, _ := strconv.Atoi(m[2] + m[3])
+		return r.or(calendar(m[1]+m[4], strconv.Itoa(3*n-2), "1", 4))
+	}
 	parts, month, ok := dateParts(text)
 	if !ok {
 		return r
@@ -152,7 +161,7 @@ func dateParts(text string) (numbers []string, month string, ok bool) {
 		return nil, "", false
 	}
 	for text != "" {
-		text = strings.TrimLeft(text, " -/.,'")
+		text = strings.TrimLeft(text, " -/.,'_")
 		rest := strings.TrimLeftFunc(text, isDigit)
 		if len(rest) < len(text) {
 			numbers, text = append(numbers, text[:len(text)-len(rest)]), rest

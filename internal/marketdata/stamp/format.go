@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,21 +16,68 @@ import (
 // Format is what a column's cells cannot each say for themselves.
 type Format struct {
 	Order Order
-	// Unit is what a numeric stamp counts: days for a spreadsheet's serial
-	// number, seconds or less for an epoch. It is zero for written dates.
-	Unit   time.Duration
-	months bool // written as 202401
+	Count Count // of dates that are numbers; zero for written ones
+	Clock Clock // of times of day that are numbers, in a column of their own
+
+	// Day is the date of every cell, if OnDay says that they are times of day.
+	Day   market.Time
+	OnDay bool
+
+	months bool // written as 202401 or 2024.01
 }
 
-var namedFormats = map[string]Format{
-	"dmy": {Order: DayFirst}, "dayfirst": {Order: DayFirst},
-	"mdy": {Order: MonthFirst}, "monthfirst": {Order: MonthFirst},
-	"ymd": {Order: YearFirst}, "yearfirst": {Order: YearFirst}, "iso": {Order: YearFirst},
-	"yyyymm": {Order: YearFirst, months: true}, "ym": {Order: YearFirst, months: true},
-	"excel": {Unit: market.Day},
-	"unix":  {Unit: time.Second}, "unixs": {Unit: time.Second}, "s": {Unit: time.Second}, "unixms": {Unit: time.Millisecond},
-	"unixus": {Unit: time.Microsecond}, "unixns": {Unit: time.Nanosecond},
+// Count is a way to write a date as so many units since an origin.
+type Count struct {
+	unit   time.Duration
+	origin market.Time
 }
+
+// aMonth is the unit of a count of calendar months.
+const aMonth = 30 * market.Day
+
+var (
+	stataOrigin = market.Date(1960, time.January, 1)
+
+	spreadsheetDays = Count{unit: market.Day, origin: market.Date(1899, time.December, 30)}
+	stataDays       = Count{unit: market.Day, origin: stataOrigin}
+	unixDays        = Count{unit: market.Day}
+)
+
+// named is a format of numbers: its value of date_format, and what a note calls it.
+type named struct {
+	name, meaning string
+	Format
+}
+
+var numericFormats = []named{
+	{"YYYYMM", "years and months", Format{Order: YearFirst, months: true}},
+	{"excel", "spreadsheet serial days", Format{Count: spreadsheetDays}},
+	{"stata", "Stata's days", Format{Count: stataDays}},
+	{"stata_months", "Stata's months", Format{Count: Count{unit: aMonth, origin: stataOrigin}}},
+	{"stata_ms", "Stata's milliseconds", Format{Count: Count{unit: time.Millisecond, origin: stataOrigin}}},
+	{"sas_seconds", "SAS's seconds", Format{Count: Count{unit: time.Second, origin: stataOrigin}}},
+	{"matlab", "MATLAB's days", Format{Count: Count{unit: market.Day, origin: market.Date(-1, time.December, 31)}}},
+	{"unix_days", "days since 1970", Format{Count: unixDays}},
+	{"unix", "Unix seconds", Format{Count: Count{unit: time.Second}}},
+	{"unix_ms", "Unix milliseconds", Format{Count: Count{unit: time.Millisecond}}},
+	{"unix_us", "Unix microseconds", Format{Count: Count{unit: time.Microsecond}}},
+	{"unix_ns", "Unix nanoseconds", Format{Count: Count{unit: time.Nanosecond}}},
+}
+
+var namedFormats = func() map[string]Format {
+	all := map[string]Format{
+		"dmy": {Order: DayFirst}, "dayfirst": {Order: DayFirst},
+		"mdy": {Order: MonthFirst}, "monthfirst": {Order: MonthFirst},
+		"ymd": {Order: YearFirst}, "yearfirst": {Order: YearFirst}, "iso": {Order: YearFirst},
+	}
+	for _, f := range numericFormats {
+		all[words.Key(f.name)] = f.Format
+	}
+	for alias, key := range map[string]string{"ym": "yyyymm", "unixs": "unix", "s": "unix", "sas": "stata"} {
+		all[alias] = all[key]
+	}
+	return all
+}()
 
 var (
 	goLayout     = strings.NewReplacer("2006", "y", "January", "m", "Jan", "m", "Monday", "", "Mon", "", "15", "h", "06", "y", "01", "m", "02", "d", "1", "m", "2", "d")
@@ -37,9 +85,22 @@ var (
 	patternField = regexp.MustCompile(`d+|m+|y+`)
 )
 
-// ParseFormat reads a date_format. A pattern, be it DD/MM/YYYY, %d/%m/%Y or
-// 02/01/2006, counts for its order alone: the rest is plain from the cells.
+// ParseFormat reads a date_format: that of the dates, that of the times of day,
+// or both with a space between.
 func ParseFormat(pattern string) (Format, error) {
+	space := strings.LastIndexByte(pattern, ' ')
+	clock, hasClock := clockNamed(pattern[space+1:])
+	if hasClock {
+		pattern = pattern[:max(0, space)]
+	}
+	f, err := parseDateFormat(pattern)
+	f.Clock = clock
+	return f, err
+}
+
+// parseDateFormat takes a pattern, be it DD/MM/YYYY, %d/%m/%Y or 02/01/2006, for
+// its order alone: the rest is plain from the cells.
+func parseDateFormat(pattern string) (Format, error) {
 	if f, ok := namedFormats[words.Key(pattern)]; ok || pattern == "" {
 		return f, nil
 	}
@@ -54,49 +115,74 @@ func ParseFormat(pattern string) (Format, error) {
 	if f, ok := namedFormats[string(order)]; ok && len(order) == 3 {
 		return f, nil
 	}
-	return Format{}, fmt.Errorf("%q is not a date format; write DD/MM/YYYY, MM/DD/YYYY, YY/MM/DD, YYYYMM, excel, unix, unix_ms, unix_us or unix_ns", pattern)
+	var names []string
+	for _, f := range slices.Concat(numericFormats, clockFormats) {
+		names = append(names, f.name)
+	}
+	return Format{}, fmt.Errorf("%q is not a date format; write DD/MM/YYYY, MM/DD/YYYY, YY/MM/DD or, for numbers, one of %s", pattern, strings.Join(names, ", "))
 }
 
-// String describes a numeric format.
-func (f Format) String() string {
-	return map[time.Duration]string{
-		market.Day: "spreadsheet serial days", time.Second: "Unix seconds", time.Millisecond: "Unix milliseconds",
-		time.Microsecond: "Unix microseconds", time.Nanosecond: "Unix nanoseconds",
-	}[f.Unit]
-}
+// IsNumeric reports whether the format says how numbers are dates.
+func (f Format) IsNumeric() bool { return f.months || f.Count != Count{} }
 
-// NumericFormat says how a column of plain numbers would read as times; ok is
-// false if it cannot, as with row numbers.
-func NumericFormat(cells [][]byte) (f Format, ok bool) {
-	least, most := math.Inf(1), 0.0
-	dates, months, numbers := 0, 0, 0
-	for _, cell := range cells {
-		x, err := strconv.ParseFloat(strings.Replace(string(cell), ",", ".", 1), 64)
-		if err != nil || math.IsNaN(x) {
-			continue
-		}
-		numbers++
-		least, most = min(least, math.Abs(x)), max(most, math.Abs(x))
-		if len(cell) == 6 && calendar(string(cell[:4]), string(cell[4:]), "1", 4) != market.NoTime {
-			months++
-		}
-		if isWritten(trimZeroFraction(cell)) {
-			dates++
+// String describes a count, and is empty for none.
+func (c Count) String() string { return meaningOf(numericFormats, Format{Count: c}) }
+
+func meaningOf(formats []named, f Format) string {
+	for _, known := range formats {
+		if known.Format == f {
+			return known.meaning
 		}
 	}
+	return ""
+}
+
+// IsFine reports whether the unit is less than a second.
+func (c Count) IsFine() bool { return c.unit != 0 && c.unit < time.Second }
+
+func (c Count) isEpoch() bool { return c.unit != 0 && c.unit <= time.Second && c.origin == 0 }
+
+// read returns the time that a number stands for.
+func (c Count) read(text []byte) (market.Time, bool) {
+	if c.unit <= time.Second {
+		micros, ok := readCount(text, c.unit)
+		return c.origin + market.Time(micros), ok
+	}
+	x, ok := readFloat(text)
 	switch {
-	case numbers == 0:
-		return f, false
-	case months == numbers:
-		return Format{months: true}, true
-	case dates*10 > numbers*9:
-		return f, true
-	case least > 366 && most < 110_000:
-		return Format{Unit: market.Day}, true
-	case most >= 1e8 && most < math.MaxInt64:
-		return Format{Unit: epochUnit(most)}, true
+	case !ok || !(math.Abs(x) < 1e6):
+		return 0, false
+	case c == spreadsheetDays:
+		return Serial(x), x >= 0 && x < mostSerialDays
 	}
-	return f, false
+	t := c.origin + inDays(x)
+	if c.unit == aMonth {
+		t, ok = market.At(c.origin.Std().AddDate(0, int(x), 0)), x == math.Trunc(x)
+	}
+	return t, ok && t.Year() >= minYear && t.Year() <= maxYear
+}
+
+const mostSerialDays = 110_000
+
+func readFloat(text []byte) (float64, bool) {
+	x, err := strconv.ParseFloat(strings.Replace(string(text), ",", ".", 1), 64)
+	return x, err == nil && !math.IsNaN(x)
+}
+
+// monthOf reads 202401 and 2024.01. Since that is a number, October is 2024.1.
+func monthOf(text []byte) market.Time {
+	x, ok := readFloat(text)
+	switch _, digits := digitsAt(text, 7); {
+	case digits == 4:
+		x *= 100
+	case digits != 6:
+		return market.NoTime
+	}
+	whole := math.Round(x)
+	if !ok || math.Abs(float64(x)-whole) > 1e-6 {
+		return market.NoTime
+	}
+	return calendar(strconv.Itoa(int(whole)/100), strconv.Itoa(int(whole)%100), "1", 4)
 }
 
 // epochUnit returns the coarsest unit that keeps an epoch before the year 2286.
@@ -116,7 +202,7 @@ func trimZeroFraction(text []byte) []byte {
 	return text
 }
 
-// readCount reads a number of units since the unit's origin, in microseconds.
+// readCount reads a number of seconds or smaller units, in microseconds.
 func readCount(text []byte, unit time.Duration) (int64, bool) {
 	whole, n := digitsAt(text, 19)
 	var billionths int64
@@ -124,8 +210,10 @@ func readCount(text []byte, unit time.Duration) (int64, bool) {
 	if len(rest) > 0 && (rest[0] == '.' || rest[0] == ',') {
 		billionths, rest = fractionAt(rest[1:])
 	}
-	if n == 0 || len(rest) > 0 || whole < 0 || unit == market.Day {
-		return readFloatCount(string(text), unit)
+	if n == 0 || len(rest) > 0 || whole < 0 {
+		x, ok := readFloat(text)
+		micros := math.Round(x * (float64(unit) / 1000))
+		return int64(micros), ok && math.Abs(micros) < maxMicros
 	}
 	if unit == time.Nanosecond {
 		return whole / 1000, true
@@ -136,28 +224,21 @@ func readCount(text []byte, unit time.Duration) (int64, bool) {
 
 const maxMicros = 1e16
 
-func readFloatCount(text string, unit time.Duration) (int64, bool) {
-	x, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	if err != nil {
-		return 0, false
-	}
-	if unit == market.Day {
-		return int64(Serial(x)), x >= 0 && x < 110_000
-	}
-	micros := math.Round(x * (float64(unit) / 1000))
-	return int64(micros), math.Abs(micros) < maxMicros
-}
-
-// Serial converts a spreadsheet's day number. Its fraction is rounded to the
-// second when within 5 ms of one, as it is when saved with eight decimals, and
-// otherwise to the millisecond, the most that a spreadsheet keeps.
+// Serial converts a spreadsheet's day number.
 func Serial(days float64) market.Time {
 	if days >= 1 && days < 61 { // spreadsheets count a 29 February 1900
 		days++
 	}
+	return spreadsheetDays.origin + inDays(days)
+}
+
+// inDays rounds a fraction of a day to the second when within 5 ms of one, as it
+// is when saved with eight decimals, and otherwise to the millisecond, the most
+// that a spreadsheet keeps.
+func inDays(days float64) market.Time {
 	millis := math.Round(days * 86400e3)
 	if second := math.Round(millis/1000) * 1000; math.Abs(millis-second) <= 5 {
 		millis = second
 	}
-	return market.Date(1899, time.December, 30) + market.Time(millis)*1000
+	return market.Time(millis) * 1000
 }

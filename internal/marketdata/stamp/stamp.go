@@ -36,7 +36,7 @@ type Parser struct {
 	dateText, zoneText []byte
 	date               market.Time
 	zone, utc          *Zone
-	epoch              int64
+	epoch              market.Time
 }
 
 // NewParser returns a parser for a format.
@@ -45,7 +45,10 @@ func NewParser(f Format) *Parser { return &Parser{Format: f, utc: UTC()} }
 // Parse reads a date, with or without a time of day and a zone. While the order
 // is open, a date whose reading depends on it gives ErrAmbiguous.
 func (p *Parser) Parse(text []byte) (Stamp, error) {
-	if p.Unit != 0 {
+	switch {
+	case p.OnDay:
+		return p.WithClock(Stamp{Wall: p.Day}, text)
+	case p.Count != Count{}:
 		return p.count(text)
 	}
 	date, clockText := splitClock(trimZeroFraction(text))
@@ -74,16 +77,14 @@ func moveYear(date, rest []byte) (fullDate, zone []byte) {
 	return date, rest
 }
 
-// WithClock sets the time of day of a stamp from a column of its own. Bare
-// digits are padded to width, since 930 may be 09:30 or 00:09:30.
-func (p *Parser) WithClock(day Stamp, text []byte, width int) (Stamp, error) {
-	if _, n := digitsAt(text, width); n == len(text) && n > 0 && n < width {
-		text = append(bytes.Repeat([]byte("0"), width-n), text...)
-	}
-	if width == 0 && len(text) > 0 && !bytes.ContainsAny(text, ":h") && string(text) != "1" { // a spreadsheet's fraction of a day
-		if t, ok := readCount(text, market.Day); ok && market.Time(t) <= Serial(0).Add(market.Day) {
-			return Stamp{Wall: day.Wall.Midnight() + market.Time(t) - Serial(0)}, nil
+// WithClock sets the time of day of a stamp from a column of its own.
+func (p *Parser) WithClock(day Stamp, text []byte) (Stamp, error) {
+	if p.Clock != (Clock{}) && bytes.IndexByte(text, ':') < 0 {
+		since, ok := p.Clock.read(text)
+		if !ok {
+			return Stamp{}, ErrClock
 		}
+		return Stamp{Wall: day.Wall.Midnight().Add(since)}, nil
 	}
 	c, ok := readClock(text)
 	if !ok {
@@ -111,11 +112,10 @@ func (p *Parser) readDate(text []byte) error {
 		p.date, p.dateText = date, append(p.dateText[:0], text...)
 		return nil
 	}
-	s := string(text)
-	if p.months {
-		s += "01"
+	r := readDate(string(text))
+	if _, isNumber := readFloat(text); p.months && isNumber {
+		r = noReadings.or(monthOf(text))
 	}
-	r := readDate(s)
 	switch {
 	case !r.any():
 		return ErrSyntax
@@ -142,24 +142,21 @@ func abs(x int64) int64 { return max(x, -x) }
 // count reads a numeric stamp. Archives that were joined may change the unit of
 // their epochs on the way, which shows as a leap of decades.
 func (p *Parser) count(text []byte) (Stamp, error) {
-	micros, ok := readCount(text, p.Unit)
-	if p.Unit == market.Day {
-		if !ok {
-			return Stamp{}, ErrSyntax
-		}
-		return Stamp{Wall: market.Time(micros)}, nil
-	}
-	if !ok || abs(micros-p.epoch) > 10*year || p.epoch == 0 {
-		if x, err := strconv.ParseFloat(string(text), 64); err == nil && isRecentEpoch(x) {
-			p.Unit = epochUnit(x)
-			micros, ok = readCount(text, p.Unit)
+	t, ok := p.Count.read(text)
+	if p.Count.isEpoch() && (!ok || abs(int64(t-p.epoch)) > 10*year || p.epoch == 0) {
+		if x, isNumber := readFloat(text); isNumber && isRecentEpoch(x) {
+			p.Count.unit = epochUnit(x)
+			t, ok = p.Count.read(text)
 		}
 	}
-	if !ok {
+	switch {
+	case !ok:
 		return Stamp{}, ErrSyntax
+	case !p.Count.isEpoch():
+		return Stamp{Wall: t}, nil
 	}
-	p.epoch = micros
-	return Stamp{Wall: market.Time(micros), Zone: p.utc}, nil
+	p.epoch = t
+	return Stamp{Wall: t, Zone: p.utc}, nil
 }
 
 // isRecentEpoch reports whether x, in the unit that its size suggests, lies in

@@ -1,0 +1,97 @@
+package marketdata
+
+import (
+	"bytes"
+	"math"
+	"regexp"
+	"slices"
+
+	"github.com/volsweep/volsweep/internal/marketdata/words"
+	"github.com/volsweep/volsweep/jobs/kind/market"
+)
+
+// Columns of CRSP and Compustat whose conventions a file does not state.
+var (
+	// A minus marks the midpoint of bid and ask on a day without trades, and zero no price at all.
+	signedPrices     = []string{"prc", "altprc", "dlyprc", "mthprc", "bidlo", "askhi", "dlprc"}
+	unadjustedPrices = []string{"prc", "dlyprc", "mthprc", "dlyclose", "prccd", "prccm", "prccq", "prccf"}
+	crspReturns      = []string{"retx", "dlyret", "dlyretx", "mthret", "mthretx", "vwretd", "vwretx", "ewretd", "ewretx", "sprtrn"}
+)
+
+func (c *column) isOneOf(keys ...string) bool {
+	return c != nil && slices.Contains(keys, words.Key(c.name))
+}
+
+// permanentNumber returns CRSP's column of securities, or nil.
+func (p *plan) permanentNumber() *column {
+	if found := p.where(func(c *column) bool { return c.isOneOf("permno", "lpermno") && c.content != holdsNothing }); len(found) > 0 {
+		return found[0]
+	}
+	return nil
+}
+
+// seeSecurity warns of a ticker that has passed from one company to another.
+func (r *rowReader) seeSecurity(number []byte) {
+	if r.security == nil {
+		r.security = bytes.Clone(number)
+	}
+	if !bytes.Equal(number, r.security) {
+		r.data.summary.note("the rows are of several securities, such as %v %s and %s; set symbol to one of these", r.permanent, r.security, number)
+		r.permanent = nil
+	}
+}
+
+// unsign takes the mark of a midpoint off a price.
+func (r *rowReader) unsign(line int, cells [][]byte, price float64) float64 {
+	if price < 0 {
+		r.data.midpoints.add(r.Name, line, cell(cells, r.value.index))
+	}
+	return quoted(math.Abs(price))
+}
+
+// noteVendor says what the name of the values leaves unsaid.
+func (d *dataset) noteVendor() {
+	p := d.first
+	switch {
+	case d.meaning.Type == market.Prices && p.value.isOneOf(unadjustedPrices...) && p.best(roleReturn) != nil:
+		d.summary.note("%v is not adjusted for splits; values: %s reads %v, which is", p.value, simpleValues(p.best(roleReturn)), p.best(roleReturn))
+	case d.meaning.Type == market.Prices && p.value.isOneOf(unadjustedPrices...):
+		d.summary.note("%v is not adjusted for splits", p.value)
+	case d.Values == string(market.Returns) && (p.value.isOneOf(crspReturns...) || p.value.isOneOf("ret", "trt1m") && p.symbol.isOneOf("permno", "tic", "gvkey")),
+		d.Values == simpleReturns && simpleValues(p.value) == percentReturns:
+		d.summary.note("%v holds simple returns; values: %s converts them to log returns", p.value, simpleValues(p.value))
+	}
+}
+
+func simpleValues(c *column) string {
+	if c.isOneOf("trt1m") {
+		return percentReturns
+	}
+	return simpleReturns
+}
+
+// LOBSTER's messages have a time, a type, an order's id, size and price, and the side that the order rested on.
+var (
+	bookColumns = []role{roleTime, roleEvent, roleIndex, roleSize, rolePrice, roleSide}
+	bookType    = regexp.MustCompile(`^[1-7]$`)
+	bookSide    = regexp.MustCompile(`^-?1$`)
+	bookEvents  = map[string]event{"4": eventTrade, "5": eventTrade}
+	bookSides   = map[string]market.Side{"-1": market.Buy, "1": market.Sell}
+)
+
+// findBookMessages knows LOBSTER's messages by their cells, with or without names.
+func (p *plan) findBookMessages() {
+	c := p.columns
+	if len(c) < len(bookColumns) || c[0] != p.date || !p.all(c[1], bookType) || !p.all(c[2], digitsOnly) || !p.all(c[5], bookSide) {
+		return
+	}
+	for i, r := range bookColumns {
+		if c[i].name != "" && c[i].role != noRole && c[i].role != r {
+			return
+		}
+	}
+	for i, r := range bookColumns {
+		c[i].role = r
+	}
+	p.event, p.events, p.side, p.sides, p.bookMessages = c[1], bookEvents, c[5], bookSides, true
+}
