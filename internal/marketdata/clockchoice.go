@@ -115,7 +115,11 @@ func (p *plan) setClock(c *column, given stamp.Clock) error {
 		return nil
 	}
 	cells := p.cells(c)
-	readings := stamp.GuessClock(cells, unitOf(c))
+	unit := unitOf(c)
+	if p.holdsBookMessages() {
+		unit = time.Second
+	}
+	readings := stamp.GuessClock(cells, unit)
 	if len(readings) > 1 {
 		return fmt.Errorf("%s: the times of day in %v read both ways: %s is %s", p.Name, c, words.Quote(string(cells[0])), stamp.Either(readings))
 	}
@@ -130,7 +134,7 @@ const dayInName = "filename"
 
 var dayPattern = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:\D|$)`)
 
-// takeDay dates a table that has only times of day by the option date.
+// takeDay dates a table that has only times of day by the option date, or without it on 1 January 1970.
 func (p *plan) takeDay(s *settings, dates candidate, chosen *column) error {
 	if dates.claim > namedTime {
 		return optionErrorf("date", "%s has its own dates, in %v; remove it", p.Name, dates)
@@ -145,7 +149,7 @@ func (p *plan) takeDay(s *settings, dates candidate, chosen *column) error {
 	columns := slices.Concat([]*column{chosen}, p.clockColumns(), []*column{dates.column, p.columns[0]})
 	i := slices.IndexFunc(columns, func(c *column) bool { return c != nil && p.mayBeClock(c, s.format) })
 	if i < 0 || chosen != nil && i > 0 || len(p.columns) == 1 {
-		return optionErrorf("date", "%s has no column of times of day; it has %s", p.Name, describe(p.columns))
+		return fmt.Errorf("%s has no column of times of day; it has %s", p.Name, describe(p.columns))
 	}
 	err := p.setClock(columns[i], s.format.Clock)
 	p.date, p.clock = p.clock, nil

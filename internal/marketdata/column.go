@@ -51,7 +51,11 @@ func (l *layout) find(key, name, symbol string) (*column, error) {
 			return found[0], nil
 		}
 	}
-	return nil, optionErrorf(key, "%s has no column %q; it has %s", l.Name, name, describe(l.columns))
+	advice := ""
+	if l.format.Separator == ' ' && l.header == nil && len(l.above) > 0 {
+		advice = "; where the names of a fixed-width file contain spaces, give them with the header option"
+	}
+	return nil, optionErrorf(key, "%s has no column %q; it has %s%s", l.Name, name, describe(l.columns), advice)
 }
 
 // isOf reports whether a column's header names a ticker.

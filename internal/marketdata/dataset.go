@@ -130,6 +130,9 @@ func (d *dataset) admit(p *plan) error {
 	if clock := p.dateFormat.Clock.String(); clock != "" {
 		d.summary.note("times of day were read as %s", clock)
 	}
+	if p.dateFormat.OnDay && d.Date == "" {
+		d.summary.note("the times have no date, so they were put on 1970-01-01; set date to their day")
+	}
 	if p.sparse != nil && p.sparse.filled > 0 {
 		d.summary.note("%v is nearly empty, so %v was read; column picks it", p.sparse, p.value)
 	}
@@ -171,6 +174,9 @@ func (d *dataset) join(p *plan) error {
 		d.summary.Format = strings.Join(p.format.Layers, ", ")
 		d.summary.Columns = p.used(d.meaning.Type)
 		return nil
+	}
+	if p.dateFormat.OnDay && d.Date == "" {
+		return fmt.Errorf("%s and %s have only times of day; to take their days from their names, set date: %s", first.Name, p.Name, dayInName)
 	}
 	if (p.date == nil) != (first.date == nil) || (p.takerBuy == nil) != (first.takerBuy == nil) || !sameMeaning(p.value, first.value) {
 		return fmt.Errorf("%s and %s cannot be joined: one has %s, the other %s; set column, or narrow the glob",

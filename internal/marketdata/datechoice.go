@@ -40,7 +40,7 @@ type candidate struct {
 
 var (
 	namesDay     = regexp.MustCompile(`dat|dt$|day|fecha|tarih|seance|pvm|дата|日|^(tag|jour|dia|giorno|dag)$`)
-	hasDateWord  = regexp.MustCompile(`date|datum|dt$`)
+	hasDateWord  = regexp.MustCompile(`date|datum|dt$|^yyyy|^(y|year)(m|q|mo|mon|month)$|^(month|quarter)$`)
 	digitsOnly   = regexp.MustCompile(`^\d+$`)
 	longEnough   = regexp.MustCompile(`^(\d{5,}(\.0)?|\d{4}[.,][01]\d?)$`)
 	hasYearFirst = regexp.MustCompile(`^\pL?(1[89]|20)\d\d(\D{1,2}\d\d?(\D|$)|[01]\d[0-3]\d(\D|$))`)
@@ -62,7 +62,8 @@ func (p *plan) findTime(s *settings) (err error) {
 		}
 	}
 	best := p.findDate(s.format, chosen)
-	if s.Date != "" {
+	onlyClock := s.format == stamp.Format{Clock: s.format.Clock} && s.DateFormat != ""
+	if s.Date != "" || onlyClock && best.claim <= namedTime && p.best(roleYear) == nil {
 		return p.takeDay(s, best, chosen)
 	}
 	if chosen != nil {
@@ -97,12 +98,17 @@ func (p *plan) findTime(s *settings) (err error) {
 // findDateParts finds a year and a month, and perhaps a day, in columns of their own.
 func (p *plan) findDateParts() bool {
 	year, month := p.best(roleYear), p.best(roleMonth)
+	if quarters := p.where((*column).holdsQuarters); month == nil && len(quarters) > 0 {
+		month = quarters[0]
+	}
 	if year == nil || month == nil {
 		return false
 	}
 	p.date, p.month, p.day = year, month, p.best(roleDay)
 	return true
 }
+
+func (c *column) holdsQuarters() bool { return c.role == noRole && c.isOneOf("quarter", "qtr") }
 
 // rivalsDate reports whether another column has the name of the dates, but other dates.
 func (p *plan) rivalsDate(c *column) bool {
@@ -156,17 +162,34 @@ func (p *plan) rate(c *column, given stamp.Format, chosen bool) candidate {
 		rated.claim = max(writtenDates, byName)
 	case c.content == holdsNumber && (chosen || len(p.columns) > 1 && (given.IsNumeric() || !p.counts(c.index, p.body))):
 		return p.rateNumbers(c, given, byName)
-	case chosen, c.content == holdsText && (byName == wellNamed || p.looksDated(c)):
+	case c.content == holdsText:
+		return p.rateText(c, given, byName)
+	case chosen:
 		rated.claim = doubtful
 	}
 	return rated
+}
+
+// rateText judges words that are no dates one by one.
+func (p *plan) rateText(c *column, given stamp.Format, byName claim) candidate {
+	var months stamp.Guess
+	if c.role <= roleDay {
+		months = stamp.GuessShortMonths(p.cells(c))
+	}
+	switch {
+	case months.Marked && (months.Passes || given == months.Format) && !p.isConstant(c):
+		return candidate{column: c, format: months.Format, claim: max(markedCount, byName)}
+	case byName == wellNamed || months.Marked && !p.isConstant(c) || p.looksDated(c):
+		return candidate{column: c, format: given, claim: doubtful}
+	}
+	return candidate{}
 }
 
 func (p *plan) rateNumbers(c *column, given stamp.Format, byName claim) candidate {
 	key, cells := words.Key(c.name), p.cells(c)
 	isGiven := given.IsNumeric() || given.Order != stamp.AnyOrder
 	if byName == noClaim {
-		isFree := c.role == noRole || c.role == roleDay || c.role == roleIndex && c.index == 0
+		isFree := c.role <= roleDay && c.role != roleYear || c.role == roleIndex && c.index == 0
 		if !isFree || c.index > 0 && !longEnough.Match(cells[0]) && !hasDateWord.MatchString(key) {
 			return candidate{}
 		}
@@ -189,7 +212,7 @@ func (p *plan) rateNumbers(c *column, given stamp.Format, byName claim) candidat
 		rated.claim = byName
 	}
 	switch {
-	case rated.claim == noClaim && isGiven && c.index == 0:
+	case rated.claim == noClaim && isGiven && c.index == 0, rated.claim == doubtful && given.IsNumeric():
 		rated.claim = comesFirst
 	case rated.claim != noClaim && !passes:
 		rated.claim = doubtful
@@ -203,7 +226,7 @@ func (p *plan) claimOfUnnamed(c *column, guess stamp.Guess) claim {
 	isFirst := c.index == 0 && c.role != roleIndex
 	isBare := isFirst && c.name == ""
 	switch isFull := guess.Shape == stamp.FullDigits; {
-	case isFull && (!guess.IsNumeric() && (guess.Marked || hinted || isFirst) || isBare && p.digitDates):
+	case isFull && (!guess.IsNumeric() && (guess.Marked || hinted || isFirst) || isBare && p.digitDates), guess.Shape == stamp.SomeDigits && guess.Marked:
 		return markedDigits // these need no order to be known
 	case isFull && !guess.IsNumeric() && len(p.clockColumns()) > 0:
 		return standsStill
@@ -216,6 +239,8 @@ func (p *plan) claimOfUnnamed(c *column, guess stamp.Guess) claim {
 		return markedCount
 	case guess.Shape != stamp.NoDates && (isBare || hinted), isFirst && guess.Passes && guess.Shape != stamp.DayCount:
 		return comesFirst
+	case guess.Shape == stamp.Epoch && guess.Passes && c.role == noRole && !strings.HasSuffix(words.Key(c.name), "id") && p.numbers(c)[0] > 1e9:
+		return doubtful // Unix seconds, or ids of their size
 	}
 	return noClaim
 }
@@ -249,7 +274,7 @@ func (p *plan) checkDates(c candidate) error {
 		ways = append(ways, stamp.Either(readings))
 	}
 	if readings := stamp.GuessClock(cells, 0); readings != nil && !namesDay.MatchString(words.Key(c.name)) {
-		ways = append(ways, stamp.Either(readings)+", on the day that date names")
+		ways = append(ways, stamp.Either(readings)+" (set date to the day)")
 	}
 	if ways == nil {
 		return fmt.Errorf("%s: the numbers in %v are not dates; %s", p.Name, c, offerUndated)

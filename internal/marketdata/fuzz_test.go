@@ -25,6 +25,9 @@ func addFixtures(f *testing.F, pattern string) {
 var fuzzOptions = []Options{
 	{}, {Values: "returns"}, {Values: "levels", Column: "2"}, {Timezone: newYork, Hours: "09:30-16:00", Stamp: "end"}, {DateFormat: "dmy", Decimal: ","},
 	{DateFormat: "unix", Symbol: "AAA"}, {Header: "time,price,size,side"}, {TimeColumn: "none"}, {TimeColumn: "2", FileTimezone: newYork},
+	{Table: "2", Values: "returns"}, {Table: allTables, Missing: []string{"-9", "x", "none"}}, {Values: simpleReturns}, {Values: percentReturns, Column: "2"},
+	{Date: "2021-03-15"}, {DateFormat: "seconds", Ticks: true}, {DateFormat: "mdy HHMMSSfff"}, {DateFormat: "stata"}, {DateFormat: "stata_months"},
+	{DateFormat: "YYYYMM"}, {DateFormat: "matlab"}, {DateFormat: "stata_ms"},
 }
 
 // readsSoundly asks that any bytes give an error or a result that keeps the reader's promises.
@@ -68,11 +71,14 @@ func isSound(t *testing.T, s market.Series, summary Summary) {
 
 func FuzzText(f *testing.F) {
 	addFixtures(f, "*.csv")
+	addFixtures(f, "vendors/*.csv")
 	for i, text := range []string{
 		"Kurse\n\"Datum\";\"Zeit\";\"Kurs\"\r\n15. März 21;9:30 PM;1.234,5 €\r\nSumme;;1", "Price,Close\nTicker,AAA\nDate,\n44270.5,1e3\n",
 		"\xff\xfe1\x00\n\x002\x00", ",0\n0,-1%\n1,(2)\n", "Year Month Day bid ask\n2021 3 1 1 2\n", "time,price,qty,side\n2021-11-07T01:30-04:00,1,2,buy\n",
 		",A,T,7203\n2021-03-15,1.5,,3\n2021-03-16,1.6,2,x\n", "Date,A.Close,A.Open,B.Close\n2021-03-15,1,2,3\n",
 		"Price,Close,Close\nTicker,A,B\nDate,,\n2021-03-15,1,2\n",
+		"A, b.\n\n T\n  X  Y\n201901 1.5 -99.99\n201902 C 2\n\n U\n  X  Y\n2019 1.5 2.5\n", "A\nd,p\nJan-90,-9\nFeb-90,2\nB\nd,p\nMar-90,x\n", "year,quarter,ret\n2019,3,-1\n2019,4,.a\n",
+		"Date,P\n1871.09,4\n1871.1,5\n", "34200.5,4,7,50,99000,1\n34260.5,1,7,10,105000,-1\n", "date,time_m,sym_root,sym_suffix,price\n20210315,34200,X,A,7\n20210315,34200,X,,8\n",
 	} {
 		f.Add([]byte(text), uint8(i))
 	}

@@ -35,7 +35,7 @@ func (p *plan) guessRoles() {
 	case len(x) >= 2 && areClose(x[0], x[1]):
 	case len(x) >= 2 && (p.best(roleBuyerMaker) != nil || p.best(roleSide) != nil || p.best(roleEvent) != nil):
 		order = []role{rolePrice, roleSize}
-	case len(x) == 2 && len(x[0]) > 2 && areClose(x[0][1:], x[0]) && !areClose(x[1][1:], x[1]):
+	case len(x) == 2 && len(x[0]) > 2 && areClose(x[0][1:], x[0]) && (!areClose(x[1][1:], x[1]) || slices.Max(x[1]) == 0):
 		order = []role{rolePrice, roleSize}
 	}
 	for i := range min(len(order), len(numeric)) {

@@ -81,7 +81,7 @@ func (r *longReader) deal(ctx context.Context, line int, cells [][]byte) error {
 		return r.blame(cells, err)
 	}
 	if r.symbol != nil {
-		r.follow(cell(cells, r.symbol.index))
+		r.follow(r.ticker(cells))
 	}
 	m := r.current
 	if m == nil && r.hasNumber(cells) {
@@ -115,7 +115,7 @@ func (r *longReader) follow(ticker []byte) {
 	switch {
 	case !r.named:
 		goesOn := r.date == nil || move > 0 || move == 0 && r.ticks
-		if wasNamed && (r.interleaved || !goesOn) {
+		if wasNamed && (r.interleaved || !goesOn) || r.isTickerless(ticker) {
 			r.current = nil
 		}
 	case r.current == nil || r.current.name != string(ticker):
@@ -141,7 +141,7 @@ func (r *longReader) suspect(cells [][]byte, doubts int) {
 	if r.symbol == nil || r.doubts == doubts || doubts > 0 {
 		return
 	}
-	ticker := string(cell(cells, r.symbol.index))
+	ticker := string(r.ticker(cells))
 	if ticker == "" || len(cells) < r.usual {
 		return
 	}
@@ -159,7 +159,7 @@ func (r *longReader) blame(cells [][]byte, err error) error {
 	if r.symbol == nil || r.doubt != nil || !ofOneRow {
 		return err
 	}
-	ticker := cell(cells, r.symbol.index)
+	ticker := r.ticker(cells)
 	// A row that was split too often may have another cell in the ticker's place.
 	if len(ticker) == 0 || r.known(ticker) == nil && (len(cells) < r.usual || split && r.symbol.index > 1) {
 		return err

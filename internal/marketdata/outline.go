@@ -82,11 +82,13 @@ func isFigure(text []byte) bool {
 	return hasDigit
 }
 
-// isWords reports whether a row that begins with no figure is text. Whole numbers
-// may be names, as in ",1,2,3", unless the table's own rows begin with words.
+// isWords reports whether a row that begins with no figure is text. Whole numbers and
+// the like may be names, as in ",<= 0,1,2", unless the table's own rows begin with words.
 func (o *outline) isWords(cells [][]byte) bool {
 	mayName := (o.blocks == nil || isFigure(o.firstRow[0])) && len(o.heading) < sampleRows
-	return !slices.ContainsFunc(cells, func(text []byte) bool { return isFigure(text) && !(mayName && digitsOnly.Match(text)) })
+	return !slices.ContainsFunc(cells, func(text []byte) bool {
+		return isFigure(text) && !(mayName && (digitsOnly.Match(text) || contentOf(text) == holdsText))
+	})
 }
 
 // begins weighs the heading above a row of figures. A header that comes again with
@@ -169,14 +171,22 @@ func (o *outline) open(line int, row [][]byte) {
 	if at := o.headerOver(row); at >= 0 {
 		b.header, above = o.heading[at].cells, o.heading[:at]
 	}
-	if len(above) > 0 {
-		b.title = joinRow(above[len(above)-1].cells)
-	}
-	if strings.HasSuffix(b.title, ".") { // a sentence of the preface
-		b.title = ""
-	}
+	b.title = titleOf(above)
 	o.seen = setOf(lines(o.heading, func(r sampleRow) string { return gist(r.cells) }))
 	o.blocks, o.firstRow, o.label = append(o.blocks, b), cloneRow(row), nil
+}
+
+// titleOf joins the last two lines above a header, if they stand together and are no sentences.
+func titleOf(above []sampleRow) string {
+	title := ""
+	for i, r := range slices.Backward(above) {
+		text := joinRow(r.cells)
+		if strings.HasSuffix(text, ".") || i < len(above)-2 || title != "" && r.line+1 < above[i+1].line {
+			break
+		}
+		title = strings.TrimSpace(text + " " + title)
+	}
+	return title
 }
 
 // summaries counts the blocks at the top that only introduce a table further down.

@@ -120,7 +120,7 @@ func (p *plan) hasRowsOfQuotes(s *settings) bool {
 
 // offerDate ends the complaint about a table without dates, if it has times of day.
 func (p *plan) offerDate() string {
-	if clocks := p.where(func(c *column) bool { return c.content == holdsClock }); len(clocks) > 0 {
+	if clocks := filter(p.clockColumns(), func(c *column) bool { return p.mayBeClock(c, stamp.Format{}) }); len(clocks) > 0 {
 		return fmt.Sprintf("; for the times in %v, set date to their day", clocks[0])
 	}
 	return ""

@@ -81,7 +81,12 @@ func (t *timeReader) dateText(cells [][]byte) []byte {
 	if t.month == nil {
 		return cell(cells, t.date.index)
 	}
-	t.joined = append(append(append(t.joined[:0], cell(cells, t.date.index)...), '-'), cell(cells, t.month.index)...)
+	t.joined = append(append(t.joined[:0], cell(cells, t.date.index)...), '-')
+	month := cell(cells, t.month.index)
+	if t.month.role != roleMonth && len(month) == 1 { // a quarter
+		t.joined = append(t.joined, 'Q')
+	}
+	t.joined = append(t.joined, month...)
 	if t.day != nil {
 		t.joined = append(append(t.joined, '-'), cell(cells, t.day.index)...)
 	}

@@ -32,7 +32,10 @@ type rowReader struct {
 	lastSymbol []byte
 	permanent  *column // CRSP's number, where a ticker chooses the rows
 	security   []byte  // its first value
-	wanted     bool    // lastSymbol is the ticker to keep
+	mixed      bool    // and it has had another
+	suffix     *column // of the ticker
+	joined     []byte
+	wanted     bool // lastSymbol is the ticker to keep
 }
 
 // newCellReader returns a reader that can read the numbers of a row, and no more.
@@ -46,6 +49,9 @@ func newRowReader(d *dataset, p *plan, index int) *rowReader {
 	r.values = filter(append([]*column{p.value, p.bid}, p.wide...), func(c *column) bool { return c != nil })
 	if c := p.permanentNumber(); c != p.symbol {
 		r.permanent = c
+	}
+	if i := slices.IndexFunc(p.columns, func(c *column) bool { return c.isOneOf("symsuffix") }); i >= 0 && p.symbol.isOneOf("symroot") {
+		r.suffix = p.columns[i]
 	}
 	if !p.format.Typed { // a workbook does not store a row's last empty cells
 		r.usual = p.usualWidth(p.body)
@@ -81,11 +87,11 @@ func (r *rowReader) row(ctx context.Context, line int, cells [][]byte) error {
 	if err := r.count(line, cells); err != nil {
 		return err
 	}
-	if r.symbol != nil && !r.keepsSymbol(cell(cells, r.symbol.index)) {
+	if r.symbol != nil && !r.keepsSymbol(r.ticker(cells)) {
 		d.summary.Dropped.OtherSymbols++
 		return nil
 	}
-	if r.permanent != nil {
+	if r.permanent != nil && !r.mixed {
 		r.seeSecurity(cell(cells, r.permanent.index))
 	}
 	if r.date != nil {
@@ -213,5 +219,5 @@ func (r *rowReader) keepsSymbol(symbol []byte) bool {
 		}
 		r.wanted = d.Symbol == everySymbol || d.Symbol == "" && len(d.symbols) == 1 || bytes.EqualFold(symbol, []byte(d.Symbol))
 	}
-	return r.wanted
+	return r.wanted && !(r.isTickerless(symbol) && r.data.Symbol != everySymbol)
 }

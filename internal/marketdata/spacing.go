@@ -131,7 +131,8 @@ func (b *seriesBuilder) noteCalendar() {
 	if !b.daily && !b.ticks && b.steps.usual >= shortestDay {
 		b.summary.note("most rows are a day or more apart, but %s came sooner, so the times of day were kept", words.Count(b.steps.short, "row"))
 	}
-	if !b.daily || !b.offMidnight || b.local {
+	isEpoch, keptDates := b.first.dateFormat.Count.IsEpoch(), b.daily && b.offMidnight && !b.local
+	if !isEpoch && !keptDates {
 		return
 	}
 	var on [7]int
@@ -146,6 +147,9 @@ func (b *seriesBuilder) noteCalendar() {
 		return on[weekend] > 10*on[weekday] && on[time.Wednesday] > 0
 	}
 	switch {
+	case isShifted(time.Sunday, time.Friday) && !keptDates: // ten years on, each weekday falls a day earlier
+		b.summary.note("there are Sundays and no Fridays; if the times count from 1960, set date_format: stata_ms or sas_seconds")
+	case !keptDates:
 	case isShifted(time.Sunday, time.Friday):
 		b.summary.note("there are Sundays and no Fridays, so the dates may be a day early; %s", remedy)
 	case isShifted(time.Saturday, time.Monday):

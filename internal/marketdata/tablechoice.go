@@ -80,11 +80,11 @@ func (l *layout) findTable(tables []block, choice string) (int, error) {
 	if n, err := strconv.Atoi(choice); err == nil && n >= 1 && n <= max(1, len(tables)) {
 		return n - 1, nil
 	}
-	key := words.Key(choice)
-	for _, matches := range []func(title, key string) bool{strings.EqualFold, strings.Contains} {
+	wanted := words.Fold(choice)
+	for _, matches := range []func(title, wanted string) bool{strings.EqualFold, strings.Contains} {
 		var found []int
 		for i, b := range tables {
-			if key != "" && matches(words.Key(b.title), key) && (len(key) > 2 || !digitsOnly.MatchString(key)) {
+			if matches(words.Fold(b.title), wanted) && len(wanted) > 2 {
 				found = append(found, i)
 			}
 		}

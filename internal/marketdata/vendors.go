@@ -30,6 +30,19 @@ func (p *plan) permanentNumber() *column {
 	return nil
 }
 
+// ticker returns a row's ticker, with the class of shares that TAQ keeps apart from it: BRK.B.
+func (r *rowReader) ticker(cells [][]byte) []byte {
+	root := cell(cells, r.symbol.index)
+	if r.suffix == nil || contentOf(cell(cells, r.suffix.index)) == holdsNothing {
+		return root
+	}
+	r.joined = append(append(append(r.joined[:0], root...), '.'), cells[r.suffix.index]...)
+	return r.joined
+}
+
+// isTickerless reports whether an empty cell means no ticker, as in CRSP, and not the one above.
+func (r *rowReader) isTickerless(ticker []byte) bool { return len(ticker) == 0 && r.permanent != nil }
+
 // seeSecurity warns of a ticker that has passed from one company to another.
 func (r *rowReader) seeSecurity(number []byte) {
 	if r.security == nil {
@@ -37,7 +50,7 @@ func (r *rowReader) seeSecurity(number []byte) {
 	}
 	if !bytes.Equal(number, r.security) {
 		r.data.summary.note("the rows are of several securities, such as %v %s and %s; set symbol to one of these", r.permanent, r.security, number)
-		r.permanent = nil
+		r.mixed = true
 	}
 }
 
@@ -79,17 +92,25 @@ var (
 	bookSides   = map[string]market.Side{"-1": market.Buy, "1": market.Sell}
 )
 
-// findBookMessages knows LOBSTER's messages by their cells, with or without names.
-func (p *plan) findBookMessages() {
+// holdsBookMessages knows LOBSTER's messages by their cells, with or without names.
+func (p *plan) holdsBookMessages() bool {
 	c := p.columns
-	if len(c) < len(bookColumns) || c[0] != p.date || !p.all(c[1], bookType) || !p.all(c[2], digitsOnly) || !p.all(c[5], bookSide) {
-		return
+	if len(c) < len(bookColumns) || c[0].content != holdsNumber || p.digitDates {
+		return false
 	}
 	for i, r := range bookColumns {
-		if c[i].name != "" && c[i].role != noRole && c[i].role != r {
-			return
+		if c[i].role != noRole && c[i].role != r && c[i].name != "" {
+			return false
 		}
 	}
+	return p.all(c[1], bookType) && p.all(c[2], digitsOnly) && p.all(c[5], bookSide)
+}
+
+func (p *plan) findBookMessages() {
+	if p.date != nil && !p.dateFormat.OnDay || !p.holdsBookMessages() {
+		return
+	}
+	c := p.columns
 	for i, r := range bookColumns {
 		c[i].role = r
 	}

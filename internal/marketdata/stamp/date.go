@@ -92,6 +92,15 @@ func readDate(text string) readings {
 	return r.or(only)
 }
 
+// shortMonth reads Mar-21 as a month, which only its column can show it to be.
+func shortMonth(text []byte) market.Time {
+	parts, month, ok := dateParts(string(text))
+	if !ok || len(parts) != 1 || month == "" {
+		return market.NoTime
+	}
+	return calendar(parts[0], month, "1", 2)
+}
+
 // plainDate is a short cut for 2021-03-15 and 20210315, which most daily files
 // have on every row. It returns NoTime for anything else.
 func plainDate(text []byte) market.Time {
@@ -161,7 +170,7 @@ func dateParts(text string) (numbers []string, month string, ok bool) {
 		return nil, "", false
 	}
 	for text != "" {
-		text = strings.TrimLeft(text, " -/.,'_")
+		text = strings.TrimLeft(text, " -/.,'_:")
 		rest := strings.TrimLeftFunc(text, isDigit)
 		if len(rest) < len(text) {
 			numbers, text = append(numbers, text[:len(text)-len(rest)]), rest

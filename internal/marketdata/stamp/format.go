@@ -140,7 +140,8 @@ func meaningOf(formats []named, f Format) string {
 // IsFine reports whether the unit is less than a second.
 func (c Count) IsFine() bool { return c.unit != 0 && c.unit < time.Second }
 
-func (c Count) isEpoch() bool { return c.unit != 0 && c.unit <= time.Second && c.origin == 0 }
+// IsEpoch reports whether the count is of seconds or less since 1970, in UTC.
+func (c Count) IsEpoch() bool { return c.unit != 0 && c.unit <= time.Second && c.origin == 0 }
 
 // read returns the time that a number stands for.
 func (c Count) read(text []byte) (market.Time, bool) {

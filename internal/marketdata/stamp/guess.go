@@ -36,8 +36,8 @@ type Guess struct {
 // horizon is the latest that a guess may put a date.
 func horizon() market.Time { return market.At(time.Now().UTC().AddDate(1, 0, 0)) }
 
-// Before these years no market had epochs finer than a day, and none traded on all seven days.
-const firstEpochYear, firstWeekendYear = 1980, 2009
+// Before these years there is hardly data finer than a day, and than a second.
+const firstEpochYear, firstTickYear = 1980, 2009
 
 func numbersOf(cells [][]byte) [][]byte {
 	return slices.DeleteFunc(slices.Clone(cells), func(text []byte) bool {
@@ -67,7 +67,10 @@ func GuessDates(cells [][]byte, namesDay bool) Guess {
 			_, ok := Clock{digits: 6}.read(text)
 			return !ok || len(text) < 6
 		})
-		g.Passes = !mayBeClock && (len(cells[0]) > 4 || c.isPast() || namesDay)
+		g.Marked = len(cells[0]) >= len("202103150930") && c.isPast() || slices.ContainsFunc([]Order{DayFirst, MonthFirst, YearFirst}, func(o Order) bool {
+			return Format{Order: o}.calendarOf(cells).hasFiveDayWeeks()
+		})
+		g.Passes = g.Marked || !mayBeClock && (len(cells[0]) > 4 || c.isPast() || namesDay)
 	case FullDigits:
 		g.Passes, g.Marked = true, len(c) > 2 && c.isPast() && c[0].Year() >= 1800 && (!g.months || c.usualStep() < 100*market.Day)
 	}
@@ -107,6 +110,23 @@ func guessShape(cells [][]byte) Guess {
 		return Guess{Format: Format{Count: Count{unit: epochUnit(most)}}, Shape: Epoch}
 	}
 	return Guess{}
+}
+
+// GuessShortMonths knows Jan-21, Feb-21 and so on. They pass for months if the
+// month changes from each to the next; otherwise they may be days without a year.
+func GuessShortMonths(cells [][]byte) Guess {
+	g, previous := Guess{Format: namedFormats["yyyymm"], Passes: true, Marked: len(cells) > 0}, market.NoTime
+	for _, text := range cells {
+		t := shortMonth(text)
+		if t == market.NoTime {
+			return Guess{}
+		}
+		if previous != market.NoTime && t != previous && t.Std().Month() == previous.Std().Month() {
+			g.Passes = false
+		}
+		previous = t
+	}
+	return g
 }
 
 // dates are the distinct times that a format makes of a column, in rising order.
@@ -180,18 +200,18 @@ func (d dates) hasFiveDayWeeks() bool {
 // weekend free and are not spaced as a calendar is.
 func (d dates) suitsDays(namesDay bool) bool {
 	steps, usual := d.steps(), d.usualStep()
-	span, isRecent := d.last().Std().Sub(d[0].Std()), d[0].Year() >= firstWeekendYear
+	span, isRecent := d.last().Std().Sub(d[0].Std()), d[0].Year() >= firstTickYear
 	rests := min(d.on(time.Saturday), d.on(time.Sunday)) < 0.02
-	inWholeSeconds := d.share(func(t market.Time) bool { return t%1e6 == 0 }) > 0.9
-	// A few decimals of a second make whole minutes only as multiples of 0.025, which is 36 minutes.
-	inMinutes := d.share(func(t market.Time) bool { return t%60e6 == 0 && t%(36*60e6) != 0 }) > 0.5
+	// A few decimals make whole seconds of a day only as multiples of 0.005, which is 432 seconds.
+	const shortDecimal = 432e6
+	onTheClock := d.share(func(t market.Time) bool { return t%1e6 == 0 && t%shortDecimal != 0 }) > 0.4
 	switch days := usual / market.Day; {
-	case namesDay, inMinutes, len(d) >= 2*twoWeeks && span > 7*market.Day && d.on(time.Saturday)+d.on(time.Sunday) == 0:
+	case namesDay, onTheClock, len(d) >= 2*twoWeeks && span > 7*market.Day && d.on(time.Saturday)+d.on(time.Sunday) == 0:
 		return true
+	case len(d) == 1, usual == market.Day, usual == 7*market.Day:
+		return rests
 	case days == 0:
-		return inWholeSeconds && (rests || isRecent) || isRecent && span < market.Day || rests && span > 7*market.Day
-	case usual == market.Day || usual == 7*market.Day:
-		return rests || isRecent
+		return rests && span > 7*market.Day || isRecent && span < market.Day
 	case days >= 28 && days <= 35, days >= 84 && days <= 98, days >= 362 && days <= 369:
 		return len(steps) < 4 || steps[0] != steps[len(steps)-1] // months are not all equally long
 	}
@@ -248,7 +268,7 @@ func DateReadings(cells [][]byte) []Reading {
 	for _, f := range formats {
 		d := f.calendarOf(cells)
 		isSeconds := f.Count.IsFine() || f.Count.unit == time.Second
-		isPlausible := d.isPast() && d[0].Year() >= 1800 && (!isSeconds || d.last().Year() >= firstEpochYear && !f.Count.isEpoch())
+		isPlausible := d.isPast() && d[0].Year() >= 1800 && (!isSeconds || d.last().Year() >= firstEpochYear && !f.Count.IsEpoch())
 		if !isPlausible && f.Format != shape.Format {
 			continue
 		}

@@ -115,6 +115,8 @@ func (p *Parser) readDate(text []byte) error {
 	r := readDate(string(text))
 	if _, isNumber := readFloat(text); p.months && isNumber {
 		r = noReadings.or(monthOf(text))
+	} else if p.months && !r.any() {
+		r = noReadings.or(shortMonth(text))
 	}
 	switch {
 	case !r.any():
@@ -143,7 +145,7 @@ func abs(x int64) int64 { return max(x, -x) }
 // their epochs on the way, which shows as a leap of decades.
 func (p *Parser) count(text []byte) (Stamp, error) {
 	t, ok := p.Count.read(text)
-	if p.Count.isEpoch() && (!ok || abs(int64(t-p.epoch)) > 10*year || p.epoch == 0) {
+	if p.Count.IsEpoch() && (!ok || abs(int64(t-p.epoch)) > 10*year || p.epoch == 0) {
 		if x, isNumber := readFloat(text); isNumber && isRecentEpoch(x) {
 			p.Count.unit = epochUnit(x)
 			t, ok = p.Count.read(text)
@@ -152,7 +154,7 @@ func (p *Parser) count(text []byte) (Stamp, error) {
 	switch {
 	case !ok:
 		return Stamp{}, ErrSyntax
-	case !p.Count.isEpoch():
+	case !p.Count.IsEpoch():
 		return Stamp{Wall: t}, nil
 	}
 	p.epoch = t
