@@ -147,4 +147,7 @@ func TestEveryStallEndsAndSaysSo(t *testing.T) {
 			}
 		}
 	}
+	// This is more than the sockets hold, so it stalls in mid-body.
+	server.Once(faultys3.Silent, faultys3.Put, "a/large")
+	says(t, put(t, open(t, faultys3.Store), "a/large", strings.Repeat("x", 15<<20)), "the transfer stalled")
 }

@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,8 +26,11 @@ func (b bucket) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 	finish := func(received int64, err error) error {
 		if errors.Is(err, io.EOF) && info.Size < 0 {
 			// Without a length, as from some proxies, a cut looks like the end.
-			info, err = b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
-			err = cmp.Or(err, io.EOF)
+			stored, err := b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
+			if err != nil {
+				return b.explain(ctx, name, toRead, err)
+			}
+			info.Size = stored.Size
 		}
 		ended := errors.Is(err, io.EOF)
 		if ended && received >= info.Size {

@@ -145,7 +145,7 @@ func (f *folder) List(ctx context.Context, name string, yield func(Object) error
 		case foreign && entry.IsDir():
 			return fs.SkipDir
 		case foreign:
-			return nil
+			return nil //nolint:nilerr // a name that is no object's is no fault
 		}
 		c.refreshName(path)
 		if entry.IsDir() {

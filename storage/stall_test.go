@@ -29,7 +29,7 @@ func (l slowLink) Read([]byte) (int, error) {
 func (l slowLink) RoundTrip(request *http.Request) (*http.Response, error) {
 	l.ctx = request.Context()
 	for b := make([]byte, 1); request.Body != nil; {
-		if _, err := request.Body.Read(b); err != nil {
+		if n, _ := request.Body.Read(b); n == 0 {
 			break
 		}
 		if _, err := l.Read(b); err != nil {

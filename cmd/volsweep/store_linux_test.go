@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -111,7 +112,7 @@ func (s *site) as(user uint32, args ...string) (string, error) {
 	s.must(err)
 	defer func() { _ = self.Close() }()
 	command := exec.CommandContext(s.t.Context(), "sh", append([]string{"-c", `umask 077; exec /proc/self/fd/3 "$@"`, "sh"}, args...)...)
-	command.Dir, command.Env, command.ExtraFiles = s.dir, append(s.env, "TMPDIR="+s.dir), []*os.File{self}
+	command.Dir, command.Env, command.ExtraFiles = s.dir, s.env, []*os.File{self}
 	command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: user, Gid: user, Groups: []uint32{team}}}
 	said, err := command.CombinedOutput()
 	return string(said), err
@@ -130,7 +131,7 @@ func newTeamSite(t *testing.T, mode os.FileMode) (s *site, want string) {
 		t.Skip("only root can act as two users; package storage checks the modes")
 	}
 	s, want = newStoreSite(t)
-	s.env = append(s.env, "VOLSWEEP_STORE=store")
+	s.env = append(s.env, "VOLSWEEP_STORE=store", "TMPDIR="+s.dir)
 	s.must(os.Chmod(filepath.Dir(s.dir), 0o755))
 	s.must(os.Chmod(s.dir, 0o777))
 	s.must(os.Chmod(s.path("sweep.yaml"), 0o644))
@@ -168,7 +169,7 @@ func TestTheRemedyForAnUnsharedStoreWorks(t *testing.T) {
 	if err == nil || !found {
 		t.Fatalf("%v, and it says: %s", err, said)
 	}
-	mend := exec.Command("sh", "-c", strings.Replace(remedy, "GROUP", "61000", 1))
+	mend := exec.Command("sh", "-c", strings.Replace(remedy, "GROUP", strconv.Itoa(team), 1))
 	mend.Dir = s.path("store")
 	s.must(mend.Run())
 	s.doAs(team+1, "run", "sweep.yaml", "--store", "store", "--out", "second")
