@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -63,10 +62,11 @@ func (f *folder) Open(_ context.Context, name string) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	object, err := f.open(path)
+	c := f.cache()
+	object, err := c.open(path)
 	// A sweep's progress is replaced every second, so its readers meet this often.
 	for try := 0; try < 10 && errors.Is(err, syscall.ESTALE); try++ {
-		object, err = f.open(path)
+		object, err = c.open(path)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s: %w", name, ErrNotFound)
@@ -74,54 +74,14 @@ func (f *folder) Open(_ context.Context, name string) (io.ReadCloser, error) {
 	return object, advise(err)
 }
 
-// smallObject is more than a sweep's progress or outcome usually takes.
-const smallObject = 256 << 10
-
-// open fails with ESTALE if another machine replaces a small file while it is
-// read. It reads such a file at once, while it can still be opened again.
-func (f *folder) open(path string) (io.ReadCloser, error) {
-	c := f.cache()
-	c.refresh(path)
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	if c == noCache {
-		return file, nil
-	}
-	before, err := file.Stat()
-	if err == nil && before.Size() > smallObject {
-		return file, nil
-	}
-	defer func() { _ = file.Close() }()
-	if err != nil {
-		return nil, err
-	}
-	data := make([]byte, before.Size())
-	_, err = io.ReadFull(file, data)
-	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, err
-	}
-	whole := err == nil
-
-	// NFS reports ESTALE itself, but FUSE may cut the new file to the old one's length.
-	c.refreshName(path)
-	after, err := os.Stat(path)
-	if err != nil {
-		return nil, err
-	}
-	if !whole || after.Size() != before.Size() || !after.ModTime().Equal(before.ModTime()) {
-		return nil, &fs.PathError{Op: "read", Path: path, Err: syscall.ESTALE}
-	}
-	return io.NopCloser(bytes.NewReader(data)), nil
-}
-
 func (f *folder) Has(_ context.Context, name string) (bool, error) {
 	path, err := f.path(name)
 	if err != nil {
 		return false, err
 	}
-	f.cache().refresh(path)
+	if f.cache().refresh(path) {
+		return true, nil
+	}
 	_, err = os.Stat(path)
 	return err == nil, unlessMissing(err)
 }
@@ -147,12 +107,12 @@ func (f *folder) List(ctx context.Context, name string, yield func(Object) error
 		case foreign:
 			return nil //nolint:nilerr // a name that is no object's is no fault
 		}
-		c.refreshName(path)
+		seen := c.refreshName(path)
 		if entry.IsDir() {
 			return ctx.Err()
 		}
 		info, err := entry.Info()
-		if errors.Is(err, syscall.ESTALE) {
+		if errors.Is(err, syscall.ESTALE) || seen && err != nil {
 			c.refresh(path)
 			info, err = entry.Info()
 		}
