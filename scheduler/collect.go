@@ -84,13 +84,10 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 	var (
 		failures, warnings, notes remarks
 		skips                     []output.Remark
-		written                   []*output.TableWriter
 	)
 	defer func() {
 		if err != nil {
-			for _, writer := range written {
-				writer.Discard()
-			}
+			output.Abandon(folder)
 		}
 	}()
 	for _, l := range stages {
@@ -100,7 +97,7 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			if err != nil {
 				return err
 			}
-			writers[t.Name], written = writer, append(written, writer)
+			writers[t.Name] = writer
 		}
 		warnings.add(l.Name, nil, l.Remarks.Warnings...)
 		notes.add(l.Name, nil, l.Remarks.Notes...)

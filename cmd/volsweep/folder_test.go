@@ -18,11 +18,11 @@ func walkSpec(stage string, seed int) string {
 	return fmt.Sprintf("seed: %d\nstages:\n  %s: {kind: test.walk, params: {keep: true}}\n", seed, stage)
 }
 
-// holds checks the files of an output folder, apart from its store and figures.
-func (s *site) holds(dir string, want ...string) {
+// outHolds checks the files of the folder out, apart from its store and figures.
+func (s *site) outHolds(want ...string) {
 	s.t.Helper()
 	var got []string
-	s.must(fs.WalkDir(os.DirFS(s.path(dir)), ".", func(path string, entry fs.DirEntry, err error) error {
+	s.must(fs.WalkDir(os.DirFS(s.path("out")), ".", func(path string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil || path == ".":
 			return err
@@ -38,7 +38,7 @@ func (s *site) holds(dir string, want ...string) {
 	slices.Sort(want)
 	slices.Sort(got)
 	if !slices.Equal(got, want) {
-		s.t.Errorf("%s holds %q, want %q", dir, got, want)
+		s.t.Errorf("out holds %q, want %q", got, want)
 	}
 }
 
@@ -89,7 +89,7 @@ func TestASecondWriterIsRefused(t *testing.T) {
 	s.write("gate/open", "")
 	first.exits(0)
 	s.do("verify", "out")
-	s.holds("out", stageFiles("sim")...)
+	s.outHolds(stageFiles("sim")...)
 }
 
 func TestAKilledRunLeavesNoLock(t *testing.T) {
@@ -98,7 +98,7 @@ func TestAKilledRunLeavesNoLock(t *testing.T) {
 	s.startHeld().kill()
 	s.write("gate/open", "")
 	s.do("run", "held.yaml", "--out", "out")
-	s.holds("out", stageFiles("sim")...)
+	s.outHolds(stageFiles("sim")...)
 }
 
 // Whichever tasks of an array get in, the folder is one task's whole sweep.
@@ -118,7 +118,7 @@ func TestAnArrayIntoOneFolder(t *testing.T) {
 		}
 	}
 	s.do("verify", "out")
-	s.holds("out", stageFiles(s.folder("out").Stages[0].Name)...)
+	s.outHolds(stageFiles(s.folder("out").Stages[0].Name)...)
 }
 
 func TestBadInputLeavesNoFolder(t *testing.T) {
@@ -144,18 +144,18 @@ func TestARenamedStageLeavesOnlyTheUsersFiles(t *testing.T) {
 	for _, stage := range []string{"SIM", "Sim", "sim"} {
 		s.write("sweep.yaml", walkSpec(stage, 1))
 		s.do("run", "sweep.yaml")
-		s.holds("out", stageFiles(stage)...)
+		s.outHolds(stageFiles(stage)...)
 	}
 	s.write("out/sim/notes.txt", "mine")
 	s.write("out/sim/paths.parquet", "mine too, now")
 	s.write("sweep.yaml", walkSpec("walk", 1))
 	s.do("run", "sweep.yaml")
-	s.holds("out", stageFiles("walk", "sim/", "sim/notes.txt", "sim/paths.parquet")...)
+	s.outHolds(stageFiles("walk", "sim/", "sim/notes.txt", "sim/paths.parquet")...)
 	s.start("verify", "out").exits(0).says("paths.parquet is not in the manifest")
 
 	s.write("sweep.yaml", walkSpec("sim", 1))
 	s.start("run", "sweep.yaml").exits(1).says("paths.parquet is in the way")
-	s.holds("out", stageFiles("walk", "sim/", "sim/notes.txt", "sim/paths.parquet")...)
+	s.outHolds(stageFiles("walk", "sim/", "sim/notes.txt", "sim/paths.parquet")...)
 }
 
 func TestVerifyFindsUnlistedTables(t *testing.T) {
@@ -184,7 +184,7 @@ func TestAFileThatWillNotMoveLeavesThePreviousSweep(t *testing.T) {
 		s.start("run", "next.yaml").exits(1).says("cannot replace " + filepath.Join("out", "sim", stuck)).says("as it was")
 		s.must(os.RemoveAll(s.path("out/" + obstacle)))
 		s.sameBytes("out", want)
-		s.holds("out", stageFiles("sim")...)
+		s.outHolds(stageFiles("sim")...)
 	}
 	s.do("run", "next.yaml")
 	s.do("verify", "out")

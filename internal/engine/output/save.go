@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"syscall"
 
 	"github.com/volsweep/volsweep/internal/engine/atomicfile"
 )
@@ -26,7 +26,7 @@ const (
 // folder's previous sweep, whose tables would otherwise pass for this one's.
 // If it fails, the previous sweep stays whole.
 func (f *Folder) Save() error {
-	defer f.discard()
+	defer Abandon(f)
 	manifest, err := json.MarshalIndent(f.Manifest, "", "  ")
 	if err != nil {
 		return err
@@ -71,7 +71,8 @@ func (m *Manifest) tablePaths() (paths []string) {
 	return paths
 }
 
-func (f *Folder) discard() {
+// Abandon removes the tables that wait for a folder's Save.
+func Abandon(f *Folder) {
 	for _, w := range f.writers {
 		w.Discard()
 	}
@@ -183,13 +184,10 @@ func (f *Folder) clearAway(tables []string) {
 
 // respell mends the folder of a renamed stage, which keeps its old spelling where case is ignored.
 func (f *Folder) respell() {
-	entries, _ := os.ReadDir(f.Dir)
 	for _, stage := range f.Stages {
-		for _, entry := range entries {
-			name := entry.Name()
-			if name != stage.Name && strings.EqualFold(name, stage.Name) && isSameFile(f.file(name), f.file(stage.Name)) {
-				_ = os.Rename(f.file(name), f.file(stage.Name))
-			}
+		if listed := f.spelling(stage.Name); listed != stage.Name {
+			// os.Rename may refuse, since the new name seems taken.
+			_ = syscall.Rename(f.file(listed), f.file(stage.Name))
 		}
 	}
 }

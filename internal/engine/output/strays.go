@@ -29,14 +29,29 @@ func Strays(f *Folder) (ours, others []string) {
 // only in case are one file on some file systems and two on others.
 func (f *Folder) isAmong(path string, tables []string) bool {
 	return slices.ContainsFunc(tables, func(other string) bool {
-		return other == path || strings.EqualFold(other, path) && isSameFile(f.file(other), f.file(path))
+		return other == path || strings.EqualFold(other, path) && f.spelling(other) == f.spelling(path)
 	})
 }
 
-func isSameFile(a, b string) bool {
-	first, errFirst := os.Lstat(a)
-	second, errSecond := os.Lstat(b)
-	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
+// spelling returns a path as the folders list it, if it exists. os.SameFile
+// would not do: FUSE gives each spelling of a file a number of its own.
+func (f *Folder) spelling(path string) string {
+	if _, err := os.Lstat(f.file(path)); err != nil {
+		return path
+	}
+	parts := strings.Split(path, "/")
+	for i, part := range parts {
+		entries, _ := os.ReadDir(f.file(strings.Join(parts[:i], "/")))
+		for _, entry := range entries {
+			if strings.EqualFold(entry.Name(), part) {
+				parts[i] = entry.Name()
+			}
+			if entry.Name() == part {
+				break
+			}
+		}
+	}
+	return strings.Join(parts, "/")
 }
 
 func isTablePath(path string) bool {
