@@ -6,6 +6,11 @@
 //	sweeps/ID/cancelled      present once cancelled
 //	sweeps/ID/tokens/TOKEN   left by each scheduler, for workers to find
 //	sweeps/ID/tasks/KEY      a job's description that is too large for the queue
+//
+// and of the store's own records:
+//
+//	arithmetic.json          the class of the processors that compute its results
+//	marks/PURPOSE/NAME       a process's word that it is about to change something
 package sweep
 
 import (
