@@ -14,6 +14,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/volsweep/volsweep/internal/engine/queue"
 )
 
 // Monitor gathers what a process reports. A nil Monitor ignores everything.
@@ -60,7 +62,7 @@ func (m *Monitor) JobsLeft(sweep string, left int) {
 	}
 }
 
-// Beat records whether the latest heartbeat reached the queue.
+// Beat records whether the queue worked at the latest heartbeat.
 func (m *Monitor) Beat(fault error) {
 	if m == nil {
 		return
@@ -68,6 +70,8 @@ func (m *Monitor) Beat(fault error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	switch {
+	case errors.Is(fault, queue.ErrRefused) && !errors.Is(m.fault, queue.ErrRefused):
+		m.log.Error("cannot take jobs; trying again every second", "error", fault)
 	case fault != nil && m.fault == nil:
 		m.log.Warn("lost Redis; trying again every second", "error", fault)
 	case fault == nil && m.fault != nil:
@@ -88,7 +92,7 @@ func (m *Monitor) Listen(address string) (stop func(), err error) {
 		m.mu.Lock()
 		defer m.mu.Unlock()
 		if m.fault != nil {
-			http.Error(w, "Redis is out of reach", http.StatusServiceUnavailable)
+			http.Error(w, "Redis is out of reach, or refuses this process; the log says why", http.StatusServiceUnavailable)
 			return
 		}
 		fmt.Fprintln(w, "ok")

@@ -33,7 +33,7 @@ func TestConformance(t *testing.T) {
 		"redis":      func(t *testing.T) Queue { return dial(t, testenv.StartRedis(t).URL()) },
 	} {
 		for name, test := range map[string]func(*testing.T, Queue){
-			"order": inOrderAndOnce, "states": states, "slots": slotsAndDraining, "reports": reports, "members": members,
+			"order": inOrderAndOnce, "states": states, "forgetting": forgetting, "bell": ringing, "slots": slotsAndDraining, "reports": reports, "members": members,
 		} {
 			t.Run(implementation+"/"+name, func(t *testing.T) {
 				t.Parallel()
@@ -130,6 +130,27 @@ func states(t *testing.T, q Queue) {
 	}
 	close(s.release)
 	testenv.Eventually(t, patience, "the job to go", func() bool { return isIn(t, q, job, Absent) })
+}
+
+func forgetting(t *testing.T, q Queue) {
+	job := numbered(1)
+	must(t, q.Push(t.Context(), job))
+	must(t, q.Forget(t.Context(), job.ID()))
+	s := serve(t, q, 2)
+	receive(t, s.taken) // one that waits has no dead worker, and stays
+	must(t, q.Forget(t.Context(), job.ID()))
+	if !isIn(t, q, job, Absent) {
+		t.Error("a forgotten attempt is still there")
+	}
+	must(t, q.Push(t.Context(), job))
+	receive(t, s.taken)
+}
+
+func ringing(t *testing.T, q Queue) {
+	rung := Bell(t.Context(), q)
+	receive(t, rung) // it has started to listen
+	Ring(t.Context(), q)
+	receive(t, rung)
 }
 
 func slotsAndDraining(t *testing.T, q Queue) {

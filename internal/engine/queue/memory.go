@@ -58,6 +58,15 @@ func (m *memory) State(_ context.Context, id string) (state State, _ error) {
 	return state, nil
 }
 
+func (m *memory) Forget(_ context.Context, id string) error {
+	m.locked(func() {
+		if m.states[id] == Taken {
+			delete(m.states, id)
+		}
+	})
+	return nil
+}
+
 func (m *memory) Serve(ctx context.Context, slots int, handle func(Attempt)) error {
 	defer context.AfterFunc(ctx, func() { m.locked(m.pushed.Broadcast) })()
 	var handlers sync.WaitGroup

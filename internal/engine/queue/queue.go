@@ -19,6 +19,8 @@ type Queue interface {
 	Push(ctx context.Context, attempt Attempt) error
 	// State says what became of the attempt with an ID.
 	State(ctx context.Context, id string) (State, error)
+	// Forget drops an attempt whose worker has died, so that its ID is free again.
+	Forget(ctx context.Context, id string) error
 	// Serve hands attempts to handle, first in first out and at most slots at once.
 	// When ctx ends it takes no more, and returns after the last handler.
 	Serve(ctx context.Context, slots int, handle func(Attempt)) error
@@ -29,6 +31,7 @@ type Queue interface {
 	Listen(ctx context.Context, id sweep.ID) (Listener, error)
 
 	// Announce lists a process as alive for the given time; zero removes it.
+	// It also fails, with ErrRefused, while Serve is not allowed to take attempts.
 	Announce(ctx context.Context, member Member, lifetime time.Duration) error
 	// Members returns the processes that are alive, sorted by name.
 	Members(ctx context.Context) ([]Member, error)
@@ -54,7 +57,8 @@ type Attempt struct {
 	Token       sweep.ID        `json:"token"` // proves that the worker sees the scheduler's store
 	Key         result.Key      `json:"key"`
 	Number      int             `json:"attempt"`
-	Description json.RawMessage `json:"task,omitempty"` // absent when large, and then in the store
+	Alone       bool            `json:"alone,omitempty"` // the job may need all of its worker's memory
+	Description json.RawMessage `json:"task,omitempty"`  // absent when large, and then in the store
 }
 
 // ID names one attempt. Schedulers that push the same attempt push it once.
@@ -70,6 +74,11 @@ const (
 	Missing   Ending = "missing"   // a result that it reads is gone or damaged
 	Hindered  Ending = "hindered"  // the store failed, or this worker refused it
 	Abandoned Ending = "abandoned" // the worker is stopping, or the sweep was cancelled
+	Crowded   Ending = "crowded"   // it was stopped, with its neighbours, for lack of memory
+
+	// Secluded is no ending. An attempt that is Alone says so as it starts: if
+	// the worker now dies, no other job is to blame.
+	Secluded Ending = "secluded"
 )
 
 // Report is a worker's word on one attempt.
@@ -100,4 +109,5 @@ type Member struct {
 	Slots   int      `json:"slots,omitempty"`
 	Running []string `json:"running,omitempty"` // the IDs of attempts
 	Kinds   []string `json:"kinds,omitempty"`   // of a worker, each as NAME@METHOD
+	Problem string   `json:"problem,omitempty"` // why a worker takes no jobs
 }

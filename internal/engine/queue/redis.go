@@ -1,12 +1,14 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/hibiken/asynq"
@@ -22,6 +24,7 @@ type Redis struct {
 	sender    *asynq.Client
 	inspector *asynq.Inspector
 	log       *slog.Logger
+	refusal   atomic.Pointer[error] // of the last request for an attempt, if Redis refused it
 }
 
 const (
@@ -29,6 +32,7 @@ const (
 	reportsPrefix = "volsweep:reports:"
 	memberPrefix  = "volsweep:member:"
 	membersKey    = "volsweep:members"
+	asynqPrefix   = "asynq:{" + queueName + "}:"
 
 	// A listener that falls further behind finds the results in the store.
 	reportsKept = 20_000
@@ -75,9 +79,23 @@ func (r *Redis) State(ctx context.Context, id string) (State, error) {
 	return Absent, nil
 }
 
+// asynq will not delete a task that it takes to be active, so this works on its keys.
+var forget = redis.NewScript(`
+if redis.call("LREM", KEYS[1], 0, ARGV[1]) > 0 then
+	redis.call("ZREM", KEYS[2], ARGV[1])
+	redis.call("DEL", KEYS[3])
+end
+return 0`)
+
+// Forget implements Queue.
+func (r *Redis) Forget(ctx context.Context, id string) error {
+	keys := []string{asynqPrefix + "active", asynqPrefix + "lease", asynqPrefix + "t:" + id}
+	return forget.Run(ctx, r.client, keys, id).Err()
+}
+
 // Serve implements Queue.
 func (r *Redis) Serve(ctx context.Context, slots int, handle func(Attempt)) error {
-	server := asynq.NewServerFromRedisClient(r.client, asynq.Config{
+	server := asynq.NewServerFromRedisClient(pacedClient{Client: r.client, queue: r, stopping: ctx.Done()}, asynq.Config{
 		Concurrency:       slots,
 		Queues:            map[string]int{queueName: 1},
 		TaskCheckInterval: 40 * time.Millisecond,
@@ -150,6 +168,10 @@ func (r *Redis) Announce(ctx context.Context, member Member, lifetime time.Durat
 	if lifetime == 0 {
 		return r.client.Del(ctx, memberPrefix+member.Name).Err()
 	}
+	refusal := r.refused()
+	if refusal != nil {
+		member.Problem = refusal.Error()
+	}
 	encoded, err := json.Marshal(member)
 	if err != nil {
 		return err
@@ -159,7 +181,7 @@ func (r *Redis) Announce(ctx context.Context, member Member, lifetime time.Durat
 		pipe.SAdd(ctx, membersKey, memberPrefix+member.Name)
 		return nil
 	})
-	return err
+	return cmp.Or(refusal, err)
 }
 
 // Members implements Queue.
