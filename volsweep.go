@@ -98,7 +98,9 @@ func Run(ctx context.Context, specPath string, options Options) (*Folder, error)
 	defer release()
 	s := &scheduler.Scheduler{Store: store, Catalog: catalog, Log: options.Log}
 	if options.Redis == "" {
-		defer local.Staff(ctx, s, options.Workers)()
+		var stop func()
+		ctx, stop = local.Staff(ctx, s, options.Workers)
+		defer stop()
 	} else {
 		redis, err := scheduler.DialRedis(ctx, options.Redis, options.Log)
 		if err != nil {

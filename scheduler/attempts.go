@@ -2,7 +2,6 @@ package scheduler
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -17,25 +16,34 @@ import (
 //
 //	unseen -> stored: succeed
 //	       -> backlog -> queued -> done: succeed
-//	                            -> failed or orphaned too often: giveUp
+//	                            -> failed too often, or killed workers on its own: giveUp
 //	                            -> anything else: unseen, as a new attempt
 type job struct {
+	history
 	key      result.Key
 	wantedBy []cellJob // one for each cell that shares it
 	stored   bool
-	attempts int
-	errors   int
-	deaths   int       // workers that vanished while they had it
+	secluded bool      // this attempt has its worker to itself
 	pushed   time.Time // zero unless it is queued
 	orphaned time.Time // when it was first seen taken by no living worker
 }
 
+// history is what became of a job's attempts. It outlasts a pass.
+type history struct {
+	attempts int
+	errors   int
+	deaths   int  // of workers that had it
+	kills    int  // of workers that had nothing else
+	alone    bool // it is suspected of exhausting memory
+}
+
 const (
 	maxErrors = 3
+	// Running alone idles a worker's other slots, so one death, which is usually
+	// a time limit or a lost machine, makes no suspect.
+	deathsToSuspect = 2
 	// One job that exhausts memory would otherwise kill workers for ever.
-	maxDeaths = 6
-	// A heartbeat lists a job up to one beat after its worker took it.
-	orphanGrace = 5 * queue.BeatEvery / 2
+	maxKills = 2
 	// Larger descriptions go through the store, to keep Redis small.
 	maxInlineDescription = 8 << 10
 )
@@ -51,7 +59,7 @@ func (d *driver) admit(ctx context.Context, cj cellJob) error {
 	}
 	j := d.jobs[key]
 	if j == nil {
-		j = &job{key: key}
+		j = &job{key: key, history: d.tally.histories[key]}
 		d.jobs[key], d.unseen = j, append(d.unseen, j)
 	}
 	j.wantedBy = append(j.wantedBy, cj)
@@ -59,7 +67,7 @@ func (d *driver) admit(ctx context.Context, cj cellJob) error {
 }
 
 func (d *driver) attempt(j *job) queue.Attempt {
-	return queue.Attempt{Sweep: d.id, Token: d.token, Key: j.key, Number: j.attempts}
+	return queue.Attempt{Sweep: d.id, Token: d.token, Key: j.key, Number: j.attempts, Alone: j.alone}
 }
 
 func (d *driver) push(ctx context.Context, j *job) error {
@@ -69,7 +77,7 @@ func (d *driver) push(ctx context.Context, j *job) error {
 	} else if err := sweep.Put(ctx, d.Store, d.id.Description(j.key), storage.Recomputable, description); err != nil {
 		return err
 	}
-	j.pushed, j.orphaned = time.Now(), time.Time{}
+	j.pushed, j.orphaned, j.secluded = time.Now(), time.Time{}, false
 	return queueFault(d.Queue.Push(ctx, attempt))
 }
 
@@ -85,14 +93,16 @@ func (d *driver) recall(j *job) {
 func (d *driver) retry(j *job) {
 	d.recall(j)
 	j.attempts++
+	d.tally.histories[j.key] = j.history
 	d.unseen = append(d.unseen, j)
 }
 
 func (d *driver) succeed(ctx context.Context, j *job) error {
 	d.recall(j)
 	delete(d.jobs, j.key)
+	delete(d.tally.histories, j.key)
 	if d.tally.found(j.key) {
-		d.trouble = trouble{}
+		d.trouble.end()
 	}
 	for _, cj := range j.wantedBy {
 		if err := d.pass.complete(ctx, cj); err != nil {
@@ -143,6 +153,11 @@ func (d *driver) act(ctx context.Context, j *job, report queue.Report) error {
 	switch report.Ending {
 	case queue.Done:
 		return d.succeed(ctx, j)
+	case queue.Secluded:
+		j.secluded = true
+		return nil
+	case queue.Crowded:
+		j.alone = true
 	case queue.Missing:
 		return &result.MissingError{Key: report.Input}
 	case queue.Failed:
@@ -152,66 +167,14 @@ func (d *driver) act(ctx context.Context, j *job, report queue.Report) error {
 		}
 	case queue.Hindered:
 		// One worker's lack of a kind holds nothing up while another has it.
-		if report.Lacks && d.offered[work.Versioned(j.wantedBy[0].kind())] {
+		if report.Lacks && d.workers.offered[work.Versioned(j.wantedBy[0].kind())] {
 			break
 		}
+		d.trouble.inJobs = true
 		if err := d.bear(report.Reason); err != nil {
 			return err
 		}
 	}
 	d.retry(j)
-	return nil
-}
-
-// audit asks the queue about jobs that have been out for a while, and retries
-// those that it lost or that a dead worker holds.
-func (d *driver) audit(ctx context.Context) error {
-	members, err := d.Queue.Members(ctx)
-	if err != nil {
-		return queueFault(err)
-	}
-	d.slots, d.offered = 0, map[string]bool{}
-	running := map[string]bool{}
-	for _, member := range members {
-		d.slots += member.Slots
-		for _, id := range member.Running {
-			running[id] = true
-		}
-		for _, name := range member.Kinds {
-			d.offered[name] = true
-		}
-	}
-	for _, j := range d.jobs {
-		if j.pushed.IsZero() || time.Since(j.pushed) < queue.BeatEvery {
-			continue
-		}
-		if running[d.attempt(j).ID()] {
-			j.orphaned = time.Time{}
-		} else if err := d.trace(ctx, j); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (d *driver) trace(ctx context.Context, j *job) error {
-	state, err := d.Queue.State(ctx, d.attempt(j).ID())
-	switch {
-	case err != nil:
-		return queueFault(err)
-	case state == queue.Waiting:
-		j.orphaned = time.Time{}
-	case j.orphaned.IsZero():
-		j.orphaned = time.Now() // an absent job's report may be on its way
-	case state == queue.Absent:
-		d.retry(j)
-	case time.Since(j.orphaned) > orphanGrace:
-		j.deaths++
-		if j.deaths == maxDeaths {
-			return d.giveUp(j, fmt.Sprintf("%d workers died while they ran one of its jobs; it may need more memory than they have", maxDeaths))
-		}
-		d.log().Warn("a worker vanished; its job runs again", "sweep", d.id, "job", j.key)
-		d.retry(j)
-	}
 	return nil
 }

@@ -3,13 +3,13 @@ package scheduler
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/table"
@@ -30,13 +30,13 @@ func (s *Scheduler) write(ctx context.Context, id ID, sub *submission, end *outc
 	start := time.Now()
 	folder := &Folder{Dir: dir, Manifest: output.Manifest{
 		Format: output.Format, Program: end.Program, Sweep: string(id), Name: sub.name(), Store: s.Store.String(),
-		Jobs: end.Jobs, Inputs: sub.summaries(), Spec: sub.Resolved,
+		Jobs: end.Jobs, Inputs: sub.summaries(), Spec: sub.Resolved, Arithmetic: end.Arithmetic,
 	}}
 	if own, _ := filepath.Abs(filepath.Join(dir, output.StoreName)); own == folder.Store {
 		folder.Store = output.StoreName
 	}
 	err := collect(ctx, s.Store, end.Stages, folder)
-	if _, missing := errors.AsType[*result.MissingError](err); missing {
+	if isMissing(err) {
 		return nil, cmp.Or(s.reopen(ctx, id, end), fmt.Errorf("%w, so a scheduler has to compute it again", err))
 	} else if err != nil {
 		return nil, err
@@ -70,10 +70,11 @@ func (s *Scheduler) reopen(ctx context.Context, id ID, end *outcome) error {
 			_, err := isStored(ctx, s.Store, key, true)
 			return err
 		})
-		if _, missing := errors.AsType[*result.MissingError](err); err != nil && !missing {
+		if err != nil && !isMissing(err) {
 			return err
 		}
 	}
+	defer queue.Ring(ctx, s.Queue)
 	return s.forget(ctx, id, sweep.ProgressName, sweep.OutcomeName)
 }
 
@@ -103,18 +104,12 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 		notes.add(l.Name, nil, l.Remarks.Notes...)
 		symbols, skippedBefore := map[string]bool{}, len(folder.Skipped)
 		err := l.scan(ctx, store, func(labels table.Labels, e entry) error {
-			symbol := symbolOf(labels)
-			if symbol != "" {
+			if symbol := symbolOf(labels); symbol != "" {
 				symbols[symbol] = true
 			}
-			if e.Skipped != "" {
-				folder.Skipped = append(folder.Skipped, output.Skip{Stage: l.Name, Symbol: symbol, Cell: labels.String(), Reason: e.Skipped})
-			}
+			listOmission(folder, l.Name, labels, e)
 			if e.Failure != "" {
 				failures.add(l.Name, labels, e.Failure)
-			}
-			if e.Failure != "" && symbol != "" {
-				folder.Failed = append(folder.Failed, output.Skip{Stage: l.Name, Symbol: symbol, Cell: labels.String(), Reason: e.Failure})
 			}
 			warnings.add(l.Name, labels, e.Warnings...)
 			notes.add(l.Name, labels, e.Notes...)
@@ -135,6 +130,17 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 	}
 	folder.Failures, folder.Warnings, folder.Notes = failures.list, slices.Concat(skips, warnings.list), notes.list
 	return nil
+}
+
+// listOmission adds a symbol's cell to the manifest if it was skipped or failed.
+func listOmission(folder *Folder, stage string, labels table.Labels, e entry) {
+	symbol := symbolOf(labels)
+	if e.Skipped != "" {
+		folder.Skipped = append(folder.Skipped, output.Skip{Stage: stage, Symbol: symbol, Cell: labels.String(), Reason: e.Skipped})
+	}
+	if e.Failure != "" && symbol != "" {
+		folder.Failed = append(folder.Failed, output.Skip{Stage: stage, Symbol: symbol, Cell: labels.String(), Reason: e.Failure})
+	}
 }
 
 // describeSkips makes one warning of a stage's skipped cells, however many they are.

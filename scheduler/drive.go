@@ -26,12 +26,14 @@ type driver struct {
 	sweep   loaded
 	tally   *tally
 	trouble trouble
-	scrub   bool            // read results to find them, since one was damaged
-	slots   int             // of all living workers
-	offered map[string]bool // the kinds that they have
+	scrub   bool // read results to find them, since one was damaged
+	workers workforce
 	audited time.Time
 	watched time.Time
 	outcome outcome
+
+	published   Progress
+	publishedAt time.Time
 
 	// These start afresh with each pass.
 	pass    *pass
@@ -44,13 +46,17 @@ type driver struct {
 const (
 	batchSize = 256 // jobs looked up or pushed in one go
 	tick      = 100 * time.Millisecond
-	// Damage that comes back this often is the store's own.
+	// A result that is lost this often is lost by the store itself.
 	maxRepairs = 20
 )
 
 // drive runs a sweep until every job has ended, and records the outcome.
 func (s *Scheduler) drive(ctx context.Context, id ID, counts *tally) (*submission, *outcome, error) {
-	l, err := s.load(ctx, id)
+	var l loaded
+	err := s.patiently(ctx, func() (err error) {
+		l, err = s.load(ctx, id)
+		return err
+	})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -62,27 +68,35 @@ func (s *Scheduler) drive(ctx context.Context, id ID, counts *tally) (*submissio
 // persevere makes passes until one gets through, or meets a fault that neither
 // waiting nor recomputing can cure.
 func (d *driver) persevere(ctx context.Context) error {
-	for repairs := 0; ; {
+	repairs := map[result.Key]int{}
+	for {
 		err := d.reconcile(ctx)
-		missing, isMissing := errors.AsType[*result.MissingError](err)
-		_, isFault := errors.AsType[*result.StoreError](err)
+		missing, isLost := errors.AsType[*result.MissingError](err)
+		wait := time.Second
 		switch {
 		case err == nil:
 			return nil
 		case ctx.Err() != nil:
-			return ctx.Err()
-		case isMissing && slices.Contains(d.sweep.dataKeys(), missing.Key):
+			return context.Cause(ctx)
+		case isLost && slices.Contains(d.sweep.dataKeys(), missing.Key):
 			return errDataLost
-		case isMissing && repairs < maxRepairs:
+		case isLost && repairs[missing.Key] < maxRepairs:
 			// A power cut damages many results at once: one pass finds them all.
 			d.log().Warn("checking every stored result", "sweep", d.id, "reason", err)
-			d.scrub, repairs = true, repairs+1
-		case isFault || errors.Is(err, errQueue):
-			if err := cmp.Or(d.bear(err.Error()), pause(ctx, time.Second)); err != nil {
+			d.scrub = true
+			// The repairs span a minute, for a store that is slow to show what is new.
+			wait = time.Duration(repairs[missing.Key]) * time.Second / 3
+			repairs[missing.Key]++
+		case isStoreFault(err) || errors.Is(err, errQueue):
+			if err := d.bear(err.Error()); err != nil {
 				return err
 			}
+			d.publish(ctx, d.progress())
 		default:
 			return err
+		}
+		if err := sweep.Pause(ctx, wait); err != nil {
+			return context.Cause(ctx)
 		}
 	}
 }
@@ -166,7 +180,7 @@ func (d *driver) feed(ctx context.Context) (busy bool, err error) {
 // or a quarter of a second's work. Another sweep therefore waits no longer
 // than that for its turn, and Redis stays small.
 func (d *driver) window() int {
-	return min(max(2*d.slots, 4)+int(d.tally.recentRate()/4), 8192+2*d.slots)
+	return min(max(2*d.workers.slots, 4)+int(d.tally.recentRate()/4), 8192+2*d.workers.slots)
 }
 
 // lookUp completes the unseen jobs that are stored, and backlogs the others.
@@ -198,7 +212,7 @@ func isStored(ctx context.Context, store storage.Store, key result.Key, scrub bo
 		return found, result.StoreFault(err)
 	}
 	_, err := result.Read(ctx, store, key, result.Visitor{})
-	if _, missing := errors.AsType[*result.MissingError](err); missing {
+	if isMissing(err) {
 		return false, nil
 	}
 	return err == nil, err
@@ -241,8 +255,7 @@ func (d *driver) attend(ctx context.Context) error {
 	}
 	progress := d.progress()
 	d.Monitor.JobsLeft(string(d.id), progress.Jobs.Total-progress.Jobs.Done())
-	// Progress is a courtesy to status; a store that fails shows elsewhere.
-	_ = sweep.Save(ctx, d.Store, d.id.Name(sweep.ProgressName), storage.Recomputable, progress)
+	d.publish(ctx, progress)
 	return nil
 }
 
@@ -267,11 +280,15 @@ func (d *driver) confirm(ctx context.Context) error {
 }
 
 func (d *driver) conclude(ctx context.Context) error {
+	class, err := sweep.Arithmetic(ctx, d.Store)
+	if err != nil {
+		return err
+	}
 	// Jobs of failed cells may still be out; they count for nothing.
 	progress := d.progress()
 	progress.Jobs.Total = progress.Jobs.Done()
 	d.outcome = outcome{
-		Program: version.String(), Jobs: progress.Jobs, Failures: d.pass.failures.list, Finished: time.Now().UTC(),
+		Program: version.String(), Arithmetic: class, Jobs: progress.Jobs, Failures: d.pass.failures.list, Finished: time.Now().UTC(),
 		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds, Stages: d.pass.stages(),
 	}
 	if d.Watch != nil {

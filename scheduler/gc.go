@@ -19,15 +19,18 @@ const grace = time.Hour
 
 // GC removes the sweeps that ended or were cancelled longer ago than age, but
 // for those to keep, and then the results that no remaining sweep needs. An
-// unfinished sweep is never removed. If it cannot tell what a remaining sweep
-// needs, it removes nothing.
+// unfinished sweep is never removed, even one that is submitted meanwhile. If
+// it cannot tell what a remaining sweep needs, it removes nothing.
 func (s *Scheduler) GC(ctx context.Context, age time.Duration, keep []ID, dryRun bool) (Swept, error) {
 	for _, id := range keep {
 		if _, err := s.submission(ctx, id); err != nil {
 			return Swept{}, err
 		}
 	}
-	g := &collector{Scheduler: s, start: time.Now(), needed: map[result.Key]bool{}, released: map[result.Key]time.Time{}}
+	g := &collector{
+		Scheduler: s, start: time.Now(), needed: map[result.Key]bool{}, released: map[result.Key]time.Time{},
+		stamps: map[ID]stamp{}, spared: map[ID]bool{},
+	}
 	sweeps, err := s.sweeps(ctx)
 	for id, objects := range sweeps {
 		if err == nil {
@@ -40,9 +43,13 @@ func (s *Scheduler) GC(ctx context.Context, age time.Duration, keep []ID, dryRun
 	if err != nil {
 		return Swept{}, err
 	}
-	for i := 0; i < len(g.doomed) && !dryRun && err == nil; i++ {
-		err = cmp.Or(ctx.Err(), s.Store.Delete(ctx, g.doomed[i]))
+	if dryRun {
+		for _, object := range g.doomed {
+			g.count(object)
+		}
+		return g.Swept, nil
 	}
+	err = g.deleteDoomed(ctx)
 	return g.Swept, err
 }
 
@@ -52,16 +59,42 @@ type collector struct {
 	start    time.Time
 	needed   map[result.Key]bool
 	released map[result.Key]time.Time // by a removed sweep, with the time of its end
-	doomed   []string
+	doomed   []doomed
+	stamps   map[ID]stamp // of the sweeps as they were judged
+	spared   map[ID]bool  // since they have changed
 }
 
-func (g *collector) doom(object storage.Object) {
-	g.doomed = append(g.doomed, object.Name)
+// doomed is an object to delete: one of a sweep, or else a result.
+type doomed struct {
+	storage.Object
+	sweep ID
+}
+
+func (d doomed) isRecord() bool { return d.Name == d.sweep.Name(sweep.SubmissionName) }
+
+// stamp changes when a sweep is submitted again, reopens or ends.
+type stamp struct{ submitted, ended, cancelled int64 }
+
+func stampOf(objects map[string]storage.Object) stamp {
+	written := func(name string) int64 { return objects[name].Modified.UnixMicro() }
+	return stamp{submitted: written(sweep.SubmissionName), ended: written(sweep.OutcomeName), cancelled: written(sweep.CancelledName)}
+}
+
+func (g *collector) count(object doomed) {
 	g.Objects++
 	g.Bytes += object.Size
+	if object.isRecord() {
+		g.Sweeps++
+	}
+}
+
+func (g *collector) isNeeded(name string) bool {
+	key, ours := result.KeyAt(name)
+	return ours && name == key.Name() && g.needed[key]
 }
 
 func (g *collector) consider(ctx context.Context, id ID, objects map[string]storage.Object, age time.Duration, kept bool) error {
+	g.stamps[id] = stampOf(objects)
 	end, ended := objects[sweep.OutcomeName]
 	if !ended {
 		end, ended = objects[sweep.CancelledName]
@@ -76,12 +109,11 @@ func (g *collector) consider(ctx context.Context, id ID, objects map[string]stor
 	if submitted {
 		// Whatever this fails to find goes once its grace is over.
 		_ = g.scanKeys(ctx, id, func(key result.Key) { g.released[key] = end.Modified })
-		g.doom(record) // first, so that no scheduler takes up what is left
-		g.Sweeps++
+		g.doomed = append(g.doomed, doomed{Object: record, sweep: id}) // first, so that no scheduler takes up what is left
 	}
 	for _, object := range objects {
 		if object != record && (submitted || g.start.Sub(object.Modified) > grace) {
-			g.doom(object)
+			g.doomed = append(g.doomed, doomed{Object: object, sweep: id})
 		}
 	}
 	return nil
@@ -93,8 +125,8 @@ func (g *collector) judge(object storage.Object) error {
 	// An object written after its sweep ended has been wanted by another since.
 	end, released := g.released[key]
 	unclaimed := g.start.Sub(object.Modified) > grace || isResult && released && !object.Modified.After(end)
-	if ours && unclaimed && (!isResult || !g.needed[key]) {
-		g.doom(object)
+	if ours && unclaimed && !g.isNeeded(object.Name) {
+		g.doomed = append(g.doomed, doomed{Object: object})
 	}
 	return nil
 }

@@ -29,7 +29,8 @@ func newBench(t *testing.T, slots int, extra ...*kind.Kind) *bench {
 	b := &bench{t: t, dir: t.TempDir()}
 	store := need(storage.Open(filepath.Join(b.dir, "store")))(t)
 	b.Scheduler = &scheduler.Scheduler{Store: store, Catalog: append(kindtest.Catalog(1), extra...), Log: slog.New(slog.DiscardHandler)}
-	t.Cleanup(local.Staff(t.Context(), b.Scheduler, slots))
+	_, stop := local.Staff(t.Context(), b.Scheduler, slots)
+	t.Cleanup(stop)
 	return b
 }
 

@@ -22,6 +22,7 @@ import (
 // every result, so collecting needs no catalog and outlives method versions.
 type outcome struct {
 	Program    string          `json:"program_version"`
+	Arithmetic string          `json:"arithmetic,omitempty"`
 	Jobs       output.Jobs     `json:"jobs"`
 	Finished   time.Time       `json:"finished"`
 	RunSeconds float64         `json:"run_seconds"`

@@ -2,18 +2,20 @@ package scheduler
 
 import (
 	"context"
-	"fmt"
-	"log/slog"
+	"reflect"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
+	"github.com/volsweep/volsweep/storage"
 )
 
 // tally counts each distinct job once, however many cells and passes meet it.
 type tally struct {
 	seen             map[result.Key]standing
 	failures         map[result.Key]string
+	histories        map[result.Key]history // of the unfinished jobs that were tried again
 	computed, reused int
 	jobSeconds       float64
 	started          time.Time
@@ -35,7 +37,10 @@ type sample struct {
 
 func newTally() *tally {
 	now := time.Now()
-	return &tally{seen: map[result.Key]standing{}, failures: map[result.Key]string{}, started: now, samples: []sample{{at: now}}}
+	return &tally{
+		seen: map[result.Key]standing{}, failures: map[result.Key]string{}, histories: map[result.Key]history{},
+		started: now, samples: []sample{{at: now}},
+	}
 }
 
 // want records that a result is missing, as even one that was found can become.
@@ -96,40 +101,24 @@ func (d *driver) progress() Progress {
 	switch {
 	case d.trouble.isCurrent():
 		p.Problem = d.trouble.reason
-	case d.slots == 0 && d.queued > 0 && time.Since(d.tally.started) > 2*time.Second:
+	case d.workers.slots == 0 && d.queued > 0 && time.Since(d.tally.started) > 2*time.Second:
 		p.Problem = noWorker
 	}
 	return p
 }
 
-// level is that of news which the progress also carries, and a watcher need not hear twice.
-func (d *driver) level() slog.Level {
-	if d.Watch != nil {
-		return slog.LevelInfo
+// publish leaves the progress in the store, for status. Object stores charge for
+// each write, and Google's allows about one a second to an object.
+func (d *driver) publish(ctx context.Context, progress Progress) {
+	due := 3 * time.Second / 2
+	if reflect.DeepEqual(progress, d.published) {
+		due = 30 * time.Second
 	}
-	return slog.LevelWarn
-}
-
-// trouble is a spell in which faults outside the jobs recur and nothing is computed.
-type trouble struct {
-	reason      string
-	first, last time.Time
-}
-
-func (t trouble) isCurrent() bool { return time.Since(t.last) < 10*time.Second }
-
-// bear notes a fault that waiting may cure, and fails once patience has run out.
-func (d *driver) bear(reason string) error {
-	if !d.trouble.isCurrent() {
-		d.trouble.first = time.Now()
-		d.log().Log(context.Background(), d.level(), "the sweep is held up", "sweep", d.id, "reason", reason)
+	if time.Since(d.publishedAt) < due {
+		return
 	}
-	d.trouble.reason, d.trouble.last = reason, time.Now()
-	if d.Watch != nil {
-		d.Watch(d.progress())
+	// Progress is a courtesy; a store that fails shows elsewhere.
+	if sweep.Save(ctx, d.Store, d.id.Name(sweep.ProgressName), storage.Recomputable, progress) == nil {
+		d.published, d.publishedAt = progress, time.Now()
 	}
-	if d.Patience > 0 && time.Since(d.trouble.first) > d.Patience {
-		return fmt.Errorf("gave up after %v without progress: %s; what is done is kept for the next run", d.Patience, reason)
-	}
-	return nil
 }

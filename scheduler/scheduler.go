@@ -12,8 +12,10 @@
 //	cells.go     expands a stage into cells
 //	pass.go      which jobs are ready, as cells are planned and jobs end
 //	drive.go     the reconcile loop: what is ready and missing goes to the queue
-//	attempts.go  jobs in the queue: reports, retries and lost workers
-//	progress.go  counts of jobs, and patience with faults
+//	attempts.go  jobs in the queue: reports and retries
+//	audit.go     the living workers, and the jobs of dead ones
+//	progress.go  counts of jobs
+//	patience.go  how long faults are borne
 //	ledger.go    the record of which results make up each cell
 //	collect.go   streams those results into an output folder
 //	serve.go     drives every sweep of a store, or waits for another process to
@@ -27,13 +29,11 @@ package scheduler
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/queue"
-	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/storage"
@@ -49,8 +49,8 @@ type Scheduler struct {
 
 	// Watch, if set, is told the progress several times a second.
 	Watch func(Progress)
-	// Patience is how long Run bears a failing store or queue, or workers that
-	// refuse, before it gives up. Zero is for ever.
+	// Patience is how long Run and Await bear a failing store or queue, or workers
+	// that refuse, before they give up. Zero is for ever.
 	Patience time.Duration
 }
 
@@ -63,8 +63,12 @@ func (s *Scheduler) Run(ctx context.Context, id ID, dir string) (*Folder, error)
 		if err != nil {
 			return nil, err
 		}
-		folder, err := s.write(ctx, id, sub, end, dir)
-		if _, damaged := errors.AsType[*result.MissingError](err); !damaged || attempt == 3 {
+		var folder *Folder
+		err = s.patiently(ctx, func() (err error) {
+			folder, err = s.write(ctx, id, sub, end, dir)
+			return err
+		})
+		if !isMissing(err) || attempt == 3 {
 			return folder, err
 		}
 		s.log().Warn("computing again what was lost", "reason", err)
@@ -88,14 +92,4 @@ func (s *Scheduler) Cancel(ctx context.Context, id ID) error {
 		return fmt.Errorf("sweep %s has already ended", id)
 	}
 	return sweep.Put(ctx, s.Store, id.Name(sweep.CancelledName), storage.Durable, []byte("cancelled\n"))
-}
-
-// pause waits, unless the context ends first.
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }

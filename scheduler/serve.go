@@ -3,15 +3,17 @@ package scheduler
 import (
 	"context"
 	"errors"
+	"path/filepath"
 	"sync"
 	"time"
 
-	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/storage"
 )
 
-const pollEvery = 500 * time.Millisecond
+// quickPoll is the pause between looks at a store in which something has just happened.
+const quickPoll = 250 * time.Millisecond
 
 // Serve drives every sweep that is submitted to the store, until ctx ends.
 func (s *Scheduler) Serve(ctx context.Context) error {
@@ -23,6 +25,7 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 	)
 	defer drivers.Wait()
 	s.log().Info("scheduler started", "store", s.Store.String())
+	bell, wait := queue.Bell(ctx, s.Queue), quickPoll
 	for failing := false; ; {
 		sweeps, err := s.sweeps(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
@@ -39,10 +42,24 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 				s.serve(ctx, id)
 			})
 		}
-		if pause(ctx, pollEvery) != nil {
+		select {
+		case <-ctx.Done():
 			return nil // being told to stop is how a service ends
+		case <-bell:
+			wait = quickPoll
+		case <-time.After(wait):
+			wait = min(4*wait, s.slowPoll())
 		}
 	}
+}
+
+// slowPoll is how late a scheduler may find a sweep that was submitted without
+// Redis. An object store charges for each listing; a folder does not.
+func (s *Scheduler) slowPoll() time.Duration {
+	if filepath.IsAbs(s.Store.String()) {
+		return time.Second
+	}
+	return 30 * time.Second
 }
 
 // isOpen reports whether a sweep has work left. A damaged outcome is no outcome.
@@ -74,28 +91,41 @@ func (s *Scheduler) serve(ctx context.Context, id ID) {
 		_ = sweep.Save(ctx, s.Store, id.Name(sweep.ProgressName), storage.Recomputable, Progress{
 			Problem: err.Error(), Stopped: errors.Is(err, errDataLost),
 		})
-		_ = pause(ctx, 20*pollEvery)
+		_ = sweep.Pause(ctx, 10*time.Second)
 	}
 }
 
 // Await waits for other processes to end a sweep, and collects it.
-func (s *Scheduler) Await(ctx context.Context, id ID, dir string) (*Folder, error) {
-	for {
-		statuses, _, err := s.Status(ctx, id)
-		switch {
-		case err != nil:
-			return nil, err
-		case statuses[0].Stopped:
-			return nil, errDataLost
-		case s.Watch != nil:
-			s.Watch(statuses[0].Progress)
-		}
-		folder, err := s.Collect(ctx, id, dir)
-		if _, reopened := errors.AsType[*result.MissingError](err); !reopened && !errors.Is(err, sweep.ErrUnfinished) {
+func (s *Scheduler) Await(ctx context.Context, id ID, dir string) (folder *Folder, _ error) {
+	for start := time.Now(); ; {
+		err := s.patiently(ctx, func() (err error) {
+			folder, err = s.collectIfEnded(ctx, id, dir)
+			return err
+		})
+		if reopened := isMissing(err); !reopened && !errors.Is(err, sweep.ErrUnfinished) {
 			return folder, err
 		}
-		if err := pause(ctx, pollEvery/2); err != nil {
+		// The longer the wait has been, the less a moment more matters.
+		if err := sweep.Pause(ctx, min(quickPoll+time.Since(start)/20, 5*time.Second)); err != nil {
 			return nil, err
 		}
 	}
+}
+
+func (s *Scheduler) collectIfEnded(ctx context.Context, id ID, dir string) (*Folder, error) {
+	statuses, _, err := s.Status(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	status := statuses[0]
+	if status.Stopped {
+		return nil, errDataLost
+	}
+	if s.Watch != nil {
+		s.Watch(status.Progress)
+	}
+	if !status.Ended() {
+		return nil, sweep.ErrUnfinished
+	}
+	return s.Collect(ctx, id, dir)
 }

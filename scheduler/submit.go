@@ -6,11 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/output"
+	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
@@ -38,20 +40,53 @@ type loaded struct {
 // checked before anything runs, and records the sweep. The same spec and data
 // give the same ID, and take up that sweep where it stopped.
 func (s *Scheduler) Submit(ctx context.Context, sp *Spec) (ID, []Input, error) {
+	var spell trouble
+	for overtaken := 0; ; {
+		id, l, err := s.record(ctx, sp)
+		switch {
+		case err == nil:
+			queue.Ring(ctx, s.Queue)
+			return id, l.summaries(), nil
+		case ctx.Err() != nil:
+			return "", nil, ctx.Err()
+		case (isMissing(err) || errors.Is(err, sweep.ErrUnknown)) && overtaken < maxRepairs:
+			overtaken++ // by gc
+		case mayPass(err) && spell.note(err.Error(), submitPatience) == nil:
+			_ = sweep.Pause(ctx, time.Second)
+		default:
+			return "", nil, err
+		}
+	}
+}
+
+// submitPatience is short, since a store that fails from the start is usually the wrong one.
+const submitPatience = 10 * time.Second
+
+// mayPass tells a fault of the network, or of a busy server, from one of rights or of a path.
+func mayPass(err error) bool {
+	_, ofPath := errors.AsType[*fs.PathError](err)
+	return isStoreFault(err) && !ofPath && !errors.Is(err, fs.ErrPermission)
+}
+
+// record puts a sweep and its data in the store, and opens it.
+func (s *Scheduler) record(ctx context.Context, sp *Spec) (ID, loaded, error) {
 	l, err := prepare(ctx, s.Store, sp)
 	if err != nil {
-		return "", nil, err
+		return "", l, err
 	}
 	identity, err := json.Marshal(l.submission)
 	if err != nil {
-		return "", nil, err
+		return "", l, err
 	}
 	id := sweep.IDOf(identity)
 	l.Submitted = time.Now().UTC()
 	if err := sweep.Save(ctx, s.Store, id.Name(sweep.SubmissionName), storage.Durable, l.submission); err != nil {
-		return "", nil, err
+		return "", l, err
 	}
-	return id, l.summaries(), s.forget(ctx, id, sweep.CancelledName, sweep.ProgressName, sweep.OutcomeName)
+	if err := s.forget(ctx, id, sweep.CancelledName, sweep.ProgressName, sweep.OutcomeName); err != nil {
+		return "", l, err
+	}
+	return id, l, s.outlastGC(ctx, id)
 }
 
 func (s *Scheduler) forget(ctx context.Context, id ID, objects ...string) error {
@@ -164,9 +199,7 @@ func checkSymbols(ctx context.Context, symbols []symbol, countJobs func(base) (i
 
 // isEngineFault tells a fault of the store, or an interruption, from a cell's own.
 func isEngineFault(ctx context.Context, err error) bool {
-	_, failing := errors.AsType[*result.StoreError](err)
-	_, missing := errors.AsType[*result.MissingError](err)
-	return failing || missing || ctx.Err() != nil
+	return isStoreFault(err) || isMissing(err) || ctx.Err() != nil
 }
 
 // submission returns a sweep's record, whichever version of the program wrote it.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/result"
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/storage"
 )
@@ -25,6 +26,9 @@ func (s *Scheduler) Verify(ctx context.Context, folder *Folder, sample int) (Ver
 	}
 	l, err := s.load(ctx, id)
 	if err != nil {
+		return Verdict{}, err
+	}
+	if _, err := sweep.CheckArithmetic(ctx, s.Store); err != nil {
 		return Verdict{}, err
 	}
 	store, err := newOverlay(s.Store)

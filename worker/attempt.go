@@ -22,7 +22,7 @@ var (
 )
 
 // try makes sure that the job's result is in the store.
-func (w *worker) try(ctx context.Context, attempt queue.Attempt) (description work.Description, err error) {
+func (w *worker) try(ctx context.Context, abort context.CancelCauseFunc, attempt queue.Attempt) (description work.Description, err error) {
 	if err := w.sweeps.admit(ctx, attempt); err != nil {
 		return description, err
 	}
@@ -41,16 +41,10 @@ func (w *worker) try(ctx context.Context, attempt queue.Attempt) (description wo
 	if json.Unmarshal(encoded, &description) != nil || description.Key() != attempt.Key {
 		return description, errForged
 	}
-	ctx, abort := context.WithCancelCause(ctx)
-	defer abort(nil)
 	go w.watch(ctx, attempt, abort)
-	err = result.Publish(ctx, w.Store, attempt.Key, func(out *result.Writer) error {
+	return description, result.Publish(ctx, w.Store, attempt.Key, func(out *result.Writer) error {
 		return w.Catalog.Run(ctx, w.inputs, description, out)
 	})
-	if err != nil && ctx.Err() != nil {
-		err = context.Cause(ctx)
-	}
-	return description, err
 }
 
 // watch ends a running job when its sweep is cancelled.
@@ -67,7 +61,7 @@ func (w *worker) watch(ctx context.Context, attempt queue.Attempt, abort context
 	}
 }
 
-// trustFor spares the store two look-ups for each job.
+// trustFor spares the store three look-ups for each job.
 const trustFor = time.Second
 
 // sweeps remembers, briefly, whose jobs are welcome.
@@ -79,7 +73,7 @@ type sweeps struct {
 	welcome map[string]bool
 }
 
-// admit refuses a job from another store, or of a cancelled sweep.
+// admit refuses a job from another store, of a cancelled sweep, or for a store of other arithmetic.
 func (s *sweeps) admit(ctx context.Context, attempt queue.Attempt) error {
 	token := attempt.Sweep.Token(attempt.Token)
 	if s.trusts(token, false) {
@@ -95,6 +89,9 @@ func (s *sweeps) admit(ctx context.Context, attempt queue.Attempt) error {
 		return result.StoreFault(err)
 	} else if cancelled {
 		return errCancelled
+	}
+	if err := sweep.ClaimArithmetic(ctx, s.store); err != nil {
+		return err
 	}
 	s.trusts(token, true)
 	return nil

@@ -5,17 +5,18 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
-	"maps"
 	"runtime"
-	"slices"
 	"sync"
 	"time"
 
+	"github.com/volsweep/volsweep/internal/engine/memory"
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/scheduler"
 	"github.com/volsweep/volsweep/storage"
@@ -29,86 +30,124 @@ type Config struct {
 	Slots   int                // jobs at once; by default, one for each processor
 	Log     *slog.Logger       // optional
 	Monitor *scheduler.Monitor // optional
+
+	// Memory is the bytes that the process may use; by default, its container's
+	// limit. Jobs that together come near it are stopped, to be run one at a time.
+	Memory int64
+	// IdleExit, if set, ends a worker that has had no job for this long.
+	IdleExit time.Duration
+	// TimeLimit, if set, ends a worker before it has run for this long.
+	TimeLimit time.Duration
 }
 
 type worker struct {
 	Config
 	sweeps   sweeps
+	floor    *floor
 	inputs   storage.Store // Store, as jobs read it
 	refusals sync.Map
-
-	mu      sync.Mutex
-	running map[string]bool
 }
 
 // Run works until ctx ends, which abandons the running jobs, or until drain is
-// closed and they have finished.
+// closed and they have finished. It fails if the store's results are those of
+// another class of processor.
 func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
-	config.Log = cmp.Or(config.Log, slog.Default())
-	if config.Slots < 1 {
-		config.Slots = runtime.GOMAXPROCS(0)
-	}
-	w := &worker{Config: config, inputs: work.Remembering(config.Store), running: map[string]bool{}}
-	w.sweeps.store = config.Store
+	config = config.withDefaults()
+	w := &worker{Config: config, sweeps: sweeps{store: config.Store}, floor: newFloor(config.Slots), inputs: work.Remembering(config.Store)}
 	member := queue.NewMember(queue.Worker)
 	member.Slots = config.Slots
 	for _, k := range config.Catalog {
 		member.Kinds = append(member.Kinds, work.Versioned(k))
 	}
 	defer queue.Heartbeat(w.Queue, func() queue.Member {
-		w.mu.Lock()
-		defer w.mu.Unlock()
-		member.Running = slices.Collect(maps.Keys(w.running))
+		member.Running = w.floor.ids()
 		return member
 	}, w.Monitor.Beat)()
 
-	taking, stop := context.WithCancel(ctx)
-	defer stop()
+	ctx, abandon := context.WithCancel(ctx)
+	defer abandon()
+	if w.TimeLimit > 0 {
+		defer time.AfterFunc(handBack(w.TimeLimit), abandon).Stop()
+	}
+	taking, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	go w.floor.guard(ctx, memory.Limit(w.Memory))
 	go func() {
-		select {
-		case <-drain:
-			stop()
-			w.Log.Info("draining: the running jobs will finish")
-		case <-taking.Done():
+		if reason := w.awaitEndOfShift(taking, drain); reason != "" {
+			w.Log.Info("draining: the running jobs will finish", "reason", reason)
+			stop(nil)
 		}
 	}()
-	w.Log.Info("worker started", "name", member.Name, "slots", w.Slots, "store", w.Store.String())
-	return w.Queue.Serve(taking, w.Slots, func(attempt queue.Attempt) {
-		report := w.handle(ctx, attempt)
-		if report.Ending != queue.Hindered {
-			return
+
+	w.Log.Info("worker started", "name", member.Name, "slots", w.Slots, "memory", w.Memory, "arithmetic", simd.Arithmetic(), "store", w.Store.String())
+	err := w.Queue.Serve(taking, w.Slots, func(attempt queue.Attempt) {
+		report, err := w.handle(ctx, taking, attempt)
+		if isForeign(err) {
+			stop(err)
 		}
-		// Leave the job to a worker that can do it, instead of taking it again at
-		// once. A worker that only lacks this kind has other jobs to get back to.
-		rest := time.Second
-		if report.Lacks {
-			rest /= 10
-		}
-		select {
-		case <-time.After(rest):
-		case <-taking.Done():
-		}
+		rest(taking, report)
 	})
+	if cause := context.Cause(taking); isForeign(cause) {
+		return cause
+	}
+	return err
 }
 
-func (w *worker) mark(id string, running bool) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if running {
-		w.running[id] = true
-	} else {
-		delete(w.running, id)
+func (c Config) withDefaults() Config {
+	c.Log = cmp.Or(c.Log, slog.Default())
+	if c.Monitor == nil {
+		c.Monitor = scheduler.NewMonitor(c.Log) // it also logs the queue's faults
+	}
+	if c.Slots < 1 {
+		c.Slots = runtime.GOMAXPROCS(0)
+	}
+	if c.Memory == 0 {
+		c.Memory = int64(memory.OfContainer())
+	}
+	return c
+}
+
+func isForeign(err error) bool {
+	_, foreign := errors.AsType[*sweep.ArithmeticError](err)
+	return foreign
+}
+
+// rest leaves a hindered job to a worker that can do it, instead of taking it
+// again at once. A worker that only lacks the kind has other jobs to get back to.
+func rest(ctx context.Context, report queue.Report) {
+	switch {
+	case report.Lacks:
+		_ = sweep.Pause(ctx, 100*time.Millisecond)
+	case report.Ending == queue.Hindered:
+		_ = sweep.Pause(ctx, time.Second)
 	}
 }
 
-// handle runs one attempt and reports how it ended.
-func (w *worker) handle(ctx context.Context, attempt queue.Attempt) queue.Report {
-	w.mark(attempt.ID(), true)
-	defer w.mark(attempt.ID(), false)
+// handle runs one attempt and reports how it ended. One that has no room yet
+// when taking ends is handed back.
+func (w *worker) handle(ctx, taking context.Context, attempt queue.Attempt) (queue.Report, error) {
+	defer w.floor.hold(&attempt)()
+	job, abort := context.WithCancelCause(ctx)
+	defer abort(nil)
+	leave, err := w.floor.enter(taking, &attempt, abort)
+	if err != nil {
+		return w.send(ctx, attempt, queue.Report{Ending: queue.Abandoned}), err
+	}
+	defer leave()
+	if attempt.Alone {
+		w.send(ctx, attempt, queue.Report{Ending: queue.Secluded})
+	}
+
 	start := time.Now()
-	description, err := w.try(ctx, attempt)
-	report := reportOn(ctx, err)
-	report.Key, report.Attempt, report.Seconds = attempt.Key, attempt.Number, time.Since(start).Seconds()
+	description, err := w.try(job, abort, attempt)
+	if err != nil && job.Err() != nil {
+		err = context.Cause(job)
+	}
+	report := w.reportOn(ctx, attempt, err)
+	report.Seconds = time.Since(start).Seconds()
+	if report.Ending != queue.Hindered {
+		w.floor.credit(time.Since(start))
+	}
 
 	level := slog.LevelWarn
 	if report.Ending == queue.Done || report.Ending == queue.Abandoned || report.Lacks && w.hasSaid(attempt.Sweep, report.Reason) {
@@ -119,11 +158,15 @@ func (w *worker) handle(ctx context.Context, attempt queue.Attempt) queue.Report
 	if w.Catalog.Find(description.Kind) != nil {
 		w.Monitor.Job(description.Kind, string(report.Ending), report.Seconds)
 	}
+	return w.send(ctx, attempt, report), err
+}
 
-	// A lost report costs only time: the scheduler will look in the store.
-	sending, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+// send may lose a report, which costs only time: the scheduler will look in the store.
+func (w *worker) send(ctx context.Context, attempt queue.Attempt, report queue.Report) queue.Report {
+	report.Key, report.Attempt = attempt.Key, attempt.Number
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
-	_ = w.Queue.Report(sending, attempt.Sweep, report)
+	_ = w.Queue.Report(ctx, attempt.Sweep, report)
 	return report
 }
 
@@ -133,7 +176,7 @@ func (w *worker) hasSaid(id sweep.ID, reason string) bool {
 	return said
 }
 
-func reportOn(ctx context.Context, err error) queue.Report {
+func (w *worker) reportOn(ctx context.Context, attempt queue.Attempt, err error) queue.Report {
 	var (
 		missing  *result.MissingError
 		fault    *result.StoreError
@@ -144,13 +187,18 @@ func reportOn(ctx context.Context, err error) queue.Report {
 		return queue.Report{Ending: queue.Done}
 	case ctx.Err() != nil || errors.Is(err, errCancelled):
 		return queue.Report{Ending: queue.Abandoned}
+	case errors.Is(err, errCrowded) && attempt.Alone:
+		return queue.Report{Ending: queue.Failed, Reason: fmt.Sprintf(
+			"one of its jobs, run alone, nearly filled the worker's %d MiB; give the workers more memory, or make the cell smaller", w.Memory>>20)}
+	case errors.Is(err, errCrowded):
+		return queue.Report{Ending: queue.Crowded, Reason: err.Error() + "; the job will run alone. If this is common, run fewer jobs at once"}
 	case errors.As(err, &missing):
 		return queue.Report{Ending: queue.Missing, Reason: err.Error(), Input: missing.Key}
 	case errors.As(err, &fault):
 		return queue.Report{Ending: queue.Hindered, Reason: err.Error()}
 	case errors.As(err, &mismatch):
 		return queue.Report{Ending: queue.Hindered, Lacks: true, Reason: "a worker left the job to others: it " + err.Error()}
-	case errors.Is(err, errOtherStore) || errors.Is(err, errForged):
+	case errors.Is(err, errOtherStore) || errors.Is(err, errForged) || isForeign(err):
 		return queue.Report{Ending: queue.Hindered, Reason: "a worker refused the job: " + err.Error()}
 	}
 	return queue.Report{Ending: queue.Failed, Reason: err.Error()}

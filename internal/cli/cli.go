@@ -3,7 +3,7 @@
 //
 //	flags.go     the flags that several commands share
 //	run.go       run, submit, collect and cancel
-//	serve.go     scheduler, worker and health
+//	serve.go     scheduler and health, and what worker shares with them
 //	progress.go  the progress bar, and messages on stderr
 package cli
 
@@ -19,6 +19,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/volsweep/volsweep/internal/engine/memory"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/work"
@@ -59,6 +60,7 @@ func Execute(catalog work.Catalog) int {
 	// it takes no memory, but it counts.
 	ballast := make([]byte, 16<<20)
 	defer runtime.KeepAlive(ballast)
+	memory.OfContainer().Respect()
 
 	a := &app{catalog: catalog}
 	command, err := a.root().ExecuteC()
@@ -105,9 +107,9 @@ func (a *app) root() *cobra.Command {
 	group("Run and read:", a.run(), show(), a.report(), a.verify(), a.gc())
 	group("On a cluster:", a.submit(), a.scheduler(), a.worker(), a.status(), a.collect(), a.cancel(), health())
 	root.AddCommand(&cobra.Command{
-		Use: "version", Short: "Print the version and the vector instructions in use", Args: cobra.NoArgs,
+		Use: "version", Short: "Print the version, the vector instructions in use and the class of arithmetic", Args: cobra.NoArgs,
 		Run: func(*cobra.Command, []string) {
-			fmt.Printf("volsweep %s (%s/%s, simd %s)\n", version.String(), runtime.GOOS, runtime.GOARCH, simd.Current())
+			fmt.Printf("volsweep %s (%s/%s, simd %s, arithmetic %s)\n", version.String(), runtime.GOOS, runtime.GOARCH, simd.Current(), simd.Arithmetic())
 		},
 	})
 	return root

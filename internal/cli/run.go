@@ -60,7 +60,9 @@ they run here, and the store is inside the output folder.`,
 		}
 		defer release()
 		if alone {
-			defer local.Staff(ctx, s, *workers)()
+			var stop func()
+			ctx, stop = local.Staff(ctx, s, *workers)
+			defer stop()
 		} else {
 			if err := where.connect(ctx, s); err != nil {
 				return err

@@ -5,16 +5,12 @@ import (
 	"context"
 	"log/slog"
 	"os"
-	"os/signal"
-	"runtime"
 	"runtime/debug"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/volsweep/volsweep/internal/engine/monitor"
 	"github.com/volsweep/volsweep/scheduler"
-	"github.com/volsweep/volsweep/worker"
 )
 
 // service makes a command that runs until it is stopped, with structured logs and metrics.
@@ -72,25 +68,6 @@ func favourMemory() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40)
 	}
-}
-
-func (a *app) worker() *cobra.Command {
-	command := &cobra.Command{
-		Use:     "worker",
-		Short:   "Run jobs from Redis",
-		Long:    "Run jobs from Redis. SIGTERM lets the running jobs finish; Ctrl-C hands them back at once.",
-		Example: "  volsweep worker --redis redis://queue:6379 --store /shared/store --concurrency 8",
-	}
-	slots := command.Flags().Int("concurrency", runtime.GOMAXPROCS(0), "`N` jobs at once")
-	var terminated context.Context
-	command.PreRunE = func(*cobra.Command, []string) error {
-		terminated, _ = signal.NotifyContext(context.Background(), syscall.SIGTERM)
-		return checkSlots("--concurrency", *slots)
-	}
-	return a.service(command, []os.Signal{os.Interrupt}, func(ctx context.Context, s *scheduler.Scheduler) error {
-		config := worker.Config{Queue: s.Queue, Store: s.Store, Catalog: s.Catalog, Slots: *slots, Log: s.Log, Monitor: s.Monitor}
-		return worker.Run(ctx, config, terminated.Done())
-	})
 }
 
 func health() *cobra.Command {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/queue"
+	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 )
 
@@ -40,7 +42,11 @@ func (a *app) status() *cobra.Command {
 		}
 		for ctx.Err() == nil {
 			sweeps, members, err := s.Status(ctx, ids...)
-			if err != nil {
+			if _, failing := errors.AsType[*result.StoreError](err); failing && *watch {
+				say("waiting: " + err.Error())
+				_ = sweep.Pause(ctx, time.Second)
+				continue
+			} else if err != nil {
 				return err
 			}
 			if s.Queue != nil && members == nil {
@@ -50,10 +56,7 @@ func (a *app) status() *cobra.Command {
 			if err != nil || !*watch || len(ids) == 1 && sweeps[0].Ended() {
 				return err
 			}
-			select {
-			case <-time.After(time.Second):
-			case <-ctx.Done():
-			}
+			_ = sweep.Pause(ctx, time.Second)
 		}
 		return nil
 	}
@@ -105,6 +108,9 @@ func (o overview) printProcesses(w io.Writer) {
 			load := ""
 			if m.Slots > 0 {
 				load = fmt.Sprintf("%d of %d slots busy", len(m.Running), m.Slots)
+			}
+			if m.Problem != "" {
+				load = output.Printable(m.Problem)
 			}
 			if m.Role == role {
 				fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", role, output.Printable(m.Name), output.Printable(m.Version), load)

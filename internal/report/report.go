@@ -16,7 +16,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/volsweep/volsweep/internal/engine/atomicfile"
@@ -99,19 +98,19 @@ var figureLink = regexp.MustCompile(`<a href="` + figuresFolder + `/([^"]+\.svg)
 func removeStaleFigures(dir string, report []byte) {
 	previous, _ := os.ReadFile(filepath.Join(dir, Name))
 	current := linkedFigures(report)
-	for _, name := range linkedFigures(previous) {
-		if !slices.ContainsFunc(current, func(kept string) bool { return strings.EqualFold(kept, name) }) {
-			_ = os.Remove(filepath.Join(dir, figuresFolder, name))
+	for _, path := range linkedFigures(previous) {
+		if !output.IsAmong(&output.Folder{Dir: dir}, path, current) {
+			_ = os.Remove(filepath.Join(dir, filepath.FromSlash(path)))
 		}
 	}
 }
 
 func linkedFigures(report []byte) []string {
-	var names []string
+	var paths []string
 	for _, link := range figureLink.FindAllSubmatch(report, -1) {
 		if name, err := url.PathUnescape(string(link[1])); err == nil {
-			names = append(names, filepath.Base(name))
+			paths = append(paths, figuresFolder+"/"+filepath.Base(name))
 		}
 	}
-	return names
+	return paths
 }

@@ -44,6 +44,9 @@ type Manifest struct {
 	Notes    []Remark        `json:"notes,omitempty"`
 	Stages   []Stage         `json:"stages"`
 	Spec     json.RawMessage `json:"spec"`
+
+	// Arithmetic is the class of the processors that computed the results, if the store recorded it.
+	Arithmetic string `json:"arithmetic,omitempty"`
 }
 
 // Jobs counts the distinct jobs of a sweep.

@@ -112,14 +112,14 @@ func (f *Folder) outgoing(previous []string) (files []string, _ error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if info.IsDir() || !f.isAmong(w.table.Path, previous) && !isOurs(w.path) {
+		if info.IsDir() || !IsAmong(f, w.table.Path, previous) && !isOurs(w.path) {
 			return nil, fmt.Errorf("%s is in the way of a table, and volsweep did not write it; move it, or give another --out", w.path)
 		}
 		files = append(files, w.path)
 	}
 	current := f.tablePaths()
 	for _, path := range previous {
-		if !f.isAmong(path, current) && isOurs(f.file(path)) {
+		if !IsAmong(f, path, current) && isOurs(f.file(path)) {
 			files = append(files, f.file(path))
 		}
 	}

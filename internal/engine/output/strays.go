@@ -15,7 +15,7 @@ func Strays(f *Folder) (ours, others []string) {
 	listed := f.tablePaths()
 	for _, path := range f.glob("*/*" + tableEnding) {
 		switch {
-		case f.isAmong(path, listed):
+		case IsAmong(f, path, listed):
 		case isOurs(f.file(path)):
 			ours = append(ours, f.file(path))
 		default:
@@ -25,10 +25,10 @@ func Strays(f *Folder) (ours, others []string) {
 	return ours, others
 }
 
-// isAmong reports whether a path names one of some tables. Paths that differ
+// IsAmong reports whether a path in a folder names one of some files. Paths that differ
 // only in case are one file on some file systems and two on others.
-func (f *Folder) isAmong(path string, tables []string) bool {
-	return slices.ContainsFunc(tables, func(other string) bool {
+func IsAmong(f *Folder, path string, files []string) bool {
+	return slices.ContainsFunc(files, func(other string) bool {
 		return other == path || strings.EqualFold(other, path) && f.spelling(other) == f.spelling(path)
 	})
 }

@@ -2,13 +2,16 @@
 package kindtest
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"time"
 
+	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/jobs/kind/market"
@@ -23,7 +26,9 @@ type walkParams struct {
 	Chunk  int      `key:"chunk" default:"1" min:"1" doc:"Paths in a job."`
 	Drift  float64  `key:"drift" default:"0" max:"100" doc:"Mean step."`
 	Keep   bool     `key:"keep" doc:"Write every step."`
-	Fault  string   `key:"fault" default:"none" enum:"none,panic,exit" doc:"How the second job goes wrong."`
+	Fault  string   `key:"fault" default:"none" enum:"none,panic,exit,hog" doc:"How the second job goes wrong."`
+	Hold   int      `key:"hold" default:"0" doc:"MiB that every job holds until it ends."`
+	Nap    float64  `key:"nap" default:"0" doc:"Seconds that every job waits, before any fault."`
 	Gate   *string  `key:"gate" doc:"A folder. A job leaves its process ID there, and waits for a file named open."`
 	Spare  *float64 `key:"spare" only:"keep=true" doc:"A parameter that only some cells use."`
 	kind.Precision
@@ -35,6 +40,8 @@ type walkRange struct {
 	Keep             bool
 	Fault            string
 	Gate             *string
+	Hold             int
+	Nap              float64
 }
 
 // Step is a row of test.walk's table paths.
@@ -58,7 +65,16 @@ var (
 )
 
 func runWalks(c *kind.Job, r walkRange) (means []float64, _ error) {
+	if r.From == 1 && r.Fault == "hog" {
+		r.Hold = 1024
+	}
+	held := fill(c, r.Hold)
+	if r.Nap > 0 {
+		_ = sweep.Pause(c.Context(), time.Duration(r.Nap*float64(time.Second)))
+	}
 	switch {
+	case c.Context().Err() != nil:
+		return nil, c.Context().Err()
 	case r.From == 1 && r.Fault == "panic":
 		panic("as asked")
 	case r.From == 1 && r.Fault == "exit":
@@ -79,7 +95,17 @@ func runWalks(c *kind.Job, r walkRange) (means []float64, _ error) {
 		}
 		means = append(means, total/float64(r.Length))
 	}
+	runtime.KeepAlive(held)
 	return means, nil
+}
+
+// fill takes memory bit by bit, as a job that gathers paths does.
+func fill(c *kind.Job, mebibytes int) (held [][]byte) {
+	for len(held) < mebibytes && c.Context().Err() == nil {
+		held = append(held, bytes.Repeat([]byte{1}, 1<<20))
+		time.Sleep(time.Millisecond)
+	}
+	return held
 }
 
 func passGate(c *kind.Job, gate string, job int) error {
@@ -108,7 +134,7 @@ func walk(method int) *kind.Kind {
 		Plan: func(c *kind.Planner, p walkParams) error {
 			for from, to := range c.Ranges(p.Paths, p.Chunk) {
 				walks.Add(c, walkRange{
-					Length: p.Length, From: from, To: to, Drift: p.Drift, Keep: p.Keep, Fault: p.Fault, Gate: p.Gate,
+					Length: p.Length, From: from, To: to, Drift: p.Drift, Keep: p.Keep, Fault: p.Fault, Gate: p.Gate, Hold: p.Hold, Nap: p.Nap,
 				})
 			}
 			return nil

@@ -37,7 +37,8 @@ func (r Runner) TryRun(ctx context.Context, dir, text string, sets ...string) (*
 		return nil, err
 	}
 	s := &scheduler.Scheduler{Store: store, Catalog: r.catalog, Log: slog.New(slog.DiscardHandler)}
-	defer local.Staff(ctx, s, 2)()
+	ctx, stop := local.Staff(ctx, s, 2)
+	defer stop()
 	id, _, err := s.Submit(ctx, sp)
 	if err != nil {
 		return nil, err
