@@ -21,6 +21,20 @@ stages:
   next: {kind: test.walk, each: sim.summary}
 `
 
+// newRedisSite returns a site with a spec and a Redis, and the hashes of the undisturbed run.
+func newRedisSite(t *testing.T, spec string, calm ...string) (s *site, want string) {
+	t.Parallel()
+	s = newSite(t)
+	want = s.undisturbed(spec, calm...)
+	s.withRedis()
+	return s, want
+}
+
+// limitFiles makes every write beyond a size fail, as on a full disk.
+func (p *process) limitFiles(bytes uint64) {
+	p.site.must(unix.Prlimit(p.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil))
+}
+
 type cluster struct {
 	*site
 	redis     *testenv.Redis
@@ -33,9 +47,7 @@ type cluster struct {
 func newCluster(t *testing.T) *cluster {
 	t.Parallel()
 	c := &cluster{site: newSite(t)}
-	c.write("sweep.yaml", gated)
-	c.do("run", "sweep.yaml", "--out", "undisturbed", "--set", "stages.sim.params.gate=")
-	c.want, c.redis = c.hashes("undisturbed"), c.withRedis()
+	c.want, c.redis = c.undisturbed(gated, "stages.sim.params.gate="), c.withRedis()
 	c.must(os.Mkdir(c.path("gate"), 0o700))
 	c.scheduler, c.worker, c.id = c.start("scheduler"), c.startWorker(), c.submit()
 	c.await("a job to start", func() bool { return c.glob("gate/*") != nil })
@@ -134,13 +146,10 @@ func TestDamagedResultsAreComputedAgain(t *testing.T) {
 
 func TestTheStoreMayBeFullForAWhile(t *testing.T) {
 	c := newCluster(t)
-	limit := func(bytes uint64) {
-		c.must(unix.Prlimit(c.worker.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil))
-	}
-	limit(100)
+	c.worker.limitFiles(100)
 	c.open()
 	c.start("status", c.id, "--watch").says("the store failed").kill()
-	limit(unix.RLIM_INFINITY)
+	c.worker.limitFiles(unix.RLIM_INFINITY)
 	c.endsUndisturbed()
 }
 

@@ -2,11 +2,14 @@ package main
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -26,6 +29,8 @@ func TestMain(m *testing.M) {
 	case "release":
 		main()
 	}
+	// These tests mostly wait, for heartbeats to lapse. The command line still overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(3*runtime.GOMAXPROCS(0)))
 	os.Exit(m.Run())
 }
 
@@ -51,6 +56,11 @@ func (s *site) withRedis(options ...string) *testenv.Redis {
 	return server
 }
 
+// with returns the site, with more variables for the processes that it starts.
+func (s *site) with(variables ...string) *site {
+	return &site{t: s.t, dir: s.dir, env: slices.Concat(s.env, variables)}
+}
+
 func (s *site) must(err error) {
 	s.t.Helper()
 	if err != nil {
@@ -63,6 +73,12 @@ func (s *site) path(name string) string { return filepath.Join(s.dir, name) }
 func (s *site) write(name, text string) {
 	s.must(os.MkdirAll(filepath.Dir(s.path(name)), 0o700))
 	s.must(os.WriteFile(s.path(name), []byte(text), 0o600))
+}
+
+func (s *site) read(name string) string {
+	data, err := os.ReadFile(s.path(name))
+	s.must(err)
+	return string(data)
 }
 
 func (s *site) glob(pattern string) []string {
@@ -104,7 +120,11 @@ type process struct {
 func (s *site) start(args ...string) *process {
 	self, err := os.Executable()
 	s.must(err)
-	p := &process{Cmd: exec.Command(self, args...), site: s, ended: make(chan struct{})}
+	return s.launch(exec.Command(self, args...))
+}
+
+func (s *site) launch(command *exec.Cmd) *process {
+	p := &process{Cmd: command, site: s, ended: make(chan struct{})}
 	p.Dir, p.Env, p.Stdout, p.Stderr = s.dir, s.env, &p.stdout, &p.stderr
 	s.must(p.Start())
 	go func() {
@@ -114,7 +134,7 @@ func (s *site) start(args ...string) *process {
 	s.t.Cleanup(func() {
 		p.kill()
 		if s.t.Failed() {
-			s.t.Logf("volsweep %s:\n%.3000s", strings.Join(args, " "), &p.stderr)
+			s.t.Logf("volsweep %s:\n%.3000s", strings.Join(p.Args[1:], " "), &p.stderr)
 		}
 	})
 	return p
@@ -123,6 +143,15 @@ func (s *site) start(args ...string) *process {
 func (p *process) kill() {
 	_ = p.Process.Kill()
 	<-p.ended
+}
+
+func (p *process) hasEnded() bool {
+	select {
+	case <-p.ended:
+		return true
+	default:
+		return false
+	}
 }
 
 // exits waits for the process, and checks its exit code.
@@ -147,12 +176,7 @@ func (p *process) exits(code int) *process {
 func (p *process) says(words string) *process {
 	p.site.t.Helper()
 	p.site.await(fmt.Sprintf("%v to say %q", p.Args[1:], words), func() bool {
-		ended := false
-		select {
-		case <-p.ended:
-			ended = true
-		default:
-		}
+		ended := p.hasEnded()
 		said := strings.Contains(p.stdout.String()+p.stderr.String(), words)
 		if ended && !said {
 			p.site.t.Fatalf("%v did not say %q, but:\n%.2000s", p.Args[1:], words, &p.stdout)
@@ -171,6 +195,18 @@ func (s *site) do(args ...string) string {
 func (s *site) submit(args ...string) string {
 	s.t.Helper()
 	return strings.TrimSuffix(s.do(append([]string{"submit", "sweep.yaml"}, args...)...), "\n")
+}
+
+// undisturbed writes sweep.yaml, and returns the hashes of its run in one
+// process. Each of calm is a --set that takes a gate or a fault out of that run.
+func (s *site) undisturbed(spec string, calm ...string) string {
+	s.write("sweep.yaml", spec)
+	args := []string{"run", "sweep.yaml", "--out", "undisturbed"}
+	for _, set := range calm {
+		args = append(args, "--set", set)
+	}
+	s.do(args...)
+	return s.hashes("undisturbed")
 }
 
 func (s *site) folder(name string) *output.Folder {

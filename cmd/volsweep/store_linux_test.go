@@ -24,9 +24,7 @@ stages:
 func newStoreSite(t *testing.T) (s *site, want string) {
 	t.Parallel()
 	s = newSite(t)
-	s.write("sweep.yaml", twoStages)
-	s.do("run", "sweep.yaml", "--out", "undisturbed")
-	return s, s.hashes("undisturbed")
+	return s, s.undisturbed(twoStages)
 }
 
 // withCachedStore returns the store "store" as another machine sees it.
@@ -90,8 +88,7 @@ func TestCollectBehindACacheSeesASweepResumeAndEnd(t *testing.T) {
 func TestASweepOutlastsAStalledDownload(t *testing.T) {
 	s, want := newStoreSite(t)
 	s.withRedis()
-	server := faultys3.Start(t)
-	s.env = append(append(s.env, server.Env()...), "VOLSWEEP_STORE="+faultys3.Store)
+	server := s.withBucket()
 	server.Set(faultys3.StrictDelete)
 	// The first result to be read is a merge's input.
 	server.Once(faultys3.Stall, faultys3.Get, "results/")
