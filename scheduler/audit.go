@@ -3,6 +3,7 @@ package scheduler
 import (
 	"context"
 	"fmt"
+	"maps"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/queue"
@@ -14,17 +15,19 @@ const orphanGrace = 5 * queue.BeatEvery / 2
 // workforce is the living workers, taken together.
 type workforce struct {
 	slots   int
-	offered map[string]bool // their kinds
-	running map[string]bool // the IDs of their attempts
-	problem string          // why one of them takes no jobs
+	offered map[string]bool       // their kinds
+	running map[string]bool       // the IDs of their attempts
+	paces   map[string]queue.Pace // of those that report their progress
+	problem string                // why one of them takes no jobs
 }
 
 func workforceOf(members []Member) workforce {
-	w := workforce{offered: map[string]bool{}, running: map[string]bool{}}
+	w := workforce{offered: map[string]bool{}, running: map[string]bool{}, paces: map[string]queue.Pace{}}
 	for _, member := range members {
 		for _, id := range member.Running {
 			w.running[id] = true
 		}
+		maps.Copy(w.paces, member.Paces)
 		if member.Problem != "" {
 			w.problem = member.Problem
 			continue

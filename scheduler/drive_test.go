@@ -179,6 +179,22 @@ func TestASweepMayBeCancelledRemovedAndSubmittedAgainAtOnce(t *testing.T) {
 	equal(t, "paths", columns(t, need(b.Await(t.Context(), id, t.TempDir()))(t), "a.summary", "n"), "4")
 }
 
+func TestTheETAFollowsALongJobsOwnProgress(t *testing.T) {
+	t.Parallel()
+	b, gate := newBench(t, 1), t.TempDir()
+	start, eta, waited := time.Now(), 0.0, 0.0
+	b.Watch = func(p sweep.Progress) {
+		if p.ETA > 0 && eta == 0 {
+			eta, waited = p.ETA, time.Since(start).Seconds()
+			need(0, os.WriteFile(filepath.Join(gate, "open"), nil, 0o600))(t)
+		}
+	}
+	b.run(fmt.Sprintf("stages: {a: {kind: test.walk, params: {paths: 3, gate: '%s'}}}", gate))
+	// No job had ended. One was a thousandth done, and two like it were waiting.
+	testenv.AtLeast(t, "the ETA", eta, waited)
+	testenv.AtMost(t, "the ETA", eta, 3000*waited)
+}
+
 func TestLostDataEndsTheWait(t *testing.T) {
 	b := newBench(t, 1)
 	b.write("a.csv", "Date,Close\n2020-01-01,10\n2020-01-02,11\n2020-01-03,10.5\n")

@@ -92,9 +92,7 @@ func (d *driver) progress() Progress {
 	}
 	left := len(d.jobs) + d.pass.left()
 	p.Jobs.Total = p.Jobs.Done() + left
-	if p.Rate > 0 {
-		p.ETA = float64(left) / p.Rate
-	}
+	p.ETA = d.eta(left, p.Rate)
 	for _, stage := range d.pass.active {
 		p.Stages = append(p.Stages, stage.stage.Name)
 	}

@@ -15,6 +15,7 @@
 //	attempts.go  jobs in the queue: reports and retries
 //	audit.go     the living workers, and the jobs of dead ones
 //	progress.go  counts of jobs
+//	eta.go       how long the rest will take
 //	patience.go  how long faults are borne
 //	ledger.go    the record of which results make up each cell
 //	collect.go   streams those results into an output folder

@@ -16,6 +16,7 @@ import (
 	"github.com/volsweep/volsweep/internal/engine/result"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/numeric/progress"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/jobs/kind"
 	"github.com/volsweep/volsweep/scheduler"
@@ -60,7 +61,7 @@ func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 		member.Kinds = append(member.Kinds, work.Versioned(k))
 	}
 	defer queue.Heartbeat(w.Queue, func() queue.Member {
-		member.Running = w.floor.ids()
+		member.Running, member.Paces = w.floor.describe()
 		return member
 	}, w.Monitor.Beat)()
 
@@ -126,10 +127,11 @@ func rest(ctx context.Context, report queue.Report) {
 // handle runs one attempt and reports how it ended. One that has no room yet
 // when taking ends is handed back.
 func (w *worker) handle(ctx, taking context.Context, attempt queue.Attempt) (queue.Report, error) {
-	defer w.floor.hold(&attempt)()
 	job, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
-	leave, err := w.floor.enter(taking, &attempt, abort)
+	t := &task{Attempt: attempt, abort: abort}
+	defer w.floor.hold(t)()
+	leave, err := w.floor.enter(taking, t)
 	if err != nil {
 		return w.send(ctx, attempt, queue.Report{Ending: queue.Abandoned}), err
 	}
@@ -138,15 +140,14 @@ func (w *worker) handle(ctx, taking context.Context, attempt queue.Attempt) (que
 		w.send(ctx, attempt, queue.Report{Ending: queue.Secluded})
 	}
 
-	start := time.Now()
-	description, err := w.try(job, abort, attempt)
+	description, err := w.try(progress.To(job, &t.meter), abort, attempt)
 	if err != nil && job.Err() != nil {
 		err = context.Cause(job)
 	}
 	report := w.reportOn(ctx, attempt, err)
-	report.Seconds = time.Since(start).Seconds()
+	report.Seconds = time.Since(t.started).Seconds()
 	if report.Ending != queue.Hindered {
-		w.floor.credit(time.Since(start))
+		w.floor.credit(time.Since(t.started))
 	}
 
 	level := slog.LevelWarn

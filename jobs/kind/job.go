@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"github.com/volsweep/volsweep/internal/engine/work"
+	"github.com/volsweep/volsweep/internal/numeric/progress"
 )
 
 // Planner collects the jobs of one cell; see [Step.Add].
@@ -29,6 +30,10 @@ type Job struct {
 }
 
 func newJob(c *work.Job) *Job { return &Job{Inputs: Inputs{in: &c.Inputs}, job: c} }
+
+// Progress says that done of total equal pieces of the job's work are done. A job
+// of more than a few seconds should call it as it goes, or the ETA cannot allow for it.
+func (c *Job) Progress(done, total int) { progress.Report(c.Context(), done, total) }
 
 // Warn tells the user of something that may change how the result is read.
 // Only Finish may warn.

@@ -110,4 +110,12 @@ type Member struct {
 	Running []string `json:"running,omitempty"` // the IDs of attempts
 	Kinds   []string `json:"kinds,omitempty"`   // of a worker, each as NAME@METHOD
 	Problem string   `json:"problem,omitempty"` // why a worker takes no jobs
+
+	Paces map[string]Pace `json:"paces,omitempty"` // of the running attempts that report their progress
+}
+
+// Pace is how far a running attempt has come.
+type Pace struct {
+	Seconds float64 `json:"seconds"`
+	Share   float64 `json:"share"` // above 0, and at most 1
 }

@@ -113,6 +113,7 @@ func passGate(c *kind.Job, gate string, job int) error {
 		return err
 	}
 	for c.Context().Err() == nil {
+		c.Progress(1, 1000) // so the rest will take 999 times as long as the wait so far
 		if _, err := os.Stat(filepath.Join(gate, "open")); err == nil {
 			break
 		}
