@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"fmt"
+	"testing"
+)
 
 func TestInspect(t *testing.T) {
 	t.Parallel()
@@ -27,4 +30,25 @@ func TestInspectSymbols(t *testing.T) {
 		t.Errorf("the symbols are\n%s", got)
 	}
 	s.start("inspect", "a.csv", "--symbols", "all", "--trades").exits(2).says("one ticker at a time")
+}
+
+func TestDataOptionsInSpecsAndFlags(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	text := "Made-up returns, in percent.\n"
+	for _, title := range []string{"Value Weighted", "Equal Weighted"} {
+		text += "\n" + title + "\n,Tools,Boats\n"
+		for i := range 240 {
+			text += fmt.Sprintf("%d%02d,%d.5,%d\n", 1990+i/12, 1+i%12, (i*i+len(text))%7-3, i%11-9)
+		}
+	}
+	s.write("a.csv", text)
+	s.start("inspect", "a.csv", "--values", "simple_returns_percent", "--column", "Boats", "--table", "equal", "--missing", "-9,-8").
+		exits(0).says("196 returns of 240 rows").says("table 2 of the 2")
+
+	const stages = "\nstages:\n  facts: {kind: series.facts, data: x}\n"
+	s.write("list.yaml", "data: {x: {path: a.csv, values: simple_returns_percent, column: [Tools, Boats]}}"+stages)
+	s.start("run", "list.yaml", "--out", "out").exits(2).says("list them under symbols")
+	s.write("sweep.yaml", "data: {x: {path: a.csv, values: simple_returns_percent, symbols: [Tools, Boats], missing: [-9, -8]}}"+stages)
+	s.start("run", "sweep.yaml", "--out", "out", "--set", "data.x.table=2").exits(0).says("196 (Boats) to 240 (Tools) returns").says("table 2 of the 2")
 }

@@ -88,7 +88,7 @@ func (p *plan) followsAsClock(c *column, given stamp.Clock) bool {
 	x, cells := p.numbers(c), p.cells(c)
 	isCounter := len(x) > 0 && x[len(x)-1]-x[0] == float64(len(x)-1)
 	readings := stamp.GuessClock(cells, 0)
-	return longEnough.Match(cells[0]) && p.ordered(c) && !p.isConstant(c) && !isCounter && slices.ContainsFunc(readings, stamp.Reading.InDaytime)
+	return longEnough.Match(cell(cells, 0)) && p.ordered(c) && !p.isConstant(c) && !isCounter && slices.ContainsFunc(readings, stamp.Reading.InDaytime)
 }
 
 // repeatsDates reports whether a ticker has a date twice, so that a time of day is needed.

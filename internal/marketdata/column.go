@@ -14,7 +14,7 @@ type column struct {
 	name    string   // empty without a header
 	labels  []string // the column's cells in the other header rows
 	content content
-	filled  int // rows with a number
+	filled  int // rows of the sample with a number
 	sense
 }
 

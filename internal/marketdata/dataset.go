@@ -133,9 +133,6 @@ func (d *dataset) admit(p *plan) error {
 	if p.dateFormat.OnDay && d.Date == "" {
 		d.summary.note("the times have no date, so they were put on 1970-01-01; set date to their day")
 	}
-	if p.sparse != nil && p.sparse.filled > 0 {
-		d.summary.note("%v is nearly empty, so %v was read; column picks it", p.sparse, p.value)
-	}
 	if p.bookMessages {
 		d.summary.note("the rows were taken for LOBSTER's messages: types 4 and 5 are trades, against an order of the side given, at 10,000 times the price")
 	}
@@ -168,6 +165,9 @@ func (d *dataset) admit(p *plan) error {
 // join adds a table to those of the dataset, if it holds what the first does.
 func (d *dataset) join(p *plan) error {
 	d.summary.Files = append(d.summary.Files, p.Name)
+	if p.sparse != nil {
+		d.summary.note("%v is nearly empty, so %v was read; column picks it", p.sparse, p.value)
+	}
 	first := d.first
 	if first == nil {
 		d.first = p

@@ -42,7 +42,7 @@ var (
 	namesDay     = regexp.MustCompile(`dat|dt$|day|fecha|tarih|seance|pvm|дата|日|^(tag|jour|dia|giorno|dag)$`)
 	hasDateWord  = regexp.MustCompile(`date|datum|dt$|^yyyy|^(y|year)(m|q|mo|mon|month)$|^(month|quarter)$`)
 	digitsOnly   = regexp.MustCompile(`^\d+$`)
-	longEnough   = regexp.MustCompile(`^(\d{5,}(\.0)?|\d{4}[.,][01]\d?)$`)
+	longEnough   = regexp.MustCompile(`^(\d{5,}(\.0)?|\d{4}[.,][01]\d?|\d{1,3}([,. ']\d{3}){2,}|\d\.\d{6,}[Ee]\+\d\d)$`)
 	hasYearFirst = regexp.MustCompile(`^\pL?(1[89]|20)\d\d(\D{1,2}\d\d?(\D|$)|[01]\d[0-3]\d(\D|$))`)
 	// A spreadsheet saves a long number as it shows it, in six digits.
 	roundedEpoch = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
@@ -190,7 +190,7 @@ func (p *plan) rateNumbers(c *column, given stamp.Format, byName claim) candidat
 	isGiven := given.IsNumeric() || given.Order != stamp.AnyOrder
 	if byName == noClaim {
 		isFree := c.role <= roleDay && c.role != roleYear || c.role == roleIndex && c.index == 0
-		if !isFree || c.index > 0 && !longEnough.Match(cells[0]) && !hasDateWord.MatchString(key) {
+		if !isFree || cells == nil || c.index > 0 && !longEnough.Match(cells[0]) && !hasDateWord.MatchString(key) {
 			return candidate{}
 		}
 	}
@@ -239,7 +239,7 @@ func (p *plan) claimOfUnnamed(c *column, guess stamp.Guess) claim {
 		return markedCount
 	case guess.Shape != stamp.NoDates && (isBare || hinted), isFirst && guess.Passes && guess.Shape != stamp.DayCount:
 		return comesFirst
-	case guess.Shape == stamp.Epoch && guess.Passes && c.role == noRole && !strings.HasSuffix(words.Key(c.name), "id") && p.numbers(c)[0] > 1e9:
+	case guess.Shape == stamp.Epoch && guess.Passes && c.role == noRole && !strings.HasSuffix(words.Key(c.name), "id") && len(p.cells(c)[0]) >= len("1615800600"):
 		return doubtful // Unix seconds, or ids of their size
 	}
 	return noClaim
@@ -258,13 +258,15 @@ func (p *plan) looksDated(c *column) bool {
 func (p *plan) checkDates(c candidate) error {
 	cells := p.cells(c.column)
 	switch {
+	case cells == nil:
+		return nil // its first row will say so
 	case p.all(c.column, roundedEpoch):
 		return fmt.Errorf("%s: a spreadsheet has rounded the times in %v to six digits; use the file as it was before", p.Name, c)
 	case c.claim != doubtful:
 		return nil
 	case c.content == holdsClock:
 		return fmt.Errorf("%s: %v has times of day and no dates; set date to their day", p.Name, c)
-	case c.content != holdsNumber && c.role != roleTime && len(cells) > 0:
+	case c.content != holdsNumber && c.role != roleTime:
 		return fmt.Errorf("%s: %s in %v cannot be read as a date; write it as 2021-03-15, or %s", p.Name, words.Quote(string(cells[0])), c, offerUndated)
 	case c.content != holdsNumber:
 		return nil // its first row will say what is wrong

@@ -108,7 +108,7 @@ func (g *gathering) read(ctx context.Context, sh *sheet, needsDates bool) error 
 	}
 	defer func() { l.forgetSample() }()
 	l.adoptHeader()
-	w, err := findWide(l, &g.settings, len(g.tables) == 1)
+	w, err := g.findWide(ctx, l)
 	if err != nil {
 		return err
 	}
@@ -144,6 +144,18 @@ func (g *gathering) read(ctx context.Context, sh *sheet, needsDates bool) error 
 		return g.readWide(ctx, sh, w)
 	}
 	return g.readLong(ctx, sh)
+}
+
+// findWide plans a wide table again by all its rows, if the sample passes over a symbol's adjusted close.
+func (g *gathering) findWide(ctx context.Context, l *layout) (*wideTable, error) {
+	w, err := findWide(l, &g.settings, len(g.tables) == 1)
+	if w == nil || !slices.ContainsFunc(w.symbols, func(s wideSymbol) bool { return s.err == nil && s.sparse != nil }) {
+		return w, err
+	}
+	if err := l.countFilled(ctx); err != nil {
+		return nil, err
+	}
+	return findWide(l, &g.settings, len(g.tables) == 1)
 }
 
 // forgetSample frees what thousands of tables would otherwise hold to the end.

@@ -55,7 +55,7 @@ func (l *layout) nearestHeader(rows []sampleRow, first, usualWidth int) int {
 	}
 	r := rows[first-1]
 	names := len(slices.DeleteFunc(slices.Clone(r.cells), func(name []byte) bool { return len(name) == 0 }))
-	if names < usualWidth-1 || width(r.cells) > usualWidth || l.partlyFits(r) || l.format.Separator != ' ' && width(r.cells) < usualWidth {
+	if names < usualWidth-1 || width(r.cells) > usualWidth || l.partlyFits(r) || l.format.Separator != ' ' && len(r.cells) < usualWidth {
 		return -1
 	}
 	return first - 1

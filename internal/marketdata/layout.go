@@ -2,6 +2,7 @@ package marketdata
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -87,9 +88,10 @@ type layout struct {
 	codes      *codes
 	format     source.Format
 	columns    []*column
-	digitDates bool       // the first column has dates such as 20210315, whose content is that of numbers
-	header     [][]byte   // nil if there is none
-	heads      [][][]byte // the header, and then the rows around it that may label the columns
+	filled     map[int]int // by column; nil unless countFilled was needed
+	digitDates bool        // the first column has dates such as 20210315, whose content is that of numbers
+	header     [][]byte    // nil if there is none
+	heads      [][][]byte  // the header, and then the rows around it that may label the columns
 	body       []sampleRow
 	above      []sampleRow // lines before the body, other than the header
 }
@@ -240,7 +242,7 @@ func (l *layout) fits(r sampleRow) bool {
 		return r.content(i) == holdsDate && (width(r.cells) > 1 || len(l.columns) == 1)
 	}
 	if l.digitDates {
-		return r.content(0) == holdsNumber && width(r.cells) > 1 && (l.format.Separator != ' ' || r.content(1) != holdsText || l.columns[1].content == holdsText)
+		return r.content(0) == holdsNumber && width(r.cells) > 1
 	}
 	return l.partlyFits(r) && !slices.ContainsFunc(l.columns, func(c *column) bool {
 		return c.content == holdsNumber && r.content(c.index) == holdsText
@@ -256,13 +258,44 @@ func (l *layout) partlyFits(r sampleRow) bool {
 	return slices.ContainsFunc(l.columns, func(c *column) bool { return c.content > holdsText && r.content(c.index) == c.content })
 }
 
-// cells returns the sample of a column.
+func isTotal(cells [][]byte) bool {
+	_, found := lookUp(totals, cells[0])
+	return found
+}
+
+// cells returns the sample of a column, without a total below it.
 func (l *layout) cells(c *column) [][]byte {
 	var all [][]byte
-	for _, r := range l.body {
+	body := l.body
+	if n := len(body); n > 1 && isTotal(body[n-1].cells) && !isTotal(body[0].cells) {
+		body = body[:n-1]
+	}
+	for _, r := range body {
 		if text := cell(r.cells, c.index); len(text) > 0 {
 			all = append(all, text)
 		}
 	}
 	return all
+}
+
+// countFilled counts the numbers of each column in all the rows, since one that
+// the sample leaves nearly empty may only begin late.
+func (l *layout) countFilled(ctx context.Context) error {
+	l.filled = map[int]int{}
+	return l.scanBody(ctx, func(_ int, cells [][]byte) error {
+		for i, text := range cells {
+			if isFigure(text) {
+				l.filled[i]++
+			}
+		}
+		return nil
+	})
+}
+
+// numbersIn returns how many rows have a number in a column, as far as that is known.
+func (l *layout) numbersIn(c *column) int {
+	if l.filled != nil {
+		return l.filled[c.index]
+	}
+	return c.filled
 }

@@ -104,7 +104,8 @@ func (o *outline) begins(row [][]byte) bool {
 	}
 	header := o.heading[at].cells
 	hasKnownName := slices.ContainsFunc(header, func(name []byte) bool { return len(name) > 2 && senseOf(string(name)).isExact() })
-	return o.blank || hasKnownName || old != nil && bytes.Equal(header[0], old[0]) || o.startsOver(row)
+	isRemark := bytes.ContainsRune(header[0], ' ') && len(o.heading) == 1
+	return o.blank && !isRemark || hasKnownName || old != nil && bytes.Equal(header[0], old[0]) || o.startsOver(row)
 }
 
 func equalRows(a, b [][]byte) bool {
@@ -133,7 +134,7 @@ func (o *outline) headerOver(row [][]byte) int {
 				named++
 			}
 		}
-		if 2*named > figures && contentOf(r.cells[0]) <= holdsText {
+		if named > 0 && (2*named > figures || named == figures-1 && len(r.cells) == len(row)) && contentOf(r.cells[0]) <= holdsText {
 			return at
 		}
 	}

@@ -58,7 +58,14 @@ func makePlan(ctx context.Context, l *layout, s *settings, want purpose) (*plan,
 	if _, err := p.findFields(s, want); err != nil {
 		return nil, err
 	}
-	return p, p.recount(ctx, s, want)
+	if p.sparse == nil {
+		return p, nil
+	}
+	p.sparse = nil
+	if err := l.countFilled(ctx); err != nil {
+		return nil, err
+	}
+	return p, p.findValue(s, want)
 }
 
 // findSymbol finds the column of tickers. CRSP's permanent number comes first,
@@ -252,28 +259,6 @@ func (c *column) namesLogs() bool {
 	return c.role == roleReturn && strings.HasPrefix(words.Key(c.name), "log")
 }
 
-// recount chooses the values again by all the rows, if the sample has passed over
-// a column that is nearly empty: it may only begin late.
-func (p *plan) recount(ctx context.Context, s *settings, want purpose) error {
-	if p.sparse == nil {
-		return nil
-	}
-	closes := p.ranked(roleClose)
-	for _, c := range closes {
-		c.filled = 0
-	}
-	err := p.scanBody(ctx, func(_ int, cells [][]byte) error {
-		for _, c := range closes {
-			if isFigure(cell(cells, c.index)) {
-				c.filled++
-			}
-		}
-		return nil
-	})
-	p.sparse = nil
-	return cmp.Or(err, p.findValue(s, want))
-}
-
 // findValue leaves the value nil for a file of quotes alone, whose price is the midpoint.
 func (p *plan) findValue(s *settings, want purpose) (err error) {
 	if s.Column != "" && want != forQuotes {
@@ -303,7 +288,7 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 		if len(found) == 0 {
 			continue
 		}
-		if full := slices.IndexFunc(found, func(c *column) bool { return c.filled > sparseFactor*found[0].filled }); full > 0 && r == roleClose {
+		if full := slices.IndexFunc(found, func(c *column) bool { return p.numbersIn(c) > sparseFactor*p.numbersIn(found[0]) }); full > 0 && r == roleClose {
 			p.sparse, found = found[0], found[full:]
 		}
 		// "Interest Rate" is not the price beside a column of unknown name.
@@ -344,7 +329,9 @@ func (p *plan) offerColumns(s *settings, want purpose) string {
 	if offer == "" {
 		return ""
 	}
-	if w, _ := findWide(p.layout, s, true); w == nil {
+	every := *s
+	every.Symbols = []string{allSymbols} // so that a symbol without a price makes no offer in its turn
+	if w, _ := findWide(p.layout, &every, true); w == nil {
 		return ""
 	}
 	return offer

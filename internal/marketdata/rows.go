@@ -17,14 +17,15 @@ import (
 // rowReader turns the rows of one table into records.
 type rowReader struct {
 	*plan
-	data   *dataset
-	index  int32
-	times  timeReader
-	mark   number.Mark
-	marks  *markSurvey
-	usual  int       // cells in a row
-	signed bool      // a minus marks a midpoint
-	values []*column // where a row of data has a number
+	data          *dataset
+	index         int32
+	times         timeReader
+	mark          number.Mark
+	marks         *markSurvey
+	usual         int       // cells in a row
+	mayHaveTotals bool      // that no missing date would give away, as a sum of epochs
+	signed        bool      // a minus marks a midpoint
+	values        []*column // where a row of data has a number
 
 	// A row that is not data may be a footnote, or a fault if data follows it.
 	doubt      error
@@ -47,6 +48,7 @@ func newRowReader(d *dataset, p *plan, index int) *rowReader {
 	r := newCellReader(d, p, &markSurvey{table: p, found: map[int]number.Mark{}})
 	r.index, r.wanted = int32(index), true
 	r.values = filter(append([]*column{p.value, p.bid}, p.wide...), func(c *column) bool { return c != nil })
+	r.mayHaveTotals = p.date == nil || p.date.content == holdsNumber && p.date.index > 0 && p.symbol != p.columns[0] && !isTotal(p.body[0].cells)
 	if c := p.permanentNumber(); c != p.symbol {
 		r.permanent = c
 	}
@@ -154,10 +156,10 @@ func (r *rowReader) hasNumber(cells [][]byte) bool {
 
 // when reads a row's time, which also tells a row of data from a line of text.
 func (r *rowReader) when(ctx context.Context, line int, cells [][]byte) (isData bool, err error) {
+	if r.mayHaveTotals && isTotal(cells) {
+		return false, r.skip(line, cells, r.cellError(line, r.columns[0], cells, errors.New("stands among the rows")))
+	}
 	if r.date == nil {
-		if _, isTotal := lookUp(totals, cells[0]); isTotal {
-			return false, r.skip(line, cells, r.cellError(line, r.columns[0], cells, errors.New("stands among the rows")))
-		}
 		if r.hasNumber(cells) {
 			return true, nil
 		}

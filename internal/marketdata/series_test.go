@@ -53,6 +53,7 @@ func TestLayouts(t *testing.T) {
 		{name: "three header rows", text: "Price,Close,Open\nTicker,X,X\nDate,,\n2021-03-15,10.5,1\n2021-03-16,10.6,1\n", want: twoDays},
 		{name: "three header rows, serial dates", text: "Price,Close,Open\nTicker,X,X\nDate,,\n44270,10.5,1\n44271,10.6,1\n", want: twoDays},
 		{name: "tickers side by side", text: "Price,Close,Close\nTicker,X,Y\nDate,,\n2021-03-15,1,10.5\n2021-03-16,2,10.6\n", fails: `"Close X", "Close Y"|symbol`},
+		{name: "a ticker without a close", text: ",Volume,High,Volume,High\nTicker,X,X,Y,Y\n2021-03-15,1,2,3,4\n2021-03-16,1,2,3,4\n", fails: "set column"},
 		{name: "ticker chosen", text: "Price,Close,Close\nTicker,X,Y\nDate,,\n2021-03-15,1,10.5\n2021-03-16,2,10.6\n", Options: Options{Symbol: "Y"}, want: twoDays},
 		{name: "merged ticker cells", text: ",X,,Y,\nDate,Open,Close,Open,Close\n2021-03-15,1,1,1,10.5\n2021-03-16,2,2,2,10.6\n", Options: Options{Symbol: "Y"}, want: twoDays},
 		{name: "unknown names", text: "Date,X,Y\n2021-03-15,1,10.5\n2021-03-16,2,10.6\n", fails: `set column|"X", "Y"`},

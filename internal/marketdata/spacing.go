@@ -131,7 +131,7 @@ func (b *seriesBuilder) noteCalendar() {
 	if !b.daily && !b.ticks && b.steps.usual >= shortestDay {
 		b.summary.note("most rows are a day or more apart, but %s came sooner, so the times of day were kept", words.Count(b.steps.short, "row"))
 	}
-	isEpoch, keptDates := b.first.dateFormat.Count.IsEpoch(), b.daily && b.offMidnight && !b.local
+	isEpoch, keptDates := b.first.dateFormat.Count.IsEpoch(), b.daily && b.offMidnight
 	if !isEpoch && !keptDates {
 		return
 	}
@@ -140,7 +140,10 @@ func (b *seriesBuilder) noteCalendar() {
 		on[t.Std().Weekday()]++
 	}
 	remedy := "set timezone to the market's"
-	if !b.zoned {
+	switch {
+	case b.local:
+		remedy = "they were kept as written, since their zone is not UTC"
+	case !b.zoned:
 		remedy = "set file_timezone: UTC, and timezone to the market's"
 	}
 	isShifted := func(weekend, weekday time.Weekday) bool {

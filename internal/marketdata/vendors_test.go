@@ -178,7 +178,9 @@ func TestSeveralTables(t *testing.T) {
 		{name: "files of tickers, joined", text: dated("Date,PERMNO,Close", "1,7", "1,8") + "\n" + dated("Date,PERMNO,Close", "2,10.5", "2,10.6"), Options: Options{Symbol: "2"}, want: twoDays},
 		{name: "other columns", text: first + "\nDate,Volume,Close\n20210317,1,2\n", want: twoDays, note: several},
 		{name: "swapped columns", text: dated("Date,Open,Close", "1,10.5", "1,10.6") + "Date,Close,Open\n20210317,10.7,1\n", want: twoDays, note: several},
-		{name: "a remark among the rows", text: first + "Market closed, holiday\n20210317,10.7\n", want: threeDays},
+		{name: "a remark among the rows", text: first + "\nMarket closed, holiday\n\n20210317,10.7\n", want: threeDays},
+		{name: "dates come last", text: "Some returns, in percent.\n\nA,B,\n1,10.5,20210315\n1,10.6,20210316\n1,10.7,20210317\n\nOthers\nA,B,\n1,7,20210315\n1,8,20210316\n",
+			Options: Options{Column: "B"}, want: threeDays, note: several},
 		{name: "titles only", text: "A\n20210315,10.5\n20210316,10.6\n\nB\n20210315,7\n20210316,8\n", want: twoDays, note: several},
 		{name: "numbers for names", text: "A\n" + dated(",<= 0,2", "1.5,10.5", "1.5,10.6") + "\nB\n" + dated(",<= 0,2", "1.5,7.5", "1.5,8.5"), Options: Options{Column: "3"}, want: twoDays, note: several},
 		{name: "undated", text: "x\n10.5\n10.6\n\ny\n7.5\n8.5\n", want: "10.5|10.6", note: several},
@@ -251,6 +253,9 @@ func TestNumbersAsTimes(t *testing.T) {
 		{name: "a date beats a guess", text: rows("time,session,p", "44270,20210315", "44271,20210315"), Options: Options{DateFormat: "seconds"},
 			want: "2021-03-15 12:17:50 10.5|2021-03-15 12:17:51 10.6"},
 		{name: "dates under any name", text: rows("x,y,close", "a,20210315", "a,20210316", "a,20210317"), want: twoDays + "|2021-03-17 10.7"},
+		{name: "dates dressed as numbers", text: rows(",p", `"20,210,315"`, "2.0210316E+07"), want: twoDays},
+		{name: "a total of epochs", text: "x,start,p\na,1615800600000000000,10.5\na,1615800660000000000,10.6\na,1615800720000000000,10.7\nTotal,9847401980000000000,31.8\n",
+			want: twoMinutes + "|2021-03-15 09:32:00 10.7"},
 		{name: "R's times", text: rows(",p", "X2021.03.15.09.30.00", "X2021.03.15.09.31.00"), want: twoMinutes},
 		{name: "weeks", text: rows("w,p", "2021-W10", "2021-W11"), fails: "cannot be read as a date"},
 		{name: "rising ids", text: rows("x,order,close", "a,1615800601", "a,1615800602", "a,1615800609"), fails: "date_format: unix|time_column: none"},
@@ -326,8 +331,8 @@ func TestTicksAndLiveRows(t *testing.T) {
 }
 
 func TestNearlyEmptyAdjustedClose(t *testing.T) {
-	for empty, want := range map[int]string{3*sampleRows - 2: `"Adj Close" is nearly empty`, sampleRows - 2: `price: "Adj Close"`} {
-		text := "Date,Close,Adj Close\n"
+	for empty, want := range map[int]string{3*sampleRows - 2: `"X.Adj Close" is nearly empty`, sampleRows - 2: `price: "X.Adj Close"`} {
+		text := "Date,X.Close,X.Adj Close\n"
 		for i := range 3 * sampleRows {
 			adjusted := "5"
 			if i > 0 && i <= empty {
@@ -335,9 +340,13 @@ func TestNearlyEmptyAdjustedClose(t *testing.T) {
 			}
 			text += fmt.Sprintf("%v,10,%s\n", market.Date(2000, 1, 1+i), adjusted)
 		}
-		_, summary, err := ReadSeries(t.Context(), Options{Path: save(t, t.TempDir(), "a.csv", []byte(text))})
+		o := Options{Path: save(t, t.TempDir(), "a.csv", []byte(text))}
+		_, summary, err := ReadSeries(t.Context(), o)
+		must(t, err)
+		_, universe, err := collect(t, o)
 		must(t, err)
 		mentions(t, summary.Details(), want)
+		mentions(t, universe.Details(), want)
 	}
 }
 

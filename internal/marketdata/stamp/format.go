@@ -1,6 +1,7 @@
 package stamp
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"regexp"
@@ -195,10 +196,21 @@ func epochUnit(size float64) time.Duration {
 	return unit
 }
 
-// trimZeroFraction undoes the 20240131.0 of a column of floats.
-func trimZeroFraction(text []byte) []byte {
-	if _, n := digitsAt(text, 18); n >= 4 && string(text[n:]) == ".0" {
-		return text[:n]
+var grouped = regexp.MustCompile(`^\d{1,3}([,. ']\d{3}){2,}$`)
+
+// bareDigits undoes what a column of numbers does to 20240131: 20240131.0, 20,240,131 and 2.0240131E+07.
+func bareDigits(text []byte) []byte {
+	_, digits := digitsAt(text, 18)
+	switch n := len(text); {
+	case digits >= 4 && string(text[digits:]) == ".0":
+		return text[:digits]
+	case digits >= 4 || n < len("1,000,000"):
+	case text[n-4] == text[digits] && grouped.Match(text):
+		return bytes.ReplaceAll(text, text[n-4:n-3], nil)
+	case text[n-4]|' ' == 'e':
+		if x, ok := readFloat(text); ok && x == math.Trunc(x) && x < 1e15 {
+			return strconv.AppendFloat(nil, x, 'f', 0, 64)
+		}
 	}
 	return text
 }

@@ -40,10 +40,14 @@ func horizon() market.Time { return market.At(time.Now().UTC().AddDate(1, 0, 0))
 const firstEpochYear, firstTickYear = 1980, 2009
 
 func numbersOf(cells [][]byte) [][]byte {
-	return slices.DeleteFunc(slices.Clone(cells), func(text []byte) bool {
-		_, ok := readFloat(text)
-		return !ok
-	})
+	var numbers [][]byte
+	for _, text := range cells {
+		text = bareDigits(text)
+		if _, ok := readFloat(text); ok {
+			numbers = append(numbers, text)
+		}
+	}
+	return numbers
 }
 
 // GuessDates reads numbers by their shape, and tests that against the calendar.
@@ -83,7 +87,6 @@ func guessShape(cells [][]byte) Guess {
 	for _, text := range cells {
 		x, _ := readFloat(text)
 		least, most = min(least, math.Abs(x)), max(most, math.Abs(x))
-		text = trimZeroFraction(text)
 		_, digits := digitsAt(text, 18)
 		switch {
 		case plainDate(text) != market.NoTime:

@@ -49,9 +49,9 @@ func (p *Parser) Parse(text []byte) (Stamp, error) {
 	case p.OnDay:
 		return p.WithClock(Stamp{Wall: p.Day}, text)
 	case p.Count != Count{}:
-		return p.count(text)
+		return p.count(bareDigits(text))
 	}
-	date, clockText := splitClock(trimZeroFraction(text))
+	date, clockText := splitClock(bareDigits(text))
 	var c clock
 	if clockText != nil {
 		var ok bool
@@ -80,7 +80,7 @@ func moveYear(date, rest []byte) (fullDate, zone []byte) {
 // WithClock sets the time of day of a stamp from a column of its own.
 func (p *Parser) WithClock(day Stamp, text []byte) (Stamp, error) {
 	if p.Clock != (Clock{}) && bytes.IndexByte(text, ':') < 0 {
-		since, ok := p.Clock.read(text)
+		since, ok := p.Clock.read(bareDigits(text))
 		if !ok {
 			return Stamp{}, ErrClock
 		}

@@ -18,7 +18,7 @@ type Survey struct {
 
 // Add takes the next cell and reports whether the order is settled.
 func (s *Survey) Add(text []byte) bool {
-	date, _ := splitClock(trimZeroFraction(text))
+	date, _ := splitClock(bareDigits(text))
 	if bytes.Equal(date, s.lastText) {
 		return false
 	}
