@@ -87,7 +87,7 @@ func isFigure(text []byte) bool {
 func (o *outline) isWords(cells [][]byte) bool {
 	mayName := (o.blocks == nil || isFigure(o.firstRow[0])) && len(o.heading) < sampleRows
 	return !slices.ContainsFunc(cells, func(text []byte) bool {
-		return isFigure(text) && !(mayName && (digitsOnly.Match(text) || contentOf(text) == holdsText))
+		return isFigure(text) && (!mayName || !digitsOnly.Match(text) && contentOf(text) != holdsText)
 	})
 }
 

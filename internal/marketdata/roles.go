@@ -259,6 +259,17 @@ func (c *column) namesLogs() bool {
 	return c.role == roleReturn && strings.HasPrefix(words.Key(c.name), "log")
 }
 
+// contenders lists the usable columns of a role, the best first. It leaves out log
+// returns where simple ones are asked for, and a close that is nearly empty.
+func (p *plan) contenders(r role, s *settings, usable func(*column) bool) []*column {
+	found := filter(p.ranked(r), func(c *column) bool { return usable(c) && (s.wholeLoss() == 0 || !c.namesLogs()) })
+	full := slices.IndexFunc(found, func(c *column) bool { return p.numbersIn(c) > sparseFactor*p.numbersIn(found[0]) })
+	if full > 0 && r == roleClose {
+		p.sparse, found = found[0], found[full:]
+	}
+	return found
+}
+
 // findValue leaves the value nil for a file of quotes alone, whose price is the midpoint.
 func (p *plan) findValue(s *settings, want purpose) (err error) {
 	if s.Column != "" && want != forQuotes {
@@ -281,15 +292,9 @@ func (p *plan) findValue(s *settings, want purpose) (err error) {
 		}
 	}
 	for _, r := range valueRoles[s.meaning.Type] {
-		found := filter(p.ranked(r), usable)
-		if s.wholeLoss() != 0 {
-			found = filter(found, func(c *column) bool { return !c.namesLogs() })
-		}
+		found := p.contenders(r, s, usable)
 		if len(found) == 0 {
 			continue
-		}
-		if full := slices.IndexFunc(found, func(c *column) bool { return p.numbersIn(c) > sparseFactor*p.numbersIn(found[0]) }); full > 0 && r == roleClose {
-			p.sparse, found = found[0], found[full:]
 		}
 		// "Interest Rate" is not the price beside a column of unknown name.
 		unknown := slices.ContainsFunc(numeric, func(c *column) bool { return c.role == noRole })
@@ -354,7 +359,7 @@ func (p *plan) findVolumes() error {
 	switch {
 	case p.size == nil:
 		return fmt.Errorf("%s has no column of sizes, which trades need; it has %s; name the columns with the header option", p.Name, describe(p.columns))
-	case p.takerBuy == nil && p.best(roleRange) != nil && !(p.flat && p.isTimed()):
+	case p.takerBuy == nil && p.best(roleRange) != nil && (!p.flat || !p.isTimed()):
 		return fmt.Errorf("%s holds bars without a taker-buy volume, so buys and sells cannot be told apart; order flow needs trades, or bars with that column", p.Name)
 	}
 	sizes := p.numbers(p.size)

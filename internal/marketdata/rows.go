@@ -221,5 +221,5 @@ func (r *rowReader) keepsSymbol(symbol []byte) bool {
 		}
 		r.wanted = d.Symbol == everySymbol || d.Symbol == "" && len(d.symbols) == 1 || bytes.EqualFold(symbol, []byte(d.Symbol))
 	}
-	return r.wanted && !(r.isTickerless(symbol) && r.data.Symbol != everySymbol)
+	return r.wanted && (!r.isTickerless(symbol) || r.data.Symbol == everySymbol)
 }
