@@ -28,6 +28,8 @@ type driver struct {
 	trouble trouble
 	scrub   bool // read results to find them, since one was damaged
 	workers workforce
+	classed bool // the store was seen to have a class of arithmetic
+	adopted bool // results were found in it before it had one
 	audited time.Time
 	watched time.Time
 	outcome outcome
@@ -191,6 +193,9 @@ func (d *driver) lookUp(ctx context.Context) error {
 		j.stored, err = isStored(ctx, d.Store, j.key, d.scrub)
 		return err
 	})
+	if err == nil && slices.ContainsFunc(unseen, func(j *job) bool { return j.stored }) {
+		err = d.checkProvenance(ctx)
+	}
 	for _, j := range unseen {
 		switch {
 		case err != nil:
@@ -202,6 +207,17 @@ func (d *driver) lookUp(ctx context.Context) error {
 			d.backlog = append(d.backlog, j)
 		}
 	}
+	return err
+}
+
+// checkProvenance notices results of a release that recorded no arithmetic. A
+// worker records its class before its first result, so no others can lack one.
+func (d *driver) checkProvenance(ctx context.Context) error {
+	if d.classed || d.adopted {
+		return nil
+	}
+	class, err := sweep.Arithmetic(ctx, d.Store)
+	d.classed, d.adopted = class != "", class == "" && err == nil
 	return err
 }
 
@@ -283,6 +299,10 @@ func (d *driver) conclude(ctx context.Context) error {
 	class, err := sweep.Arithmetic(ctx, d.Store)
 	if err != nil {
 		return err
+	}
+	if d.adopted && class != "" {
+		d.log().Warn("the store's older results are taken to be in "+class+" arithmetic, like the new ones; "+
+			"if another class of processor computed them, `volsweep verify --all` will differ, and you need a new store", "sweep", d.id)
 	}
 	// Jobs of failed cells may still be out; they count for nothing.
 	progress := d.progress()

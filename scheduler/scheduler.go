@@ -30,6 +30,7 @@ package scheduler
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
@@ -61,7 +62,9 @@ func (s *Scheduler) Run(ctx context.Context, id ID, dir string) (*Folder, error)
 	counts := newTally()
 	for attempt := 1; ; attempt++ {
 		sub, end, err := s.drive(ctx, id, counts)
-		if err != nil {
+		if errors.Is(err, sweep.ErrUnknown) {
+			return nil, fmt.Errorf("%w. If it had ended, gc may just have removed it: run it again", err)
+		} else if err != nil {
 			return nil, err
 		}
 		var folder *Folder

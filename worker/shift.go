@@ -2,27 +2,39 @@ package worker
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"time"
 )
 
-// awaitEndOfShift returns why the worker should take no more jobs, or "" if ctx ends first.
-func (w *worker) awaitEndOfShift(ctx context.Context, drain <-chan struct{}) (reason string) {
+var errKeptIdle = errors.New("the worker was idle because its queue fails")
+
+// awaitEndOfShift returns when the worker should take no more jobs, with an
+// error if a batch system should count that as a failure.
+func (w *worker) awaitEndOfShift(ctx context.Context, drain <-chan struct{}) error {
 	start, ticker := time.Now(), time.NewTicker(100*time.Millisecond)
 	defer ticker.Stop()
-	for {
+	for reason := ""; ; {
 		select {
 		case <-ctx.Done():
-			return ""
+			return nil
 		case <-drain:
-			return "it was told to"
+			reason = "it was told to"
 		case <-ticker.C:
 		}
 		idle, longest := w.floor.record()
 		switch {
 		case w.IdleExit > 0 && idle >= w.IdleExit:
-			return "it has been idle for " + w.IdleExit.String()
+			if fault := *w.queueFault.Load(); fault != nil {
+				return fmt.Errorf("%w: %w", errKeptIdle, fault)
+			}
+			reason = "it has been idle for " + w.IdleExit.String()
 		case w.TimeLimit > 0 && time.Since(start) >= lastStart(w.TimeLimit, longest):
-			return "its time limit is near"
+			reason = "its time limit is near"
+		}
+		if reason != "" {
+			w.Log.Info("draining: the running jobs will finish", "reason", reason)
+			return nil
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/memory"
@@ -47,11 +48,13 @@ type worker struct {
 	floor    *floor
 	inputs   storage.Store // Store, as jobs read it
 	refusals sync.Map
+
+	queueFault atomic.Pointer[error] // of the latest heartbeat
 }
 
 // Run works until ctx ends, which abandons the running jobs, or until drain is
 // closed and they have finished. It fails if the store's results are those of
-// another class of processor.
+// another class of processor, or if it ends as idle because the queue fails.
 func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 	config = config.withDefaults()
 	w := &worker{Config: config, sweeps: sweeps{store: config.Store}, floor: newFloor(config.Slots), inputs: work.Remembering(config.Store)}
@@ -63,22 +66,23 @@ func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 	defer queue.Heartbeat(w.Queue, func() queue.Member {
 		member.Running, member.Paces = w.floor.describe()
 		return member
-	}, w.Monitor.Beat)()
+	}, func(fault error) {
+		w.queueFault.Store(&fault)
+		w.Monitor.Beat(fault)
+	})()
 
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	if w.TimeLimit > 0 {
-		defer time.AfterFunc(handBack(w.TimeLimit), abandon).Stop()
+		defer time.AfterFunc(handBack(w.TimeLimit), func() {
+			w.Log.Warn("handing back the running jobs; one that is longer than the time limit needs a worker with more time")
+			abandon()
+		}).Stop()
 	}
 	taking, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	go w.floor.guard(ctx, memory.Limit(w.Memory))
-	go func() {
-		if reason := w.awaitEndOfShift(taking, drain); reason != "" {
-			w.Log.Info("draining: the running jobs will finish", "reason", reason)
-			stop(nil)
-		}
-	}()
+	go func() { stop(w.awaitEndOfShift(taking, drain)) }()
 
 	w.Log.Info("worker started", "name", member.Name, "slots", w.Slots, "memory", w.Memory, "arithmetic", simd.Arithmetic(), "store", w.Store.String())
 	err := w.Queue.Serve(taking, w.Slots, func(attempt queue.Attempt) {
@@ -88,7 +92,7 @@ func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 		}
 		rest(taking, report)
 	})
-	if cause := context.Cause(taking); isForeign(cause) {
+	if cause := context.Cause(taking); isForeign(cause) || errors.Is(cause, errKeptIdle) {
 		return cause
 	}
 	return err

@@ -91,6 +91,7 @@ func TestAWorkerThatIsRefusedJobsSaysSoAndWaits(t *testing.T) {
 			refused, err := strconv.ParseFloat(admin.InfoMap(t.Context(), "stats").Item("Stats", "total_error_replies"), 64)
 			s.must(err)
 			testenv.AtMost(t, "refused requests a second", refused/time.Since(start).Seconds(), 30)
+			s.start("worker", "--redis", "redis://w:secret@"+server.Address(), "--idle-exit", "3s").exits(1).says("idle because its queue fails")
 			run := s.start("run", "sweep.yaml", "--patience", "1s").exits(1)
 			if strings.Contains(reason, "ACL") {
 				run.says(reason)

@@ -81,7 +81,7 @@ var faults = map[string]string{
 	walk("params: {length: }"):              "length has no value",
 	walk("params: {drift: .nan}"):           "give a number",
 	walk("params: {drift: Inf}"):            "give a number",
-	walk("params: {fault: maybe}"):          "use none, panic or exit",
+	walk("params: {fault: maybe}"):          "use none, panic, exit or hog",
 	walk("params: {spare: 1}"):              "s.yaml:4: spare has no effect here: it is used only when keep is true",
 	walk("grid: {length: []}"):              "empty list",
 	walk("grid: {drift: [5%, 0.05]}"):       "lists 0.05 twice",
