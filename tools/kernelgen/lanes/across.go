@@ -3,7 +3,7 @@ package lanes
 import "slices"
 
 // Operations across lanes, as a kernel describes them. stepsFor replaces them.
-var opSum, opShiftUp, opShiftDown = &op{}, &op{}, &op{}
+var opSum, opLast, opShift = &op{}, &op{}, &op{}
 
 // The shuffles that they are made of.
 var (
@@ -19,6 +19,7 @@ var (
 const (
 	swapNeighbours = 0x55 // a1 a0 a3 a2
 	swapPairs      = 0x4e // a2 a3 a0 a1
+	lastOfFour     = 0xff // a3 a3 a3 a3
 	innerHalves    = 0x21 // a2 a3 b0 b1
 	oddThenEven    = 0x05 // a1 b0 a3 b2
 )
@@ -26,17 +27,26 @@ const (
 // Sum is ((a0+a4) + (a2+a6)) + ((a1+a5) + (a3+a7)) in every lane.
 func (a Float) Sum() Float { return Float{v: apply(opSum, a.v)} }
 
+// Last is a7 in every lane.
+func (a Float) Last() Float { return Float{v: apply(opLast, a.v)} }
+
 // ShiftUp moves each value of a to the next lane. The first lane gets the last of below.
-func (a Float) ShiftUp(below Float) Float { return Float{v: apply(opShiftUp, below.v, a.v)} }
+func (a Float) ShiftUp(below Float) Float { return a.ShiftUpBy(1, below) }
+
+// ShiftUpBy moves each value of a up by n lanes, 0 < n < Width. The first n
+// lanes get the last n of below.
+func (a Float) ShiftUpBy(n uint64, below Float) Float {
+	return Float{v: applyWith(opShift, Width-n, below.v, a.v)}
+}
 
 // ShiftDown moves each value of a to the lane before. The last lane gets the first of above.
-func (a Float) ShiftDown(above Float) Float { return Float{v: apply(opShiftDown, a.v, above.v)} }
+func (a Float) ShiftDown(above Float) Float { return Float{v: applyWith(opShift, 1, a.v, above.v)} }
 
 // crossesLanes reports whether the kernel must take whole rows. Any other is
 // called once for each register's worth of lanes.
 func (k *Kernel) crossesLanes() bool {
 	return slices.ContainsFunc(k.body, func(s step) bool {
-		return s.op == opSum || s.op == opShiftUp || s.op == opShiftDown || s.place.lane != nil
+		return s.op == opSum || s.op == opLast || s.op == opShift || s.place.lane != nil
 	})
 }
 
@@ -93,8 +103,10 @@ func (s *splitter) split(whole step) {
 		s.steps = append(s.steps, whole)
 	case opSum:
 		s.parts[whole.dst] = []*value{s.sum(s.row(whole.args[0]))}
-	case opShiftUp, opShiftDown:
-		s.parts[whole.dst] = s.shift(s.row(whole.args[0]), s.row(whole.args[1]), whole.op == opShiftUp)
+	case opLast:
+		s.parts[whole.dst] = []*value{s.last(s.row(whole.args[0]))}
+	case opShift:
+		s.parts[whole.dst] = s.shift(s.row(whole.args[0]), s.row(whole.args[1]), int(whole.imm))
 	default:
 		s.repeat(whole)
 	}
@@ -146,35 +158,44 @@ func (s *splitter) sum(row []*value) *value {
 	return total
 }
 
-// shift returns a row of the lanes of low and then high: from the last of low
-// if up, and otherwise from its second.
-func (s *splitter) shift(low, high []*value, up bool) []*value {
-	both := slices.Concat(low, high)
-	if up {
-		both = both[len(low)-1:]
+// last fills a register with the last lane of a row.
+func (s *splitter) last(row []*value) *value {
+	top := row[len(row)-1]
+	if s.lanes == 1 {
+		return s.apply(opCopy, 0, top)
 	}
+	if s.lanes > 4 {
+		top = s.apply(opSwapFours, lastOfFour, top, top)
+	}
+	return s.apply(opSwapTwos, lastOfFour, top)
+}
+
+// shift returns a row of the lanes of low and then high, less the first few.
+func (s *splitter) shift(low, high []*value, skipped int) []*value {
+	both := slices.Concat(low, high)[skipped/s.lanes:]
 	row := make([]*value, len(low))
 	for i := range row {
-		row[i] = s.straddle(both[i], both[i+1], up)
+		row[i] = s.straddle(both[i], both[i+1], skipped%s.lanes)
 	}
 	return row
 }
 
 // straddle is shift for one register.
-func (s *splitter) straddle(low, high *value, up bool) *value {
-	switch {
-	case s.lanes == avx512.lanes && up:
-		return s.apply(opAlign, Width-1, high, low)
-	case s.lanes == avx512.lanes:
-		return s.apply(opAlign, 1, high, low)
-	case s.lanes == avx2.lanes && up:
-		return s.apply(opAlternate, oddThenEven, s.apply(opHalves, innerHalves, low, high), high)
-	case s.lanes == avx2.lanes:
-		return s.apply(opAlternate, oddThenEven, low, s.apply(opHalves, innerHalves, low, high))
-	case up:
+func (s *splitter) straddle(low, high *value, skipped int) *value {
+	if skipped == 0 {
 		return s.apply(opCopy, 0, low)
 	}
-	return s.apply(opCopy, 0, high)
+	if s.lanes == avx512.lanes {
+		return s.apply(opAlign, uint64(skipped), high, low)
+	}
+	middle := s.apply(opHalves, innerHalves, low, high)
+	switch skipped {
+	case 1:
+		return s.apply(opAlternate, oddThenEven, low, middle)
+	case 3:
+		return s.apply(opAlternate, oddThenEven, middle, high)
+	}
+	return middle
 }
 
 // withoutUnread drops the values that nothing reads, which Go would refuse. A

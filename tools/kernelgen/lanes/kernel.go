@@ -4,7 +4,7 @@
 // A kernel says what happens to one lane of eight. Every operation is exactly
 // rounded, so it cannot matter whether eight, four or one are computed at a time.
 // Only the payload of a NaN may differ. Lanes see each other only through
-// [Float.Sum], [Float.ShiftUp] and [Float.ShiftDown].
+// [Float.Sum], [Float.Last] and the shifts, such as [Float.ShiftUp].
 //
 //	f := lanes.NewFile("internal/numeric/vec", "axpy")
 //	k := f.Kernel("axpy", "adds a*x to the first n rows of y.")

@@ -34,6 +34,7 @@ func randomKernel(f *File, name string, rng *rand.Rand, across bool) {
 			func(a, b, c Float) Float { return a.Sum().Mul(scale).MulAdd(b, c) },
 			func(a, b, c Float) Float { return a.ShiftUp(b).Sub(c.Sum()) },
 			func(a, b, _ Float) Float { return a.ShiftDown(b) },
+			func(a, b, c Float) Float { return a.ShiftUpBy(1+rng.Uint64N(Width-1), b).Add(c.Last()) },
 		)
 	}
 	mutate := func() {
@@ -65,6 +66,8 @@ func acrossKernel(f *File) {
 		pairs.At(i).Store("y", x.ShiftDown(y))
 		pairs.At(i.Plus(1)).Store("x", x.Sum())
 		pairs.At(i.Plus(1)).Store("y", pairs.At(i).First("y"))
+		pairs.At(i.Plus(2)).Store("x", x.ShiftUpBy(2, y))
+		pairs.At(i.Plus(2)).Store("y", x.Last())
 	})
 }
 
@@ -86,12 +89,13 @@ func main() {
 	}
 	x, y := [8]float64(in), [8]float64(in[8:])
 	sum := ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
-	want := [3]pair{{x: x, y: y}, {x: [8]float64(append(y[7:], x[:]...)), y: [8]float64(in[1:])}}
+	want := [4]pair{{x: x, y: y}, {x: [8]float64(append(y[7:], x[:]...)), y: [8]float64(in[1:])}}
 	for lane := range 8 {
 		want[2].x[lane], want[2].y[lane] = sum, x[1]
+		want[3].x[lane], want[3].y[lane] = append(y[6:], x[:]...)[lane], x[7]
 	}
 	for _, level := range simd.Available() {
-		got := [3]pair{want[0]}
+		got := [4]pair{want[0]}
 		across(level, got[:])
 		if got != want {
 			log.Fatalf("across lanes, %v: got %v, want %v", level, got, want)
