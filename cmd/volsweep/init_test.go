@@ -33,3 +33,11 @@ func TestInitSaysWhatItCannotDo(t *testing.T) {
 	s.do("init", "market", "--data", "daily.csv", "--force")
 	s.start("run", "sweep.yaml").exits(1).says("every symbol of stage tomorrow was skipped")
 }
+
+func TestInitRunsAndResumesButSparesAnEditedSpec(t *testing.T) {
+	s := released(t)
+	s.start("init", "market", "--run").exits(0).says("report.html")
+	s.start("init", "market", "--run").exits(0).says(" 0 computed")
+	s.write("sweep.yaml", s.read("sweep.yaml")+"# mine\n")
+	s.start("init", "market", "--run").exits(2).says("sweep.yaml exists")
+}

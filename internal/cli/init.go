@@ -35,32 +35,46 @@ It studies simulated data, or with --data your own.
 
 EXAMPLE is %s; the default is %s.`, param.OneOf(starter.Names()), defaultExample),
 		Example: `  volsweep init risk && volsweep run sweep.yaml --out out
-  volsweep init market --data stocks.csv`,
+  volsweep init market --data stocks.csv --run`,
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: starter.Names(),
 	}
 	path := command.Flags().String("file", "sweep.yaml", "the `PATH` to write")
 	data := command.Flags().String("data", "", "study this `FILE`, folder or glob instead of simulated data")
 	force := command.Flags().Bool("force", false, "replace the file if it exists")
+	andRun := command.Flags().Bool("run", false, "run it too, into the folder out")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		ctx, name := interruptible(), append(args, defaultExample)[0]
 		text, err := starter.Example(name)
-		if err != nil {
-			return asInput(err)
-		}
-		if _, err := os.Lstat(*path); !*force && !errors.Is(err, fs.ErrNotExist) {
-			return badInput("%s exists; choose another with --file, or replace it with --force", *path)
-		}
-		if *data != "" {
+		if err == nil && *data != "" {
 			text, err = exampleOnFile(ctx, name, *data, *path)
-		} else if strings.Contains(text, starter.StocksFile) {
+		}
+		if err := cmp.Or(ctx.Err(), asInput(err)); err != nil {
+			return err
+		}
+		text = "# yaml-language-server: $schema=" + schemaName + "\n" + text
+		// The same command again resumes its run, unless the spec was edited.
+		old, _ := os.ReadFile(*path)
+		resumes := *andRun && string(old) == text
+		if _, err := os.Lstat(*path); !*force && !resumes && !errors.Is(err, fs.ErrNotExist) {
+			return badInput("%s exists; run it with `volsweep run %[1]s`, choose another with --file, or replace it with --force", *path)
+		}
+		if *data == "" && strings.Contains(text, starter.StocksFile) {
 			err = writeStocks(filepath.Join(filepath.Dir(*path), starter.StocksFile), *force)
 		}
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+		if err == nil {
+			err = a.writeSpec(*path, text)
+		}
+		if err != nil {
 			return err
 		}
-		if err := a.writeSpec(*path, text); err != nil || *data == "" {
-			return err
+		if *andRun {
+			fmt.Println("wrote", *path)
+			return a.run().RunE(command, []string{*path})
+		}
+		fmt.Printf("wrote %s; next: volsweep run %[1]s --out out\n", *path)
+		if *data == "" {
+			return nil
 		}
 		return a.rehearse(ctx, *path)
 	}
@@ -70,7 +84,7 @@ EXAMPLE is %s; the default is %s.`, param.OneOf(starter.Names()), defaultExample
 func exampleOnFile(ctx context.Context, name, data, specPath string) (string, error) {
 	if matches, _ := filepath.Glob(data); matches == nil {
 		if _, err := os.Stat(data); err != nil {
-			return "", badInput("--data: %w", err)
+			return "", fmt.Errorf("--data: %w", err)
 		}
 	}
 	// A spec finds its data from its own folder.
@@ -82,8 +96,7 @@ func exampleOnFile(ctx context.Context, name, data, specPath string) (string, er
 	if relative, err := filepath.Rel(folder, named); err == nil && !filepath.IsAbs(data) {
 		named = relative
 	}
-	text, err := starter.OnFile(ctx, name, data, filepath.ToSlash(named))
-	return text, asInput(err)
+	return starter.OnFile(ctx, name, data, filepath.ToSlash(named))
 }
 
 // rehearse warns of whatever a run of the spec would refuse.
@@ -126,11 +139,8 @@ func (a *app) writeSpec(path, text string) error {
 	if err == nil {
 		err = atomicfile.Write(filepath.Join(filepath.Dir(path), schemaName), append(schema, '\n'), true)
 	}
-	if err == nil {
-		err = atomicfile.Write(path, []byte("# yaml-language-server: $schema="+schemaName+"\n"+text), true)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		fmt.Printf("wrote %s; next: volsweep run %[1]s --out out\n", path)
-	}
-	return err
+	return atomicfile.Write(path, []byte(text), true)
 }
