@@ -98,3 +98,13 @@ func NotEmpty[S ~[]E, E any](t testing.TB, cases S) S {
 // Long reports whether VOLSWEEP_TEST_LONG asks for the studies at their full
 // size, which take minutes.
 func Long() bool { return os.Getenv("VOLSWEEP_TEST_LONG") != "" }
+
+// SkipIfShort leaves a costly test out of go test -short. CI runs that on an
+// emulated ARM, where arithmetic is tens of times slower, so each numerical
+// package must keep some tests against its references that do not call this.
+func SkipIfShort(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}
