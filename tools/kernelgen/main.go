@@ -22,6 +22,7 @@ func main() {
 		vecKernels(),
 		historyKernels(),
 		restartKernels(),
+		passKernels(),
 		eacd(),
 		garch(),
 		scaledGARCH(),

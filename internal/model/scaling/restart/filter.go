@@ -35,7 +35,6 @@ type Filter struct {
 	steps     int
 	recent    []float64 // the last returns, at their step modulo the length
 	chance    float64   // of a restart at the next step
-	logLik    float64
 	particles []particle
 	// marks[w][i] is word w of a ring of bits that holds particle i's restarts.
 	marks [][]uint64
@@ -80,9 +79,12 @@ func NewFilter(m scaling.Model, particles, lag int, rng *rand.Rand) *Filter {
 		}
 		f.particles = append(f.particles, particle{weight: share, spread: m.Beta * m.Beta, age: age, oldAge: age})
 	}
-	f.inverse.at(f.particles[len(f.particles)-1].age) // grows the table once, not in many steps
+	f.inverse.at(f.oldest()) // grows the table once, not in many steps
 	return f
 }
+
+// oldest returns the greatest age of a particle.
+func (f *Filter) oldest() int { return f.particles[len(f.particles)-1].age }
 
 // Observe takes the next return, which must be finite, and gives its log
 // density under the forecast that preceded it.
@@ -97,7 +99,6 @@ func (f *Filter) Observe(x float64) float64 {
 	}
 	f.chance = f.model.RestartAfter(x)
 	f.cumulative = f.cumulative[:0]
-	f.logLik += logDensity
 	return logDensity
 }
 
@@ -181,6 +182,11 @@ func (f *Filter) studentExponents(x float64, restarted, continued []float64) flo
 		restarted[i] = half*logSpread - (half+0.5)*ifRestarted[i]
 		continued[i] = half*logSpread - (half+0.5)*ifContinued[i]
 	}
+	return studentScale(half)
+}
+
+// studentScale is ln of the constant in the density of Y, given half its degrees of freedom.
+func studentScale(half float64) float64 {
 	return logGamma(half+0.5) - logGamma(half) - math.Log(math.Pi)/2
 }
 
@@ -194,8 +200,8 @@ func (f *Filter) normalExponents(x float64, restarted, continued []float64) floa
 }
 
 // descend replaces the particles by the picked branches.
-func (f *Filter) descend(x float64, picks []int32, weights []float64, floor, total float64) {
-	n, next, norm := int32(len(f.particles)), f.spareParticles[:len(picks)], 1/total
+func (f *Filter) descend(x float64, picks []uint32, weights []float64, floor, total float64) {
+	n, next, norm := uint32(len(f.particles)), f.spareParticles[:len(picks)], 1/total
 	if f.model.Constant {
 		x = 0 // its spread stays β²
 	}
@@ -214,24 +220,29 @@ func (f *Filter) descend(x float64, picks []int32, weights []float64, floor, tot
 
 	for w, old := range f.marks {
 		var bit uint64
-		if word, mask := f.slot(f.steps); word == w {
+		if word, mask := slot(f.steps, len(f.marks)); word == w {
 			bit = mask
 		}
-		marks := f.spareMarks
-		for k, b := range picks[:restarts] {
-			marks[k] = old[b] | bit
-		}
-		for k, b := range picks[restarts:] {
-			marks[restarts+k] = old[b-n] &^ bit
-		}
-		f.marks[w], f.spareMarks = marks, old
+		inheritMarks(f.spareMarks, old, picks, restarts, n, bit)
+		f.marks[w], f.spareMarks = f.spareMarks, old
+	}
+}
+
+// inheritMarks gives each pick its parent's word of marks, with the bit set if it
+// is among the first, which are restarts. Continuations are numbered from n.
+func inheritMarks(marks, old []uint64, picks []uint32, restarts int, n uint32, bit uint64) {
+	for k, b := range picks[:restarts] {
+		marks[k] = old[b] | bit
+	}
+	for k, b := range picks[restarts:] {
+		marks[restarts+k] = old[b-n] &^ bit
 	}
 }
 
 // forget takes the return of a step out of every particle's memory.
 func (f *Filter) forget(step int) {
 	x, least := f.recent[step%len(f.recent)], f.model.Beta*f.model.Beta
-	word, mask := f.slot(step)
+	word, mask := slot(step, len(f.marks))
 	for i, marks := range f.marks[word][:len(f.particles)] {
 		p := &f.particles[i]
 		age := p.oldAge + 1
@@ -246,15 +257,15 @@ func (f *Filter) forget(step int) {
 	}
 }
 
-// slot locates a step in the ring of marks.
-func (f *Filter) slot(step int) (word int, mask uint64) {
-	return step / 64 % len(f.marks), bits.RotateLeft64(1, step)
+// slot locates a step in a ring of so many words of marks.
+func slot(step, words int) (word int, mask uint64) {
+	return step / 64 % words, bits.RotateLeft64(1, step)
 }
 
 // probability returns the posterior probability of a restart at a step that
 // the ring of marks still holds.
 func (f *Filter) probability(step int) float64 {
-	word, mask := f.slot(step)
+	word, mask := slot(step, len(f.marks))
 	var marked, total float64
 	for i, marks := range f.marks[word][:len(f.particles)] {
 		total += f.particles[i].weight

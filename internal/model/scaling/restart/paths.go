@@ -88,7 +88,7 @@ func (p *Paths) Observe(returns []float64, mean float64) {
 // forgotten returns Y² at an observed step that now leaves the path's memory.
 func (f *Filter) forgotten(p *path, step int) float64 {
 	p.oldAge++
-	if word, mask := f.slot(step); f.marks[word][p.origin]&mask != 0 {
+	if word, mask := slot(step, len(f.marks)); f.marks[word][p.origin]&mask != 0 {
 		p.oldAge = 1
 	}
 	y := f.recent[step%len(f.recent)] * f.inverse.at(p.oldAge)

@@ -13,25 +13,27 @@ import (
 type resampler struct {
 	size  int
 	guess float64 // the last floor, as a share of the total weight
-	picks []int32
+	picks []uint32
 }
 
+// point is the number of binary places in a chance of survival.
+const point = 40
+
 func newResampler(size int) resampler {
-	return resampler{size: size, guess: 1 / float64(size), picks: make([]int32, 2*size+1)}
+	return resampler{size: size, guess: 1 / float64(size), picks: make([]uint32, 2*size+1)}
 }
 
 // pick returns the survivors among at most twice size weights, in order, and
 // the floor. u is uniform on [0, 1).
-func (r *resampler) pick(weights []float64, total, u float64) (picks []int32, floor float64) {
+func (r *resampler) pick(weights []float64, total, u float64) (picks []uint32, floor float64) {
 	floor = r.floor(weights, total)
 	r.guess = floor / total
 	// Systematic sampling in fixed point: the whole part of the running sum of
 	// probabilities is the number picked so far, which needs no branch.
-	const point = 40
 	position, scale := int64(u*(1<<point)), (1<<point)/floor
 	picks = r.picks
 	for i, w := range weights {
-		picks[position>>point] = int32(i)
+		picks[position>>point] = uint32(i)
 		position += int64(min(w, floor) * scale)
 	}
 	return picks[:min(int(position>>point), r.size)], floor

@@ -5,21 +5,46 @@ import (
 	"math/rand/v2"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/numeric/progress"
 )
 
 // pollEvery is the number of returns between looks at the context.
-const pollEvery = 16
+const pollEvery = 64
+
+// poll reports that t of so many returns are done, and gives the context's error.
+func poll(ctx context.Context, t, length int) error {
+	if t%pollEvery != 0 {
+		return nil
+	}
+	progress.Report(ctx, t, length)
+	return ctx.Err()
+}
+
+// An observer is a Filter or a pass.
+type observer interface {
+	Observe(x float64) (logDensity float64)
+	probability(step int) float64
+}
+
+// newObserver returns a pass if it can: that needs a memory, and every age in a table.
+func newObserver(m scaling.Model, length, particles, lag int, rng *rand.Rand) observer {
+	f := NewFilter(m, particles, lag, rng)
+	if f.memory == 0 || f.oldest()+length >= oldestTabled {
+		return f
+	}
+	return newPass(f, length)
+}
 
 // Smooth returns each step's probability of being a restart, given the returns
 // up to lag steps after it, and the log-likelihood of the series.
 func Smooth(ctx context.Context, m scaling.Model, x []float64, particles, lag int, rng *rand.Rand) (probability []float64, logLik float64, err error) {
-	f := NewFilter(m, particles, lag, rng)
+	f := newObserver(m, len(x), particles, lag, rng)
 	probability = make([]float64, 0, len(x))
 	for t, v := range x {
-		if t%pollEvery == 0 && ctx.Err() != nil {
-			return nil, 0, ctx.Err()
+		if err := poll(ctx, t, len(x)); err != nil {
+			return nil, 0, err
 		}
-		f.Observe(v)
+		logLik += f.Observe(v)
 		if t >= lag {
 			probability = append(probability, f.probability(t-lag))
 		}
@@ -27,18 +52,18 @@ func Smooth(ctx context.Context, m scaling.Model, x []float64, particles, lag in
 	for t := len(probability); t < len(x); t++ {
 		probability = append(probability, f.probability(t))
 	}
-	return probability, f.logLik, nil
+	return probability, logLik, nil
 }
 
 // LogLikelihood runs the filter over a series. The likelihood is unbiased, so
 // its logarithm is a little low, the less so the more particles there are.
-func LogLikelihood(ctx context.Context, m scaling.Model, x []float64, particles int, rng *rand.Rand) (float64, error) {
-	f := NewFilter(m, particles, 0, rng)
+func LogLikelihood(ctx context.Context, m scaling.Model, x []float64, particles int, rng *rand.Rand) (logLik float64, err error) {
+	f := newObserver(m, len(x), particles, 0, rng)
 	for t, v := range x {
-		if t%pollEvery == 0 && ctx.Err() != nil {
-			return 0, ctx.Err()
+		if err := poll(ctx, t, len(x)); err != nil {
+			return 0, err
 		}
-		f.Observe(v)
+		logLik += f.Observe(v)
 	}
-	return f.logLik, nil
+	return logLik, nil
 }

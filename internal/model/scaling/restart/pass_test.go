@@ -1,0 +1,67 @@
+package restart
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/numeric/random"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/testenv"
+)
+
+// Memories and lags on both sides of 64 cross the words of the ring of marks,
+// and most numbers of particles leave a row partly empty.
+func TestPassFollowsThePlainFilter(t *testing.T) {
+	for run := range 60 {
+		rng := random.New(1, "test", run)
+		m := scaling.Model{
+			D: 0.05 + 0.6*rng.Float64(), Nu: []float64{0.001, 0.03, 0.5, 1}[run%4], Alpha: 3 + 20*rng.Float64(), Beta: 0.1,
+			Memory: []int{1, 21, 63, 64, 150}[run%5], Leverage: float64(run%3 - 1),
+		}
+		particles, lag := 1+rng.IntN(100), rng.IntN(140)
+		x, _ := simulate(m, 400, run)
+		x[200], x[300] = 0, 1e3
+		plain := NewFilter(m, particles, lag, random.New(2, "test", run))
+		fast := newPass(NewFilter(m, particles, lag, random.New(2, "test", run)), len(x))
+		for step, v := range x {
+			name, then := fmt.Sprint("run ", run, " at ", step), max(step-lag, 0)
+			testenv.Within(t, "log density of "+name, fast.Observe(v), plain.Observe(v), 1e-6)
+			testenv.Within(t, "probability of "+name, fast.probability(then), plain.probability(then), 1e-6)
+			if t.Failed() {
+				t.Fatalf("%+v with %d particles", m, particles)
+			}
+		}
+	}
+}
+
+func TestLikelihoodHasTheSameBitsAtEveryLevel(t *testing.T) {
+	x, _ := simulate(threeMonths, 500, 0)
+	x[300] = 1e6
+	var got []float64
+	for _, level := range simd.Available() {
+		restore := simd.Use(level)
+		logLik, _ := LogLikelihood(t.Context(), threeMonths, x, 50, random.New(1, "test", 0))
+		restore()
+		got = append(got, logLik)
+	}
+	if slices.Min(got) != slices.Max(got) {
+		t.Errorf("log-likelihoods %v", got)
+	}
+}
+
+// BenchmarkLikelihood is one trial of the default example's search.
+func BenchmarkLikelihood(b *testing.B) {
+	x, _ := simulate(threeMonths, 15_000, 0)
+	for _, level := range simd.Available() {
+		b.Run(level.String(), func(b *testing.B) {
+			defer simd.Use(level)()
+			for b.Loop() {
+				if _, err := LogLikelihood(b.Context(), threeMonths, x, 64, random.New(1, "benchmark", 0)); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
