@@ -70,17 +70,16 @@ var (
 
 	calibrateMeasureStep    = kind.NewStep("measure", measureTarget)
 	calibrateSurfaceStep    = kind.NewStep("surface", mapSurface, calibrateSurface)
-	calibrateLikelihoodStep = kind.NewStep("likelihood", maximiseLikelihood)
 )
 
 func calibrateKind() *kind.Kind {
 	return kind.Define(kind.Definition[calibrateParams]{
-		Name: "scaling.calibrate", Method: 2, Data: kind.Returns,
+		Name: "scaling.calibrate", Method: 3, Data: kind.Returns,
 		Doc: "Fits the daily scaling model to a series of returns, after removing their mean. " +
 			"The method of moments maps the whole loss surface and lists every local minimum.",
 		Implies: study.ImpliesScaling,
 		Tables:  kind.Tables{calibrateEstimate, calibrateMinima, calibrateSurface, calibrateCurves, calibrateDensity},
-		Steps:   kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateLikelihoodStep},
+		Steps:   kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateTrialsStep, calibrateLikelihoodStep},
 		Check:   func(p calibrateParams) error { return p.checkFor(p.ScalingForm) },
 		Plan:    planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
 	})
@@ -102,13 +101,7 @@ func planCalibration(c *kind.Planner, p calibrateParams) error {
 	}
 	target := calibrateMeasureStep.Add(c, scaling.Search{Memory: s.Memory, Orders: s.Orders})
 	if !p.byMoments() {
-		search := p.likelihood(p.ScalingForm)
-		search.Leverage, search.Particles, search.Seed = p.FitLeverage, p.Particles, c.Seed()
-		for i := range p.Searches {
-			calibrateLikelihoodStep.Add(c, search)
-			search.Seed = random.State(c.Seed(), "search", i)[0]
-		}
-		return nil
+		return planLikelihood(c, p)
 	}
 	// A point costs about as much as (M + 40)² for each order.
 	rowCost := s.Columns * len(s.Orders) * (s.Memory + 40) * (s.Memory + 40)
@@ -150,14 +143,6 @@ func mapSurface(c *kind.Job, a surfaceRows) (rows []scaling.Row, err error) {
 		rows = append(rows, scaling.Row{Floors: row.Floors})
 	}
 	return rows, nil
-}
-
-func maximiseLikelihood(c *kind.Job, s restart.Search) (restart.Estimate, error) {
-	returns, err := c.Returns()
-	if err != nil {
-		return restart.Estimate{}, err
-	}
-	return restart.Fit(c.Context(), stats.Demean(returns.Values), s)
 }
 
 func finishCalibration(c *kind.Job, p calibrateParams) error {

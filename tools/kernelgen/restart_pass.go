@@ -9,9 +9,9 @@ import (
 // passKernels are the steps of the fast particle filter that treat all particles alike.
 func passKernels() *lanes.File {
 	file := lanes.NewFile("internal/model/scaling/restart", "pass")
-	particles := file.Struct("particleRow", "holds eight particles. Its spread still has the return that leaves the memory.",
-		"weight", "spread", "gain", "leavingGain")
-	branchKernel(file, particles)
+	spreadKernel(file)
+	weightKernel(file)
+	pastKernel(file)
 	floorKernel(file)
 	survivalKernel(file)
 	return file
@@ -75,43 +75,92 @@ func powersOfTwo(k *lanes.Kernel, xs []lanes.Float) []lanes.Float {
 	return powers
 }
 
-func branchKernel(file *lanes.File, row *lanes.Struct) {
-	k := file.Kernel("branchRows", "gives the weights and spreads of both branches of n pairs of rows, and each lane's total weight.\n"+
-		"A weight is the particle's, times the branch's chance, times gain·S^(−1/2)·(1+Y²/S)^(−power)/2^shift.")
-	weights := [2]lanes.Rows[lanes.Float]{k.Floats("restarted"), k.Floats("continued")}
-	spreads := [2]lanes.Rows[lanes.Float]{k.Floats("restartedSpreads"), k.Floats("continuedSpreads")}
-	totals, particles := k.Floats("totals"), k.Records("particles", row)
-	x, leaving, least, power := k.Float("x"), k.Float("leaving"), k.Float("least"), k.Float("power")
-	offset, chance := k.Float("shift").Neg(), k.Float("chance")
-	rest := k.Const(1).Sub(chance)
-	n, total := k.Int("n"), k.Const(0).Var()
+// branchRows are the two branches' slices of one property.
+type branchRows [2]lanes.Rows[lanes.Float]
+
+func declareBranches(k *lanes.Kernel, property string) branchRows {
+	return branchRows{k.Floats("restarted" + property), k.Floats("continued" + property)}
+}
+
+// The kernels take four rows of branches at a time. Entry j of such a list is
+// branch j%2 of row j/2 in the i-th pair of rows of particles.
+func (b branchRows) load(i lanes.Index, j int) lanes.Float {
+	return b[j%2].Load(i.Times(2).Plus(j / 2))
+}
+
+func (b branchRows) store(i lanes.Index, values []lanes.Float) {
+	for j, v := range values {
+		b[j%2].Store(i.Times(2).Plus(j/2), v)
+	}
+}
+
+func spreadKernel(file *lanes.File) {
+	k := file.Kernel("spreadRows", "takes the leaving return out of n pairs of rows of spreads S,\n"+
+		"and gives both branches S+Y² and log₂(1+Y²/S).")
+	logs, branchSpreads := declareBranches(k, "Logs"), declareBranches(k, "Spreads")
+	spreads, gains, leavingGains := k.Floats("spreads"), k.Floats("gains"), k.Floats("leavingGains")
+	x, leaving, least, n := k.Float("x"), k.Float("leaving"), k.Float("least"), k.Int("n")
 	k.For(lanes.At(0), n, func(i lanes.Index) {
-		// Entry j of these is branch j%2 of row j/2 of the pair.
-		var before, after, factors []lanes.Float
+		var before, after []lanes.Float
 		for r := range 2 {
-			p := particles.At(i.Times(2).Plus(r))
-			gone, gain := leaving.Mul(p.Load("leavingGain")), p.Load("gain")
-			spread, y := p.Load("spread").SubMul(gone, gone).Max(least), x.Mul(gain)
+			row := i.Times(2).Plus(r)
+			gone, y := leaving.Mul(leavingGains.Load(row)), x.Mul(gains.Load(row))
+			// A square is rounded alike when it comes and when it goes.
+			spread := spreads.Load(row).Sub(gone.Mul(gone)).Max(least)
+			spreads.Store(row, spread)
 			before = append(before, spread, spread)
-			after = append(after, x.MulAdd(x, spread), y.MulAdd(y, spread))
+			after = append(after, spread.Add(x.Mul(x)), spread.Add(y.Mul(y)))
 		}
-		exponents := log2Ratios(k, after, before)
-		for j, spread := range after {
-			spreads[j%2].Store(i.Times(2).Plus(j/2), spread)
-			exponents[j] = offset.SubMul(power, exponents[j])
-		}
+		branchSpreads.store(i, after)
+		logs.store(i, log2Ratios(k, after, before))
+	})
+}
+
+func weightKernel(file *lanes.File) {
+	k := file.Kernel("weightRows", "turns the logarithms of spreadRows into weights, and sums those of each lane. A branch has\n"+
+		"its particle's weight, times its chance, times gain·S^(−1/2)·(1+Y²/S)^(−power)/2^shift.")
+	branches, totals := declareBranches(k, ""), k.Floats("totals")
+	weights, spreads, gains := k.Floats("weights"), k.Floats("spreads"), k.Floats("gains")
+	power, offset, chance, n := k.Float("power"), k.Float("shift").Neg(), k.Float("chance"), k.Int("n")
+	rest, total := k.Const(1).Sub(chance), k.Const(0).Var()
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		var factors, exponents []lanes.Float
 		for r := range 2 {
-			p := particles.At(i.Times(2).Plus(r))
-			factor := p.Load("weight").Div(before[2*r].Sqrt())
-			factors = append(factors, factor.Mul(chance), factor.Mul(p.Load("gain").Mul(rest)))
+			row := i.Times(2).Plus(r)
+			factor := weights.Load(row).Div(spreads.Load(row).Sqrt())
+			factors = append(factors, factor.Mul(chance), factor.Mul(gains.Load(row).Mul(rest)))
 		}
-		for j, density := range powersOfTwo(k, exponents) {
-			weight := density.Mul(factors[j])
-			weights[j%2].Store(i.Times(2).Plus(j/2), weight)
-			total.Set(total.Add(weight))
+		for j := range factors {
+			exponents = append(exponents, offset.SubMul(power, branches.load(i, j)))
 		}
+		w := powersOfTwo(k, exponents)
+		for j := range w {
+			w[j] = w[j].Mul(factors[j])
+		}
+		branches.store(i, w)
+		total.Set(total.Add(w[0].Add(w[1]).Add(w[2].Add(w[3]))))
 	})
 	totals.Store(lanes.At(0), total.Float)
+}
+
+func pastKernel(file *lanes.File) {
+	k := file.Kernel("pastRows", "gives both branches of n rows their ages and marks. shared holds what a step\n"+
+		"adds to the ages, the bit of the return that leaves the memory, and that of the present one.")
+	restartedAges, continuedAges := k.Uints("restartedAges"), k.Uints("continuedAges")
+	restartedMarks, continuedMarks := k.Uints("restartedMarks"), k.Uints("continuedMarks")
+	ages, marks, shared, n := k.Uints("ages"), k.Uints("marks"), k.Uints("shared"), k.Int("n")
+	ageing, leavingBit, bit := shared.Broadcast(lanes.At(0)), shared.Broadcast(lanes.At(1)), shared.Broadcast(lanes.At(2))
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		both, own := ages.Load(i), marks.Load(i)
+		// keep has ones in its high half, unless the leaving return was a restart.
+		marked := k.ConstUint(0).Sub(own.And(leavingBit)).Shr(63)
+		keep := marked.Sub(k.ConstUint(1)).Shl(32)
+		restarted := both.And(keep).Add(ageing)
+		restartedAges.Store(i, restarted)
+		continuedAges.Store(i, restarted.Add(both.And(k.ConstUint(1<<32-1))))
+		restartedMarks.Store(i, own.Or(bit))
+		continuedMarks.Store(i, own.Or(bit).Xor(bit))
+	})
 }
 
 func floorKernel(file *lanes.File) {

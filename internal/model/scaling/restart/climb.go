@@ -43,13 +43,17 @@ type climber struct {
 	values []float64
 }
 
-func climb(ctx context.Context, axes []axis, rng *rand.Rand, f func([]float64) (float64, error)) ([]float64, solve.Status, error) {
+// climb gives f the trials of a round together, and takes a value for each.
+func climb(ctx context.Context, axes []axis, rng *rand.Rand, f func(points [][]float64) ([]float64, error)) ([]float64, solve.Status, error) {
 	c := newClimber(axes)
 	for round, calm := 0, 0; round < maxRounds && c.invert(); round++ {
 		first := len(c.points)
-		if err := c.scatter(rng, f); err != nil {
+		c.scatter(rng)
+		values, err := f(c.points[first:])
+		if err != nil {
 			return nil, "", err
 		}
+		c.values = append(c.values, values...)
 		q, ok := c.fit(first)
 		if !ok {
 			return c.centre, solve.Degenerate, nil
@@ -87,9 +91,9 @@ func newClimber(axes []axis) *climber {
 // invert updates shrink, and reports whether the spread still has every direction.
 func (c *climber) invert() bool { return c.shrink.Inverse(c.spread) == nil }
 
-// scatter evaluates f at opposite pairs of points, twice as many as a quadratic
+// scatter adds opposite pairs of points, twice as many as a quadratic
 // has coefficients.
-func (c *climber) scatter(rng *rand.Rand, f func([]float64) (float64, error)) error {
+func (c *climber) scatter(rng *rand.Rand) {
 	n := len(c.free)
 	offset, move := mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
 	for range (n+1)*(n+2)/2 + 2 {
@@ -102,14 +106,9 @@ func (c *climber) scatter(rng *rand.Rand, f func([]float64) (float64, error)) er
 			for k, i := range c.free {
 				point[i] = min(max(point[i]+sign*move.AtVec(k), c.axes[i].low), c.axes[i].high)
 			}
-			value, err := f(point)
-			if err != nil {
-				return err
-			}
-			c.points, c.values = append(c.points, point), append(c.values, value)
+			c.points = append(c.points, point)
 		}
 	}
-	return nil
 }
 
 // offset returns a point's place relative to the centre, in units of the spread.

@@ -35,6 +35,7 @@ type Filter struct {
 	steps     int
 	recent    []float64 // the last returns, at their step modulo the length
 	chance    float64   // of a restart at the next step
+	logLik    float64
 	particles []particle
 	// marks[w][i] is word w of a ring of bits that holds particle i's restarts.
 	marks [][]uint64
@@ -99,8 +100,13 @@ func (f *Filter) Observe(x float64) float64 {
 	}
 	f.chance = f.model.RestartAfter(x)
 	f.cumulative = f.cumulative[:0]
+	f.logLik += logDensity
 	return logDensity
 }
+
+func (f *Filter) advance(x float64) { f.Observe(x) }
+
+func (f *Filter) logLikelihood() float64 { return f.logLik }
 
 // degrees returns α_n of Eq. 22 after the given number of returns.
 func (f *Filter) degrees(steps int) float64 {
@@ -209,12 +215,12 @@ func (f *Filter) descend(x float64, picks []uint32, weights []float64, floor, to
 	for ; restarts < len(picks) && picks[restarts] < n; restarts++ {
 		b := picks[restarts]
 		p := &f.particles[b]
-		next[restarts] = particle{weight: max(weights[b], floor) * norm, spread: p.spread + x*x, age: 1, oldAge: p.oldAge}
+		next[restarts] = particle{weight: max(weights[b], floor) * norm, spread: p.spread + float64(x*x), age: 1, oldAge: p.oldAge}
 	}
 	for k := restarts; k < len(picks); k++ {
 		b := picks[k]
 		p, y := &f.particles[b-n], x*f.gains[b-n]
-		next[k] = particle{weight: max(weights[b], floor) * norm, spread: p.spread + y*y, age: p.age + 1, oldAge: p.oldAge}
+		next[k] = particle{weight: max(weights[b], floor) * norm, spread: p.spread + float64(y*y), age: p.age + 1, oldAge: p.oldAge}
 	}
 	f.particles, f.spareParticles = next, f.particles[:cap(f.particles)]
 
@@ -250,7 +256,7 @@ func (f *Filter) forget(step int) {
 			age = 1
 		}
 		y := x * f.inverse.at(age)
-		p.oldAge, p.spread = age, p.spread-y*y
+		p.oldAge, p.spread = age, p.spread-float64(y*y)
 		if p.spread < least { // by rounding, after a huge return
 			p.spread = least
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/numeric/random"
@@ -38,18 +39,29 @@ func MinLength(memory int) int { return max(250, 2*memory) }
 // Fit maximises the filter's likelihood of returns whose mean is zero. It takes
 // a few hundred passes. The only error is the context's.
 func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
+	return s.Finish(ctx, x, nil)
+}
+
+// A trial is one pass of the filter.
+type trial struct {
+	model     scaling.Model
+	particles int
+}
+
+// run is the search. Each round of it gives evaluate some independent trials, and
+// takes their log-likelihoods. The last round scores the estimate.
+func (s Search) run(ctx context.Context, x []float64, evaluate func([]trial) ([]float64, error)) (Estimate, error) {
 	size := stats.MeanAbs(x)
 	if short := len(x) < MinLength(s.Start.Memory); short || !(size > 0 && stats.Of(x).SD() > 0) {
 		return s.failure(short), nil
 	}
-	particles, passes := cmp.Or(s.Particles, 128), 0
-	pass := func(m scaling.Model, particles int) (float64, error) {
-		passes++
-		return LogLikelihood(ctx, m, x, particles, random.New(s.Seed, "likelihood", passes))
-	}
-	axes := s.axes(size, len(x))
-	best, status, err := climb(ctx, axes, random.New(s.Seed, "likelihood design", 0), func(point []float64) (float64, error) {
-		return pass(s.model(point), particles)
+	particles, axes := cmp.Or(s.Particles, 128), s.axes(size, len(x))
+	best, status, err := climb(ctx, axes, random.New(s.Seed, "likelihood design", 0), func(points [][]float64) ([]float64, error) {
+		trials := make([]trial, len(points))
+		for i, point := range points {
+			trials[i] = trial{model: s.model(point), particles: particles}
+		}
+		return evaluate(trials)
 	})
 	if err != nil {
 		return Estimate{}, err
@@ -58,15 +70,11 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 	if collapsed(m, x) && axes[0].low < axes[0].high {
 		return s.failure(false), nil
 	}
-	var logLik stats.Moments
-	for range 4 {
-		value, err := pass(m, 5*particles)
-		if err != nil {
-			return Estimate{}, err
-		}
-		logLik.Add(value)
+	scores, err := evaluate(slices.Repeat([]trial{{model: m, particles: 5 * particles}}, 4))
+	if err != nil {
+		return Estimate{}, err
 	}
-	return Estimate{Model: m, LogLik: logLik.Mean(), Status: status}, nil
+	return Estimate{Model: m, LogLik: stats.Of(scores).Mean(), Status: status}, nil
 }
 
 // collapsed reports whether a fit lives on returns that are all alike, as the

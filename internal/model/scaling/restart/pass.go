@@ -3,6 +3,7 @@ package restart
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
@@ -12,101 +13,125 @@ import (
 // A pass is the [Filter] of the complete model, laid out for speed. It draws
 // the same random numbers and keeps the same particles, but cannot forecast.
 type pass struct {
-	model scaling.Model
-	rng   *rand.Rand
-	level simd.Level
-	size  int       // the most particles
-	gains []float64 // 1/a(i) at every age that can occur
+	model   scaling.Model
+	rng     *rand.Rand
+	level   simd.Level
+	inverse inverseFactors
+	size    int // the most particles
+	places  int // that, rounded up to pairs of rows
 
 	steps    int
 	recent   []float64 // the last M+1 returns, at their step modulo the length
-	leaving  float64   // the return that the rows' spreads have yet to lose
+	leaving  float64   // the return that the particles' spreads have yet to lose
 	chance   float64   // of a restart at the next step
 	guess    float64   // the last floor, as a share of the total weight
 	logScale float64   // ln of the constant in the density of Y
+	// The likelihood is product·e^logRest, which saves a logarithm at most steps.
+	product, logRest float64
 
-	rows  []particleRow // an even number, filled up with particles of no weight
-	pasts []past
-	// marks is the Filter's ring. Its word held is kept in the pasts instead.
+	count               int // of the particles; the places after them have no weight
+	particles           crowd
+	gains, leavingGains []float64 // 1/a at each particle's next age, and at its oldAge
+	// marks is the Filter's ring, except for the word held, which is in the crowd.
 	marks [][]uint64
 	held  int
 
-	// For every place in the rows its restart, and then for every place its continuation.
-	weights, spreads []float64
-	chances          []uint64
-
-	picks      []uint32
-	sparePasts []past
-	spareMarks []uint64
+	// Scratch space, kept between steps.
+	branches            crowd // the restart of every place, and then its continuation
+	chances, spareMarks []uint64
+	picks               []uint32
+	row                 []float64
 }
 
-// A past is what a particle knows of its restarts.
-type past struct {
-	marks       uint64
-	age, oldAge uint32 // as in a particle
-}
-
-// newPass takes over from a filter that has seen nothing, for so many returns.
-func newPass(f *Filter, length int) *pass {
+// newPass takes over from a filter that has seen nothing.
+func newPass(f *Filter) *pass {
+	const pair = 2 * vec.Lanes
 	size := f.resampler.size
-	rows := 2 * ((size-1)/(2*vec.Lanes) + 1)
-	places := rows * vec.Lanes
+	places := (size + pair - 1) / pair * pair
 	p := &pass{
-		model: f.model, rng: f.rng, level: simd.Current(), size: size,
-		recent: f.recent, chance: f.chance, guess: f.resampler.guess,
-		rows: make([]particleRow, rows), pasts: make([]past, len(f.particles), size), marks: f.marks,
-		weights: make([]float64, 2*places), spreads: make([]float64, 2*places), chances: make([]uint64, 2*places),
-		picks: make([]uint32, 2*places+1), sparePasts: make([]past, size), spareMarks: f.spareMarks,
+		model: f.model, rng: f.rng, level: simd.Current(), inverse: f.inverse, size: size, places: places,
+		recent: f.recent, chance: f.chance, guess: f.resampler.guess, product: 1,
+		count: len(f.particles), particles: newCrowd(2*places + spareRow), marks: f.marks,
+		gains: make([]float64, places), leavingGains: make([]float64, places),
+		branches: newCrowd(2 * places), chances: make([]uint64, 2*places), spareMarks: f.spareMarks,
+		picks: make([]uint32, 2*places+spareRow), row: make([]float64, vec.Lanes),
 	}
-	f.inverse.at(f.oldest() + length + 1)
-	p.gains = f.inverse.table
 	for i, own := range f.particles {
-		row, lane := &p.rows[i/vec.Lanes], i%vec.Lanes
-		row.weight[lane], row.spread[lane], row.gain[lane] = own.weight, own.spread, p.gains[own.age+1]
-		p.pasts[i] = past{age: uint32(own.age), oldAge: uint32(own.oldAge)}
+		p.particles.weights[i], p.particles.spreads[i] = own.weight, own.spread
+		p.particles.ages[i] = uint64(own.oldAge)<<32 | uint64(own.age)
 	}
 	return p
 }
 
-// Observe takes the next return, which must be finite, and gives its log density.
-func (p *pass) Observe(x float64) float64 {
-	memory := p.model.Memory
-	half := (p.model.Alpha + float64(min(p.steps, memory))) / 2
-	if p.steps <= memory {
+func (p *pass) advance(x float64) {
+	half := (p.model.Alpha + float64(min(p.steps, p.model.Memory))) / 2
+	if p.steps <= p.model.Memory {
 		p.logScale = studentScale(half)
 	}
+	p.findGains()
+	p.branchSpreads(x)
 	// Weights are relative to a return of zero, unless they would then vanish.
 	shift := 0.0
-	total := p.branch(x, half+0.5, shift)
+	total := p.weigh(half+0.5, shift)
 	if total < 1e-100 {
 		shift = p.largestExponent(x, half+0.5)
-		total = p.branch(x, half+0.5, shift)
+		p.leaving = 0 // it has left
+		p.branchSpreads(x)
+		total = p.weigh(half+0.5, shift)
 	}
-	logDensity := p.logScale + shift*math.Ln2 + math.Log(total)
-	p.descend(p.pick(total))
+	p.branchPasts()
+	p.resample(total)
+
+	p.logRest += p.logScale + shift*math.Ln2
+	p.product *= total
+	if p.product < 1e-150 || p.product > 1e150 {
+		p.product, p.logRest = 1, p.logLikelihood()
+	}
 	p.recent[p.steps%len(p.recent)] = x
 	p.steps++
 	p.leaving = p.recent[p.steps%len(p.recent)]
 	p.chance = p.model.RestartAfter(x)
-	return logDensity
 }
 
-// branch weighs both branches of every particle, over 2^shift, and returns their total.
-func (p *pass) branch(x, power, shift float64) float64 {
-	var totals [vec.Lanes]float64
-	places := len(p.weights) / 2
-	branchRows(p.level, p.weights[:places], p.weights[places:], p.spreads[:places], p.spreads[places:], totals[:], p.rows,
-		x, p.leaving, p.model.Beta*p.model.Beta, power, shift, p.chance, len(p.rows)/2)
-	return ((totals[0] + totals[1]) + (totals[2] + totals[3])) + ((totals[4] + totals[5]) + (totals[6] + totals[7]))
+func (p *pass) logLikelihood() float64 { return p.logRest + math.Log(p.product) }
+
+func (p *pass) findGains() {
+	ages := p.particles.ages[:p.count]
+	// The last particle is the oldest, and every oldAge was once an age.
+	p.inverse.at(int(uint32(ages[len(ages)-1])) + 1)
+	lookUp(p.gains, p.leavingGains, p.inverse.table, ages)
+}
+
+// lookUp is the loop of findGains. Inlined, it would run out of registers.
+//
+//go:noinline
+func lookUp(gains, leavingGains, table []float64, ages []uint64) {
+	gains, leavingGains = gains[:len(ages)], leavingGains[:len(ages)]
+	for i, both := range ages {
+		gains[i], leavingGains[i] = table[uint32(both)+1], table[both>>32]
+	}
+}
+
+// branchSpreads gives the branches their spreads, and leaves log₂(1+Y²/S) in place of their weights.
+func (p *pass) branchSpreads(x float64) {
+	b, n := &p.branches, p.places
+	spreadRows(p.level, b.weights, b.weights[n:], b.spreads, b.spreads[n:], p.particles.spreads, p.gains, p.leavingGains,
+		x, p.leaving, p.model.Beta*p.model.Beta, n/(2*vec.Lanes))
+}
+
+// weigh follows branchSpreads. It gives the branches their weights over 2^shift, and returns the total.
+func (p *pass) weigh(power, shift float64) float64 {
+	own, b, n := &p.particles, &p.branches, p.places
+	t := p.row[:vec.Lanes]
+	weightRows(p.level, b.weights, b.weights[n:], t, own.weights, own.spreads, p.gains, power, shift, p.chance, n/(2*vec.Lanes))
+	return ((t[0] + t[1]) + (t[2] + t[3])) + ((t[4] + t[5]) + (t[6] + t[7]))
 }
 
 // largestExponent returns the greatest log₂ of (1+Y²/S)^(−power) among the branches that can happen.
 func (p *pass) largestExponent(x, power float64) float64 {
 	least := math.Inf(1)
-	for i := range p.pasts {
-		row, lane := &p.rows[i/vec.Lanes], i%vec.Lanes
-		gone, y := p.leaving*row.leavingGain[lane], x*row.gain[lane]
-		spread := max(math.FMA(-gone, gone, row.spread[lane]), p.model.Beta*p.model.Beta)
+	for i, spread := range p.particles.spreads[:p.count] {
+		y := x * p.gains[i]
 		if p.chance > 0 {
 			least = min(least, x*x/spread)
 		}
@@ -117,144 +142,81 @@ func (p *pass) largestExponent(x, power float64) float64 {
 	return -power * math.Log2(1+least)
 }
 
-// pick is the resampler's. It leaves each branch the weight that it has if it survives.
-func (p *pass) pick(total float64) []uint32 {
+// branchPasts gives the branches their ages and the held word of their marks.
+func (p *pass) branchPasts() {
+	// Until the memory is full nothing leaves it, and oldAge stands still.
+	ageing, leavingBit := uint64(1), uint64(0)
+	if p.steps >= p.model.Memory {
+		word, mask := slot(p.steps-p.model.Memory, len(p.marks))
+		p.hold(word)
+		ageing, leavingBit = 1<<32|1, mask
+	}
+	own, b, n := &p.particles, &p.branches, p.places
+	shared := [...]uint64{ageing, leavingBit, p.bitIn(p.held)}
+	pastRows(p.level, b.ages, b.ages[n:], b.marks, b.marks[n:], own.ages, own.marks, shared[:], n/vec.Lanes)
+}
+
+// bitIn returns the present step's bit in a word of the ring, or 0 if it lies in another.
+func (p *pass) bitIn(word int) uint64 {
+	present, mask := slot(p.steps, len(p.marks))
+	if present != word {
+		return 0
+	}
+	return mask
+}
+
+// hold brings a word of the ring of marks into the crowd.
+func (p *pass) hold(word int) {
+	if word != p.held {
+		copy(p.marks[p.held], p.particles.marks)
+		copy(p.particles.marks, p.marks[word])
+		p.held = word
+	}
+}
+
+// resample replaces the particles by the branches that a resampler would pick.
+func (p *pass) resample(total float64) {
+	const certain = 1 << point
 	floor := p.floor(total)
 	p.guess = floor / total
-	survivalRows(p.level, p.chances, p.weights, floor, total, 1<<point, 2*len(p.rows))
-	count := systematic(p.picks, p.chances, uint64(p.rng.Float64()*(1<<point)))
-	return p.picks[:min(count, p.size)]
+	survivalRows(p.level, p.chances, p.branches.weights, floor, total, certain, 2*p.places/vec.Lanes)
+	survivors := cull(p.level, &p.particles, &p.branches, p.picks, p.chances, uint64(p.rng.Float64()*certain))
+	p.count = min(survivors, p.size)
+	clear(p.particles.weights[p.count:p.places])
+	for word, old := range p.marks {
+		if word == p.held {
+			continue
+		}
+		picks := p.picks[:p.count]
+		restarts, _ := slices.BinarySearch(picks, uint32(p.places))
+		inheritMarks(p.spareMarks, old, picks, restarts, uint32(p.places), p.bitIn(word))
+		p.marks[word], p.spareMarks = p.spareMarks, old
+	}
 }
 
 // floor is the resampler's. After the first step the iterates fall until they reach the root.
 func (p *pass) floor(total float64) float64 {
-	var next [vec.Lanes]float64
-	size, fours := float64(p.size), len(p.rows)/2
-	floorRows(p.level, next[:], p.weights, p.guess*total, total/size, size, fours)
+	size, fours := float64(p.size), p.places/(2*vec.Lanes)
+	floorRows(p.level, p.row, p.branches.weights, p.guess*total, total/size, size, fours)
 	for {
-		floor := next[0]
-		floorRows(p.level, next[:], p.weights, floor, floor, size, fours)
-		if !(next[0] < floor) {
+		floor := p.row[0]
+		floorRows(p.level, p.row, p.branches.weights, floor, floor, size, fours)
+		if !(p.row[0] < floor) {
 			return floor
 		}
 	}
 }
 
-// systematic lists the branches at which the running sum of chances, a multiple
-// of four of them, passes a whole number, and returns how many there are.
-//
-//go:noinline
-func systematic(picks []uint32, chances []uint64, position uint64) int {
-	for i := 0; i < len(chances)-3; i += 4 {
-		four := chances[i : i+4 : i+4]
-		picks[position>>point] = uint32(i)
-		position += four[0]
-		picks[position>>point] = uint32(i + 1)
-		position += four[1]
-		picks[position>>point] = uint32(i + 2)
-		position += four[2]
-		picks[position>>point] = uint32(i + 3)
-		position += four[3]
-	}
-	return int(position >> point)
-}
-
-// descend replaces the particles by the picked branches.
-func (p *pass) descend(picks []uint32) {
-	places := uint32(len(p.weights) / 2)
-	restarts := 0
-	for restarts < len(picks) && picks[restarts] < places {
-		restarts++
-	}
-	// Until the memory is full nothing leaves it, and oldAge stands still.
-	var leavingMask uint64
-	var ageing uint32
-	if p.steps >= p.model.Memory {
-		var word int
-		word, leavingMask = slot(p.steps-p.model.Memory, len(p.marks))
-		p.hold(word)
-		ageing = 1
-	}
-	word, mask := slot(p.steps, len(p.marks))
-	var heldBit uint64
-	for w, old := range p.marks {
-		var bit uint64
-		if w == word {
-			bit = mask
-		}
-		if w == p.held {
-			heldBit = bit
-			continue
-		}
-		inheritMarks(p.spareMarks, old, picks, restarts, places, bit)
-		p.marks[w], p.spareMarks = p.spareMarks, old
-	}
-	next := p.sparePasts[:len(picks)]
-	for k, b := range picks[:restarts] {
-		parent := p.pasts[b]
-		next[k] = past{marks: parent.marks | heldBit, age: 1, oldAge: parent.nextOldAge(leavingMask, ageing)}
-	}
-	continuePasts(next[restarts:], p.pasts, picks[restarts:], places, heldBit, leavingMask, ageing)
-	p.pasts, p.sparePasts = next, p.pasts[:cap(p.pasts)]
-	p.fillRows(picks)
-}
-
-// nextOldAge is the age at the return that leaves the memory, whose mark is under the mask.
-func (p past) nextOldAge(mask uint64, ageing uint32) uint32 {
-	age := p.oldAge + ageing
-	if p.marks&mask != 0 {
-		age = 1
-	}
-	return age
-}
-
-// continuePasts stands alone so that its loop has the registers to itself.
-//
-//go:noinline
-func continuePasts(next, pasts []past, picks []uint32, places uint32, bit, leavingMask uint64, ageing uint32) {
-	next = next[:len(picks)]
-	for k, b := range picks {
-		parent := pasts[b-places]
-		next[k] = past{marks: parent.marks &^ bit, age: parent.age + 1, oldAge: parent.nextOldAge(leavingMask, ageing)}
-	}
-}
-
-// fillRows copies the numbers of the picked branches into the rows.
-func (p *pass) fillRows(picks []uint32) {
-	weights, spreads, gains := p.weights, p.spreads[:len(p.weights)], p.gains
-	rows, pasts := p.rows, p.pasts[:len(picks)]
-	for k, b := range picks {
-		row, lane := &rows[k/vec.Lanes], k%vec.Lanes
-		row.weight[lane], row.spread[lane] = weights[b], spreads[b]
-		row.gain[lane], row.leavingGain[lane] = gains[pasts[k].age+1], gains[pasts[k].oldAge]
-	}
-	for k := len(picks); k < len(rows)*vec.Lanes; k++ {
-		rows[k/vec.Lanes].weight[k%vec.Lanes] = 0
-	}
-}
-
-// hold brings a word of the ring of marks into the pasts.
-func (p *pass) hold(word int) {
-	if word == p.held {
-		return
-	}
-	for i := range p.pasts {
-		p.marks[p.held][i], p.pasts[i].marks = p.pasts[i].marks, p.marks[word][i]
-	}
-	p.held = word
-}
-
-// probability is the Filter's.
 func (p *pass) probability(step int) float64 {
 	word, mask := slot(step, len(p.marks))
+	marks := p.marks[word]
+	if word == p.held {
+		marks = p.particles.marks
+	}
 	var marked, total float64
-	for i, own := range p.pasts {
-		marks, weight := own.marks, p.rows[i/vec.Lanes].weight[i%vec.Lanes]
-		if word != p.held {
-			marks = p.marks[word][i]
-		}
+	for i, weight := range p.particles.weights[:p.count] {
 		total += weight
-		if marks&mask != 0 {
+		if marks[i]&mask != 0 {
 			marked += weight
 		}
 	}

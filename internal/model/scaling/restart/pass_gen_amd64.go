@@ -4,14 +4,26 @@ package restart
 
 import "github.com/volsweep/volsweep/internal/numeric/simd"
 
-// branchRows gives the weights and spreads of both branches of n pairs of rows, and each lane's total weight.
-// A weight is the particle's, times the branch's chance, times gain·S^(−1/2)·(1+Y²/S)^(−power)/2^shift.
-func branchRows(level simd.Level, restarted []float64, continued []float64, restartedSpreads []float64, continuedSpreads []float64, totals []float64, particles []particleRow, x float64, leaving float64, least float64, power float64, shift float64, chance float64, n int) {
+// spreadRows takes the leaving return out of n pairs of rows of spreads S,
+// and gives both branches S+Y² and log₂(1+Y²/S).
+func spreadRows(level simd.Level, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int) {
 	if 0 < n {
-		_, _ = &particles[(0)*2], &particles[(n-1)*2]
+		_, _ = leavingGains[((0)*2)*8], leavingGains[((n-1)*2)*8+7]
 	}
 	if 0 < n {
-		_, _ = &particles[(0)*2+1], &particles[(n-1)*2+1]
+		_, _ = gains[((0)*2)*8], gains[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = spreads[((0)*2)*8], spreads[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = leavingGains[((0)*2+1)*8], leavingGains[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = gains[((0)*2+1)*8], gains[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = spreads[((0)*2+1)*8], spreads[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
 		_, _ = restartedSpreads[((0)*2)*8], restartedSpreads[((n-1)*2)*8+7]
@@ -24,6 +36,62 @@ func branchRows(level simd.Level, restarted []float64, continued []float64, rest
 	}
 	if 0 < n {
 		_, _ = continuedSpreads[((0)*2+1)*8], continuedSpreads[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = restartedLogs[((0)*2)*8], restartedLogs[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = continuedLogs[((0)*2)*8], continuedLogs[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = restartedLogs[((0)*2+1)*8], restartedLogs[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = continuedLogs[((0)*2+1)*8], continuedLogs[((n-1)*2+1)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			spreadRowsAVX512(lane, restartedLogs, continuedLogs, restartedSpreads, continuedSpreads, spreads, gains, leavingGains, x, leaving, least, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			spreadRowsAVX2(lane, restartedLogs, continuedLogs, restartedSpreads, continuedSpreads, spreads, gains, leavingGains, x, leaving, least, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		spreadRowsPortable(lane, restartedLogs, continuedLogs, restartedSpreads, continuedSpreads, spreads, gains, leavingGains, x, leaving, least, n)
+	}
+}
+
+//go:noescape
+func spreadRowsAVX512(lane int, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int)
+
+//go:noescape
+func spreadRowsAVX2(lane int, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int)
+
+// weightRows turns the logarithms of spreadRows into weights, and sums those of each lane. A branch has
+// its particle's weight, times its chance, times gain·S^(−1/2)·(1+Y²/S)^(−power)/2^shift.
+func weightRows(level simd.Level, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int) {
+	if 0 < n {
+		_, _ = weights[((0)*2)*8], weights[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = spreads[((0)*2)*8], spreads[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = gains[((0)*2)*8], gains[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = weights[((0)*2+1)*8], weights[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = spreads[((0)*2+1)*8], spreads[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = gains[((0)*2+1)*8], gains[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
 		_, _ = restarted[((0)*2)*8], restarted[((n-1)*2)*8+7]
@@ -40,26 +108,73 @@ func branchRows(level simd.Level, restarted []float64, continued []float64, rest
 	_, _ = totals[(0)*8], totals[(0)*8+7]
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
-			branchRowsAVX512(lane, restarted, continued, restartedSpreads, continuedSpreads, totals, particles, x, leaving, least, power, shift, chance, n)
+			weightRowsAVX512(lane, restarted, continued, totals, weights, spreads, gains, power, shift, chance, n)
 		}
 		return
 	}
 	if level == simd.AVX2 {
 		for lane := 0; lane < 8; lane += 4 {
-			branchRowsAVX2(lane, restarted, continued, restartedSpreads, continuedSpreads, totals, particles, x, leaving, least, power, shift, chance, n)
+			weightRowsAVX2(lane, restarted, continued, totals, weights, spreads, gains, power, shift, chance, n)
 		}
 		return
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		branchRowsPortable(lane, restarted, continued, restartedSpreads, continuedSpreads, totals, particles, x, leaving, least, power, shift, chance, n)
+		weightRowsPortable(lane, restarted, continued, totals, weights, spreads, gains, power, shift, chance, n)
 	}
 }
 
 //go:noescape
-func branchRowsAVX512(lane int, restarted []float64, continued []float64, restartedSpreads []float64, continuedSpreads []float64, totals []float64, particles []particleRow, x float64, leaving float64, least float64, power float64, shift float64, chance float64, n int)
+func weightRowsAVX512(lane int, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int)
 
 //go:noescape
-func branchRowsAVX2(lane int, restarted []float64, continued []float64, restartedSpreads []float64, continuedSpreads []float64, totals []float64, particles []particleRow, x float64, leaving float64, least float64, power float64, shift float64, chance float64, n int)
+func weightRowsAVX2(lane int, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int)
+
+// pastRows gives both branches of n rows their ages and marks. shared holds what a step
+// adds to the ages, the bit of the return that leaves the memory, and that of the present one.
+func pastRows(level simd.Level, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int) {
+	_, _ = shared[(0)*1], shared[(0)*1+0]
+	_, _ = shared[(1)*1], shared[(1)*1+0]
+	_, _ = shared[(2)*1], shared[(2)*1+0]
+	if 0 < n {
+		_, _ = ages[(0)*8], ages[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = marks[(0)*8], marks[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = restartedAges[(0)*8], restartedAges[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = continuedAges[(0)*8], continuedAges[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = restartedMarks[(0)*8], restartedMarks[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = continuedMarks[(0)*8], continuedMarks[(n-1)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			pastRowsAVX512(lane, restartedAges, continuedAges, restartedMarks, continuedMarks, ages, marks, shared, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			pastRowsAVX2(lane, restartedAges, continuedAges, restartedMarks, continuedMarks, ages, marks, shared, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		pastRowsPortable(lane, restartedAges, continuedAges, restartedMarks, continuedMarks, ages, marks, shared, n)
+	}
+}
+
+//go:noescape
+func pastRowsAVX512(lane int, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int)
+
+//go:noescape
+func pastRowsAVX2(lane int, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int)
 
 // floorRows takes a step of Newton's method from c towards the floor of n fours of rows of weights.
 // It fills a row with the new floor, which is at most ceiling.

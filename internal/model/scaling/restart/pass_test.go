@@ -24,10 +24,12 @@ func TestPassFollowsThePlainFilter(t *testing.T) {
 		x, _ := simulate(m, 400, run)
 		x[200], x[300] = 0, 1e3
 		plain := NewFilter(m, particles, lag, random.New(2, "test", run))
-		fast := newPass(NewFilter(m, particles, lag, random.New(2, "test", run)), len(x))
+		fast := newPass(NewFilter(m, particles, lag, random.New(2, "test", run)))
 		for step, v := range x {
 			name, then := fmt.Sprint("run ", run, " at ", step), max(step-lag, 0)
-			testenv.Within(t, "log density of "+name, fast.Observe(v), plain.Observe(v), 1e-6)
+			fast.advance(v)
+			plain.advance(v)
+			testenv.Within(t, "log-likelihood of "+name, fast.logLikelihood(), plain.logLikelihood(), 1e-6)
 			testenv.Within(t, "probability of "+name, fast.probability(then), plain.probability(then), 1e-6)
 			if t.Failed() {
 				t.Fatalf("%+v with %d particles", m, particles)

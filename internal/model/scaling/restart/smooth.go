@@ -9,7 +9,7 @@ import (
 )
 
 // pollEvery is the number of returns between looks at the context.
-const pollEvery = 64
+const pollEvery = 16
 
 // poll reports that t of so many returns are done, and gives the context's error.
 func poll(ctx context.Context, t, length int) error {
@@ -22,7 +22,9 @@ func poll(ctx context.Context, t, length int) error {
 
 // An observer is a Filter or a pass.
 type observer interface {
-	Observe(x float64) (logDensity float64)
+	// advance takes the next return, which must be finite.
+	advance(x float64)
+	logLikelihood() float64
 	probability(step int) float64
 }
 
@@ -32,7 +34,7 @@ func newObserver(m scaling.Model, length, particles, lag int, rng *rand.Rand) ob
 	if f.memory == 0 || f.oldest()+length >= oldestTabled {
 		return f
 	}
-	return newPass(f, length)
+	return newPass(f)
 }
 
 // Smooth returns each step's probability of being a restart, given the returns
@@ -44,7 +46,7 @@ func Smooth(ctx context.Context, m scaling.Model, x []float64, particles, lag in
 		if err := poll(ctx, t, len(x)); err != nil {
 			return nil, 0, err
 		}
-		logLik += f.Observe(v)
+		f.advance(v)
 		if t >= lag {
 			probability = append(probability, f.probability(t-lag))
 		}
@@ -52,18 +54,18 @@ func Smooth(ctx context.Context, m scaling.Model, x []float64, particles, lag in
 	for t := len(probability); t < len(x); t++ {
 		probability = append(probability, f.probability(t))
 	}
-	return probability, logLik, nil
+	return probability, f.logLikelihood(), nil
 }
 
 // LogLikelihood runs the filter over a series. The likelihood is unbiased, so
 // its logarithm is a little low, the less so the more particles there are.
-func LogLikelihood(ctx context.Context, m scaling.Model, x []float64, particles int, rng *rand.Rand) (logLik float64, err error) {
+func LogLikelihood(ctx context.Context, m scaling.Model, x []float64, particles int, rng *rand.Rand) (float64, error) {
 	f := newObserver(m, len(x), particles, 0, rng)
 	for t, v := range x {
 		if err := poll(ctx, t, len(x)); err != nil {
 			return 0, err
 		}
-		logLik += f.Observe(v)
+		f.advance(v)
 	}
-	return logLik, nil
+	return f.logLikelihood(), nil
 }

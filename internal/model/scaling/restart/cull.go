@@ -1,0 +1,55 @@
+package restart
+
+import "github.com/volsweep/volsweep/internal/numeric/vec"
+
+// A crowd holds particles, or their branches, in a slice for each property.
+type crowd struct {
+	weights, spreads []float64
+	ages             []uint64 // a particle's oldAge in the high half, and its age in the low
+	marks            []uint64 // one word of its ring
+}
+
+func newCrowd(places int) crowd {
+	return crowd{
+		weights: make([]float64, places), spreads: make([]float64, places),
+		ages: make([]uint64, places), marks: make([]uint64, places),
+	}
+}
+
+// spareRow is the room beyond the last branch that culling may write to.
+const spareRow = vec.Lanes
+
+// cullPortable samples systematically. It copies, in order, the branches at which
+// position plus the running sum of chances passes a whole number, lists them in
+// picks, and returns how many there are. Chances are at most 1, and fill whole rows.
+func cullPortable(survivors, branches *crowd, picks []uint32, chances []uint64, position uint64) int {
+	count := systematic(picks, chances, position)
+	gather(survivors.weights, survivors.spreads, branches.weights, branches.spreads, picks[:count])
+	gather(survivors.ages, survivors.marks, branches.ages, branches.marks, picks[:count])
+	return count
+}
+
+func systematic(picks []uint32, chances []uint64, position uint64) int {
+	for i := 0; i < len(chances)-3; i += 4 {
+		four := chances[i : i+4 : i+4]
+		picks[position>>point] = uint32(i)
+		position += four[0]
+		picks[position>>point] = uint32(i + 1)
+		position += four[1]
+		picks[position>>point] = uint32(i + 2)
+		position += four[2]
+		picks[position>>point] = uint32(i + 3)
+		position += four[3]
+	}
+	return int(position >> point)
+}
+
+// gather copies the picks of two slices. Inlined, its loop would run out of registers.
+//
+//go:noinline
+func gather[T any](toA, toB, a, b []T, picks []uint32) {
+	toA, toB, b = toA[:len(picks)], toB[:len(picks)], b[:len(a)]
+	for k, pick := range picks {
+		toA[k], toB[k] = a[pick], b[pick]
+	}
+}

@@ -1,0 +1,76 @@
+// This is written by hand because kernelgen has no operation that packs lanes together.
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// KEEP appends the lanes under K1 of row AX of one slice to the DX values of another.
+#define KEEP(from, to) \
+	VMOVDQU64     (from)(AX*8), Z5 \
+	VPCOMPRESSQ   Z5, K1, Z5       \
+	VMOVDQU64     Z5, (to)(DX*8)
+
+DATA places<>+0(SB)/8, $0x0706050403020100
+GLOBL places<>(SB), RODATA|NOPTR, $8
+
+TEXT ·cullAVX512(SB), NOSPLIT, $0-80
+	MOVQ survivors+0(FP), AX
+	MOVQ crowd_weights(AX), R8
+	MOVQ crowd_spreads(AX), R9
+	MOVQ crowd_ages(AX), R10
+	MOVQ crowd_marks(AX), R11
+	MOVQ branches+8(FP), AX
+	MOVQ crowd_weights(AX), R12
+	MOVQ crowd_spreads(AX), R13
+	MOVQ crowd_ages(AX), R14
+	MOVQ crowd_marks(AX), R15
+	MOVQ picks_base+16(FP), DI
+	MOVQ chances_base+40(FP), SI
+	MOVQ chances_len+48(FP), CX
+
+	VPBROADCASTQ position+64(FP), Z0 // before the row
+	VPXORQ       Z10, Z10, Z10
+	MOVQ         $7, AX
+	VPBROADCASTQ AX, Z11             // the last lane
+	MOVQ         $8, AX
+	VPBROADCASTQ AX, Z12             // the length of a row
+	MOVQ         $((1<<const_point)-1), AX
+	VPBROADCASTQ AX, Z13             // the bits of a fraction
+	VPMOVZXBQ    places<>(SB), Z14   // the numbers of the row's branches
+	XORQ         AX, AX
+	XORQ         DX, DX
+
+row:
+	// Z2 is the running sum of the row's chances, and Z3 the position after each.
+	VMOVDQU64 (SI)(AX*8), Z1
+	VALIGNQ   $7, Z10, Z1, Z3
+	VPADDQ    Z3, Z1, Z2
+	VALIGNQ   $6, Z10, Z2, Z3
+	VPADDQ    Z3, Z2, Z2
+	VALIGNQ   $4, Z10, Z2, Z3
+	VPADDQ    Z3, Z2, Z2
+	VPADDQ    Z0, Z2, Z3
+	VPERMQ    Z2, Z11, Z2
+	VPADDQ    Z2, Z0, Z0
+
+	// A branch has passed a whole number if the fraction after it is below its chance.
+	VPANDQ  Z13, Z3, Z3
+	VPCMPUQ $1, Z1, Z3, K1
+
+	KEEP(R12, R8)
+	KEEP(R13, R9)
+	KEEP(R14, R10)
+	KEEP(R15, R11)
+	VPCOMPRESSQ.Z Z14, K1, Z5
+	VPMOVQD       Z5, (DI)(DX*4)
+	VPADDQ        Z12, Z14, Z14
+
+	KMOVB   K1, BX
+	POPCNTL BX, BX
+	ADDQ    BX, DX
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JL      row
+
+	VZEROUPPER
+	MOVQ DX, ret+72(FP)
+	RET
