@@ -8,7 +8,6 @@ import (
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/model/scaling/restart"
-	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/jobs/internal/study"
@@ -68,8 +67,8 @@ var (
 	calibrateCurves   = kind.NewTable[calibrateCurveRow]("curves", "The estimate's curves beside the measured ones.")
 	calibrateDensity  = kind.NewTable[study.ModelBinRow]("density", "Histogram of the demeaned returns, beside the estimate's density.")
 
-	calibrateMeasureStep    = kind.NewStep("measure", measureTarget)
-	calibrateSurfaceStep    = kind.NewStep("surface", mapSurface, calibrateSurface)
+	calibrateMeasureStep = kind.NewStep("measure", measureTarget)
+	calibrateSurfaceStep = kind.NewStep("surface", mapSurface, calibrateSurface)
 )
 
 func calibrateKind() *kind.Kind {
