@@ -10,12 +10,9 @@ import (
 // A search by likelihood is a chain of rounds of trials, each round shared by a
 // few jobs, and then one job that runs whatever rounds are left.
 var (
-	calibrateTrialsStep     kind.Step[trialsPart, restart.Share]
+	calibrateTrialsStep     = newTrialsStep()
 	calibrateLikelihoodStep = kind.NewStep("likelihood", finishSearch)
 )
-
-// The step reads its own results, so Go cannot set it where it is declared.
-func init() { calibrateTrialsStep = kind.NewStep("trials", runTrials) }
 
 type trialsPart struct {
 	Search      restart.Search
@@ -52,16 +49,20 @@ func planLikelihood(c *kind.Planner, p calibrateParams) error {
 	return nil
 }
 
-func runTrials(c *kind.Job, a trialsPart) (restart.Share, error) {
-	x, before, err := searchSoFar(c)
-	if err != nil {
-		return restart.Share{}, err
-	}
-	return a.Search.Share(c.Context(), x, before, a.Part, a.Parts)
+// newTrialsStep is a function because the step reads the results of its own earlier jobs.
+func newTrialsStep() (step kind.Step[trialsPart, restart.Share]) {
+	step = kind.NewStep("trials", func(c *kind.Job, a trialsPart) (restart.Share, error) {
+		x, before, err := searchSoFar(c, step)
+		if err != nil {
+			return restart.Share{}, err
+		}
+		return a.Search.Share(c.Context(), x, before, a.Part, a.Parts)
+	})
+	return step
 }
 
 func finishSearch(c *kind.Job, s restart.Search) (restart.Estimate, error) {
-	x, before, err := searchSoFar(c)
+	x, before, err := searchSoFar(c, calibrateTrialsStep)
 	if err != nil {
 		return restart.Estimate{}, err
 	}
@@ -69,11 +70,11 @@ func finishSearch(c *kind.Job, s restart.Search) (restart.Estimate, error) {
 }
 
 // searchSoFar returns the demeaned returns, and the round that a job waited for.
-func searchSoFar(c *kind.Job) ([]float64, []restart.Share, error) {
+func searchSoFar(c *kind.Job, trials kind.Step[trialsPart, restart.Share]) ([]float64, []restart.Share, error) {
 	returns, err := c.Returns()
 	if err != nil {
 		return nil, nil, err
 	}
-	before, err := calibrateTrialsStep.Results(c)
+	before, err := trials.Results(c)
 	return stats.Demean(returns.Values), before, err
 }
