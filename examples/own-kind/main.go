@@ -97,6 +97,10 @@ var hestonPrice = kind.Define(kind.Definition[params]{
 		prices.Emit(c, priceRow{Strike: p.Strike, Price: mean, SE: se, Paths: p.Paths})
 		return nil
 	},
+	Findings: []figure.Finding{{
+		Table: "prices", Title: "European call", By: []string{"strike"},
+		Values: []figure.Value{{Column: "price", Error: "se"}},
+	}},
 	Figures: []figure.Figure{{
 		Name: "prices", Title: "Price of a call against its strike", Table: "prices",
 		X:      figure.Axis{Column: "strike", Label: "strike"},

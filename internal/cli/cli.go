@@ -104,7 +104,7 @@ func (a *app) root() *cobra.Command {
 		root.AddCommand(commands...)
 	}
 	group("Prepare:", a.initialise(), inspect(), a.plan(), a.kinds())
-	group("Run and read:", a.run(), show(), a.report(), a.verify(), a.gc())
+	group("Run and read:", a.run(), a.show(), a.report(), a.verify(), a.gc())
 	group("On a cluster:", a.submit(), a.scheduler(), a.worker(), a.status(), a.collect(), a.cancel(), health())
 	root.AddCommand(&cobra.Command{
 		Use: "version", Short: "Print the version, the vector instructions in use and the class of arithmetic", Args: cobra.NoArgs,

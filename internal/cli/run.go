@@ -21,6 +21,10 @@ func outFlag(command *cobra.Command) *string {
 	return command.Flags().String("out", "out", "the output folder `DIR`")
 }
 
+func tablesFlag(command *cobra.Command) *bool {
+	return command.Flags().Bool("tables", false, "end with the headline tables in full, instead of the findings")
+}
+
 func patienceFlag(command *cobra.Command) *time.Duration {
 	return command.Flags().Duration("patience", 2*time.Minute, "how long to bear a failing store or Redis; 0 is for ever")
 }
@@ -41,7 +45,7 @@ they run here, and the store is inside the output folder.`,
 	}
 	load, where, out := a.specFlags(command), placeFlags(command), outFlag(command)
 	workers := command.Flags().Int("workers", runtime.GOMAXPROCS(0), "`N` jobs at once, without --redis")
-	patience := patienceFlag(command)
+	patience, tables := patienceFlag(command), tablesFlag(command)
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		ctx, alone, fallback := interruptible(), where.redisURL() == "", ""
 		if alone {
@@ -74,7 +78,7 @@ they run here, and the store is inside the output folder.`,
 			return err
 		}
 		s.Patience = *patience
-		return a.deliver(ctx, s, s.Run, id, *out)
+		return a.deliver(ctx, s, s.Run, id, *out, *tables)
 	}
 	return command
 }
@@ -92,7 +96,7 @@ func sayInputs(inputs []output.Input) {
 }
 
 // deliver shows progress while finish makes an output folder, and then presents it.
-func (a *app) deliver(ctx context.Context, s *scheduler.Scheduler, finish func(context.Context, sweep.ID, string) (*output.Folder, error), id sweep.ID, dir string) error {
+func (a *app) deliver(ctx context.Context, s *scheduler.Scheduler, finish func(context.Context, sweep.ID, string) (*output.Folder, error), id sweep.ID, dir string, tables bool) error {
 	meter := newMeter()
 	s.Watch = meter.show
 	folder, err := finish(ctx, id, dir)
@@ -100,7 +104,7 @@ func (a *app) deliver(ctx context.Context, s *scheduler.Scheduler, finish func(c
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(a.summarise(ctx, folder), a.writeReport(folder)); err != nil {
+	if err := cmp.Or(a.summarise(ctx, folder, tables), a.writeReport(folder)); err != nil {
 		return err
 	}
 	if err := folder.Shortfall(); err != nil {
@@ -163,7 +167,7 @@ func (a *app) collect() *cobra.Command {
 		Example: "  volsweep collect 3f9c2a71b0de --store /shared/store --out out --wait",
 	}
 	out, wait := outFlag(command), command.Flags().Bool("wait", false, "wait until the sweep has ended")
-	patience := patienceFlag(command)
+	patience, tables := patienceFlag(command), tablesFlag(command)
 	return a.onSweep(command, func(ctx context.Context, s *scheduler.Scheduler, id sweep.ID) error {
 		if !*wait && command.Flags().Changed("patience") {
 			return badInput("--patience has no effect without --wait")
@@ -175,9 +179,9 @@ func (a *app) collect() *cobra.Command {
 		defer release()
 		if *wait {
 			s.Patience = *patience
-			return a.deliver(ctx, s, s.Await, id, *out)
+			return a.deliver(ctx, s, s.Await, id, *out, *tables)
 		}
-		return a.deliver(ctx, s, s.Collect, id, *out)
+		return a.deliver(ctx, s, s.Collect, id, *out, *tables)
 	})
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 	"text/tabwriter"
 	"unicode/utf8"
@@ -16,16 +15,18 @@ import (
 	"github.com/volsweep/volsweep/internal/summary"
 )
 
-func show() *cobra.Command {
+func (a *app) show() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "show DIR [STAGE.TABLE]",
 		Short: "Print a table of an output folder, or list its tables",
 		Example: `  volsweep show out
+  volsweep show out --tables
   volsweep show out fit.estimate --format csv`,
 		Args:              cobra.RangeArgs(1, 2),
 		ValidArgsFunction: completeTables,
 	}
 	format := choiceFlag(command, "format", "how to print the table", output.Formats...)
+	tables := command.Flags().Bool("tables", false, "print the headline tables of every stage")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		folder, err := output.Open(args[0])
 		switch {
@@ -33,6 +34,10 @@ func show() *cobra.Command {
 			return asInput(err)
 		case len(args) == 1 && *format != "table":
 			return badInput("--format %s needs a table; `volsweep show %s` lists them", *format, args[0])
+		case len(args) == 2 && *tables:
+			return badInput("--tables prints every headline table; leave it out to print %s", args[1])
+		case *tables:
+			return a.printHeadlines(context.Background(), folder)
 		case len(args) == 1:
 			return listTables(folder)
 		}
@@ -69,27 +74,20 @@ func listTables(folder *output.Folder) error {
 	return w.Flush()
 }
 
-// What a run prints must fit on a screen or two; the manifest and the report have all.
+// The headline tables should fit on a few screens.
 const (
 	headlineRows = 40
 	summaryRows  = 12 // in each part of a summary across symbols
 	remarksShown = 10
 )
 
-// summarise prints a finished sweep's small tables, its remarks and where its files are.
-func (a *app) summarise(ctx context.Context, folder *output.Folder) error {
+// printHeadlines prints the headline tables of every stage.
+func (a *app) printHeadlines(ctx context.Context, folder *output.Folder) error {
 	for _, stage := range folder.Stages {
 		if err := a.printStage(ctx, folder, stage); err != nil {
 			return err
 		}
 	}
-	fmt.Println()
-	sayRemarks("note", folder.Notes)
-	sayRemarks("warning", folder.Warnings)
-	sayRemarks("failed", folder.Failures)
-	jobs := folder.Jobs
-	fmt.Printf("%d jobs in %s: %d computed, %d reused, %d failed\n", jobs.Total, duration(folder.Timings.RunSeconds), jobs.Computed, jobs.Reused, jobs.Failed)
-	fmt.Printf("tables: %s (volsweep show %s)\n", filepath.Join(folder.Dir, "STAGE", "TABLE.parquet"), folder.Dir)
 	return nil
 }
 
@@ -153,7 +151,8 @@ func (a *app) printSymbols(ctx context.Context, folder *output.Folder, stage out
 		if !t.Fits() {
 			printIndented(t.Facts()...)
 			for _, grid := range t.Grids(summaryRows) {
-				printGrid(grid)
+				printIndented(grid.Title)
+				printIndented(gridLines(grid)...)
 			}
 		}
 	}
@@ -168,8 +167,11 @@ func printIndented(lines ...string) {
 	}
 }
 
-// printGrid aligns text to the left and numbers to the right, which tabwriter cannot mix.
-func printGrid(grid summary.Grid) {
+// gridLines aligns text to the left and numbers to the right, which tabwriter cannot mix.
+func gridLines(grid summary.Grid) []string {
+	if len(grid.Rows) == 0 {
+		return nil
+	}
 	lines := make([]string, 1+len(grid.Rows))
 	for c, heading := range grid.Head {
 		cells, width := []string{heading.Name}, utf8.RuneCountInString(heading.Name)
@@ -183,17 +185,8 @@ func printGrid(grid summary.Grid) {
 			lines[i] += fmt.Sprintf("  %*s", width, cell)
 		}
 	}
-	printIndented(grid.Title)
-	for _, line := range lines {
-		printIndented(strings.TrimRight(line, " "))
+	for i := range lines {
+		lines[i] = strings.TrimRight(lines[i], " ")
 	}
-}
-
-func sayRemarks(what string, remarks []output.Remark) {
-	for _, remark := range summary.Foremost(remarks, remarksShown) {
-		say(what + ": " + remark.String())
-	}
-	if more := len(remarks) - remarksShown; more > 0 {
-		say(fmt.Sprintf("%s: %d more are in %s", what, more, output.ManifestName))
-	}
+	return lines
 }

@@ -97,7 +97,7 @@ func keyOf(b *table.Batch, columns []int, row int) (key string) {
 
 func hasValue(b *table.Batch, column int) bool {
 	for row := range b.Len {
-		if !b.IsNull(column, row) {
+		if b.Text(column, row) != "" {
 			return true
 		}
 	}

@@ -1,8 +1,11 @@
-// Package summary condenses a stage with many symbols into what fits on a
-// screen. It reads an output folder, and the terminal and the report show what
-// it finds. It knows no model: a kind declares a figure.Ranking, or gets a guess.
+// Package summary condenses a stage into what fits on a screen. It reads an
+// output folder, and the terminal and the report show what it finds. It knows no
+// model: a kind declares a figure.Finding and, for many symbols, a figure.Ranking.
 //
-//	summary.go  a stage: its counts, its tables and its worst symbols
+//	finding.go  what a stage found, in a line or a few
+//	measure.go  one value of that in words
+//	round.go    numbers rounded for reading
+//	summary.go  a stage with symbols: its counts, its tables and its worst symbols
 //	layout.go   which columns tell rows apart, and which are worth showing
 //	table.go    a table's rows, gathered into groups of comparable symbols
 //	grid.go     the groups as small tables of text
@@ -127,16 +130,18 @@ func (t *Table) worstSymbols() []string {
 // worstFirst returns the members that have the ranking's column, in its order.
 func (t *Table) worstFirst(members []Member) []Member {
 	column := slices.Index(t.numbers, t.Ranking.By)
-	return sorted(members, func(m Member) float64 {
-		v := m.values[column].mean()
-		switch t.Ranking.Worst {
-		case figure.Lowest:
-			return v
-		case figure.Largest:
-			return min(v, -v)
-		}
-		return -v
-	})
+	return sorted(members, func(m Member) float64 { return t.merit(m.values[column].mean()) })
+}
+
+// merit is lowest for the worst value of the ranking's column.
+func (t *Table) merit(v float64) float64 {
+	switch t.Ranking.Worst {
+	case figure.Lowest:
+		return v
+	case figure.Largest:
+		return min(v, -v)
+	}
+	return -v
 }
 
 // Criterion words what makes a symbol the worst, such as "lowest p_cc".

@@ -111,6 +111,7 @@ func backtestKind() *kind.Kind {
 			Y:      figure.Axis{Column: "value", Label: "sum over the horizon", Guides: []float64{0}},
 			Layers: []figure.Layer{{}},
 		}},
+		Findings: backtestFindings,
 	})
 }
 

@@ -101,6 +101,7 @@ func barsKind() *kind.Kind {
 			X: figure.Axis{Column: "time", Label: "day"}, Y: figure.Axis{Label: "volume"},
 			Layers: []figure.Layer{{Y: "buy", Label: "buy"}, {Y: "sell", Label: "sell"}},
 		}},
+		Findings: barsFindings,
 	})
 }
 

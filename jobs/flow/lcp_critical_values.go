@@ -114,6 +114,7 @@ func lcpCriticalValuesKind() *kind.Kind {
 				{Mark: figure.Dashed, Y: "bound", Label: "bound"}, {Mark: figure.Points, Y: "loss", Error: "se", Label: "loss"},
 			},
 		}},
+		Findings: criticalValuesFindings,
 	})
 }
 

@@ -90,6 +90,7 @@ func lcpForecastKind() *kind.Kind {
 			Y:       figure.Axis{Column: "rmse_ratio", Label: "RMSE / adaptive RMSE"},
 			Layers:  []figure.Layer{{By: []string{"method"}}},
 		}},
+		Findings: forecastFindings,
 	})
 }
 

@@ -120,6 +120,7 @@ func memFitKind() *kind.Kind {
 				{Mark: figure.Points, Y: "alpha", Label: "alpha"}, {Mark: figure.Points, Y: "beta", Label: "beta"},
 			},
 		}},
+		Findings: memFindings,
 	})
 }
 

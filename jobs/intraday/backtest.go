@@ -101,6 +101,7 @@ func backtestKind() *kind.Kind {
 			return intradayParams{intradayGrid: p.intradayGrid, intradayProcess: p.intradayProcess}.check()
 		},
 		Plan: planBands, Finish: finishBands, Figures: bandFigures,
+		Findings: backtestFindings,
 	})
 }
 

@@ -76,6 +76,7 @@ func calibrateKind() *kind.Kind {
 			return err
 		},
 		Finish: finishIntradayCalibration, Figures: intradayCalibrationFigures,
+		Findings: calibrateFindings,
 	})
 }
 

@@ -85,6 +85,7 @@ func correlatorsKind() *kind.Kind {
 			correlatorFigure(intraday.Linear, "Linear correlation with the first return", "correlation"),
 			correlatorFigure(intraday.Leverage, "Leverage: the first return against later squares", "L(t), in 1/return"),
 		},
+		Findings: correlatorsFindings,
 	})
 }
 

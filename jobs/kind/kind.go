@@ -47,6 +47,9 @@ type Definition[P any] struct {
 	Figures []figure.Figure
 	// Rankings say what matters in the headline tables when the data has many symbols. Optional.
 	Rankings []figure.Ranking
+	// Findings say what a stage found; the first that has rows is shown. Without
+	// one, a run ends with the stage's headline tables. Optional.
+	Findings []figure.Finding
 
 	// AcrossSymbols is for a kind that reads no data, and compares the symbols of
 	// an earlier table: one cell gets the rows of them all. Without it, such a
@@ -94,7 +97,7 @@ func Define[P any](d Definition[P]) *Kind {
 	}
 	k := work.NewKind(Kind{
 		Name: d.Name, Doc: d.Doc, Method: d.Method, Data: d.Data, AcrossSymbols: d.AcrossSymbols, Params: fields, Tables: d.Tables.infos(),
-		Figures: d.Figures, Rankings: d.Rankings, Backtest: d.Backtest, Implies: d.Implies,
+		Figures: d.Figures, Rankings: d.Rankings, Findings: d.Findings, Backtest: d.Backtest, Implies: d.Implies,
 	}, code)
 	if err := validate(k, code.Steps, d.Finish != nil); err != nil {
 		panic(fmt.Sprintf("kind %s: %v", d.Name, err))

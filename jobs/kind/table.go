@@ -37,7 +37,7 @@ func NewTable[R any](name, doc string) Table[R] {
 }
 
 // AsHeadline marks one of the few tables that answer the user's question. If
-// it is small, it is printed when a run ends and shown in the report.
+// it is small, the report shows it, and `volsweep show DIR --tables` prints it.
 func (t Table[R]) AsHeadline() Table[R] {
 	t.table.Headline = true
 	return t

@@ -32,7 +32,16 @@ func validate(k *Kind, steps []*work.Step, hasFinish bool) error {
 	case !hasFinish:
 		return errors.New("it needs a Finish")
 	}
-	return cmp.Or(validateParams(k.Params), validateTables(k), validateSteps(k, steps), validateFigures(k), validateRankings(k))
+	return cmp.Or(validateParams(k.Params), validateTables(k), validateSteps(k, steps), validateFigures(k), validateRankings(k), validateFindings(k))
+}
+
+func validateFindings(k *Kind) error {
+	for _, f := range k.Findings {
+		if err := work.CheckFinding(f, k); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func validateParams(fields param.Fields) error {

@@ -129,6 +129,7 @@ func measureKind() *kind.Kind {
 				{Mark: figure.Dashed, Y: "law", Label: "Omori's law"},
 			},
 		}},
+		Findings: measureFindings,
 	})
 }
 

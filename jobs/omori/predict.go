@@ -59,6 +59,7 @@ func predictKind() *kind.Kind {
 		},
 		Plan:   func(c *kind.Planner, p predictParams) error { return p.plan(c) },
 		Finish: finishPrediction, Figures: predictFigures,
+		Findings: predictFindings,
 	})
 }
 

@@ -102,6 +102,7 @@ func simulateKind() *kind.Kind {
 				measuredAftershocks("counts"),
 			},
 		}},
+		Findings: simulateFindings,
 	})
 }
 

@@ -53,6 +53,7 @@ func backtestKind() *kind.Kind {
 		Steps:    kind.Steps{fitStep, forecastStep, rivalStep, externalStep},
 		Figures:  riskFigures, Rankings: riskRankings,
 		Check: riskParams.check, Plan: planRisk, Finish: finishRisk,
+		Findings: backtestFindings,
 	})
 }
 

@@ -41,6 +41,7 @@ func compareKind() *kind.Kind {
 		Steps:   kind.Steps{sheetStep, lossStep, rankStep},
 		Figures: compareFigures,
 		Plan:    planCompare, Finish: finishCompare,
+		Findings: compareFindings,
 	})
 }
 

@@ -64,7 +64,8 @@ func dcBacktestKind() *kind.Kind {
 			dcFitStep.Add(c, dcFit{Spec: p.model(s.overshoot), Train: s.train})
 			return nil
 		},
-		Finish: finishDCBacktest,
+		Finish:   finishDCBacktest,
+		Findings: dcBacktestFindings,
 	})
 }
 

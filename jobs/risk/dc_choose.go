@@ -40,6 +40,7 @@ func dcChooseKind() *kind.Kind {
 			}
 			return err
 		},
+		Findings: dcChooseFindings,
 	})
 }
 

@@ -66,6 +66,7 @@ func dcEventsKind() *kind.Kind {
 				{X: "extreme_t", Y: "extreme_price", Label: "extremes"},
 			},
 		}},
+		Findings: dcEventsFindings,
 	})
 }
 

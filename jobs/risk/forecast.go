@@ -87,6 +87,7 @@ func forecastKind() *kind.Kind {
 				{Mark: figure.Bars, Y: "es", Error: "es_se", Label: "expected shortfall"},
 			},
 		}},
+		Findings: forecastFindings,
 	})
 }
 

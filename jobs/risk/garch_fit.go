@@ -90,6 +90,7 @@ func garchFitKind() *kind.Kind {
 			Y:      figure.Axis{Column: "weight", Label: "weight"},
 			Layers: []figure.Layer{{By: []string{"rule"}}},
 		}, restartsFigure}, diagnosticFigures...),
+		Findings: garchFitFindings,
 	})
 }
 

@@ -191,6 +191,7 @@ func garchSimulateKind() *kind.Kind {
 			X: figure.Axis{Column: "t", Label: "step"}, Y: figure.Axis{Label: "log return"},
 			Layers: []figure.Layer{{Y: "value", Label: "return", Grey: true}, {Y: "sd", Label: "standard deviation"}},
 		}},
+		Findings: garchSimulateFindings,
 	})
 }
 

@@ -81,6 +81,7 @@ func calibrateKind() *kind.Kind {
 		Steps:   kind.Steps{calibrateMeasureStep, calibrateSurfaceStep, calibrateTrialsStep, calibrateLikelihoodStep},
 		Check:   func(p calibrateParams) error { return p.checkFor(p.ScalingForm) },
 		Plan:    planCalibration, Finish: finishCalibration, Figures: calibrateFigures,
+		Findings: calibrateFindings,
 	})
 }
 

@@ -49,6 +49,7 @@ func curvesKind() *kind.Kind {
 		Implies: study.ImpliesScaling,
 		Tables:  kind.Tables{curvesSummary, curvesTable, curvesHurst, curvesDensity, curvesLeverage},
 		Check:   checkCurves, Finish: finishCurves, Figures: curvesFigures,
+		Findings: curvesFindings,
 	})
 }
 

@@ -95,6 +95,7 @@ func ergodicityKind() *kind.Kind {
 			X: length, Y: figure.Axis{Column: "relative_error", Label: "relative error (root mean square)", Log: true},
 			Layers: []figure.Layer{{By: []string{"statistic"}}},
 		}},
+		Findings: ergodicityFindings,
 	})
 }
 

@@ -105,6 +105,7 @@ func recoveryKind() *kind.Kind {
 			recoveryFigure("d_nu", figure.Axis{Column: "nu", Label: "restart probability nu", Log: true}),
 			recoveryFigure("d_alpha", figure.Axis{Column: "alpha", Label: "tail index alpha", Log: true}),
 		},
+		Findings: recoveryFindings,
 	})
 }
 

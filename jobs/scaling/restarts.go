@@ -130,6 +130,7 @@ func restartsKind() *kind.Kind {
 			return study.NeedReturns(c, max(p.Memory, p.horizon())+1, fmt.Sprintf("locating restarts with memory %d", p.Memory))
 		},
 		Finish: finishRestarts, Figures: restartFigures(),
+		Findings: restartsFindings,
 	})
 }
 

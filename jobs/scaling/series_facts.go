@@ -105,6 +105,7 @@ func seriesFactsKind() *kind.Kind {
 		},
 		Steps: kind.Steps{factsOrderStep, factsHorizonStep},
 		Plan:  planFacts, Finish: finishFacts, Figures: factsFigures,
+		Findings: factsFindings,
 	})
 }
 

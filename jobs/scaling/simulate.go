@@ -104,6 +104,7 @@ func simulateKind() *kind.Kind {
 				{Label: "return", Grey: true}, {Mark: figure.Flags, Where: figure.Where{"age": "1"}, Label: "restart"},
 			},
 		}},
+		Findings: simulateFindings,
 	})
 }
 

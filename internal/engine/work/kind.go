@@ -11,6 +11,7 @@
 //	remember.go     a worker's memory of the files that it has read
 //	figure.go       a declared figure with its defaults filled in and checked
 //	ranking.go      the same for a declared summary across symbols
+//	finding.go      and for a declared finding
 package work
 
 import (
@@ -47,6 +48,7 @@ type Kind struct {
 	Tables    []*TableInfo
 	Figures   []figure.Figure
 	Rankings  []figure.Ranking
+	Findings  []figure.Finding
 
 	AcrossSymbols bool
 	Backtest      bool
@@ -115,7 +117,7 @@ func (k *Kind) Recode(step string, value []byte) ([]byte, error) { return k.step
 type TableInfo struct {
 	Name, Doc string
 	Schema    table.Schema
-	Headline  bool    // printed when a run ends, and shown in the report, if small
+	Headline  bool    // shown in the report and by --tables, if small
 	Data      *AsData // nil unless a later stage may read it as data
 
 	spare sync.Pool // empty batches, which earlier jobs have grown

@@ -20,7 +20,7 @@ func CheckRanking(r figure.Ranking, columns table.Schema) error {
 		return fmt.Errorf("the ranking of %s needs Columns", r.Table)
 	}
 	for _, name := range RankingColumns(r) {
-		if i := columns.Index(name); i < 0 || columns[i].Type != table.Float && columns[i].Type != table.Int {
+		if !HasNumbers(columns, name) {
 			return fmt.Errorf("the ranking of %s names %q, which is not one of its columns of numbers", r.Table, name)
 		}
 	}
