@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	"github.com/volsweep/volsweep/tools/kernelgen/lanes"
 )
@@ -17,27 +18,47 @@ func passKernels() *lanes.File {
 	return file
 }
 
-// These lengths of series give a density to about one part in 1e11, so that
+// These lengths of series give a density to about one part in 1e10, so that
 // a pass almost always resamples just as the plain filter does.
-const ratioTerms, powerTerms = 8, 10
+const ratioTerms, powerTerms = 6, 8
 
-// polynomials sums coefficient(j)·x^j over j < terms, an even number, for each x.
-// The even and the odd terms of all are interleaved, to keep the processor busy.
-func polynomials(k *lanes.Kernel, xs []lanes.Float, terms int, coefficient func(j float64) float64) []lanes.Float {
-	c := func(j int) lanes.Float { return k.Const(coefficient(float64(j))) }
-	var squares, even, odd []lanes.Float
-	for _, x := range xs {
-		squares, even, odd = append(squares, x.Mul(x)), append(even, c(terms-2)), append(odd, c(terms-1))
+// economise returns the coefficients of a polynomial of so many terms that is
+// close to a power series between low and high. It takes the series' higher
+// terms away one by one, each with a Chebyshev polynomial, which stays small there.
+func economise(coefficient func(j float64) float64, terms int, low, high float64) []float64 {
+	series := make([]float64, 2*terms)
+	chebyshev := [][]float64{{1}, {-(high + low) / (high - low), 2 / (high - low)}}
+	for n := range series {
+		series[n] = coefficient(float64(n))
+		next := make([]float64, n+3)
+		for j, c := range chebyshev[n+1] {
+			next[j] += float64(2 * chebyshev[1][0] * c)
+			next[j+1] += float64(2 * chebyshev[1][1] * c)
+		}
+		for j, c := range chebyshev[n] {
+			next[j] -= c
+		}
+		chebyshev = append(chebyshev, next)
 	}
-	for j := terms - 4; j >= 0; j -= 2 {
-		for i, square := range squares {
-			even[i], odd[i] = even[i].MulAdd(square, c(j)), odd[i].MulAdd(square, c(j+1))
+	for n := len(series) - 1; n >= terms; n-- {
+		multiple := series[n] / chebyshev[n][n]
+		for j, c := range chebyshev[n] {
+			series[j] -= float64(multiple * c)
 		}
 	}
-	for i, x := range xs {
-		even[i] = odd[i].MulAdd(x, even[i])
+	return series[:terms]
+}
+
+// polynomials evaluates one polynomial at each x, by Horner's rule, all in step.
+func polynomials(k *lanes.Kernel, xs []lanes.Float, coefficients []float64) []lanes.Float {
+	last := len(coefficients) - 1
+	sums := slices.Repeat([]lanes.Float{k.Const(coefficients[last])}, len(xs))
+	for _, c := range slices.Backward(coefficients[:last]) {
+		for i, x := range xs {
+			sums[i] = sums[i].MulAdd(x, k.Const(c))
+		}
 	}
-	return even
+	return sums
 }
 
 // log2Ratios is log₂(a/b) for each a ≥ b, with one division apiece.
@@ -51,7 +72,9 @@ func log2Ratios(k *lanes.Kernel, as, bs []lanes.Float) []lanes.Float {
 		s = append(s, a.Sub(near).Div(a.Add(near)))
 		squares = append(squares, s[i].Mul(s[i]))
 	}
-	logs := polynomials(k, squares, ratioTerms, func(j float64) float64 { return 2 * math.Log2E / (2*j + 1) })
+	// ln(a/near) is 2 artanh s, and s lies within ±1/5.
+	series := economise(func(j float64) float64 { return 2 * math.Log2E / (2*j + 1) }, ratioTerms, 0, 1.0/25)
+	logs := polynomials(k, squares, series)
 	for i := range logs {
 		logs[i] = logs[i].MulAdd(s[i], twos[i])
 	}
@@ -68,7 +91,8 @@ func powersOfTwo(k *lanes.Kernel, xs []lanes.Float) []lanes.Float {
 		scales = append(scales, biased.Bits().Shl(52).AsFloat())
 		rests = append(rests, x.Sub(biased.Sub(k.Const(biasedShifter))))
 	}
-	powers := polynomials(k, rests, powerTerms, func(j float64) float64 { return math.Pow(math.Ln2, j) / math.Gamma(j+1) })
+	series := economise(func(j float64) float64 { return math.Pow(math.Ln2, j) / math.Gamma(j+1) }, powerTerms, -0.5, 0.5)
+	powers := polynomials(k, rests, series)
 	for i := range powers {
 		powers[i] = powers[i].Mul(scales[i])
 	}

@@ -6,7 +6,7 @@
 // KEEP appends the lanes under K1 of row AX of one slice to the DX values of another.
 #define KEEP(from, to) \
 	VMOVDQU64     (from)(AX*8), Z5 \
-	VPCOMPRESSQ   Z5, K1, Z5       \
+	VPCOMPRESSQ.Z Z5, K1, Z5       \
 	VMOVDQU64     Z5, (to)(DX*8)
 
 DATA places<>+0(SB)/8, $0x0706050403020100
@@ -61,7 +61,8 @@ row:
 	KEEP(R14, R10)
 	KEEP(R15, R11)
 	VPCOMPRESSQ.Z Z14, K1, Z5
-	VPMOVQD       Z5, (DI)(DX*4)
+	VPMOVQD       Z5, Y5
+	VMOVDQU       Y5, (DI)(DX*4)
 	VPADDQ        Z12, Z14, Z14
 
 	KMOVB   K1, BX
