@@ -14,6 +14,13 @@ var (
 	calibrateLikelihoodStep = kind.NewStep("likelihood", finishSearch)
 )
 
+const (
+	// A round has a part for each so many particles times returns, which keeps
+	// a part long beside the cost of a job.
+	leastParticleSteps = 400_000
+	mostParts          = 8
+)
+
 type trialsPart struct {
 	Search      restart.Search
 	Part, Parts int
@@ -24,9 +31,7 @@ func planLikelihood(c *kind.Planner, p calibrateParams) error {
 	if err != nil {
 		return err
 	}
-	// A part of a round should take long beside the cost of a job. Searches
-	// already run side by side, so the more there are, the less each is split.
-	const leastParticleSteps, mostParts = 400_000, 8
+	// Searches already run side by side, so the more there are, the less each is split.
 	parts := min(len(returns.Values)*p.Particles/leastParticleSteps/p.Searches, mostParts)
 	rounds := restart.UsualRounds
 	if parts < 2 {

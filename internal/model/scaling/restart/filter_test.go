@@ -91,6 +91,7 @@ func enumerate(m scaling.Model, x []float64) (logLik float64, probability []floa
 }
 
 func TestFilterWithRoomForEveryHistoryIsExact(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for i, m := range small {
 		x, _ := simulate(m, 7, i)
 		wantLogLik, want := enumerate(m, x)
@@ -125,6 +126,7 @@ func checkAverageProbability(t *testing.T, m scaling.Model, x, want []float64) {
 }
 
 func TestFewParticlesGiveAnUnbiasedLikelihood(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for i, m := range small {
 		x, _ := simulate(m, 7, i)
 		want, _ := enumerate(m, x)
@@ -178,6 +180,7 @@ func TestForecastIsTheDensityThatObserveScores(t *testing.T) {
 // Paths must follow the forecasts at every horizon: filtering a continuation
 // turns each of its returns into a uniform number.
 func TestPathsFollowTheForecasts(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const horizon, draws = 8, 400
 	for i, m := range small {
 		past, _ := simulate(m, m.Memory+2, i)

@@ -12,6 +12,7 @@ import (
 )
 
 func TestClimbFindsTheTopThroughNoise(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for run := range 10 {
 		rng := random.New(1, "test", run)
 		// A narrow diagonal ridge, with the third axis pressed against its limit.
@@ -37,6 +38,7 @@ func TestClimbFindsTheTopThroughNoise(t *testing.T) {
 }
 
 func TestFitRecoversASimulatedModel(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, m := range []scaling.Model{
 		{D: 0.2, Nu: 0.03, Alpha: 5, Beta: 0.04, Memory: 10, Leverage: 0.6},
 		{D: 0.15, Nu: 0.04, Beta: 3, Constant: true},

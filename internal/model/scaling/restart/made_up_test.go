@@ -46,6 +46,7 @@ func TestFilterWithoutResamplingMatchesTheExactSums(t *testing.T) {
 }
 
 func TestFilterWithResamplingAveragesToTheExactSums(t *testing.T) {
+	testenv.SkipIfShort(t)
 	reference := loadMadeUp(t)
 	x, want := testenv.NotEmpty(t, reference.Returns), reference.Whole
 	var logLiks stats.Moments

@@ -14,7 +14,11 @@ import (
 // Memories and lags on both sides of 64 cross the words of the ring of marks,
 // and most numbers of particles leave a row partly empty.
 func TestPassFollowsThePlainFilter(t *testing.T) {
-	for run := range 60 {
+	runs := 60
+	if testing.Short() {
+		runs = 10
+	}
+	for run := range runs {
 		rng := random.New(1, "test", run)
 		m := scaling.Model{
 			D: 0.05 + 0.6*rng.Float64(), Nu: []float64{0.001, 0.03, 0.5, 1}[run%4], Alpha: 3 + 20*rng.Float64(), Beta: 0.1,

@@ -4,9 +4,11 @@ import (
 	"testing"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/testenv"
 )
 
 func TestSearchEndsAlikeHoweverItIsShared(t *testing.T) {
+	testenv.SkipIfShort(t)
 	x, _ := simulate(oneMonth, 400, 0)
 	s := Search{Start: scaling.Model{Memory: 5}, Particles: 20, Seed: 3}
 	want, err := Fit(t.Context(), x, s)
