@@ -143,7 +143,8 @@ func (w *window) openingOf(p pattern, width int) *opening {
 
 // enumerate lists every pattern of x, doubling them at each return.
 func (w *window) enumerate(x []float64) {
-	all := append(w.patterns[:0], pattern{})
+	all := w.patterns[:0]
+	all = append(all, pattern{})
 	chance := w.model.Nu
 	for step, v := range x {
 		logRestart, logContinue := math.Log(chance), math.Log1p(-chance)
