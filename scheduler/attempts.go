@@ -32,9 +32,10 @@ type job struct {
 type history struct {
 	attempts int
 	errors   int
-	deaths   int  // of workers that had it
-	kills    int  // of workers that had nothing else
-	alone    bool // it is suspected of exhausting memory
+	deaths   int   // of workers that had it
+	kills    int   // of workers that had nothing else
+	alone    bool  // it is suspected of exhausting memory
+	outgrew  int64 // the most memory that was too little for it alone
 }
 
 const (
@@ -67,7 +68,7 @@ func (d *driver) admit(ctx context.Context, cj cellJob) error {
 }
 
 func (d *driver) attempt(j *job) queue.Attempt {
-	return queue.Attempt{Sweep: d.id, Token: d.token, Key: j.key, Number: j.attempts, Alone: j.alone}
+	return queue.Attempt{Sweep: d.id, Token: d.token, Key: j.key, Number: j.attempts, Alone: j.alone, Outgrew: j.outgrew}
 }
 
 func (d *driver) push(ctx context.Context, j *job) error {
@@ -157,7 +158,10 @@ func (d *driver) act(ctx context.Context, j *job, report queue.Report) error {
 		j.secluded = true
 		return nil
 	case queue.Crowded:
-		j.alone = true
+		j.alone, j.outgrew = true, max(j.outgrew, report.Memory)
+		if report.Memory > 0 && d.workers.memory <= j.outgrew {
+			return d.giveUp(j, report.Reason)
+		}
 	case queue.Missing:
 		return &result.MissingError{Key: report.Input}
 	case queue.Failed:

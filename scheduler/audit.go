@@ -1,9 +1,11 @@
 package scheduler
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/queue"
@@ -15,6 +17,7 @@ const orphanGrace = 5 * queue.BeatEvery / 2
 // workforce is the living workers, taken together.
 type workforce struct {
 	slots   int
+	memory  int64                 // of the largest
 	offered map[string]bool       // their kinds
 	running map[string]bool       // the IDs of their attempts
 	paces   map[string]queue.Pace // of those that report their progress
@@ -33,6 +36,9 @@ func workforceOf(members []Member) workforce {
 			continue
 		}
 		w.slots += member.Slots
+		if member.Role == queue.Worker {
+			w.memory = max(w.memory, cmp.Or(member.Memory, math.MaxInt64))
+		}
 		for _, name := range member.Kinds {
 			w.offered[name] = true
 		}

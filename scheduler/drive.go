@@ -26,11 +26,13 @@ type driver struct {
 	sweep   loaded
 	tally   *tally
 	trouble trouble
+	held    *holds
 	scrub   bool // read results to find them, since one was damaged
 	workers workforce
 	classed bool // the store was seen to have a class of arithmetic
 	adopted bool // results were found in it before it had one
 	audited time.Time
+	checked time.Time // by confirm
 	watched time.Time
 	outcome outcome
 
@@ -53,16 +55,21 @@ const (
 )
 
 // drive runs a sweep until every job has ended, and records the outcome.
-func (s *Scheduler) drive(ctx context.Context, id ID, counts *tally) (*submission, *outcome, error) {
+func (s *Scheduler) drive(ctx context.Context, id ID, counts *tally, held *holds) (*submission, *outcome, error) {
 	var l loaded
 	err := s.patiently(ctx, func() (err error) {
+		// A turn of gc that began before the sweep opened could delete what is about to be found.
+		if err := s.outwaitGC(ctx); err != nil {
+			return err
+		}
 		l, err = s.load(ctx, id)
 		return err
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	d := &driver{Scheduler: s, id: id, token: sweep.IDOf([]byte(rand.Text())), sweep: l, tally: counts}
+	d := &driver{Scheduler: s, id: id, token: sweep.IDOf([]byte(rand.Text())), sweep: l, tally: counts, held: held}
+	defer held.set(id, trouble{})
 	defer s.Monitor.JobsLeft(string(id), 0)
 	return l.submission, &d.outcome, d.persevere(ctx)
 }
@@ -80,6 +87,9 @@ func (d *driver) persevere(ctx context.Context) error {
 			return nil
 		case ctx.Err() != nil:
 			return context.Cause(ctx)
+		case errors.Is(err, errResubmitted):
+			clear(d.tally.failures)
+			clear(d.tally.histories)
 		case isLost && slices.Contains(d.sweep.dataKeys(), missing.Key):
 			return errDataLost
 		case isLost && repairs[missing.Key] < maxRepairs:
@@ -104,9 +114,10 @@ func (d *driver) persevere(ctx context.Context) error {
 }
 
 var (
-	errQueue    = errors.New("the queue failed") // waiting may cure it
-	errRemoved  = errors.New("is no longer in the store; submit it again")
-	errDataLost = errors.New("the sweep's data is missing or damaged in the store; submit the sweep again")
+	errQueue       = errors.New("the queue failed") // waiting may cure it
+	errResubmitted = errors.New("the sweep was submitted again, so its failures get another try")
+	errRemoved     = errors.New("is no longer in the store; submit it again")
+	errDataLost    = errors.New("the sweep's data is missing or damaged in the store; submit the sweep again")
 )
 
 func queueFault(err error) error {
@@ -210,17 +221,6 @@ func (d *driver) lookUp(ctx context.Context) error {
 	return err
 }
 
-// checkProvenance notices results of a release that recorded no arithmetic. A
-// worker records its class before its first result, so no others can lack one.
-func (d *driver) checkProvenance(ctx context.Context) error {
-	if d.classed || d.adopted {
-		return nil
-	}
-	class, err := sweep.Arithmetic(ctx, d.Store)
-	d.classed, d.adopted = class != "", class == "" && err == nil
-	return err
-}
-
 // isStored reports whether a result exists and, with scrub, is whole.
 func isStored(ctx context.Context, store storage.Store, key result.Key, scrub bool) (bool, error) {
 	if !scrub {
@@ -263,12 +263,16 @@ func (d *driver) attend(ctx context.Context) error {
 		return nil
 	}
 	d.audited = time.Now()
-	if err := d.confirm(ctx); err != nil {
-		return err
+	// A sweep may wait hours for its workers, and an object store charges for each look.
+	if d.workers.slots > 0 || time.Since(d.checked) > 10*time.Second {
+		if err := d.confirm(ctx); err != nil {
+			return err
+		}
 	}
 	if err := d.audit(ctx); err != nil {
 		return err
 	}
+	d.held.set(d.id, d.trouble)
 	progress := d.progress()
 	d.Monitor.JobsLeft(string(d.id), progress.Jobs.Total-progress.Jobs.Done())
 	d.publish(ctx, progress)
@@ -279,6 +283,7 @@ func (d *driver) attend(ctx context.Context) error {
 // token. Since the last look it may have been cancelled, removed by gc and even
 // submitted again.
 func (d *driver) confirm(ctx context.Context) error {
+	d.checked = time.Now()
 	submitted, errSubmitted := d.Store.Has(ctx, d.id.Name(sweep.SubmissionName))
 	cancelled, errCancelled := d.Store.Has(ctx, d.id.Name(sweep.CancelledName))
 	marked, errMarked := d.Store.Has(ctx, d.id.Token(d.token))
@@ -293,26 +298,4 @@ func (d *driver) confirm(ctx context.Context) error {
 		return sweep.Put(ctx, d.Store, d.id.Token(d.token), storage.Recomputable, []byte(version.String()))
 	}
 	return nil
-}
-
-func (d *driver) conclude(ctx context.Context) error {
-	class, err := sweep.Arithmetic(ctx, d.Store)
-	if err != nil {
-		return err
-	}
-	if d.adopted && class != "" {
-		d.log().Warn("the store's older results are taken to be in "+class+" arithmetic, like the new ones; "+
-			"if another class of processor computed them, `volsweep verify --all` will differ, and you need a new store", "sweep", d.id)
-	}
-	// Jobs of failed cells may still be out; they count for nothing.
-	progress := d.progress()
-	progress.Jobs.Total = progress.Jobs.Done()
-	d.outcome = outcome{
-		Program: version.String(), Arithmetic: class, Jobs: progress.Jobs, Failures: d.pass.failures.list, Finished: time.Now().UTC(),
-		RunSeconds: time.Since(d.tally.started).Seconds(), JobSeconds: d.tally.jobSeconds, Stages: d.pass.stages(),
-	}
-	if d.Watch != nil {
-		d.Watch(progress)
-	}
-	return sweep.Save(ctx, d.Store, d.id.Name(sweep.OutcomeName), storage.Durable, d.outcome)
 }

@@ -195,6 +195,22 @@ func TestTheETAFollowsALongJobsOwnProgress(t *testing.T) {
 	testenv.AtMost(t, "the ETA", eta, 3000*waited)
 }
 
+func TestSubmittingAgainRetriesAFailureBeforeTheSweepEnds(t *testing.T) {
+	t.Parallel()
+	b, gate := newBench(t, 2), t.TempDir()
+	later := filepath.Join(gate, "later") // a job fails while its gate's folder is absent
+	b.serve()
+	text := fmt.Sprintf("stages: {a: {kind: test.walk, params: {paths: 1, gate: '%s'}}, b: {kind: test.walk, params: {paths: 1, gate: '%s'}}}", later, gate)
+	id := b.submit(text)
+	testenv.Eventually(t, time.Minute, "a failure", func() bool { return b.status(id).Jobs.Failed > 0 })
+	need(0, os.Mkdir(later, 0o700))(t)
+	b.submit(text)
+	for _, folder := range []string{later, gate} {
+		need(0, os.WriteFile(filepath.Join(folder, "open"), nil, 0o600))(t)
+	}
+	equal(t, "jobs", need(b.Await(t.Context(), id, t.TempDir()))(t).Jobs, output.Jobs{Total: 4, Computed: 4})
+}
+
 func TestLostDataEndsTheWait(t *testing.T) {
 	b := newBench(t, 1)
 	b.write("a.csv", "Date,Close\n2020-01-01,10\n2020-01-02,11\n2020-01-03,10.5\n")

@@ -62,6 +62,8 @@ type collector struct {
 	doomed   []doomed
 	stamps   map[ID]stamp // of the sweeps as they were judged
 	spared   map[ID]bool  // since they have changed
+
+	sparesResults bool // all of them, which the next gc will judge
 }
 
 // doomed is an object to delete: one of a sweep, or else a result.

@@ -29,7 +29,12 @@ func (g *collector) deleteDoomed(ctx context.Context) error {
 		for _, id := range changed {
 			g.spared[id] = true
 			// What is missing, Submit puts back; the next turn sees that as a change.
-			err := g.scanKeys(ctx, id, func(key result.Key) { g.needed[key] = true })
+			err := g.scanKeys(ctx, id, func(key result.Key) {
+				g.needed[key] = true
+				// It reuses a removed sweep's work, and its later stages cannot yet say how much.
+				_, reused := g.released[key]
+				g.sparesResults = g.sparesResults || reused
+			})
 			if err != nil && !isMissing(err) && !errors.Is(err, sweep.ErrUnknown) {
 				return fmt.Errorf("stopped, because what sweep %s needs is unknown: %w", id, err)
 			}
@@ -67,7 +72,7 @@ func (g *collector) takeTurn(ctx context.Context) (changed []ID, _ error) {
 func (g *collector) deleteNext(ctx context.Context) error {
 	object := g.doomed[0]
 	g.doomed = g.doomed[1:]
-	if g.spared[object.sweep] || g.isNeeded(object.Name) {
+	if g.spared[object.sweep] || object.sweep == "" && (g.sparesResults || g.isNeeded(object.Name)) {
 		return nil
 	}
 	if err := ctx.Err(); err != nil {
@@ -86,14 +91,7 @@ func (g *collector) deleteNext(ctx context.Context) error {
 // outlastGC returns once no gc can take what a sweep just recorded needs. If one
 // has, the error is a result.MissingError or sweep.ErrUnknown.
 func (s *Scheduler) outlastGC(ctx context.Context, id ID) error {
-	turns, err := gcMarks.List(ctx, s.Store)
-	if err != nil {
-		return err
-	}
-	if len(turns) > 0 {
-		s.log().Info("waiting for gc", "sweep", id)
-	}
-	if err := sweep.Outwait(ctx, s.Store, turns); err != nil {
+	if err := s.outwaitGC(ctx); err != nil {
 		return err
 	}
 	sub, err := s.submission(ctx, id)
@@ -107,4 +105,13 @@ func (s *Scheduler) outlastGC(ctx context.Context, id ID) error {
 		}
 		return err
 	})
+}
+
+// outwaitGC waits for the turns that are under way. Later ones see the sweeps as they are now.
+func (s *Scheduler) outwaitGC(ctx context.Context) error {
+	turns, err := gcMarks.List(ctx, s.Store)
+	if err != nil {
+		return err
+	}
+	return sweep.Outwait(ctx, s.Store, turns)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/volsweep/volsweep/internal/engine/result"
@@ -38,9 +39,36 @@ func (t *trouble) note(reason string, patience time.Duration) error {
 		t.first = t.last
 	}
 	if patience > 0 && time.Since(t.first) > patience {
-		return fmt.Errorf("gave up after %v without progress: %s; what is done is kept for the next run", patience, reason)
+		return errImpatient(patience, reason)
 	}
 	return nil
+}
+
+func errImpatient(patience time.Duration, reason string) error {
+	return fmt.Errorf("gave up after %v without progress: %s; what is done is kept for the next run", patience, reason)
+}
+
+func (t *trouble) hold() sweep.Hold {
+	return sweep.Hold{Problem: t.reason, Seconds: t.last.Sub(t.first).Seconds()}
+}
+
+// holds is the trouble of each sweep that a scheduler drives, for its heartbeat.
+type holds struct{ bySweep sync.Map }
+
+func (h *holds) set(id ID, t trouble) {
+	if t.isCurrent() {
+		h.bySweep.Store(id, t.hold())
+	} else {
+		h.bySweep.Delete(id)
+	}
+}
+
+func (h *holds) current() map[ID]sweep.Hold {
+	all := map[ID]sweep.Hold{}
+	for id, hold := range h.bySweep.Range {
+		all[id.(ID)] = hold.(sweep.Hold)
+	}
+	return all
 }
 
 // bear notes a fault, and says that it holds the sweep up.
@@ -49,6 +77,7 @@ func (d *driver) bear(reason string) error {
 		d.log().Log(context.Background(), d.level(), "the sweep is held up", "sweep", d.id, "reason", reason)
 	}
 	err := d.trouble.note(reason, d.Patience)
+	d.held.set(d.id, d.trouble)
 	if d.Watch != nil {
 		d.Watch(d.progress())
 	}

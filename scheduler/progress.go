@@ -98,7 +98,7 @@ func (d *driver) progress() Progress {
 	}
 	switch {
 	case d.trouble.isCurrent():
-		p.Problem = d.trouble.reason
+		p.Problem, p.Held = d.trouble.reason, d.trouble.hold().Seconds
 	case d.workers.slots == 0 && d.queued > 0 && time.Since(d.tally.started) > 2*time.Second:
 		p.Problem = noWorker
 	}

@@ -17,6 +17,7 @@
 //	progress.go  counts of jobs
 //	eta.go       how long the rest will take
 //	patience.go  how long faults are borne
+//	conclude.go  the outcome of a sweep whose jobs have ended
 //	ledger.go    the record of which results make up each cell
 //	collect.go   streams those results into an output folder
 //	serve.go     drives every sweep of a store, or waits for another process to
@@ -58,10 +59,11 @@ type Scheduler struct {
 
 // Run drives a submitted sweep to its end and collects it.
 func (s *Scheduler) Run(ctx context.Context, id ID, dir string) (*Folder, error) {
-	defer s.announce()()
+	var held holds
+	defer s.announce(&held)()
 	counts := newTally()
 	for attempt := 1; ; attempt++ {
-		sub, end, err := s.drive(ctx, id, counts)
+		sub, end, err := s.drive(ctx, id, counts, &held)
 		if errors.Is(err, sweep.ErrUnknown) {
 			return nil, fmt.Errorf("%w. If it had ended, gc may just have removed it: run it again", err)
 		} else if err != nil {
@@ -81,9 +83,12 @@ func (s *Scheduler) Run(ctx context.Context, id ID, dir string) (*Folder, error)
 
 func (s *Scheduler) log() *slog.Logger { return cmp.Or(s.Log, slog.Default()) }
 
-func (s *Scheduler) announce() (stop func()) {
+func (s *Scheduler) announce(held *holds) (stop func()) {
 	member := queue.NewMember(queue.Scheduler)
-	return queue.Heartbeat(s.Queue, func() Member { return member }, s.Monitor.Beat)
+	return queue.Heartbeat(s.Queue, func() Member {
+		member.Holds = held.current()
+		return member
+	}, s.Monitor.Beat)
 }
 
 // Cancel stops a sweep. Its results stay, and submitting it again resumes it.

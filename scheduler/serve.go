@@ -3,6 +3,7 @@ package scheduler
 import (
 	"context"
 	"errors"
+	"math"
 	"path/filepath"
 	"sync"
 	"time"
@@ -17,7 +18,8 @@ const quickPoll = 250 * time.Millisecond
 
 // Serve drives every sweep that is submitted to the store, until ctx ends.
 func (s *Scheduler) Serve(ctx context.Context) error {
-	defer s.announce()()
+	var held holds
+	defer s.announce(&held)()
 	var (
 		drivers sync.WaitGroup
 		driven  sync.Map
@@ -39,7 +41,7 @@ func (s *Scheduler) Serve(ctx context.Context) error {
 			driven.Store(id, true)
 			drivers.Go(func() {
 				defer driven.Delete(id)
-				s.serve(ctx, id)
+				s.serve(ctx, id, &held)
 			})
 		}
 		select {
@@ -78,10 +80,10 @@ func (s *Scheduler) isOpen(ctx context.Context, id ID, objects map[string]storag
 	return end == nil && err == nil
 }
 
-func (s *Scheduler) serve(ctx context.Context, id ID) {
+func (s *Scheduler) serve(ctx context.Context, id ID, held *holds) {
 	s.log().Info("sweep started", "sweep", id)
 	counts := newTally()
-	switch _, _, err := s.drive(ctx, id, counts); {
+	switch _, _, err := s.drive(ctx, id, counts, held); {
 	case err == nil:
 		s.log().Info("sweep ended", "sweep", id, "computed", counts.computed, "reused", counts.reused, "failed", len(counts.failures))
 	case errors.Is(err, sweep.ErrCancelled) || errors.Is(err, errRemoved):
@@ -97,13 +99,19 @@ func (s *Scheduler) serve(ctx context.Context, id ID) {
 
 // Await waits for other processes to end a sweep, and collects it.
 func (s *Scheduler) Await(ctx context.Context, id ID, dir string) (folder *Folder, _ error) {
-	for start := time.Now(); ; {
+	// Faults from before this wait do not count against its patience.
+	for start, heldBefore := time.Now(), math.Inf(1); ; {
+		var status Status
 		err := s.patiently(ctx, func() (err error) {
-			folder, err = s.collectIfEnded(ctx, id, dir)
+			status, folder, err = s.collectIfEnded(ctx, id, dir)
 			return err
 		})
 		if reopened := isMissing(err); !reopened && !errors.Is(err, sweep.ErrUnfinished) {
 			return folder, err
+		}
+		heldBefore = min(heldBefore, status.Held)
+		if s.Patience > 0 && status.Held-heldBefore > s.Patience.Seconds() {
+			return nil, errImpatient(s.Patience, status.Problem)
 		}
 		// The longer the wait has been, the less a moment more matters.
 		if err := sweep.Pause(ctx, min(quickPoll+time.Since(start)/20, 5*time.Second)); err != nil {
@@ -112,20 +120,21 @@ func (s *Scheduler) Await(ctx context.Context, id ID, dir string) (folder *Folde
 	}
 }
 
-func (s *Scheduler) collectIfEnded(ctx context.Context, id ID, dir string) (*Folder, error) {
+func (s *Scheduler) collectIfEnded(ctx context.Context, id ID, dir string) (Status, *Folder, error) {
 	statuses, _, err := s.Status(ctx, id)
 	if err != nil {
-		return nil, err
+		return Status{}, nil, err
 	}
 	status := statuses[0]
 	if status.Stopped {
-		return nil, errDataLost
+		return status, nil, errDataLost
 	}
 	if s.Watch != nil {
 		s.Watch(status.Progress)
 	}
 	if !status.Ended() {
-		return nil, sweep.ErrUnfinished
+		return status, nil, sweep.ErrUnfinished
 	}
-	return s.Collect(ctx, id, dir)
+	folder, err := s.Collect(ctx, id, dir)
+	return status, folder, err
 }

@@ -38,6 +38,11 @@ func (s *Scheduler) Status(ctx context.Context, ids ...ID) ([]Status, []Member, 
 		} else if err != nil {
 			return nil, nil, err
 		}
+		for _, member := range members {
+			if hold, held := member.Holds[id]; held && !status.Ended() {
+				status.Problem, status.Held = hold.Problem, hold.Seconds
+			}
+		}
 		if absent != "" && !status.Ended() && !status.Stopped {
 			status.Problem, status.Rate, status.ETA = absent, 0, 0
 		}

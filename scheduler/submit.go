@@ -51,7 +51,13 @@ func (s *Scheduler) Submit(ctx context.Context, sp *Spec) (ID, []Input, error) {
 			return "", nil, ctx.Err()
 		case (isMissing(err) || errors.Is(err, sweep.ErrUnknown)) && overtaken < maxRepairs:
 			overtaken++ // by gc
-		case mayPass(err) && spell.note(err.Error(), submitPatience) == nil:
+		case mayPass(err):
+			if !spell.isCurrent() {
+				s.log().Warn("waiting for the store", "reason", err)
+			}
+			if spell.note(err.Error(), cmp.Or(s.Patience, submitPatience)) != nil {
+				return "", nil, err
+			}
 			_ = sweep.Pause(ctx, time.Second)
 		default:
 			return "", nil, err
@@ -59,7 +65,7 @@ func (s *Scheduler) Submit(ctx context.Context, sp *Spec) (ID, []Input, error) {
 	}
 }
 
-// submitPatience is short, since a store that fails from the start is usually the wrong one.
+// submitPatience is for a scheduler that has none set. It is short, since a store that fails from the start is usually the wrong one.
 const submitPatience = 10 * time.Second
 
 // mayPass tells a fault of the network, or of a busy server, from one of rights or of a path.

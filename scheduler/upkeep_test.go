@@ -1,6 +1,7 @@
 package scheduler_test
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"math"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/sweep"
 	"github.com/volsweep/volsweep/internal/testenv/kindtest"
+	"github.com/volsweep/volsweep/storage"
 )
 
 // age makes every result look older than the grace of gc.
@@ -44,6 +46,38 @@ func TestGCKeepsWhatKeptAndUnfinishedSweepsNeed(t *testing.T) {
 
 	need(b.GC(t.Context(), 0, nil, false))(t)
 	equal(t, "results at last", len(b.results()), 0)
+}
+
+// interrupting calls back after each deletion of a result.
+type interrupting struct {
+	storage.Store
+	after func()
+}
+
+func (s interrupting) Delete(ctx context.Context, name string) error {
+	err := s.Store.Delete(ctx, name)
+	if strings.HasPrefix(name, "results/") {
+		s.after()
+	}
+	return err
+}
+
+func TestGCStopsAtASweepThatReturnsHalfDeleted(t *testing.T) {
+	t.Parallel()
+	b := newBench(t, 2)
+	id := sweep.ID(b.run(chain).Sweep)
+	record := filepath.Join("store", id.Name(sweep.SubmissionName))
+	submitted, before := need(os.ReadFile(filepath.Join(b.dir, record)))(t), len(b.results())
+	gc, deleted := *b.Scheduler, 0
+	gc.Store = interrupting{Store: b.Store, after: func() {
+		deleted++
+		if deleted == before/2 { // so that its second stage cannot be planned
+			b.write(record, string(submitted))
+			time.Sleep(2 * time.Second) // to the end of the turn
+		}
+	}}
+	need(gc.GC(t.Context(), 0, nil, false))(t)
+	equal(t, "results deleted", deleted, before/2)
 }
 
 func TestGCSparesNewObjectsAndRemovesNothingInDoubt(t *testing.T) {

@@ -21,6 +21,30 @@ var (
 	errForged     = errors.New("its description is missing or does not match its key")
 )
 
+// tryUntil is try, but once shift has ended it does not wait long for a job that is slow to notice.
+func (w *worker) tryUntil(shift, job context.Context, t *task) (work.Description, error) {
+	var (
+		description work.Description
+		ended       = make(chan error, 1)
+	)
+	go func() {
+		var err error
+		description, err = w.try(job, t.abort, t.Attempt)
+		ended <- err
+	}()
+	select {
+	case err := <-ended:
+		return description, err
+	case <-shift.Done():
+	}
+	select {
+	case err := <-ended:
+		return description, err
+	case <-time.After(time.Second):
+		return work.Description{}, shift.Err()
+	}
+}
+
 // try makes sure that the job's result is in the store.
 func (w *worker) try(ctx context.Context, abort context.CancelCauseFunc, attempt queue.Attempt) (description work.Description, err error) {
 	if err := w.sweeps.admit(ctx, attempt); err != nil {

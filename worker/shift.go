@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-var errKeptIdle = errors.New("the worker was idle because its queue fails")
+var errKeptIdle = errors.New("the worker was idle because of a fault")
 
 // awaitEndOfShift returns when the worker should take no more jobs, with an
 // error if a batch system should count that as a failure.
@@ -25,8 +25,10 @@ func (w *worker) awaitEndOfShift(ctx context.Context, drain <-chan struct{}) err
 		idle, longest := w.floor.record()
 		switch {
 		case w.IdleExit > 0 && idle >= w.IdleExit:
-			if fault := *w.queueFault.Load(); fault != nil {
-				return fmt.Errorf("%w: %w", errKeptIdle, fault)
+			for _, fault := range []*error{w.queueFault.Load(), w.hindrance.Load()} {
+				if fault != nil && *fault != nil {
+					return fmt.Errorf("%w: %w", errKeptIdle, *fault)
+				}
 			}
 			reason = "it has been idle for " + w.IdleExit.String()
 		case w.TimeLimit > 0 && time.Since(start) >= lastStart(w.TimeLimit, longest):

@@ -50,16 +50,17 @@ type worker struct {
 	refusals sync.Map
 
 	queueFault atomic.Pointer[error] // of the latest heartbeat
+	hindrance  atomic.Pointer[error] // of the latest job
 }
 
 // Run works until ctx ends, which abandons the running jobs, or until drain is
 // closed and they have finished. It fails if the store's results are those of
-// another class of processor, or if it ends as idle because the queue fails.
+// another class of processor, or if it ends as idle because the queue or the store fails.
 func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 	config = config.withDefaults()
 	w := &worker{Config: config, sweeps: sweeps{store: config.Store}, floor: newFloor(config.Slots), inputs: work.Remembering(config.Store)}
 	member := queue.NewMember(queue.Worker)
-	member.Slots = config.Slots
+	member.Slots, member.Memory = config.Slots, config.Memory
 	for _, k := range config.Catalog {
 		member.Kinds = append(member.Kinds, work.Versioned(k))
 	}
@@ -118,10 +119,10 @@ func isForeign(err error) bool {
 }
 
 // rest leaves a hindered job to a worker that can do it, instead of taking it
-// again at once. A worker that only lacks the kind has other jobs to get back to.
+// again at once. A worker that only lacks the kind, or the memory, has other jobs to get back to.
 func rest(ctx context.Context, report queue.Report) {
 	switch {
-	case report.Lacks:
+	case report.Lacks || report.Memory > 0:
 		_ = sweep.Pause(ctx, 100*time.Millisecond)
 	case report.Ending == queue.Hindered:
 		_ = sweep.Pause(ctx, time.Second)
@@ -131,6 +132,9 @@ func rest(ctx context.Context, report queue.Report) {
 // handle runs one attempt and reports how it ended. One that has no room yet
 // when taking ends is handed back.
 func (w *worker) handle(ctx, taking context.Context, attempt queue.Attempt) (queue.Report, error) {
+	if w.Memory > 0 && w.Memory <= attempt.Outgrew {
+		return w.send(ctx, attempt, w.reportOn(ctx, attempt, errCrowded)), nil
+	}
 	job, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
 	t := &task{Attempt: attempt, abort: abort}
@@ -144,7 +148,7 @@ func (w *worker) handle(ctx, taking context.Context, attempt queue.Attempt) (que
 		w.send(ctx, attempt, queue.Report{Ending: queue.Secluded})
 	}
 
-	description, err := w.try(progress.To(job, &t.meter), abort, attempt)
+	description, err := w.tryUntil(ctx, progress.To(job, &t.meter), t)
 	if err != nil && job.Err() != nil {
 		err = context.Cause(job)
 	}
@@ -152,6 +156,9 @@ func (w *worker) handle(ctx, taking context.Context, attempt queue.Attempt) (que
 	report.Seconds = time.Since(t.started).Seconds()
 	if report.Ending != queue.Hindered {
 		w.floor.credit(time.Since(t.started))
+		w.hindrance.Store(nil)
+	} else if !report.Lacks {
+		w.hindrance.Store(&err)
 	}
 
 	level := slog.LevelWarn
@@ -193,7 +200,7 @@ func (w *worker) reportOn(ctx context.Context, attempt queue.Attempt, err error)
 	case ctx.Err() != nil || errors.Is(err, errCancelled):
 		return queue.Report{Ending: queue.Abandoned}
 	case errors.Is(err, errCrowded) && attempt.Alone:
-		return queue.Report{Ending: queue.Failed, Reason: fmt.Sprintf(
+		return queue.Report{Ending: queue.Crowded, Memory: w.Memory, Reason: fmt.Sprintf(
 			"one of its jobs, run alone, nearly filled the worker's %d MiB; give the workers more memory, or make the cell smaller", w.Memory>>20)}
 	case errors.Is(err, errCrowded):
 		return queue.Report{Ending: queue.Crowded, Reason: err.Error() + "; the job will run alone. If this is common, run fewer jobs at once"}

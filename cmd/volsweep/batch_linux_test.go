@@ -34,6 +34,9 @@ func TestAWorkerDrainsAndHandsBackBeforeItsTimeLimit(t *testing.T) {
 // slurmSite has the manual's batch scripts, and stand-ins for what a cluster provides.
 func slurmSite(t *testing.T) (s *site, want string) {
 	t.Parallel()
+	if _, err := exec.LookPath("redis-server"); err != nil {
+		testenv.Missing(t, "redis-server")
+	}
 	s = newSite(t)
 	want = s.undisturbed("stages: {a: {kind: test.walk, params: {paths: 8, nap: 0.1}}}")
 	page, err := os.ReadFile("../../docs/slurm.md")
@@ -68,13 +71,16 @@ func (s *site) sbatch(args ...string) *process {
 }
 
 func TestTheSlurmRecipeForOneJob(t *testing.T) {
-	if _, err := exec.LookPath("redis-server"); err != nil {
-		testenv.Missing(t, "redis-server")
-	}
 	s, want := slurmSite(t)
 	job := s.with("REDIS_PORT="+testenv.FreePort(t)).sbatch("sweep.sbatch", "sweep.yaml", "out")
 	job.exits(0).says("stopped") // which also waits for all who hold its output
 	s.sameBytes("out", want)
+}
+
+func TestTheSlurmRecipeEndsWhenNoWorkerWillStart(t *testing.T) {
+	s, _ := slurmSite(t)
+	s.write("bin/srun", "#!/bin/bash\nvolsweep version; sleep 1; exit 1\n")
+	s.with("REDIS_PORT="+testenv.FreePort(t)).sbatch("sweep.sbatch", "sweep.yaml", "out").exits(1).says("interrupted")
 }
 
 func TestTheSlurmRecipeForAnArray(t *testing.T) {

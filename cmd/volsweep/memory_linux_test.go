@@ -61,6 +61,18 @@ func TestJobsThatFitOnlyOneAtATimeRunSo(t *testing.T) {
 	worker.says("the job will run alone")
 }
 
+func TestAJobIsLeftToAWorkerWithMoreMemory(t *testing.T) {
+	s, want := newRedisSite(t, "stages: {a: {kind: test.walk, params: {paths: 3, hold: 100, gate: gate}}}", "stages.a.params.gate=")
+	s.write("gate/shut", "")
+	s.start("worker", "--concurrency", "1")
+	run := s.start("run", "sweep.yaml")
+	s.await("the large worker to be busy", func() bool { return len(s.glob("gate/*")) > 1 })
+	s.start("worker", "--concurrency", "1", "--memory", "64MiB").says("run alone, nearly filled")
+	s.write("gate/open", "")
+	run.exits(0)
+	s.sameBytes("out", want)
+}
+
 func TestAJobThatCannotFitFailsAndItsWorkerLives(t *testing.T) {
 	s, want := newRedisSite(t, `
 stages:

@@ -27,6 +27,17 @@ func TestPatienceExpiresThoughFaultsAreFarApart(t *testing.T) {
 	s.start("run", "sweep.yaml", "--patience", "5s").exits(1).says("gave up after 5s without progress: the store failed")
 }
 
+func TestNobodyWaitsInSilenceForAStoreThatCannotBeWritten(t *testing.T) {
+	s, _ := newRedisSite(t, "stages: {a: {kind: test.walk}}")
+	s.start("scheduler").says("scheduler started").limitFiles(30) // enough for its token, but not for the progress
+	worker := s.start("worker", "--idle-exit", "20s").says("worker started")
+	worker.limitFiles(1)
+	id := s.submit()
+	s.start("collect", id, "--wait", "--patience", "2s").exits(1).says("gave up after 2s without progress: the store failed")
+	s.start("status", id).says("is held up: the store failed")
+	worker.exits(1).says("idle because of a fault")
+}
+
 func TestEveryWaitingCommandBearsASpellOf503(t *testing.T) {
 	s, want := newRedisSite(t, gated, "stages.sim.params.gate=")
 	s3 := s.withBucket()
@@ -91,7 +102,7 @@ func TestAWorkerThatIsRefusedJobsSaysSoAndWaits(t *testing.T) {
 			refused, err := strconv.ParseFloat(admin.InfoMap(t.Context(), "stats").Item("Stats", "total_error_replies"), 64)
 			s.must(err)
 			testenv.AtMost(t, "refused requests a second", refused/time.Since(start).Seconds(), 30)
-			s.start("worker", "--redis", "redis://w:secret@"+server.Address(), "--idle-exit", "3s").exits(1).says("idle because its queue fails")
+			s.start("worker", "--redis", "redis://w:secret@"+server.Address(), "--idle-exit", "3s").exits(1).says("idle because of a fault")
 			run := s.start("run", "sweep.yaml", "--patience", "1s").exits(1)
 			if strings.Contains(reason, "ACL") {
 				run.says(reason)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"path/filepath"
 	"runtime"
 	"time"
@@ -73,11 +74,11 @@ they run here, and the store is inside the output folder.`,
 			}
 			favourMemory()
 		}
+		s.Patience = cmp.Or(*patience, math.MaxInt64) // left at 0, submitting would have its own
 		id, err := submit(ctx, s, sp)
 		if err != nil {
 			return err
 		}
-		s.Patience = *patience
 		return a.deliver(ctx, s, s.Run, id, *out, *tables)
 	}
 	return command

@@ -6,6 +6,7 @@ import (
 	"os/signal"
 	"runtime"
 	"syscall"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -46,8 +47,10 @@ func (a *app) worker() *cobra.Command {
 		return checkSlots("--concurrency", config.Slots)
 	}
 	return a.service(command, []os.Signal{os.Interrupt}, func(ctx context.Context, s *scheduler.Scheduler) error {
-		// Refuse now rather than at the first job. A store that fails is waited for.
-		if recorded, err := sweep.CheckArithmetic(ctx, s.Store); recorded && err != nil {
+		// Refuse now rather than at the first job. A store that fails or hangs is met again then.
+		briefly, cancel := context.WithTimeout(ctx, time.Second)
+		defer cancel()
+		if recorded, err := sweep.CheckArithmetic(briefly, s.Store); recorded && err != nil {
 			return err
 		}
 		config.Queue, config.Store, config.Catalog, config.Log, config.Monitor = s.Queue, s.Store, s.Catalog, s.Log, s.Monitor

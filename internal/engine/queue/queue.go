@@ -57,8 +57,9 @@ type Attempt struct {
 	Token       sweep.ID        `json:"token"` // proves that the worker sees the scheduler's store
 	Key         result.Key      `json:"key"`
 	Number      int             `json:"attempt"`
-	Alone       bool            `json:"alone,omitempty"` // the job may need all of its worker's memory
-	Description json.RawMessage `json:"task,omitempty"`  // absent when large, and then in the store
+	Alone       bool            `json:"alone,omitempty"`   // the job may need all of its worker's memory
+	Outgrew     int64           `json:"outgrew,omitempty"` // bytes that were too few for it alone
+	Description json.RawMessage `json:"task,omitempty"`    // absent when large, and then in the store
 }
 
 // ID names one attempt. Schedulers that push the same attempt push it once.
@@ -74,7 +75,7 @@ const (
 	Missing   Ending = "missing"   // a result that it reads is gone or damaged
 	Hindered  Ending = "hindered"  // the store failed, or this worker refused it
 	Abandoned Ending = "abandoned" // the worker is stopping, or the sweep was cancelled
-	Crowded   Ending = "crowded"   // it was stopped, with its neighbours, for lack of memory
+	Crowded   Ending = "crowded"   // the worker has too little memory for it, or for it and its neighbours
 
 	// Secluded is no ending. An attempt that is Alone says so as it starts: if
 	// the worker now dies, no other job is to blame.
@@ -87,8 +88,9 @@ type Report struct {
 	Attempt int        `json:"attempt"`
 	Ending  Ending     `json:"ending"`
 	Reason  string     `json:"reason,omitempty"`
-	Input   result.Key `json:"input,omitzero"`  // what was Missing
-	Lacks   bool       `json:"lacks,omitempty"` // it was Hindered because the worker lacks the kind, or this version of it
+	Input   result.Key `json:"input,omitzero"`   // what was Missing
+	Lacks   bool       `json:"lacks,omitempty"`  // it was Hindered because the worker lacks the kind, or this version of it
+	Memory  int64      `json:"memory,omitempty"` // of the worker, if it was Crowded though Alone
 	Seconds float64    `json:"seconds"`
 }
 
@@ -110,8 +112,10 @@ type Member struct {
 	Running []string `json:"running,omitempty"` // the IDs of attempts
 	Kinds   []string `json:"kinds,omitempty"`   // of a worker, each as NAME@METHOD
 	Problem string   `json:"problem,omitempty"` // why a worker takes no jobs
+	Memory  int64    `json:"memory,omitempty"`  // a worker's limit, if it has one
 
-	Paces map[string]Pace `json:"paces,omitempty"` // of the running attempts that report their progress
+	Holds map[sweep.ID]sweep.Hold `json:"holds,omitempty"` // of a scheduler, which may be unable to tell the store
+	Paces map[string]Pace         `json:"paces,omitempty"` // of the running attempts that report their progress
 }
 
 // Pace is how far a running attempt has come.

@@ -32,9 +32,16 @@ type Progress struct {
 	Rate     float64         `json:"jobs_per_second"`
 	ETA      float64         `json:"eta_seconds"` // 0 when unknown
 	Stages   []string        `json:"stages,omitempty"`
-	Problem  string          `json:"problem,omitempty"` // what holds the sweep up
-	Stopped  bool            `json:"stopped,omitempty"` // by a problem that only submitting again cures
+	Problem  string          `json:"problem,omitempty"`      // what holds the sweep up
+	Held     float64         `json:"held_seconds,omitempty"` // from the first to the last of the faults behind it
+	Stopped  bool            `json:"stopped,omitempty"`      // by a problem that only submitting again cures
 	Failures []output.Remark `json:"failures,omitempty"`
+}
+
+// Hold is the Problem and Held of a Progress.
+type Hold struct {
+	Problem string  `json:"problem"`
+	Seconds float64 `json:"seconds"`
 }
 
 // Status is what `volsweep status` shows of a sweep.
