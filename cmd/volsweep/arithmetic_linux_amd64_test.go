@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"slices"
 	"testing"
 
@@ -64,13 +63,12 @@ func TestOneClassWinsAmongWorkersThatStartTogether(t *testing.T) {
 
 func TestAnOldStoreTakesTheClassOfItsNextWorker(t *testing.T) {
 	s := released(t).withoutFMA()
-	s.must(os.CopyFS(s.path("old"), os.DirFS("testdata/format1")))
-	s.write("sweep.yaml", "stages: {histories: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 20, paths: 3}}}")
+	s.withFormat1()
 	s.do("run", "sweep.yaml", "--store", "old/.store")
 	if class := s.folder("out").Arithmetic; class != "" {
 		t.Errorf("with nothing computed the class is %q", class)
 	}
-	s.start("run", "sweep.yaml", "--store", "old/.store", "--set", "stages.more={kind: series.facts, data: histories.paths, params: {lags: 2}}").
+	s.start("run", "sweep.yaml", "--store", "old/.store", "--set", "stages.more={kind: series.facts, data: prices, params: {lags: 2}}").
 		exits(0).says("older results are taken to be in amd64-nofma arithmetic")
 	if class := s.folder("out").Arithmetic; class != "amd64-nofma" {
 		t.Errorf("the class is %q", class)

@@ -45,10 +45,29 @@ func TestFormat1Opens(t *testing.T) {
 	}
 }
 
+// withFormat1 copies the old folder to old, and writes as sweep.yaml its stage
+// whose method version has not risen since.
+func (s *site) withFormat1() {
+	s.must(os.CopyFS(s.path("old"), os.DirFS("testdata/format1")))
+	prices, err := os.ReadFile("testdata/format1-prices.csv")
+	s.must(err)
+	s.write("made-up.csv", string(prices))
+	s.write("sweep.yaml", "data: {prices: {path: made-up.csv}}\n"+
+		"stages: {events: {kind: dc.events, data: prices, grid: {threshold: [0.02, 0.04]}}}")
+}
+
 func TestAStoreOfFormat1IsReused(t *testing.T) {
 	s := released(t)
-	s.must(os.CopyFS(s.path("old"), os.DirFS("testdata/format1")))
-	s.start("verify", "old", "--all").exits(0).says("all agree")
+	s.withFormat1()
+	s.start("run", "sweep.yaml", "--store", "old/.store").exits(0).says("0 computed, 2 reused")
+	s.start("verify", "out", "--all").exits(0).says("all agree")
+}
+
+// The old folder's histories came from a generator that the program no longer has.
+func TestResultsOfAnEarlierMethodAreCheckedButNotReused(t *testing.T) {
+	s := released(t)
+	s.withFormat1()
+	s.start("verify", "old", "--all").exits(1).says("5 tables match their hashes").says("needs method version 1 of scaling.simulate")
 	s.write("sweep.yaml", "stages: {histories: {kind: scaling.simulate, params: {d: 0.2, nu: 0.02, alpha: 5, beta: 0.05, length: 20, paths: 3}}}")
-	s.start("run", "sweep.yaml", "--store", "old/.store").exits(0).says("0 computed, 3 reused")
+	s.start("run", "sweep.yaml", "--store", "old/.store").exits(0).says("3 computed, 0 reused")
 }

@@ -67,7 +67,7 @@ var (
 
 func simulateKind() *kind.Kind {
 	return kind.Define(kind.Definition[omoriSimulateParams]{
-		Name: "omori.simulate", Method: 2,
+		Name: "omori.simulate", Method: 3,
 		Doc: "Counts aftershocks in simulated histories of the daily scaling model. The band shows how far one history " +
 			"of that length strays. target_se applies to the mean at the end of the window.",
 		Implies: study.ImpliesScaling,
@@ -83,7 +83,9 @@ func simulateKind() *kind.Kind {
 			return p.Check()
 		},
 		Plan: func(c *kind.Planner, p omoriSimulateParams) error {
-			for from, to := range c.Ranges(p.Paths, min(study.HistoriesPerJob(p.Length), countsInMemory/p.Window)) {
+			const pieces = 20
+			size := min(study.HistoriesPerJob(p.Length), countsInMemory/p.Window)
+			for from, to := range study.HistoryRanges(c, p.Paths, size, pieces) {
 				omoriTallyStep.Add(c, tallyRange{
 					Histories: study.HistoryRange{Generator: p.ScalingGenerator, Length: p.Length, From: from, To: to},
 					Rule:      p.rule(),

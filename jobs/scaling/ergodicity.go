@@ -59,7 +59,7 @@ var (
 func ergodicityKind() *kind.Kind {
 	length := figure.Axis{Column: "length", Label: "length of the history (steps)", Log: true}
 	return kind.Define(kind.Definition[scalingErgodicityParams]{
-		Name: "scaling.ergodicity", Method: 2,
+		Name: "scaling.ergodicity", Method: 3,
 		Doc: "Shows how fast the time averages of one history approach the model's exact values. " +
 			"target_se applies to the largest standard error in the table.",
 		Implies: study.ImpliesScaling,
@@ -74,7 +74,8 @@ func ergodicityKind() *kind.Kind {
 			return p.Check()
 		},
 		Plan: func(c *kind.Planner, p scalingErgodicityParams) error {
-			for from, to := range c.Ranges(p.Paths, study.HistoriesPerJob(slices.Max(p.Lengths))) {
+			const pieces = 10
+			for from, to := range study.HistoryRanges(c, p.Paths, study.HistoriesPerJob(slices.Max(p.Lengths)), pieces) {
 				averageHistories.Add(c, averageRange{
 					Model: p.ScalingModel, Lengths: study.Distinct(p.Lengths), T: p.t(), From: from, To: to,
 				})

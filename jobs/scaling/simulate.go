@@ -74,7 +74,7 @@ var (
 
 func simulateKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingSimulateParams]{
-		Name: "scaling.simulate", Method: 1,
+		Name: "scaling.simulate", Method: 2,
 		Doc: "Simulates histories of the daily scaling model. They are stationary from the first step, and one that is not kept " +
 			"takes the same memory at any length. target_se applies to the mean of mean_abs.",
 		Implies: study.ImpliesScaling,

@@ -123,39 +123,8 @@ func vecKernels() *lanes.File {
 	uniformKernel(file)
 	studentKernel(file)
 	normalKernel(file)
+	zigguratKernel(file)
 	return file
-}
-
-// xoshiro is Blackman and Vigna's xoshiro256++, one generator a lane.
-type xoshiro [4]lanes.UintVar
-
-// next returns an odd multiple of 2^-53 in (0, 1).
-func (s *xoshiro) next(k *lanes.Kernel) lanes.Float {
-	bits := s[0].Add(s[3].Uint).RotateLeft(23).Add(s[0].Uint)
-	shifted := s[1].Shl(17)
-	s[2].Set(s[2].Xor(s[0].Uint))
-	s[3].Set(s[3].Xor(s[1].Uint))
-	s[1].Set(s[1].Xor(s[2].Uint))
-	s[0].Set(s[0].Xor(s[3].Uint))
-	s[2].Set(s[2].Xor(shifted))
-	s[3].Set(s[3].RotateLeft(45))
-	return bits.Shr(12).Or(k.ConstUint(math.Float64bits(1))).AsFloat().Sub(k.Const(1 - 0x1p-53))
-}
-
-func uniformKernel(file *lanes.File) {
-	k := file.Kernel("uniformRows", "draws n rows of u from the first four rows of state, and n of v from the next four.")
-	u, v, state, n := k.Floats("u"), k.Floats("v"), k.Uints("state"), k.Int("n")
-	var generators [2]xoshiro
-	for j := range 8 {
-		generators[j/4][j%4] = state.Load(lanes.At(j)).Var()
-	}
-	k.For(lanes.At(0), n, func(i lanes.Index) {
-		u.Store(i, generators[0].next(k))
-		v.Store(i, generators[1].next(k))
-	})
-	for j := range 8 {
-		state.Store(lanes.At(j), generators[j/4][j%4].Uint)
-	}
 }
 
 // polar is one coordinate of a point at a squared radius and the angle π(v − 1/2).

@@ -56,11 +56,16 @@ type scanner struct {
 // feed yields each period that ends within x, with the index in x after its end.
 func (s *scanner) feed(x []float64, yield func(end int, period []float64)) {
 	shock, open := s.Shock, s.open
-	for i, v := range x {
+	for i := 0; i < len(x); i++ {
+		if len(open) == 0 {
+			i += calm(x[i:], shock)
+			if i == len(x) {
+				break
+			}
+		}
+		v := x[i]
 		if math.Abs(v) > shock {
 			open = open[:0]
-		} else if len(open) == 0 {
-			continue
 		}
 		open = append(open, v)
 		if len(open) == s.Window {
@@ -69,4 +74,15 @@ func (s *scanner) feed(x []float64, yield func(end int, period []float64)) {
 		}
 	}
 	s.open = open
+}
+
+// calm counts the returns before the first that is larger in size than shock.
+// Nearly all of a history passes through this loop, so it is kept tight.
+func calm(x []float64, shock float64) int {
+	for i, v := range x {
+		if v > shock || v < -shock {
+			return i
+		}
+	}
+	return len(x)
 }

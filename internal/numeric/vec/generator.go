@@ -28,18 +28,19 @@ func StudentPower(degrees float64) float64 { return -2 / degrees }
 // degrees of freedom, by Bailey's polar formula. powers[i] is the StudentPower
 // of dst[i].
 func (s *Generator) Student(dst, powers []float64) {
-	logU, v := s.pairs(len(dst))
+	logU, v := s.Pairs(len(dst))
 	studentGroups(simd.Current(), dst, logU, v, powers, len(dst)/Group)
 }
 
 // Normal fills dst with standard normal variates, by Box and Muller's formula.
 func (s *Generator) Normal(dst []float64) {
-	logU, v := s.pairs(len(dst))
+	logU, v := s.Pairs(len(dst))
 	normalGroups(simd.Current(), dst, logU, v, len(dst)/Group)
 }
 
-// pairs returns the logarithms of n uniform numbers, and n more as they are.
-func (s *Generator) pairs(n int) (logU, v []float64) {
+// Pairs returns the logarithms of n uniform numbers, and n more as they are.
+// The generator's next draw overwrites them.
+func (s *Generator) Pairs(n int) (logU, v []float64) {
 	if n%Group != 0 {
 		panic("vec: a slice to fill must hold a multiple of Group values")
 	}

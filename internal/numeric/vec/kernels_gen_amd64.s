@@ -196,7 +196,12 @@ DATA constants<>+336(SB)/8, $0x400466bc6775aae1
 DATA constants<>+344(SB)/8, $0xc014abbce625be52
 DATA constants<>+352(SB)/8, $0x400921fb54442d18
 DATA constants<>+360(SB)/8, $0xc000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $368
+DATA constants<>+368(SB)/8, $0x0000000000000000
+DATA constants<>+376(SB)/8, $0x00000000000007ff
+DATA constants<>+384(SB)/8, $0xffffffff00000000
+DATA constants<>+392(SB)/8, $0x3ff8000000000000
+DATA constants<>+400(SB)/8, $0x7fffffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $408
 
 // func logGroupsAVX2(lane int, dst []float64, x []float64, n int)
 // Requires: AVX, AVX2, FMA3
@@ -1705,5 +1710,301 @@ loop1:
 
 end1:
 	NOP
+	VZEROUPPER
+	RET
+
+// func zigguratRowsAVX512(lane int, x []float64, draws []uint64, doubtful []uint64, spans []uint64, state []uint64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·zigguratRowsAVX512(SB), $256-136
+	MOVQ         lane+0(FP), AX
+	MOVQ         x_base+8(FP), CX
+	MOVQ         draws_base+32(FP), DX
+	MOVQ         doubtful_base+56(FP), BX
+	MOVQ         spans_base+80(FP), SI
+	MOVQ         state_base+104(FP), DI
+	MOVQ         n+128(FP), R8
+	VBROADCASTSD constants<>+368(SB), Z14
+	VBROADCASTSD constants<>+376(SB), Z19
+	VBROADCASTSD constants<>+384(SB), Z18
+	VBROADCASTSD constants<>+0(SB), Z17
+	VBROADCASTSD constants<>+392(SB), Z16
+	VBROADCASTSD constants<>+400(SB), Z15
+	VMOVUPD      (DI)(AX*8), Z11
+	VMOVUPD      64(DI)(AX*8), Z13
+	VMOVUPD      128(DI)(AX*8), Z10
+	VMOVUPD      192(DI)(AX*8), Z7
+	VMOVUPD      256(DI)(AX*8), Z9
+	VMOVUPD      320(DI)(AX*8), Z12
+	VMOVUPD      384(DI)(AX*8), Z8
+	VMOVUPD      448(DI)(AX*8), Z6
+	MOVQ         $+0, R9
+	IMUL3Q       $0x00000001, R8, R8
+	CMPQ         R9, R8
+	JGE          end1
+
+loop1:
+	NOP
+	VPADDQ       Z7, Z11, Z2
+	VPROLQ       $0x17, Z2, Z2
+	VPADDQ       Z11, Z2, Z4
+	VPSLLQ       $0x11, Z13, Z2
+	VPXORQ       Z11, Z10, Z10
+	VPXORQ       Z13, Z7, Z7
+	VPXORQ       Z10, Z13, Z13
+	VPXORQ       Z7, Z11, Z11
+	VPXORQ       Z2, Z10, Z10
+	VPROLQ       $0x2d, Z7, Z7
+	IMUL3Q       $0x00000080, R9, R10
+	ADDQ         DX, R10
+	VMOVUPD      Z4, (R10)(AX*8)
+	VPANDQ       Z19, Z4, Z2
+	LEAQ         63(SP), R11
+	ANDQ         $-64, R11
+	VMOVUPD      Z2, (R11)
+	MOVQ         (R11), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         8(R11), R12
+	VMOVHPD      (SI)(R12*8), X1, X1
+	VMOVUPD      Z1, Z3
+	MOVQ         16(R11), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         24(R11), R12
+	VMOVHPD      (SI)(R12*8), X1, X1
+	VINSERTF64X2 $0x01, X1, Z3, Z3
+	MOVQ         32(R11), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         40(R11), R12
+	VMOVHPD      (SI)(R12*8), X1, X1
+	VINSERTF64X2 $0x02, X1, Z3, Z3
+	MOVQ         48(R11), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         56(R11), R11
+	VMOVHPD      (SI)(R11*8), X1, X1
+	VINSERTF64X2 $0x03, X1, Z3, Z3
+	VPANDQ       Z18, Z3, Z2
+	VMOVUPD      Z2, Z5
+	VPSLLQ       $0x20, Z3, Z2
+	VMOVUPD      Z2, Z3
+	VPSRLQ       $0x0c, Z4, Z2
+	VPORQ        Z17, Z2, Z2
+	VSUBPD       Z16, Z2, Z2
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000080, R9, R11
+	ADDQ         CX, R11
+	VMOVUPD      Z2, (R11)(AX*8)
+	VPANDQ       Z15, Z2, Z2
+	VSUBPD       Z2, Z3, Z2
+	VPSRLQ       $0x3f, Z2, Z3
+	VPSLLQ       $0x01, Z14, Z2
+	VPORQ        Z3, Z2, Z14
+	VPADDQ       Z6, Z9, Z2
+	VPROLQ       $0x17, Z2, Z2
+	VPADDQ       Z9, Z2, Z4
+	VPSLLQ       $0x11, Z12, Z2
+	VPXORQ       Z9, Z8, Z8
+	VPXORQ       Z12, Z6, Z6
+	VPXORQ       Z8, Z12, Z12
+	VPXORQ       Z6, Z9, Z9
+	VPXORQ       Z2, Z8, Z8
+	VPROLQ       $0x2d, Z6, Z6
+	VMOVUPD      Z4, 64(R10)(AX*8)
+	VPANDQ       Z19, Z4, Z2
+	LEAQ         191(SP), R10
+	ANDQ         $-64, R10
+	VMOVUPD      Z2, (R10)
+	MOVQ         (R10), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         8(R10), R12
+	VMOVHPD      (SI)(R12*8), X1, X1
+	VMOVUPD      Z1, Z3
+	MOVQ         16(R10), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         24(R10), R12
+	VMOVHPD      (SI)(R12*8), X1, X1
+	VINSERTF64X2 $0x01, X1, Z3, Z3
+	MOVQ         32(R10), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         40(R10), R12
+	VMOVHPD      (SI)(R12*8), X1, X1
+	VINSERTF64X2 $0x02, X1, Z3, Z3
+	MOVQ         48(R10), R12
+	VMOVSD       (SI)(R12*8), X1
+	MOVQ         56(R10), R10
+	VMOVHPD      (SI)(R10*8), X1, X1
+	VINSERTF64X2 $0x03, X1, Z3, Z3
+	VPANDQ       Z18, Z3, Z2
+	VMOVUPD      Z2, Z5
+	VPSLLQ       $0x20, Z3, Z2
+	VMOVUPD      Z2, Z3
+	VPSRLQ       $0x0c, Z4, Z2
+	VPORQ        Z17, Z2, Z2
+	VSUBPD       Z16, Z2, Z2
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z2, 64(R11)(AX*8)
+	VPANDQ       Z15, Z2, Z2
+	VSUBPD       Z2, Z3, Z2
+	VPSRLQ       $0x3f, Z2, Z3
+	VPSLLQ       $0x01, Z14, Z2
+	VPORQ        Z3, Z2, Z14
+	INCQ         R9
+	CMPQ         R9, R8
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Z11, (DI)(AX*8)
+	VMOVUPD Z13, 64(DI)(AX*8)
+	VMOVUPD Z10, 128(DI)(AX*8)
+	VMOVUPD Z7, 192(DI)(AX*8)
+	VMOVUPD Z9, 256(DI)(AX*8)
+	VMOVUPD Z12, 320(DI)(AX*8)
+	VMOVUPD Z8, 384(DI)(AX*8)
+	VMOVUPD Z6, 448(DI)(AX*8)
+	VMOVUPD Z14, (BX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func zigguratRowsAVX2(lane int, x []float64, draws []uint64, doubtful []uint64, spans []uint64, state []uint64, n int)
+// Requires: AVX, AVX2
+TEXT ·zigguratRowsAVX2(SB), $448-136
+	MOVQ         lane+0(FP), AX
+	MOVQ         x_base+8(FP), CX
+	MOVQ         draws_base+32(FP), DX
+	MOVQ         doubtful_base+56(FP), BX
+	MOVQ         spans_base+80(FP), SI
+	MOVQ         state_base+104(FP), DI
+	MOVQ         n+128(FP), R8
+	LEAQ         63(SP), R9
+	ANDQ         $-64, R9
+	VBROADCASTSD constants<>+368(SB), Y14
+	VBROADCASTSD constants<>+376(SB), Y0
+	VMOVUPD      Y0, 96(R9)
+	VBROADCASTSD constants<>+384(SB), Y0
+	VMOVUPD      Y0, 64(R9)
+	VBROADCASTSD constants<>+0(SB), Y0
+	VMOVUPD      Y0, 32(R9)
+	VBROADCASTSD constants<>+392(SB), Y0
+	VMOVUPD      Y0, (R9)
+	VBROADCASTSD constants<>+400(SB), Y15
+	VMOVUPD      (DI)(AX*8), Y11
+	VMOVUPD      64(DI)(AX*8), Y13
+	VMOVUPD      128(DI)(AX*8), Y10
+	VMOVUPD      192(DI)(AX*8), Y7
+	VMOVUPD      256(DI)(AX*8), Y9
+	VMOVUPD      320(DI)(AX*8), Y12
+	VMOVUPD      384(DI)(AX*8), Y8
+	VMOVUPD      448(DI)(AX*8), Y6
+	MOVQ         $+0, R10
+	IMUL3Q       $0x00000001, R8, R8
+	CMPQ         R10, R8
+	JGE          end1
+
+loop1:
+	NOP
+	VPADDQ      Y7, Y11, Y2
+	VPSLLQ      $0x17, Y2, Y1
+	VPSRLQ      $0x29, Y2, Y2
+	VPOR        Y1, Y2, Y2
+	VPADDQ      Y11, Y2, Y4
+	VPSLLQ      $0x11, Y13, Y2
+	VPXOR       Y11, Y10, Y10
+	VPXOR       Y13, Y7, Y7
+	VPXOR       Y10, Y13, Y13
+	VPXOR       Y7, Y11, Y11
+	VPXOR       Y2, Y10, Y10
+	VPSLLQ      $0x2d, Y7, Y1
+	VPSRLQ      $0x13, Y7, Y7
+	VPOR        Y1, Y7, Y7
+	IMUL3Q      $0x00000080, R10, R11
+	ADDQ        DX, R11
+	VMOVUPD     Y4, (R11)(AX*8)
+	VPAND       96(R9), Y4, Y2
+	LEAQ        255(SP), R12
+	ANDQ        $-64, R12
+	VMOVUPD     Y2, (R12)
+	MOVQ        (R12), R13
+	VMOVSD      (SI)(R13*8), X1
+	MOVQ        8(R12), R13
+	VMOVHPD     (SI)(R13*8), X1, X1
+	VMOVUPD     Y1, Y3
+	MOVQ        16(R12), R13
+	VMOVSD      (SI)(R13*8), X1
+	MOVQ        24(R12), R12
+	VMOVHPD     (SI)(R12*8), X1, X1
+	VINSERTF128 $0x01, X1, Y3, Y3
+	VPAND       64(R9), Y3, Y2
+	VMOVUPD     Y2, Y5
+	VPSLLQ      $0x20, Y3, Y2
+	VMOVUPD     Y2, Y3
+	VPSRLQ      $0x0c, Y4, Y2
+	VPOR        32(R9), Y2, Y2
+	VSUBPD      (R9), Y2, Y2
+	VMULPD      Y5, Y2, Y2
+	IMUL3Q      $0x00000080, R10, R12
+	ADDQ        CX, R12
+	VMOVUPD     Y2, (R12)(AX*8)
+	VPAND       Y15, Y2, Y2
+	VSUBPD      Y2, Y3, Y2
+	VPSRLQ      $0x3f, Y2, Y3
+	VPSLLQ      $0x01, Y14, Y2
+	VPOR        Y3, Y2, Y14
+	VPADDQ      Y6, Y9, Y2
+	VPSLLQ      $0x17, Y2, Y1
+	VPSRLQ      $0x29, Y2, Y2
+	VPOR        Y1, Y2, Y2
+	VPADDQ      Y9, Y2, Y4
+	VPSLLQ      $0x11, Y12, Y2
+	VPXOR       Y9, Y8, Y8
+	VPXOR       Y12, Y6, Y6
+	VPXOR       Y8, Y12, Y12
+	VPXOR       Y6, Y9, Y9
+	VPXOR       Y2, Y8, Y8
+	VPSLLQ      $0x2d, Y6, Y1
+	VPSRLQ      $0x13, Y6, Y6
+	VPOR        Y1, Y6, Y6
+	VMOVUPD     Y4, 64(R11)(AX*8)
+	VPAND       96(R9), Y4, Y2
+	LEAQ        383(SP), R11
+	ANDQ        $-64, R11
+	VMOVUPD     Y2, (R11)
+	MOVQ        (R11), R13
+	VMOVSD      (SI)(R13*8), X1
+	MOVQ        8(R11), R13
+	VMOVHPD     (SI)(R13*8), X1, X1
+	VMOVUPD     Y1, Y3
+	MOVQ        16(R11), R13
+	VMOVSD      (SI)(R13*8), X1
+	MOVQ        24(R11), R11
+	VMOVHPD     (SI)(R11*8), X1, X1
+	VINSERTF128 $0x01, X1, Y3, Y3
+	VPAND       64(R9), Y3, Y2
+	VMOVUPD     Y2, Y5
+	VPSLLQ      $0x20, Y3, Y2
+	VMOVUPD     Y2, Y3
+	VPSRLQ      $0x0c, Y4, Y2
+	VPOR        32(R9), Y2, Y2
+	VSUBPD      (R9), Y2, Y2
+	VMULPD      Y5, Y2, Y2
+	VMOVUPD     Y2, 64(R12)(AX*8)
+	VPAND       Y15, Y2, Y2
+	VSUBPD      Y2, Y3, Y2
+	VPSRLQ      $0x3f, Y2, Y3
+	VPSLLQ      $0x01, Y14, Y2
+	VPOR        Y3, Y2, Y14
+	INCQ        R10
+	CMPQ        R10, R8
+	JL          loop1
+
+end1:
+	NOP
+	VMOVUPD Y11, (DI)(AX*8)
+	VMOVUPD Y13, 64(DI)(AX*8)
+	VMOVUPD Y10, 128(DI)(AX*8)
+	VMOVUPD Y7, 192(DI)(AX*8)
+	VMOVUPD Y9, 256(DI)(AX*8)
+	VMOVUPD Y12, 320(DI)(AX*8)
+	VMOVUPD Y8, 384(DI)(AX*8)
+	VMOVUPD Y6, 448(DI)(AX*8)
+	VMOVUPD Y14, (BX)(AX*8)
 	VZEROUPPER
 	RET

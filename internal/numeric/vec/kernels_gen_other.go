@@ -186,3 +186,34 @@ func normalGroups(level simd.Level, dst []float64, logU []float64, v []float64, 
 		normalGroupsPortable(lane, dst, logU, v, n)
 	}
 }
+
+// zigguratRows makes 2n rows of draws, from the first four rows of state and the next four in turn,
+// and sets x to the points that they give across the spans that they choose.
+// Bit 2n−1−i of a lane of doubtful says that its point in row i lies outside the core.
+func zigguratRows(level simd.Level, x []float64, draws []uint64, doubtful []uint64, spans []uint64, state []uint64, n int) {
+	_, _ = state[(0)*8], state[(0)*8+7]
+	_, _ = state[(1)*8], state[(1)*8+7]
+	_, _ = state[(2)*8], state[(2)*8+7]
+	_, _ = state[(3)*8], state[(3)*8+7]
+	_, _ = state[(4)*8], state[(4)*8+7]
+	_, _ = state[(5)*8], state[(5)*8+7]
+	_, _ = state[(6)*8], state[(6)*8+7]
+	_, _ = state[(7)*8], state[(7)*8+7]
+	if 0 < n {
+		_, _ = draws[((0)*2)*8], draws[((n-1)*2)*8+7]
+	}
+	_, _ = spans[(2047)*1], spans[(2047)*1+0]
+	if 0 < n {
+		_, _ = x[((0)*2)*8], x[((n-1)*2)*8+7]
+	}
+	if 0 < n {
+		_, _ = draws[((0)*2+1)*8], draws[((n-1)*2+1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[((0)*2+1)*8], x[((n-1)*2+1)*8+7]
+	}
+	_, _ = doubtful[(0)*8], doubtful[(0)*8+7]
+	for lane := 0; lane < 8; lane += 1 {
+		zigguratRowsPortable(lane, x, draws, doubtful, spans, state, n)
+	}
+}

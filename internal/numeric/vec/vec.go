@@ -1,6 +1,6 @@
 // Package vec computes elementary functions and random variates over whole
 // slices, with the same bits at every vector level. Its kernels are described
-// in tools/kernelgen/vec.go.
+// in vec.go and random.go of tools/kernelgen.
 package vec
 
 import "github.com/volsweep/volsweep/internal/numeric/simd"

@@ -107,6 +107,7 @@ func TestFormulasOverTheWholeRangeOfUniforms(t *testing.T) {
 }
 
 func TestVariatesFollowTheirLawsFarIntoTheTails(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const size, rounds = 32 * Group, 30_000
 	tails := []float64{0.4, 0.25, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6}
 	for _, degrees := range []float64{2.5, 5.5, 68.5, math.Inf(1)} {

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"iter"
 	"math"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
@@ -61,8 +62,27 @@ func (p ScalingGenerator) AbsMoment(q float64) float64 {
 	return unit.AbsMoment(q) * p.mixture(p.Alpha).Moment(q, func(float64) float64 { return 1 })
 }
 
-// HistoriesPerJob returns how many histories of a length make a third of a second's work.
+// HistoriesPerJob returns how many histories of a length make a fifth of a second's work.
 func HistoriesPerJob(length int) int { return min(max(100_000_000/length, 1), 20_000) }
+
+// HistoryRanges is c.Ranges with the first range cut into pieces, so that a small
+// stage keeps several cores busy. No cut depends on paths, so a run with more of
+// them reuses the jobs of one with fewer.
+func HistoryRanges(c *kind.Planner, paths, size, pieces int) iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for from, to := range c.Ranges(paths, size) {
+			piece := to - from
+			if from == 0 {
+				piece = max((size+pieces-1)/pieces, 1)
+			}
+			for ; from < to; from += piece {
+				if !yield(from, min(from+piece, to)) {
+					return
+				}
+			}
+		}
+	}
+}
 
 // HistoryRange asks for the histories [From, To).
 type HistoryRange struct {

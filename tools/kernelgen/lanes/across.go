@@ -10,6 +10,7 @@ var (
 	opSwapOnes  = &op{avx2: "VPERMILPD", avx512: "VPERMILPD", immediate: true}
 	opSwapTwos  = &op{avx2: "VPERMPD", avx512: "VPERMPD", immediate: true}
 	opSwapFours = &op{avx512: "VSHUFF64X2", immediate: true}
+	opPermute   = &op{avx512: "VPERMPD"}
 	opAlign     = &op{avx512: "VALIGNQ", immediate: true}
 	opHalves    = &op{avx2: "VPERM2F128", immediate: true}
 	opAlternate = &op{avx2: "VSHUFPD", immediate: true}
@@ -161,13 +162,13 @@ func (s *splitter) sum(row []*value) *value {
 // last fills a register with the last lane of a row.
 func (s *splitter) last(row []*value) *value {
 	top := row[len(row)-1]
-	if s.lanes == 1 {
-		return s.apply(opCopy, 0, top)
+	switch s.lanes {
+	case avx512.lanes:
+		return s.apply(opPermute, 0, s.apply(opUint, Width-1), top)
+	case avx2.lanes:
+		return s.apply(opSwapTwos, lastOfFour, top)
 	}
-	if s.lanes > 4 {
-		top = s.apply(opSwapFours, lastOfFour, top, top)
-	}
-	return s.apply(opSwapTwos, lastOfFour, top)
+	return s.apply(opCopy, 0, top)
 }
 
 // shift returns a row of the lanes of low and then high, less the first few.

@@ -174,6 +174,8 @@ func (a *assembler) compute(s step, args []operand.Op, dst operand.Op) {
 		a.VBROADCASTSD(p.Addr, dst)
 	case s.op == opBroadcast:
 		a.VBROADCASTSD(a.address(s.place), dst)
+	case s.op == opLookup:
+		a.lookup(a.integers[s.place.param], args[0], dst)
 	case s.op == opLoad:
 		a.move(a.address(s.place), dst)
 	case s.op == opMulAdd || s.op == opMulOff:

@@ -28,6 +28,7 @@ func randomKernel(f *File, name string, rng *rand.Rand, across bool) {
 		func(a, b, c Float) Float { return a.LessEq(b).And(b.Less(c)).AndNot(c.Less(pick())).Select(a, c) },
 		func(a, b, c Float) Float { return mantissa(a.Bits().Add(b.Bits()).RotateLeft(23).Xor(c.Bits())) },
 		func(a, b, c Float) Float { return mantissa(a.Bits().Sub(b.Bits().Shl(17)).And(c.Bits())) },
+		func(a, b, _ Float) Float { return in.Lookup(a.Bits(), 256).Add(b) },
 	}
 	if across {
 		operations = append(operations,

@@ -103,6 +103,8 @@ func (s step) expression() string {
 		return fmt.Sprintf("uint64(%#x)", s.imm)
 	case opParam:
 		return s.place.param
+	case opLookup:
+		return fmt.Sprintf("%s[%s]", s.place.param, s.args[0])
 	case opLoad, opBroadcast:
 		return s.place.String()
 	}

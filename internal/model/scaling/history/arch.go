@@ -1,8 +1,10 @@
 package history
 
 import (
+	"math/rand/v2"
+
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
@@ -17,15 +19,21 @@ type arch struct {
 	next    int
 	spread  float64
 
-	spreads, exponents *[block]float64
+	settled *vec.Ziggurat // of Z once the memory is full; nil until a history needs it
+	powers  []float64     // of Z in the blocks before that, and in one more
+	spreads *[block]float64
 }
 
 func newARCH(m scaling.Model) *arch {
 	// Room for sixteen memories makes the fresh sum on each rewind negligible.
-	return &arch{
-		model: m, squares: make([]float64, m.Memory+(16*m.Memory/block+1)*block),
-		spreads: new([block]float64), exponents: new([block]float64),
+	size := m.Memory + max(16*m.Memory/block+1, 2)*block
+	padding := vec.Lanes - m.Memory%vec.Lanes // so that new squares start on a cache line
+	a := &arch{model: m, squares: make([]float64, padding+size)[padding:], spreads: new([block]float64)}
+	a.powers = make([]float64, (m.Memory/block+2)*block)
+	for t := range a.powers {
+		a.powers[t] = vec.StudentPower(m.Alpha + float64(min(t, m.Memory)))
 	}
+	return a
 }
 
 func (a *arch) start() {
@@ -33,34 +41,42 @@ func (a *arch) start() {
 	a.steps, a.next, a.spread = 0, a.model.Memory, a.model.Beta*a.model.Beta
 }
 
-// powers gives the next block's degrees of freedom (Eq. 22), as vec wants them.
-func (a *arch) powers() []float64 {
-	if memory := a.model.Memory; a.steps < memory+block {
-		settled := vec.StudentPower(a.model.Alpha + float64(memory))
-		for t := range a.exponents {
-			a.exponents[t] = settled
-			if a.steps+t < memory {
-				a.exponents[t] = vec.StudentPower(a.model.Alpha + float64(a.steps+t))
-			}
-		}
+// residuals draws the next block of Z. Its degrees of freedom rise until the
+// memory is full (Eq. 22), and a ziggurat serves only one number of them.
+func (a *arch) residuals(z *[block]float64, source *vec.Generator, rng *rand.Rand) {
+	degrees := a.model.Alpha + float64(a.model.Memory)
+	if a.steps < a.model.Memory || degrees < vec.LeastDegrees {
+		source.Student(z[:], a.powers[min(a.steps, len(a.powers)-block):])
+		return
 	}
-	return a.exponents[:]
+	if a.settled == nil {
+		a.settled = vec.StudentZiggurat(degrees)
+	}
+	a.settled.Fill(z, source, rng)
 }
 
-// advance returns the spread at each step of the block whose residuals are z.
-func (a *arch) advance(z *[block]float64) *[block]float64 {
+// compose sets x to the returns of the block whose factors and residuals are given.
+func (a *arch) compose(x, factors, z *[block]float64) {
+	leaving := (*[block]float64)(a.squares[a.next-a.model.Memory:])
+	entering := (*[block]float64)(a.squares[a.next:])
+	least := a.model.Beta * a.model.Beta
+	switch {
+	// With a shorter memory, a row would wait for the squares of those just before it.
+	case a.model.Memory >= 3*vec.Lanes:
+		var end [vec.Lanes]float64
+		archRows(simd.Current(), x[:], factors[:], z[:], leaving[:], entering[:], end[:], a.spread, least, block/vec.Lanes)
+		a.spread = end[0]
+	case a.model.Memory >= 4:
+		a.spread = byFours(a.spread, z, leaving, entering, a.spreads)
+		composeRows(simd.Current(), x[:], factors[:], a.spreads[:], z[:], least, block/vec.Lanes)
+	default:
+		a.spread = singly(a.spread, z, leaving, entering, a.spreads)
+		composeRows(simd.Current(), x[:], factors[:], a.spreads[:], z[:], least, block/vec.Lanes)
+	}
+	a.next, a.steps = a.next+block, a.steps+block
 	if a.next == len(a.squares) {
 		a.rewind()
 	}
-	leaving := (*[block]float64)(a.squares[a.next-a.model.Memory:])
-	entering := (*[block]float64)(a.squares[a.next:])
-	if a.model.Memory < 4 {
-		a.spread = singly(a.spread, z, leaving, entering, a.spreads)
-	} else {
-		a.spread = byFours(a.spread, z, leaving, entering, a.spreads)
-	}
-	a.next, a.steps = a.next+block, a.steps+block
-	return a.spreads
 }
 
 // singly runs S' = S + Y² − (the Y² that leaves the memory) over a block, and
@@ -97,5 +113,17 @@ func byFours(s float64, z, leaving, entering, spreads *[block]float64) float64 {
 func (a *arch) rewind() {
 	memory := a.squares[:a.model.Memory]
 	copy(memory, a.squares[a.next-len(memory):])
-	a.next, a.spread = len(memory), a.model.Beta*a.model.Beta+stats.Sum(memory)
+	a.next, a.spread = len(memory), a.model.Beta*a.model.Beta+sum(memory)
+}
+
+// sum keeps four totals, so that an addition need not wait for the one before.
+func sum(x []float64) float64 {
+	var a, b, c, d float64
+	for ; len(x) >= 4; x = x[4:] {
+		a, b, c, d = a+x[0], b+x[1], c+x[2], d+x[3]
+	}
+	for _, v := range x {
+		a += v
+	}
+	return (a + b) + (c + d)
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/volsweep/volsweep/internal/numeric/simd"
-	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
@@ -34,8 +33,8 @@ func (s *Simulator) Summarize(ctx context.Context, length int) (Summary, error) 
 		sumRows(simd.Current(), &total, buffer[:], chunk/vec.Lanes)
 	}
 	n := float64(length)
-	sum, abs, squares := stats.Sum(total.plain[:]), stats.Sum(total.abs[:]), stats.Sum(total.squares[:])
-	return Summary{MeanAbs: abs / n, Variance: (squares - sum*sum/n) / (n - 1), Restarts: s.Restarts()}, nil
+	plain, abs, squares := sum(total.plain[:]), sum(total.abs[:]), sum(total.squares[:])
+	return Summary{MeanAbs: abs / n, Variance: (squares - plain*plain/n) / (n - 1), Restarts: s.Restarts()}, nil
 }
 
 // Averages are time averages over the start of one history, estimated as
@@ -51,7 +50,9 @@ type Averages struct {
 // the lengths, which must rise from at least t.
 func (s *Simulator) Average(ctx context.Context, lengths []int, t int) ([]Averages, error) {
 	lag := t - 1
-	buffer := make([]float64, lag+max(chunk, 8*lag)) // the last lag returns, then new ones
+	room := chunk * (8*lag/chunk + 1)
+	padding := vec.Lanes - lag%vec.Lanes                  // so that new returns start on a cache line
+	buffer := make([]float64, padding+lag+room)[padding:] // the last lag returns, then new ones
 	s.Read(buffer[:lag])
 	var total sums
 	for _, v := range buffer[:lag] {
@@ -64,7 +65,7 @@ func (s *Simulator) Average(ctx context.Context, lengths []int, t int) ([]Averag
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			n := min(len(buffer)-lag, length-done)
+			n := min(room-done%block, length-done) // whole blocks are read without a copy
 			s.Read(buffer[lag : lag+n])
 			total.add(buffer[:lag+n], lag)
 			copy(buffer, buffer[n:lag+n])
@@ -90,22 +91,24 @@ type sums struct {
 
 // add includes x[lag:], whose windows reach back into x[:lag].
 func (s *sums) add(x []float64, lag int) {
-	var part sums
-	window := 0.0
-	for _, v := range x[:lag] {
-		window += v
-	}
-	leaving := 0.0
+	rows := (len(x) - lag) / vec.Lanes
+	var part laneMoments
+	momentRows(simd.Current(), &part, x[lag:], x, rows)
+	var windows [vec.Lanes]float64
+	windowRows(simd.Current(), windows[:], x[lag:], x, sum(x[:lag]), rows)
+	s.abs += sum(part.abs[:])
+	s.squares += sum(part.squares[:])
+	s.products += sum(part.products[:])
+	s.windows += sum(windows[:])
+	s.addSingly(x[rows*vec.Lanes:], lag)
+}
+
+// addSingly is the plain form of add, which takes what fills no row.
+func (s *sums) addSingly(x []float64, lag int) {
 	for i, v := range x[lag:] {
-		window += v - leaving
-		leaving = x[i]
-		part.abs += math.Abs(v)
-		part.squares += v * v
-		part.windows += math.Abs(window)
-		part.products += math.Abs(v * leaving)
-	}
-	*s = sums{
-		abs: s.abs + part.abs, squares: s.squares + part.squares, windows: s.windows + part.windows,
-		products: s.products + part.products,
+		s.abs += math.Abs(v)
+		s.squares += v * v
+		s.windows += math.Abs(sum(x[i : i+lag+1]))
+		s.products += math.Abs(v * x[i])
 	}
 }

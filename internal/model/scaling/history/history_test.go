@@ -11,10 +11,8 @@ import (
 
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/model/scaling"
-	"github.com/volsweep/volsweep/internal/numeric/random"
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
-	"github.com/volsweep/volsweep/internal/numeric/vec"
 	"github.com/volsweep/volsweep/internal/testenv"
 )
 
@@ -23,6 +21,7 @@ var awkward = []scaling.Model{
 	oneMonth, threeMonths, null,
 	{D: 0.3, Nu: 1, Alpha: 3, Beta: 1, Memory: 1},
 	{D: 0.3, Nu: 0.5, Alpha: 4, Beta: 1, Memory: 4},
+	{D: 0.3, Nu: 0.1, Alpha: 4, Beta: 1, Memory: 24},
 	{D: 0.7, Nu: 0.2, Alpha: 8, Beta: 1, Memory: block, Leverage: -1},
 	{D: 0.02, Nu: 1e-5, Alpha: 5, Beta: 1, Memory: 3*block + 5, Leverage: 0.5},
 }
@@ -34,36 +33,58 @@ func read(s *Simulator, path, length int) (x []float64, ages []int) {
 	return x, ages
 }
 
-// plain is Eq. 12, 21 and 22 as written, on the simulator's residuals and ages.
+// plain is Eq. 12 and 21 as written, on the simulator's residuals and ages.
 func plain(m scaling.Model, path int, ages []int) []float64 {
-	var source vec.Generator
-	source.Seed(random.New(1, "test", path))
+	s := New(m)
+	s.Start(1, "test", path)
 	var x, y []float64
-	z, powers := make([]float64, block), make([]float64, block)
 	for t, age := range ages {
-		switch {
-		case t%block != 0:
-		case m.Constant:
-			source.Normal(z)
-		default:
-			for i := range powers {
-				powers[i] = vec.StudentPower(m.Alpha + float64(min(t+i, m.Memory)))
-			}
-			source.Student(z, powers)
+		if t%block == 0 {
+			s.advance(s.x)
 		}
 		spread := m.Beta * m.Beta
 		for _, past := range y[max(t-m.Memory, 0):] {
 			spread += past * past
 		}
-		y = append(y, math.Sqrt(spread)*z[t%block])
+		y = append(y, math.Sqrt(spread)*s.z[t%block])
 		x = append(x, m.Factor(age)*y[t])
 	}
 	return x
 }
 
+// By Eq. 22 the residual at step t has α + min(t, M) degrees of freedom.
+func TestResidualsHaveTheirDegreesOfFreedom(t *testing.T) {
+	testenv.SkipIfShort(t)
+	for _, m := range []scaling.Model{
+		{D: 0.2, Nu: 0.01, Alpha: 0.5, Beta: 1, Memory: 1}, // too few for a ziggurat
+		{D: 0.2, Nu: 0.01, Alpha: 3, Beta: 1, Memory: 4},
+		{D: 0.2, Nu: 0.01, Alpha: 3, Beta: 1, Memory: block + 200},
+	} {
+		s := New(m)
+		var distance [4]stats.Moments // from the middle of the law, in each block
+		for path := range 200 {
+			s.Start(1, "test", path)
+			for b := range distance {
+				s.advance(s.x)
+				for i, z := range s.z {
+					n := m.Alpha + float64(min(b*block+i, m.Memory))
+					distance[b].Add(math.Abs(distuv.StudentsT{Sigma: 1 / math.Sqrt(n), Nu: n}.CDF(z) - 0.5))
+				}
+			}
+		}
+		for b, d := range distance {
+			testenv.Within(t, fmt.Sprint("block ", b, " with memory ", m.Memory), d.Mean(), 0.25, 3.5*d.SE())
+		}
+	}
+}
+
 func TestAgainstThePlainRecursion(t *testing.T) {
+	length := 20_000
+	if testing.Short() {
+		length = 2500
+	}
 	for i, m := range awkward {
-		got, ages := read(New(m), i, 20_000)
+		got, ages := read(New(m), i, length)
 		for step, want := range plain(m, i, ages) {
 			if !(math.Abs(got[step]-want) <= 1e-11*math.Abs(want)) {
 				t.Fatalf("model %d, step %d at age %d: got %v, want %v", i, step, ages[step], got[step], want)
@@ -86,7 +107,7 @@ func TestAHistoryDependsOnItsAddressAlone(t *testing.T) {
 			s.Start(1, "test", 7)
 			got, ages, restarts := make([]float64, len(want)), make([]int, len(want)), 0
 			for from := 0; from < len(got); {
-				to := min(from+rng.IntN(600), len(got))
+				to := min(from+rng.IntN(3*block), len(got))
 				s.ReadAges(got[from:to], ages[from:to])
 				for ; from < to; from++ {
 					restarts += max(2-ages[from], 0)
@@ -104,6 +125,7 @@ func TestAHistoryDependsOnItsAddressAlone(t *testing.T) {
 }
 
 func TestTimeAveragesMatchTheExactCurves(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for i, m := range []scaling.Model{
 		{D: 0.21, Nu: 0.03, Alpha: 10, Beta: 0.04, Memory: 21},
 		{D: 0.25, Nu: 0.004, Alpha: 12, Beta: 0.14, Memory: 63},
@@ -128,6 +150,7 @@ func TestTimeAveragesMatchTheExactCurves(t *testing.T) {
 }
 
 func TestHistoriesAreStationaryFromTheFirstStep(t *testing.T) {
+	testenv.SkipIfShort(t)
 	m := oneMonth
 	m.Leverage = 0.8
 	s, steps := New(m), []int{0, 1, 20, 21, 22, 60}
@@ -146,6 +169,7 @@ func TestHistoriesAreStationaryFromTheFirstStep(t *testing.T) {
 }
 
 func TestLeverageTiltsRestartsBySign(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, leverage := range []float64{0, 0.6, 1, -0.4} {
 		m := oneMonth
 		m.Leverage = leverage
@@ -207,12 +231,34 @@ func TestStreamedStatisticsMatchThoseOfTheWholeSeries(t *testing.T) {
 
 // Tails this heavy put values many orders of magnitude apart through the running sum.
 func TestALongHistoryNeitherDriftsNorAllocates(t *testing.T) {
-	m := scaling.Model{D: 0.2, Nu: 1e-4, Alpha: 1.5, Beta: 1, Memory: 21}
-	s := New(m)
-	s.Start(1, "test", 0)
-	if n := testing.AllocsPerRun(1, func() { _, _ = s.Summarize(t.Context(), 20_000_000) }); n > 1 {
-		t.Errorf("%v allocations", n)
+	testenv.SkipIfShort(t)
+	for _, memory := range []int{21, 63} {
+		s := New(scaling.Model{D: 0.2, Nu: 1e-4, Alpha: 1.5, Beta: 1, Memory: memory})
+		s.Start(1, "test", 0)
+		if n := testing.AllocsPerRun(1, func() { _, _ = s.Summarize(t.Context(), 20_000_000) }); n > 1 {
+			t.Errorf("%v allocations", n)
+		}
+		a := s.arch
+		if a.next == memory { // just summed afresh, which would prove nothing
+			s.advance(s.x)
+		}
+		testenv.Close(t, "running sum", a.spread, 1+stats.Sum(a.squares[a.next-memory:a.next]), 1e-11)
 	}
-	a := s.arch
-	testenv.Close(t, "running sum", a.spread, 1+stats.Sum(a.squares[a.next-m.Memory:a.next]), 1e-11)
+}
+
+func TestAveragesAreTheSameAtEveryLevel(t *testing.T) {
+	s := New(threeMonths)
+	var want []Averages
+	for _, level := range simd.Available() {
+		restore := simd.Use(level)
+		s.Start(1, "test", 0)
+		got, _ := s.Average(t.Context(), []int{100, 3001}, 63)
+		restore()
+		if level == simd.Off {
+			want = got
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%v gives %v, want %v", level, got, want)
+		}
+	}
 }

@@ -41,6 +41,42 @@ func composeRowsAVX512(lane int, x []float64, factor []float64, spread []float64
 //go:noescape
 func composeRowsAVX2(lane int, x []float64, factor []float64, spread []float64, z []float64, least float64, n int)
 
+// archRows is singly and then composeRows, over n rows, for a memory of at least a row.
+// The spread starts at start, and ends in every lane of end.
+func archRows(level simd.Level, x []float64, factor []float64, z []float64, leaving []float64, entering []float64, end []float64, start float64, least float64, n int) {
+	if 0 < n {
+		_, _ = z[(0)*8], z[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = leaving[(0)*8], leaving[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = entering[(0)*8], entering[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = factor[(0)*8], factor[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	_, _ = end[(0)*8], end[(0)*8+7]
+	if level == simd.AVX512 {
+		archRowsAVX512(0, x, factor, z, leaving, entering, end, start, least, n)
+		return
+	}
+	if level == simd.AVX2 {
+		archRowsAVX2(0, x, factor, z, leaving, entering, end, start, least, n)
+		return
+	}
+	archRowsPortable(0, x, factor, z, leaving, entering, end, start, least, n)
+}
+
+//go:noescape
+func archRowsAVX512(lane int, x []float64, factor []float64, z []float64, leaving []float64, entering []float64, end []float64, start float64, least float64, n int)
+
+//go:noescape
+func archRowsAVX2(lane int, x []float64, factor []float64, z []float64, leaving []float64, entering []float64, end []float64, start float64, least float64, n int)
+
 // scaleRows sets n rows of x to factor·sigma·z.
 func scaleRows(level simd.Level, x []float64, factor []float64, z []float64, sigma float64, n int) {
 	if 0 < n {
@@ -102,3 +138,61 @@ func sumRowsAVX512(lane int, sums *laneSums, x []float64, n int)
 
 //go:noescape
 func sumRowsAVX2(lane int, sums *laneSums, x []float64, n int)
+
+// momentRows sums |x|, x² and |x·earlier| over n rows.
+func momentRows(level simd.Level, sums *laneMoments, x []float64, earlier []float64, n int) {
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = earlier[(0)*8], earlier[(n-1)*8+7]
+	}
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			momentRowsAVX512(lane, sums, x, earlier, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			momentRowsAVX2(lane, sums, x, earlier, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		momentRowsPortable(lane, sums, x, earlier, n)
+	}
+}
+
+//go:noescape
+func momentRowsAVX512(lane int, sums *laneMoments, x []float64, earlier []float64, n int)
+
+//go:noescape
+func momentRowsAVX2(lane int, sums *laneMoments, x []float64, earlier []float64, n int)
+
+// windowRows sums, in each lane, the absolute totals of the windows that run from n rows of oldest to x.
+// before is the total of the first window without its last value.
+func windowRows(level simd.Level, sums []float64, x []float64, oldest []float64, before float64, n int) {
+	if 0 < n {
+		_, _ = oldest[(0)*8], oldest[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	_, _ = sums[(0)*8], sums[(0)*8+7]
+	if level == simd.AVX512 {
+		windowRowsAVX512(0, sums, x, oldest, before, n)
+		return
+	}
+	if level == simd.AVX2 {
+		windowRowsAVX2(0, sums, x, oldest, before, n)
+		return
+	}
+	windowRowsPortable(0, sums, x, oldest, before, n)
+}
+
+//go:noescape
+func windowRowsAVX512(lane int, sums []float64, x []float64, oldest []float64, before float64, n int)
+
+//go:noescape
+func windowRowsAVX2(lane int, sums []float64, x []float64, oldest []float64, before float64, n int)

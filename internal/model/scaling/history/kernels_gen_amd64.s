@@ -86,6 +86,203 @@ end1:
 	VZEROUPPER
 	RET
 
+// func archRowsAVX512(lane int, x []float64, factor []float64, z []float64, leaving []float64, entering []float64, end []float64, start float64, least float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·archRowsAVX512(SB), $0-176
+	MOVQ         lane+0(FP), AX
+	MOVQ         x_base+8(FP), AX
+	MOVQ         factor_base+32(FP), CX
+	MOVQ         z_base+56(FP), DX
+	MOVQ         leaving_base+80(FP), BX
+	MOVQ         entering_base+104(FP), SI
+	MOVQ         end_base+128(FP), DI
+	MOVQ         n+168(FP), R8
+	VBROADCASTSD constants<>+0(SB), Z9
+	VBROADCASTSD constants<>+8(SB), Z8
+	VBROADCASTSD start+152(FP), Z10
+	VBROADCASTSD least+160(FP), Z11
+	MOVQ         $+0, R9
+	IMUL3Q       $0x00000001, R8, R8
+	CMPQ         R9, R8
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q       $0x00000040, R9, R10
+	ADDQ         DX, R10
+	VMOVUPD      (R10), Z6
+	VMULPD       Z6, Z6, Z7
+	VADDPD       Z9, Z7, Z5
+	IMUL3Q       $0x00000040, R9, R10
+	ADDQ         BX, R10
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z2, Z8, Z2
+	VALIGNQ      $0x07, Z8, Z2, Z3
+	VMOVUPD      Z2, Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VALIGNQ      $0x07, Z9, Z5, Z2
+	VMULPD       Z5, Z2, Z3
+	VALIGNQ      $0x06, Z8, Z4, Z2
+	VFMADD231PD  Z3, Z2, Z4
+	VALIGNQ      $0x06, Z9, Z3, Z2
+	VMULPD       Z3, Z2, Z3
+	VALIGNQ      $0x04, Z8, Z4, Z2
+	VFMADD231PD  Z3, Z2, Z4
+	VALIGNQ      $0x04, Z9, Z3, Z2
+	VMULPD       Z3, Z2, Z2
+	VMOVUPD      Z4, Z3
+	VFMADD231PD  Z2, Z10, Z3
+	VALIGNQ      $0x07, Z10, Z3, Z4
+	VBROADCASTSD constants<>+16(SB), Z2
+	VPERMPD      Z3, Z2, Z10
+	VMULPD       Z7, Z4, Z2
+	IMUL3Q       $0x00000040, R9, R10
+	ADDQ         SI, R10
+	VMOVUPD      Z2, (R10)
+	VMAXPD       Z11, Z4, Z2
+	VSQRTPD      Z2, Z3
+	IMUL3Q       $0x00000040, R9, R10
+	ADDQ         CX, R10
+	VMOVUPD      (R10), Z2
+	VMULPD       Z2, Z6, Z2
+	VMULPD       Z2, Z3, Z2
+	IMUL3Q       $0x00000040, R9, R10
+	ADDQ         AX, R10
+	VMOVUPD      Z2, (R10)
+	INCQ         R9
+	CMPQ         R9, R8
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Z10, (DI)
+	VZEROUPPER
+	RET
+
+DATA constants<>+0(SB)/8, $0x3ff0000000000000
+DATA constants<>+8(SB)/8, $0x0000000000000000
+DATA constants<>+16(SB)/8, $0x0000000000000007
+DATA constants<>+24(SB)/8, $0x7fffffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $32
+
+// func archRowsAVX2(lane int, x []float64, factor []float64, z []float64, leaving []float64, entering []float64, end []float64, start float64, least float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·archRowsAVX2(SB), $160-176
+	MOVQ         lane+0(FP), AX
+	MOVQ         x_base+8(FP), AX
+	MOVQ         factor_base+32(FP), CX
+	MOVQ         z_base+56(FP), DX
+	MOVQ         leaving_base+80(FP), BX
+	MOVQ         entering_base+104(FP), SI
+	MOVQ         end_base+128(FP), DI
+	MOVQ         n+168(FP), R8
+	LEAQ         63(SP), R9
+	ANDQ         $-64, R9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VBROADCASTSD constants<>+8(SB), Y10
+	VBROADCASTSD start+152(FP), Y2
+	VMOVUPD      Y2, 64(R9)
+	VMOVUPD      Y2, (R9)
+	VBROADCASTSD least+160(FP), Y0
+	VMOVUPD      Y0, 32(R9)
+	MOVQ         $+0, R10
+	IMUL3Q       $0x00000001, R8, R8
+	CMPQ         R10, R8
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q      $0x00000040, R10, R11
+	ADDQ        DX, R11
+	VMOVUPD     (R11), Y12
+	VMOVUPD     32(R11), Y13
+	VMULPD      Y12, Y12, Y14
+	VMULPD      Y13, Y13, Y15
+	VADDPD      Y11, Y14, Y7
+	VADDPD      Y11, Y15, Y8
+	IMUL3Q      $0x00000040, R10, R11
+	ADDQ        BX, R11
+	VMOVUPD     (R11), Y3
+	VMOVUPD     32(R11), Y2
+	VSUBPD      Y3, Y10, Y3
+	VSUBPD      Y2, Y10, Y4
+	VPERM2F128  $0x21, Y3, Y10, Y2
+	VSHUFPD     $0x05, Y3, Y2, Y5
+	VPERM2F128  $0x21, Y4, Y3, Y2
+	VSHUFPD     $0x05, Y4, Y2, Y2
+	VMOVUPD     Y3, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     Y4, Y9
+	VFMADD231PD Y8, Y2, Y9
+	VPERM2F128  $0x21, Y7, Y11, Y2
+	VSHUFPD     $0x05, Y7, Y2, Y4
+	VPERM2F128  $0x21, Y8, Y7, Y2
+	VSHUFPD     $0x05, Y8, Y2, Y2
+	VMULPD      Y7, Y4, Y4
+	VMULPD      Y8, Y2, Y5
+	VPERM2F128  $0x21, Y6, Y10, Y2
+	VPERM2F128  $0x21, Y9, Y6, Y3
+	VFMADD231PD Y4, Y2, Y6
+	VFMADD231PD Y5, Y3, Y9
+	VPERM2F128  $0x21, Y4, Y11, Y2
+	VPERM2F128  $0x21, Y5, Y4, Y3
+	VMULPD      Y4, Y2, Y4
+	VMULPD      Y5, Y3, Y5
+	VMOVUPD     Y10, Y2
+	VMOVUPD     Y6, Y3
+	VFMADD231PD Y4, Y2, Y6
+	VMOVUPD     Y9, Y7
+	VFMADD231PD Y5, Y3, Y7
+	VMOVUPD     Y11, Y2
+	VMOVUPD     Y4, Y3
+	VMULPD      Y4, Y2, Y2
+	VMULPD      Y5, Y3, Y4
+	VMOVUPD     Y6, Y3
+	VFMADD231PD 64(R9), Y2, Y3
+	VFMADD132PD (R9), Y7, Y4
+	VMOVUPD     (R9), Y1
+	VPERM2F128  $0x21, Y3, Y1, Y2
+	VSHUFPD     $0x05, Y3, Y2, Y6
+	VPERM2F128  $0x21, Y4, Y3, Y2
+	VSHUFPD     $0x05, Y4, Y2, Y5
+	VPERMPD     $0xff, Y4, Y2
+	VMOVUPD     Y2, 64(R9)
+	VMOVUPD     Y2, (R9)
+	VMULPD      Y14, Y6, Y2
+	VMULPD      Y15, Y5, Y3
+	IMUL3Q      $0x00000040, R10, R11
+	ADDQ        SI, R11
+	VMOVUPD     Y2, (R11)
+	VMOVUPD     Y3, 32(R11)
+	VMAXPD      32(R9), Y6, Y2
+	VMAXPD      32(R9), Y5, Y3
+	VSQRTPD     Y2, Y4
+	VSQRTPD     Y3, Y5
+	IMUL3Q      $0x00000040, R10, R11
+	ADDQ        CX, R11
+	VMOVUPD     (R11), Y2
+	VMOVUPD     32(R11), Y3
+	VMULPD      Y2, Y12, Y2
+	VMULPD      Y3, Y13, Y3
+	VMULPD      Y2, Y4, Y2
+	VMULPD      Y3, Y5, Y3
+	IMUL3Q      $0x00000040, R10, R11
+	ADDQ        AX, R11
+	VMOVUPD     Y2, (R11)
+	VMOVUPD     Y3, 32(R11)
+	INCQ        R10
+	CMPQ        R10, R8
+	JL          loop1
+
+end1:
+	NOP
+	VMOVUPD 64(R9), Y0
+	VMOVUPD Y0, (DI)
+	VMOVUPD (R9), Y0
+	VMOVUPD Y0, 32(DI)
+	VZEROUPPER
+	RET
+
 // func scaleRowsAVX512(lane int, x []float64, factor []float64, z []float64, sigma float64, n int)
 // Requires: AVX, AVX512F
 TEXT ·scaleRowsAVX512(SB), $0-96
@@ -165,8 +362,8 @@ TEXT ·sumRowsAVX512(SB), $0-48
 	MOVQ         sums+8(FP), CX
 	MOVQ         x_base+16(FP), DX
 	MOVQ         n+40(FP), BX
-	VBROADCASTSD constants<>+0(SB), Z6
-	VBROADCASTSD constants<>+8(SB), Z7
+	VBROADCASTSD constants<>+8(SB), Z6
+	VBROADCASTSD constants<>+24(SB), Z7
 	VMOVUPD      Z6, Z4
 	VMOVUPD      Z6, Z5
 	MOVQ         $+0, SI
@@ -202,10 +399,6 @@ end1:
 	VZEROUPPER
 	RET
 
-DATA constants<>+0(SB)/8, $0x0000000000000000
-DATA constants<>+8(SB)/8, $0x7fffffffffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $16
-
 // func sumRowsAVX2(lane int, sums *float64, x []float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sumRowsAVX2(SB), $0-48
@@ -213,8 +406,8 @@ TEXT ·sumRowsAVX2(SB), $0-48
 	MOVQ         sums+8(FP), CX
 	MOVQ         x_base+16(FP), DX
 	MOVQ         n+40(FP), BX
-	VBROADCASTSD constants<>+0(SB), Y6
-	VBROADCASTSD constants<>+8(SB), Y7
+	VBROADCASTSD constants<>+8(SB), Y6
+	VBROADCASTSD constants<>+24(SB), Y7
 	VMOVUPD      Y6, Y4
 	VMOVUPD      Y6, Y5
 	MOVQ         $+0, SI
@@ -247,5 +440,215 @@ end1:
 	VMOVUPD 128(CX)(AX*8), Y2
 	VADDPD  Y6, Y2, Y6
 	VMOVUPD Y6, 128(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func momentRowsAVX512(lane int, sums *float64, x []float64, earlier []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·momentRowsAVX512(SB), $0-72
+	MOVQ         lane+0(FP), AX
+	MOVQ         sums+8(FP), CX
+	MOVQ         x_base+16(FP), DX
+	MOVQ         earlier_base+40(FP), BX
+	MOVQ         n+64(FP), SI
+	VBROADCASTSD constants<>+8(SB), Z6
+	VBROADCASTSD constants<>+24(SB), Z7
+	VMOVUPD      Z6, Z4
+	VMOVUPD      Z6, Z5
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    DX, R8
+	VMOVUPD (R8)(AX*8), Z2
+	VPANDQ  Z7, Z2, Z2
+	VMOVUPD Z2, Z3
+	VADDPD  Z3, Z4, Z4
+	VMULPD  Z3, Z3, Z2
+	VADDPD  Z2, Z5, Z5
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    BX, R8
+	VMOVUPD (R8)(AX*8), Z2
+	VPANDQ  Z7, Z2, Z2
+	VMULPD  Z2, Z3, Z2
+	VADDPD  Z2, Z6, Z6
+	INCQ    DI
+	CMPQ    DI, SI
+	JL      loop1
+
+end1:
+	NOP
+	VMOVUPD Z4, (CX)(AX*8)
+	VMOVUPD Z5, 64(CX)(AX*8)
+	VMOVUPD Z6, 128(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func momentRowsAVX2(lane int, sums *float64, x []float64, earlier []float64, n int)
+// Requires: AVX, AVX2
+TEXT ·momentRowsAVX2(SB), $0-72
+	MOVQ         lane+0(FP), AX
+	MOVQ         sums+8(FP), CX
+	MOVQ         x_base+16(FP), DX
+	MOVQ         earlier_base+40(FP), BX
+	MOVQ         n+64(FP), SI
+	VBROADCASTSD constants<>+8(SB), Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VMOVUPD      Y6, Y4
+	VMOVUPD      Y6, Y5
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    DX, R8
+	VMOVUPD (R8)(AX*8), Y2
+	VPAND   Y7, Y2, Y2
+	VMOVUPD Y2, Y3
+	VADDPD  Y3, Y4, Y4
+	VMULPD  Y3, Y3, Y2
+	VADDPD  Y2, Y5, Y5
+	IMUL3Q  $0x00000040, DI, R8
+	ADDQ    BX, R8
+	VMOVUPD (R8)(AX*8), Y2
+	VPAND   Y7, Y2, Y2
+	VMULPD  Y2, Y3, Y2
+	VADDPD  Y2, Y6, Y6
+	INCQ    DI
+	CMPQ    DI, SI
+	JL      loop1
+
+end1:
+	NOP
+	VMOVUPD Y4, (CX)(AX*8)
+	VMOVUPD Y5, 64(CX)(AX*8)
+	VMOVUPD Y6, 128(CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func windowRowsAVX512(lane int, sums []float64, x []float64, oldest []float64, before float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·windowRowsAVX512(SB), $0-96
+	MOVQ         lane+0(FP), AX
+	MOVQ         sums_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         oldest_base+56(FP), DX
+	MOVQ         n+88(FP), BX
+	VBROADCASTSD constants<>+8(SB), Z6
+	VBROADCASTSD constants<>+24(SB), Z8
+	VBROADCASTSD before+80(FP), Z5
+	VMOVUPD      Z6, Z7
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q       $0x00000040, SI, DI
+	ADDQ         DX, DI
+	VMOVUPD      (DI), Z4
+	IMUL3Q       $0x00000040, SI, DI
+	ADDQ         CX, DI
+	VMOVUPD      (DI), Z2
+	VSUBPD       Z4, Z2, Z2
+	VALIGNQ      $0x07, Z6, Z2, Z3
+	VADDPD       Z3, Z2, Z3
+	VALIGNQ      $0x06, Z6, Z3, Z2
+	VADDPD       Z2, Z3, Z2
+	VALIGNQ      $0x04, Z6, Z2, Z3
+	VADDPD       Z3, Z2, Z3
+	VADDPD       Z3, Z5, Z2
+	VADDPD       Z4, Z2, Z2
+	VPANDQ       Z8, Z2, Z2
+	VADDPD       Z2, Z7, Z7
+	VBROADCASTSD constants<>+16(SB), Z2
+	VPERMPD      Z3, Z2, Z2
+	VADDPD       Z2, Z5, Z5
+	INCQ         SI
+	CMPQ         SI, BX
+	JL           loop1
+
+end1:
+	NOP
+	VMOVUPD Z7, (AX)
+	VZEROUPPER
+	RET
+
+// func windowRowsAVX2(lane int, sums []float64, x []float64, oldest []float64, before float64, n int)
+// Requires: AVX, AVX2
+TEXT ·windowRowsAVX2(SB), $0-96
+	MOVQ         lane+0(FP), AX
+	MOVQ         sums_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         oldest_base+56(FP), DX
+	MOVQ         n+88(FP), BX
+	VBROADCASTSD constants<>+8(SB), Y11
+	VBROADCASTSD constants<>+24(SB), Y14
+	VBROADCASTSD before+80(FP), Y9
+	VMOVUPD      Y9, Y10
+	VMOVUPD      Y11, Y12
+	VMOVUPD      Y11, Y13
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q     $0x00000040, SI, DI
+	ADDQ       DX, DI
+	VMOVUPD    (DI), Y7
+	VMOVUPD    32(DI), Y8
+	IMUL3Q     $0x00000040, SI, DI
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y3
+	VMOVUPD    32(DI), Y2
+	VSUBPD     Y7, Y3, Y3
+	VSUBPD     Y8, Y2, Y5
+	VPERM2F128 $0x21, Y3, Y11, Y2
+	VSHUFPD    $0x05, Y3, Y2, Y6
+	VPERM2F128 $0x21, Y5, Y3, Y2
+	VSHUFPD    $0x05, Y5, Y2, Y4
+	VADDPD     Y6, Y3, Y2
+	VADDPD     Y4, Y5, Y5
+	VPERM2F128 $0x21, Y2, Y11, Y3
+	VPERM2F128 $0x21, Y5, Y2, Y4
+	VADDPD     Y3, Y2, Y6
+	VADDPD     Y4, Y5, Y4
+	VMOVUPD    Y11, Y2
+	VMOVUPD    Y6, Y3
+	VADDPD     Y2, Y6, Y2
+	VADDPD     Y3, Y4, Y4
+	VADDPD     Y2, Y10, Y2
+	VADDPD     Y4, Y9, Y3
+	VADDPD     Y7, Y2, Y2
+	VADDPD     Y8, Y3, Y3
+	VPAND      Y14, Y2, Y2
+	VPAND      Y14, Y3, Y3
+	VADDPD     Y2, Y12, Y2
+	VADDPD     Y3, Y13, Y3
+	VMOVUPD    Y2, Y12
+	VMOVUPD    Y3, Y13
+	VPERMPD    $0xff, Y4, Y2
+	VADDPD     Y2, Y10, Y3
+	VADDPD     Y2, Y9, Y2
+	VMOVUPD    Y3, Y10
+	VMOVUPD    Y2, Y9
+	INCQ       SI
+	CMPQ       SI, BX
+	JL         loop1
+
+end1:
+	NOP
+	VMOVUPD Y12, (AX)
+	VMOVUPD Y13, 32(AX)
 	VZEROUPPER
 	RET

@@ -25,6 +25,28 @@ func composeRows(level simd.Level, x []float64, factor []float64, spread []float
 	}
 }
 
+// archRows is singly and then composeRows, over n rows, for a memory of at least a row.
+// The spread starts at start, and ends in every lane of end.
+func archRows(level simd.Level, x []float64, factor []float64, z []float64, leaving []float64, entering []float64, end []float64, start float64, least float64, n int) {
+	if 0 < n {
+		_, _ = z[(0)*8], z[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = leaving[(0)*8], leaving[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = entering[(0)*8], entering[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = factor[(0)*8], factor[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	_, _ = end[(0)*8], end[(0)*8+7]
+	archRowsPortable(0, x, factor, z, leaving, entering, end, start, least, n)
+}
+
 // scaleRows sets n rows of x to factor·sigma·z.
 func scaleRows(level simd.Level, x []float64, factor []float64, z []float64, sigma float64, n int) {
 	if 0 < n {
@@ -49,4 +71,30 @@ func sumRows(level simd.Level, sums *laneSums, x []float64, n int) {
 	for lane := 0; lane < 8; lane += 1 {
 		sumRowsPortable(lane, sums, x, n)
 	}
+}
+
+// momentRows sums |x|, x² and |x·earlier| over n rows.
+func momentRows(level simd.Level, sums *laneMoments, x []float64, earlier []float64, n int) {
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = earlier[(0)*8], earlier[(n-1)*8+7]
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		momentRowsPortable(lane, sums, x, earlier, n)
+	}
+}
+
+// windowRows sums, in each lane, the absolute totals of the windows that run from n rows of oldest to x.
+// before is the total of the first window without its last value.
+func windowRows(level simd.Level, sums []float64, x []float64, oldest []float64, before float64, n int) {
+	if 0 < n {
+		_, _ = oldest[(0)*8], oldest[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = x[(0)*8], x[(n-1)*8+7]
+	}
+	_, _ = sums[(0)*8], sums[(0)*8+7]
+	windowRowsPortable(0, sums, x, oldest, before, n)
 }

@@ -21,19 +21,18 @@ type redrawn struct {
 	mixture   func(*rand.Rand) (mu, sigma float64)
 	mu, sigma float64
 	table     factorTable // of half the exponent, whose squares are the factors of μ
-	roots     [block]float64
 }
 
 func (g *redrawn) draw(rng *rand.Rand) { g.mu, g.sigma = g.mixture(rng) }
 
-func (g *redrawn) compose(x, factors, z *[block]float64, c *clock) {
-	g.table.along(c.runs, &g.roots)
-	for _, r := range c.runs {
+func (g *redrawn) compose(x, factors, z *[block]float64, runs []run, rng *rand.Rand) {
+	roots := g.table.along(runs)
+	for _, r := range runs {
 		if r.age == 1 {
-			g.draw(c.rng)
+			g.draw(rng)
 		}
 		for t := r.from; t < r.to; t++ {
-			x[t] = g.roots[t]*g.roots[t]*g.mu + factors[t]*g.sigma*z[t]
+			x[t] = roots[t]*roots[t]*g.mu + factors[t]*g.sigma*z[t]
 		}
 	}
 }
