@@ -69,6 +69,7 @@ func TestFuzzyLikelihoodAndGradientOfAnyModel(t *testing.T) {
 }
 
 func TestFuzzyFitRecoversItsModel(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, blend := range []bool{false, true} {
 		truth, spec := twoRules, paperSpec
 		truth.Blend, spec.Blend = blend, blend
@@ -87,6 +88,7 @@ func TestFuzzyFitRecoversItsModel(t *testing.T) {
 }
 
 func TestFuzzyFitIsNeverBelowTheNestedGARCH(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for seed := range 20 {
 		y := simulate(plain, 200+10*seed, seed)
 		spec := FuzzySpec{Rules: 2 + seed%2, P: 1, Q: 1, Blend: seed%3 == 0, Starts: seed % 2}
@@ -100,6 +102,7 @@ func TestFuzzyFitIsNeverBelowTheNestedGARCH(t *testing.T) {
 }
 
 func TestFuzzyFitIsRepeatableAndFreeOfUnits(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y := simulateFuzzy(twoRules, 1500, 1)
 	fit := mustFitFuzzy(t, paperSpec, y)
 	if again := mustFitFuzzy(t, paperSpec, y); !reflect.DeepEqual(fit, again) {

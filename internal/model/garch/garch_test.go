@@ -127,6 +127,7 @@ func TestStepAgreesWithTheFilter(t *testing.T) {
 }
 
 func TestHigherOrdersAreRecovered(t *testing.T) {
+	testenv.SkipIfShort(t)
 	fit := mustFit(t, Spec{P: 2, Q: 2, ZeroMean: true}, simulate(long, 20000, 0))
 	hessian, _ := fit.StandardErrors()
 	for i := range 2 {
@@ -139,6 +140,7 @@ func TestHigherOrdersAreRecovered(t *testing.T) {
 }
 
 func TestALargerModelNeverFitsWorse(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for seed := range 40 {
 		y := simulate(gjr, 150+20*seed, seed)
 		small := mustFit(t, firstOrder, y)

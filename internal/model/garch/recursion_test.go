@@ -86,6 +86,7 @@ func TestLikelihoodAndGradientOfAnyModel(t *testing.T) {
 }
 
 func TestEstimatesScatterAsTheirStandardErrorsSay(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const histories = 60
 	eachExample(t, func(t *testing.T, m Model, spec Spec) {
 		truth := flatten(m)
@@ -118,6 +119,7 @@ func TestEstimatesScatterAsTheirStandardErrorsSay(t *testing.T) {
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {
+	testenv.SkipIfShort(t)
 	eachExample(t, func(t *testing.T, m Model, spec Spec) {
 		y := simulate(m, 1500, 0)
 		want := mustFit(t, spec, y)
@@ -179,6 +181,7 @@ func TestPathsMoveAsFiltersDo(t *testing.T) {
 }
 
 func TestExpectedVariancesAreThoseOfSimulatedSums(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const n, horizon = 200_000, 6
 	test := func(t *testing.T, m Model, _ Spec) {
 		origin, rng, errors := m.Filter(1), random.New(1, "test", 0), m.Law()

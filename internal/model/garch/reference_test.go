@@ -74,6 +74,9 @@ func TestFitsMatchArch(t *testing.T) {
 	for _, mean := range []string{"zero", "ar"} {
 		reference.Means[mean].check(t, mean, index)
 	}
+	if testing.Short() {
+		return
+	}
 	for _, stock := range []string{"AAPL", "GM", "SHLD", "XOM"} {
 		y := marketReturns(t, marketdata.Options{Path: "stocks_daily.csv.gz", Column: stock, Multiply: 100})
 		for _, r := range testenv.NotEmpty(t, reference.Stocks[stock]) {

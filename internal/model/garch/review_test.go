@@ -15,6 +15,7 @@ import (
 var whiteNoise = Model{Omega: 1, Alpha: []float64{0}, Gamma: []float64{0}}
 
 func TestNoFitToWhiteNoiseDrifts(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const train, later = 250, 3000
 	windows := rollingWindows(150, train, train)
 	y := simulate(whiteNoise, len(windows)*train+later, 0)

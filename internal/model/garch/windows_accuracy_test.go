@@ -162,6 +162,7 @@ func compareOnWindows(t *testing.T, series [][]float64, count int, lengths ...in
 }
 
 func TestWindowsOfMarketsFitAsWellAsPlainly(t *testing.T) {
+	testenv.SkipIfShort(t)
 	series := [][]float64{
 		marketReturns(t, marketdata.Options{Path: "sp500_daily.csv"}),
 		marketReturns(t, marketdata.Options{Path: "djia_daily.csv"}),
@@ -173,6 +174,7 @@ func TestWindowsOfMarketsFitAsWellAsPlainly(t *testing.T) {
 }
 
 func TestSimulatedWindowsFitAsWellAsPlainly(t *testing.T) {
+	testenv.SkipIfShort(t)
 	weak := Model{Omega: 0.3, Alpha: []float64{0.03}, Gamma: []float64{0}, Beta: []float64{0.6}, Errors: law.StudentName, Shapes: []float64{4}}
 	persistent := Model{Omega: 0.002, Alpha: []float64{0}, Gamma: []float64{0.12}, Beta: []float64{0.938}}
 	var series [][]float64
@@ -190,6 +192,7 @@ func TestSimulatedWindowsFitAsWellAsPlainly(t *testing.T) {
 }
 
 func TestWindowsOfAnyLengthFitAsWellAsPlainly(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y := simulate(gjr, 200_000, 0)
 	var a agreement
 	for _, spec := range kernelSpecs {

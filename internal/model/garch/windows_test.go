@@ -71,6 +71,7 @@ func mixedReturns(seed int) []float64 {
 }
 
 func TestAFitDependsOnItsWindowAlone(t *testing.T) {
+	testenv.SkipIfShort(t)
 	poisons := []float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e300, 5e-324, 0}
 	for seed := range kernelSpecs {
 		rng, spec, y := random.New(3, "test", seed), kernelSpecs[seed], mixedReturns(seed)
@@ -96,6 +97,7 @@ func TestAFitDependsOnItsWindowAlone(t *testing.T) {
 }
 
 func TestWindowsHaveTheSameBitsAtEveryLevel(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y, windows := mixedReturns(0), rollingWindows(27, 301, 31)
 	for _, spec := range kernelSpecs {
 		want := mustFitWindows(t, spec, y, windows...)

@@ -55,6 +55,7 @@ func TestExactCorrelatorsMatchTheClosedForms(t *testing.T) {
 }
 
 func TestSkewedCorrelatorsMatchSimulation(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const steps = 4
 	list := Correlators(steps, []float64{0.5, 1})
 	simulated := make([]stats.Moments, len(list))

@@ -134,6 +134,7 @@ func TestBandErrorIsTheSpreadOverSeeds(t *testing.T) {
 }
 
 func TestRivalWithoutClustersIsConstantAndCovers(t *testing.T) {
+	testenv.SkipIfShort(t)
 	flat := periodicGJR()
 	flat.GJR = garch.Model{Omega: 1, Alpha: []float64{0}, Gamma: []float64{0}, Beta: []float64{0}}
 	rule, constant := Rule{Level: 0.25}, 0

@@ -71,6 +71,7 @@ func TestTradingRules(t *testing.T) {
 }
 
 func TestSimulatedDaysGiveBackTheirParameters(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const samples = 12 // of four years each
 	days := mustSample(t, simulated(thesis, thesisGrid, 4*261*samples), thesisGrid)
 	for _, method := range []mixture.Method{mixture.Collapse, mixture.Joint} {
@@ -88,6 +89,7 @@ func TestSimulatedDaysGiveBackTheirParameters(t *testing.T) {
 }
 
 func TestBandsCoverAndEarnNothing(t *testing.T) {
+	testenv.SkipIfShort(t)
 	days := mustSample(t, simulated(thesis, thesisGrid, 6000), thesisGrid)
 	for _, rule := range []Rule{
 		{Level: 0.25, Condition: 0}, {Level: 0.05, Condition: 0}, {Level: 0.25, Condition: 3}, {Level: 0.05, Condition: 9},
@@ -100,6 +102,7 @@ func TestBandsCoverAndEarnNothing(t *testing.T) {
 }
 
 func TestSkewedBandsCover(t *testing.T) {
+	testenv.SkipIfShort(t)
 	grid, rule := Grid{Start: thesisGrid.Start, Step: thesisGrid.Step, Steps: 4}, Rule{Level: 0.1, Condition: 2}
 	days := mustSample(t, simulated(skewed, grid, 3000), grid)
 	record, _ := backtest(t, days, rule, EnsembleBands(skewed, days, rule))

@@ -82,9 +82,7 @@ func TestStatisticsMatchTheReference(t *testing.T) {
 }
 
 func TestCriticalValuesMatchTheReference(t *testing.T) {
-	if testing.Short() {
-		t.Skip("simulates 4,000 histories")
-	}
+	testenv.SkipIfShort(t)
 	var ref reference
 	testenv.Reference(t, "lcp.json", &ref)
 	want := ref.Null
@@ -106,6 +104,7 @@ func TestCriticalValuesMatchTheReference(t *testing.T) {
 }
 
 func TestCriticalValuesAreTheLeastThatMeetTheBound(t *testing.T) {
+	testenv.SkipIfShort(t)
 	h := must(Null{Model: typical, ErrorVariance: 1, Lengths: shortLengths, R: 0.5}.Simulate(t.Context(), 1, "test", 0, 1000))
 	c := must(Calibrate(t.Context(), h, 0.5, 1))
 	worst := func(critical []float64) (loss float64) {
@@ -130,6 +129,7 @@ func TestCriticalValuesAreTheLeastThatMeetTheBound(t *testing.T) {
 }
 
 func TestHistoriesDependOnNeitherSplitNorVectorWidth(t *testing.T) {
+	testenv.SkipIfShort(t)
 	null := Null{Model: typical, ErrorVariance: 2, Lengths: paperLengths, R: 0.5}
 	want := must(null.Simulate(t.Context(), 1, "test", 0, 4))
 	for _, level := range simd.Available() {
@@ -144,6 +144,7 @@ func TestHistoriesDependOnNeitherSplitNorVectorWidth(t *testing.T) {
 }
 
 func TestWindowCollapsesAfterABreakAndGrowsBack(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const at = 1300
 	y := simulated(1900)
 	for i := at; i < len(y); i++ {
@@ -164,6 +165,7 @@ func TestWindowCollapsesAfterABreakAndGrowsBack(t *testing.T) {
 }
 
 func TestAnOriginDependsOnItsPastAlone(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y, f := simulated(400), flat(shortLengths)
 	for i := 200; i < 260; i++ {
 		y[i] *= 10
@@ -182,6 +184,7 @@ func TestAnOriginDependsOnItsPastAlone(t *testing.T) {
 }
 
 func TestZerosEndTheSearch(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y := simulated(300)
 	clear(y[120:170])
 	for _, o := range testenv.NotEmpty(t, must(flat(shortLengths).Run(t.Context(), y, 94, 301))) {

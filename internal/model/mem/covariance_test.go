@@ -66,6 +66,7 @@ func secondOrder(n int) []float64 {
 }
 
 func TestErrorsMatchNumericalDerivatives(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y := secondOrder(3000)
 	for _, s := range []Spec{{P: 1, Q: 1}, {P: 2, Q: 0}, {P: 1, Q: 1, Weibull: true}, {P: 2, Q: 2, Weibull: true}} {
 		e := fitWhole(t, s, y)
@@ -106,6 +107,7 @@ func TestErrorsMatchNumericalDerivatives(t *testing.T) {
 
 // With errors of variance 2, the Hessian's errors are too small by √2 and the sandwich's are right.
 func TestSandwichIsTheSpreadOverSeries(t *testing.T) {
+	testenv.SkipIfShort(t)
 	var alpha, persistence, alphaSE, persistenceSE, plainSE stats.Moments
 	y := make([]float64, 4000)
 	for i := range 400 {

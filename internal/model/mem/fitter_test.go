@@ -120,6 +120,7 @@ func compareWithPlainFit(t *testing.T, y []float64) {
 func TestRoughWindowsReachThePlainFit(t *testing.T) { compareWithPlainFit(t, rough(5000)) }
 
 func TestTradedVolumesReachThePlainFit(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for file, rule := range map[string]flow.Rule{"ibm_trades.csv.gz": "quote", "dasheth_trades.csv.gz": "side"} {
 		t.Run(file, func(t *testing.T) {
 			bars := flow.NewBuilder(5*time.Minute, rule, flow.Session{})
@@ -140,6 +141,7 @@ func TestTradedVolumesReachThePlainFit(t *testing.T) {
 }
 
 func TestAFitIsFeasibleAndHasItsLikelihood(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, y := range [][]float64{simulated(typical, 3000, 1), simulated(typical, 3000, 0.1), rough(3000)} {
 		windows := randomWindows(random.New(2, "windows", 0), 500, len(y), 450)
 		for i, fit := range fitAll(y, windows...) {

@@ -68,6 +68,7 @@ func TestInterpolatedLossesMatchThePlainSums(t *testing.T) {
 }
 
 func TestEveryMethodRecoversEveryForm(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, m := range examples[:4] {
 		e := simulate(Process{D: 0.36, Mixture: m}, 5000, 20, 1)
 		for method, tolerance := range map[Method]float64{Collapse: 0.15, Chi2: 0.15, Joint: 0.06} {
@@ -85,6 +86,7 @@ func TestEveryMethodRecoversEveryForm(t *testing.T) {
 }
 
 func TestSkewIsRecovered(t *testing.T) {
+	testenv.SkipIfShort(t)
 	m := Mixture{
 		Rho:  Rho{Form: InverseGamma, Alpha: 6, Scale: 0.006},
 		Skew: Skew{Weight: 0.6, Shift: 6e-4, AlphaDown: 4, ScaleDown: 0.007},
@@ -149,6 +151,7 @@ func BenchmarkFit(b *testing.B) {
 }
 
 func TestAFitThatLivesOnZerosIsDegenerate(t *testing.T) {
+	testenv.SkipIfShort(t)
 	rng, e := random.New(1, "stale", 0), NewEnsemble(1000, 1)
 	for _, x := range e {
 		if rng.Float64() > 0.45 {

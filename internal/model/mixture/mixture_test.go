@@ -53,6 +53,7 @@ func halfLine(f func(float64) float64, unit, step float64) float64 {
 }
 
 func TestSamplerDensityQuantileAndMomentsAgree(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, m := range append(extremes, examples...) {
 		t.Run(name(m), func(t *testing.T) {
 			r, law := m.Rho, m.Law()

@@ -211,6 +211,7 @@ func TestWithoutShortfallsOnlyTheirTestsAreUndefined(t *testing.T) {
 }
 
 func TestSimulatedPValuesStateTheirError(t *testing.T) {
+	testenv.SkipIfShort(t)
 	trial := Trial{Levels: []float64{0.01}, Overlap: 1}
 	for sample := range 3 {
 		forecasts := trueForecasts(law.NewStudent(5), 1500, trial.Levels, 0.9, sample)

@@ -125,6 +125,7 @@ func TestMixturesAgreeWithQuadrature(t *testing.T) {
 }
 
 func TestEachModelCoversItsOwnData(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for name, truth := range truths {
 		y := simulate(truth, 20_000, 0)
 		for _, q := range []Question{
@@ -148,6 +149,7 @@ func TestEachModelCoversItsOwnData(t *testing.T) {
 }
 
 func TestLaterReturnsMoveNoForecast(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const cut = 150
 	for name, truth := range truths {
 		y := simulate(truth, 200, 0)
@@ -170,6 +172,7 @@ func TestLaterReturnsMoveNoForecast(t *testing.T) {
 }
 
 func TestLeverageIsFittedBesideTheMoments(t *testing.T) {
+	testenv.SkipIfShort(t)
 	truth := ScalingFit{Mean: 0.1, Model: scaling.Model{D: 0.15, Nu: 0.03, Alpha: 6, Beta: 5, Memory: 21, Leverage: 0.8}}
 	fit, err := Scaling{Memory: 21, Leverage: true, Particles: 100}.Fit(t.Context(), simulate(truth, 10_000, 0), 1)
 	if err != nil {

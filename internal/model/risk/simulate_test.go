@@ -41,6 +41,7 @@ func plainTargets(model tracker, q Question, n int) []float64 {
 }
 
 func TestTailsAgreeWithPlainPaths(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const n, past = 100_000, 100
 	for name, truth := range truths {
 		for _, cumulative := range []bool{false, true} {
@@ -106,6 +107,7 @@ func (s *scatter) check(t *testing.T, what string) {
 }
 
 func TestStandardErrorsMatchTheScatterOverSeeds(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, c := range []struct {
 		model   string
 		horizon int
@@ -148,6 +150,7 @@ func TestASumOfIndependentNormalReturnsIsExact(t *testing.T) {
 }
 
 func TestLogScoresAreRightFarOut(t *testing.T) {
+	testenv.SkipIfShort(t)
 	// A trace of α hides from the forecast that the sum is normal.
 	for _, x := range []float64{0, -8, 12, -16, -25, 35} {
 		f := forecastOf(t, firstOrder(1e-12, 0, 0, law.NormalName), 10, x)
@@ -172,6 +175,7 @@ func TestLogScoresAreRightFarOut(t *testing.T) {
 }
 
 func TestALogScoreBeyondReachIsNaN(t *testing.T) {
+	testenv.SkipIfShort(t)
 	f := forecastOf(t, firstOrder(1e-12, 0, 0, law.NormalName), 2, -1000)
 	if !math.IsNaN(f.LogScore) || !math.IsNaN(f.LogScoreSE()) || !(f.Tails[0].VaR < 0) {
 		t.Errorf("%+v", f)

@@ -58,6 +58,7 @@ func TestHistoricalSumsAreThoseOfAllPairs(t *testing.T) {
 }
 
 func TestEmpiricalErrorsCoverWhatNormalOnesMiss(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const train = 20_000
 	y := simulate(firstOrder(0.04, 0.1, 0.88, "skew_student", 5, -0.3), 2*train, 0)
 	normal := GARCH{Spec: garch.Spec{P: 1, Q: 1, GJR: true}}

@@ -45,6 +45,7 @@ func numbers(m Model) []float64 {
 }
 
 func TestTheFitMatchesAnIndependentImplementation(t *testing.T) {
+	testenv.SkipIfShort(t)
 	var reference struct {
 		Fit struct {
 			Parameters struct{ Mu, Omega, Alpha, Gamma, Beta, Dof, Skew, D, Nu, Leverage float64 }
@@ -69,6 +70,7 @@ func TestTheFitMatchesAnIndependentImplementation(t *testing.T) {
 }
 
 func TestParametersAreRecoveredWithinTheirErrors(t *testing.T) {
+	testenv.SkipIfShort(t)
 	fits := 8
 	if testenv.Long() {
 		fits = 200
@@ -99,6 +101,7 @@ func TestParametersAreRecoveredWithinTheirErrors(t *testing.T) {
 }
 
 func TestUnitsDoNotChangeTheFit(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y := simulate(example(usual), 2000, 0)
 	percent := mustFit(t, usual, y)
 	for i := range y {
@@ -111,6 +114,7 @@ func TestUnitsDoNotChangeTheFit(t *testing.T) {
 }
 
 func TestTheFitIsNoWorseThanItsCore(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for seed := range 24 {
 		spec := forms[seed%len(forms)]
 		truth := example(spec)
@@ -125,6 +129,7 @@ func TestTheFitIsNoWorseThanItsCore(t *testing.T) {
 }
 
 func TestNormalErrorsTakeDofToItsLimit(t *testing.T) {
+	testenv.SkipIfShort(t)
 	y := simulate(example(Spec{Ages: 16}), 5000, 0)
 	fit := mustFit(t, Spec{Ages: 16, Errors: law.StudentName}, y)
 	hessian, _ := fit.StandardErrors()
@@ -160,6 +165,7 @@ func BenchmarkFit(b *testing.B) {
 }
 
 func TestNoFitToWhiteNoiseDrifts(t *testing.T) {
+	testenv.SkipIfShort(t)
 	const train, later = 250, 3000
 	for seed := range 40 {
 		rng, y := random.New(1, "white noise", seed), make([]float64, train+later)

@@ -25,8 +25,11 @@ func match(t testing.TB, s Search, target ...facts.Curves) []Fit {
 // The reference file holds the S&P 500's curves, so this needs no market data.
 func TestCalibrationFindsTheReferenceMinima(t *testing.T) {
 	ref := loadReference(t)
-	for _, want := range testenv.NotEmpty(t, ref.Calibration) {
+	for i, want := range testenv.NotEmpty(t, ref.Calibration) {
 		t.Run(fmt.Sprint(want.Variant, want.Memory), func(t *testing.T) {
+			if i > 0 {
+				testenv.SkipIfShort(t)
+			}
 			fits := match(t, NewSearch(want.Memory, want.Variant == "constant"), ref.Empirical)
 			t.Logf("%+v", fits)
 			if len(fits) < len(want.Minima) {
@@ -42,6 +45,7 @@ func TestCalibrationFindsTheReferenceMinima(t *testing.T) {
 }
 
 func TestCalibrationRecoversAModelFromItsExactCurves(t *testing.T) {
+	testenv.SkipIfShort(t)
 	rng := random.New(1, "recovery", 0)
 	for i := range 8 {
 		want := Model{
