@@ -12,11 +12,13 @@ import (
 	"github.com/volsweep/volsweep/internal/model/risk"
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/testenv"
 )
 
 var levels = []float64{0.01, 0.05, 0.9}
 
 func TestCoverageAndShortfall(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, d := range designs() {
 		doubtful := make([]bool, len(levels))
 		for i, level := range levels {
@@ -41,6 +43,7 @@ func TestCoverageAndShortfall(t *testing.T) {
 }
 
 func TestDieboldMariano(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, d := range designs() {
 		trial, errors := risk.Trial{Levels: levels, Overlap: d.overlap()}, d.errors()
 		rivals := []float64{equalPinball(errors, levels[0]), equalPinball(errors, levels[1]), equalPinball(errors, levels[2])}

@@ -12,10 +12,12 @@ import (
 	"github.com/volsweep/volsweep/internal/model/league"
 	"github.com/volsweep/volsweep/internal/numeric/law"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/testenv"
 )
 
 // Four models are equally good, so the set should hold them all.
 func TestConfidenceSet(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, d := range designs() {
 		run(t, d.String(), sized(150, 1000), func(s *study, rng *rand.Rand) {
 			sheet := equalModels(t, d, d.outcomes(rng), rng)
@@ -89,6 +91,7 @@ func TestAccuracyOfVolumeForecasts(t *testing.T) {
 
 // The residuals are those of a fit of the true model.
 func TestDiagnostics(t *testing.T) {
+	testenv.SkipIfShort(t)
 	for _, n := range sized([]int{500}, []int{100, 500, 1000, 4000}) {
 		for _, spec := range []garch.Spec{
 			{P: 1, Q: 1, Errors: law.NormalName}, {P: 1, Q: 1, Errors: law.StudentName},
