@@ -45,7 +45,6 @@ func numbers(m Model) []float64 {
 }
 
 func TestTheFitMatchesAnIndependentImplementation(t *testing.T) {
-	testenv.SkipIfShort(t)
 	var reference struct {
 		Fit struct {
 			Parameters struct{ Mu, Omega, Alpha, Gamma, Beta, Dof, Skew, D, Nu, Leverage float64 }
@@ -61,6 +60,9 @@ func TestTheFitMatchesAnIndependentImplementation(t *testing.T) {
 	y := sp500(t, "1950-01-01", "2010-12-31")
 	testenv.Within(t, "plain log-likelihood", plainLogLik(m, y), want, 1e-6)
 	testenv.Within(t, "the kernels'", fastLogLik(m, y), want, 1e-6)
+	if testing.Short() {
+		return
+	}
 	fit := mustFit(t, usual, y)
 	testenv.AtLeast(t, "the fit's", fit.LogLik, want-0.01)
 	testenv.Within(t, "the fit's, by the plain filter", plainLogLik(fit.Model, y), fit.LogLik, 1e-6)

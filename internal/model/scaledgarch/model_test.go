@@ -172,6 +172,24 @@ func TestPathsFollowThePlainFilter(t *testing.T) {
 	}
 }
 
+// Whether rounding loses every density depends on the outlier's last bits, so many are tried.
+func TestAFarOutlierGoesToTheWidestAge(t *testing.T) {
+	m, rng := example(Spec{Ages: 16, Errors: law.NormalName}), random.New(1, "test", 0)
+	past := simulate(m, 30, 0)
+	for range 50 {
+		f := m.Filter(1)
+		for _, v := range past {
+			f.Observe(v)
+		}
+		paths, outlier := f.Launch(1), -math.Pow(10, 7+6*rng.Float64())
+		paths.Observe([]float64{outlier})
+		f.Observe(outlier)
+		means, scales := make([]float64, 1), make([]float64, 1)
+		paths.Next([]float64{0.5}, means, scales)
+		testenv.Close(t, fmt.Sprint("scale after ", outlier), scales[0], f.Scale(pick(f, 0.5)), 1e-11)
+	}
+}
+
 func TestRestartsAgreeWithASumOverAllHistories(t *testing.T) {
 	y := []float64{0.3, -0.5, -4, 2, 0.1, -0.2, 3, -1, 0.4}
 	for _, ages := range []int{2, 4} {

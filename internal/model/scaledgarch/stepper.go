@@ -105,16 +105,26 @@ func (s *stepper) normalTop(now []row, e float64) float64 {
 	if math.Abs(e)*s.rules[rise][0].shrink[0] < near*now[0].deviation[0] && now[0].weight[0] > someWeight {
 		return 0
 	}
-	widest := 0.0
+	deviation, shrink := 0.0, 1.0 // of the widest age
 	for j := range now[:s.rows] {
 		for lane, weight := range now[j].weight {
-			if weight > someWeight {
-				widest = max(widest, now[j].deviation[lane]/s.rules[rise][j].shrink[lane])
+			d, sh := now[j].deviation[lane], s.rules[rise][j].shrink[lane]
+			if weight > someWeight && d/sh > deviation/shrink {
+				deviation, shrink = d, sh
 			}
 		}
 	}
-	z := e / widest
-	return -z * z / 2
+	z := e / (deviation / shrink)
+	top := -z * z / 2
+
+	// The kernel rounds z in its own way. Beyond 10⁸ deviations the last bit of
+	// top is worth so much that even the widest density could then round to 0.
+	const lowestExponent = -100
+	z = e * (shrink / deviation)
+	for math.FMA(-z/2, z, -top) < lowestExponent {
+		top = math.Nextafter(top, math.Inf(-1))
+	}
+	return top
 }
 
 // retreat is the reverse of advance, which returned total. lag is the return before the day's.
