@@ -1,6 +1,7 @@
 package report
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 const (
 	maxRemarks   = 20
+	tableDigits  = 4
 	headlineRows = 200
 	otherRows    = 20
 	summaryRows  = 60   // in each part of a summary across symbols
@@ -23,7 +25,7 @@ const (
 type page struct {
 	Name, Summary            string
 	Failures, Warnings, Data []string
-	Stages                   []section
+	Stages                   []*section
 }
 
 type section struct {
@@ -32,7 +34,14 @@ type section struct {
 	Notes                        []string
 	Overviews                    []overview
 	Tables                       []excerpt
-	Figures                      []*picture
+	Figures                      []*picture // nil where there is nothing to draw
+	Finding                      *finding
+}
+
+// finding is what a stage found.
+type finding struct {
+	summary.Grid
+	Alerts []string
 }
 
 // overview is a headline table across symbols.
@@ -72,6 +81,11 @@ func newPage(f *output.Folder) page {
 	return p
 }
 
+// HasFindings reports whether any stage has one.
+func (p page) HasFindings() bool {
+	return slices.ContainsFunc(p.Stages, func(s *section) bool { return s.Finding != nil })
+}
+
 func listed(remarks []output.Remark) []string {
 	var lines []string
 	for _, r := range summary.Foremost(remarks, maxRemarks) {
@@ -83,9 +97,10 @@ func listed(remarks []output.Remark) []string {
 	return lines
 }
 
-// newSection describes a stage. If this program lacks its kind, k is nil and only the tables show.
-func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
-	out := section{
+// newSection describes a stage, and returns the tasks that complete it. They may
+// run at once. If this program lacks its kind, k is nil and only the tables show.
+func newSection(s *stage, all []*stage, k *work.Kind) (out *section, tasks []func() error) {
+	out = &section{
 		Name: s.Name, Summary: s.Kind + ", " + summary.Count(s.Cells, "cell"),
 		Notes: listed(slices.DeleteFunc(slices.Clone(s.folder.Notes), func(r output.Remark) bool { return r.Stage != s.Name })),
 	}
@@ -101,32 +116,43 @@ func newSection(s *stage, all []*stage, k *work.Kind) (section, error) {
 	}
 	out.Settings = strings.Join(settings, " · ")
 
-	if err := out.addOverviews(s); err != nil {
-		return out, err
+	tasks = append(tasks,
+		func() error { return out.addFinding(s, k) },
+		func() error { return out.addOverviews(s) },
+		func() error { return out.addTables(s) },
+	)
+	if k == nil {
+		return out, tasks
 	}
+	out.Doc, out.Figures = k.Doc, make([]*picture, len(k.Figures))
+	for i, f := range k.Figures {
+		tasks = append(tasks, func() (err error) {
+			out.Figures[i], err = drawFigure(f, s, all)
+			return err
+		})
+	}
+	return out, tasks
+}
+
+func (out *section) addFinding(s *stage, k *work.Kind) error {
+	found, err := summary.Find(context.Background(), s.folder, s.Stage, k, s.summary)
+	if found != nil {
+		out.Finding = &finding{Grid: found.Grid(summary.FindingRows), Alerts: found.Alerts}
+	}
+	return err
+}
+
+func (out *section) addTables(s *stage) error {
 	for _, t := range s.Tables {
 		if rows := s.table(t.Name); rows != nil {
 			e, err := newExcerpt(rows)
 			if err != nil {
-				return out, err
+				return err
 			}
 			out.Tables = append(out.Tables, e)
 		}
 	}
-	if k == nil {
-		return out, nil
-	}
-	out.Doc = k.Doc
-	for _, f := range k.Figures {
-		drawn, err := drawFigure(f, s, all)
-		if err != nil {
-			return out, err
-		}
-		if drawn != nil {
-			out.Figures = append(out.Figures, drawn)
-		}
-	}
-	return out, nil
+	return nil
 }
 
 func (out *section) addOverviews(s *stage) (err error) {
@@ -171,17 +197,29 @@ func newExcerpt(t *stored) (excerpt, error) {
 		e.Size = fmt.Sprintf("The first %d of %s", shown, e.Size)
 	}
 	err := t.scan(nil, func(b *table.Batch) error {
-		for row := range min(b.Len, shown) {
-			var cells []cell
-			for i, c := range b.Schema {
-				cells = append(cells, cell{Text: b.Short(i, row), IsText: c.Type == table.Text})
+		b = b.Slice(0, min(b.Len, shown))
+		e.Rows = make([][]cell, b.Len)
+		for i, c := range b.Schema {
+			for row, text := range t.readable(b, i) {
+				e.Rows[row] = append(e.Rows[row], cell{Text: text, IsText: c.Type == table.Text})
 			}
-			if t.stage.Symbols > 0 {
-				cells[0].Text = output.ShortSymbol(cells[0].Text)
-			}
-			e.Rows = append(e.Rows, cells)
 		}
 		return errEnough
 	})
 	return e, err
+}
+
+// readable returns a column for reading. Grid values are names, and are not rounded.
+func (t *stored) readable(b *table.Batch, column int) []string {
+	if b.Schema[column].Type == table.Float && column >= t.Grid {
+		return summary.Round(b.Columns[column].Floats, tableDigits)
+	}
+	texts := make([]string, b.Len)
+	for row := range texts {
+		texts[row] = b.Short(column, row)
+		if column == 0 && t.stage.Symbols > 0 {
+			texts[row] = output.ShortSymbol(texts[row])
+		}
+	}
+	return texts
 }

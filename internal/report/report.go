@@ -16,7 +16,10 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/volsweep/volsweep/internal/engine/atomicfile"
 	"github.com/volsweep/volsweep/internal/engine/output"
@@ -27,7 +30,10 @@ import (
 // Name is the report's file in an output folder.
 const Name = "report.html"
 
-const figuresFolder = "figures"
+const (
+	figuresFolder = "figures"
+	maxAtOnce     = 8 // figures being drawn, each of which holds a row group
+)
 
 //go:embed page.html
 var pageTemplate string
@@ -43,12 +49,22 @@ func Write(dir string, catalog work.Catalog) error {
 		return err
 	}
 	p := newPage(folder)
+	var running errgroup.Group
+	running.SetLimit(min(runtime.GOMAXPROCS(0), maxAtOnce))
 	for _, s := range stages {
-		section, err := newSection(s, stages, catalog.Find(s.Kind))
-		if err != nil {
-			return fmt.Errorf("report of stage %s: %w", s.Name, err)
-		}
+		section, tasks := newSection(s, stages, catalog.Find(s.Kind))
 		p.Stages = append(p.Stages, section)
+		for _, task := range tasks {
+			running.Go(func() error {
+				if err := task(); err != nil {
+					return fmt.Errorf("report of stage %s: %w", s.Name, err)
+				}
+				return nil
+			})
+		}
+	}
+	if err := running.Wait(); err != nil {
+		return err
 	}
 
 	var html bytes.Buffer
