@@ -38,6 +38,10 @@ func (g *gatherer) chart() *chart {
 				}
 			}
 		}
+		if g.Distinct && len(p.strokes) > 0 && slices.ContainsFunc(c.panels, p.repeats) {
+			g.note("Panels that repeat another are left out.")
+			continue
+		}
 		if own && (p.heat != nil || !wantsHeat) {
 			standSideBySide(p.strokes, g.x.unit == category)
 			c.panels = append(c.panels, p)
@@ -48,6 +52,13 @@ func (g *gatherer) chart() *chart {
 	}
 	c.legend = painter.legend
 	return c
+}
+
+// repeats reports whether another panel has the same curves.
+func (p panel) repeats(other panel) bool {
+	return p.heat == nil && slices.EqualFunc(p.strokes, other.strokes, func(a, b stroke) bool {
+		return a.colour == b.colour && slices.Equal(a.points, b.points)
+	})
 }
 
 // describe words the labels that set a panel or a curve apart from its fellows.

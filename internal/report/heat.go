@@ -84,12 +84,21 @@ func (h heat) Plot(c draw.Canvas, p *plot.Plot) {
 	for i := range columns {
 		columns[i] = nearest(h.xs, p.X.Min+(float64(i)+0.5)/heatPixels*(p.X.Max-p.X.Min))
 	}
+	previous := -1
 	for j := range heatPixels {
 		row := nearest(h.ys, p.Y.Max-(float64(j)+0.5)/heatPixels*(p.Y.Max-p.Y.Min))
+		pixels := img.Pix[j*img.Stride:][:heatPixels]
+		if row == previous {
+			copy(pixels, img.Pix[(j-1)*img.Stride:])
+			continue
+		}
+		previous = row
 		for i, column := range columns {
-			if z, ok := h.tiles[[2]int{column, row}]; ok {
+			if i > 0 && column == columns[i-1] {
+				pixels[i] = pixels[i-1]
+			} else if z, ok := h.tiles[[2]int{column, row}]; ok {
 				share := (min(z, h.z.high) - h.z.low) / max(h.z.high-h.z.low, math.SmallestNonzeroFloat64)
-				img.SetColorIndex(i, j, uint8(1+math.Round(share*float64(len(heatColours)-2))))
+				pixels[i] = uint8(1 + math.Round(share*float64(len(heatColours)-2)))
 			}
 		}
 	}

@@ -1,7 +1,7 @@
 // Package report turns an output folder into one HTML file that works offline.
 //
 // It knows no model: kinds declare their figures (see package figure). A figure's
-// tables are streamed into curves of bounded size (source.go, thin.go), sorted
+// tables are read into curves of bounded size (cache.go, layer.go, thin.go), sorted
 // into panels (gather.go, arrange.go) and drawn through gonum/plot (draw.go).
 // A stage with symbols gets their summary, a plot across them (across.go) and
 // its figures for a few of them (symbols.go).
@@ -50,7 +50,7 @@ func Write(dir string, catalog work.Catalog) error {
 	}
 	p := newPage(folder)
 	var running errgroup.Group
-	running.SetLimit(min(runtime.GOMAXPROCS(0), maxAtOnce))
+	running.SetLimit(min(2*runtime.GOMAXPROCS(0), maxAtOnce)) // some wait for a table that another is reading
 	for _, s := range stages {
 		section, tasks := newSection(s, stages, catalog.Find(s.Kind))
 		p.Stages = append(p.Stages, section)

@@ -100,6 +100,46 @@ func outline(t *testing.T, folder *output.Folder, f figure.Figure) string {
 	return strings.Join(append(words, notes...), "; ")
 }
 
+func TestRepeatedPanelsCanBeLeftOut(t *testing.T) {
+	folder, f := newFolder(t), testFigure(figure.Layer{By: []string{"q"}})
+	addStage(t, folder, output.Stage{Name: "s", Cells: 3}, testRows(5))
+	f.Distinct = true
+	if got := outline(t, folder, f); got != "m = 1(5 5); q = 1; q = 2; Panels that repeat another are left out." {
+		t.Error(got)
+	}
+}
+
+func TestTheReportOpensWithItsFindingsAndIsTheSameEachTime(t *testing.T) {
+	folder := newFolder(t)
+	folder.Warnings = []output.Remark{{Stage: "s", Text: "take care"}}
+	addStage(t, folder, output.Stage{Name: "s", Kind: "k", Cells: 1}, testRows(5))
+	k := &work.Kind{Name: "k", Findings: []figure.Finding{{
+		Table: "curves", Title: "<Sine>", Where: figure.Where{"q": "2", "x": "1"}, Values: []figure.Value{{Column: "y"}},
+	}}}
+	for i := range 12 {
+		f := testFigure(figure.Layer{By: []string{"q"}})
+		f.Name += strconv.Itoa(i)
+		k.Figures = append(k.Figures, f)
+	}
+	write := func() string {
+		must(t, Write(folder.Dir, work.Catalog{k}))
+		html, err := os.ReadFile(filepath.Join(folder.Dir, Name))
+		must(t, err)
+		return string(html)
+	}
+	html := write()
+	opening, _, _ := strings.Cut(html, "take care")
+	if !strings.Contains(opening, "<dt><a href=\"#stage-0\">s</a></dt>\n<dd>&lt;Sine&gt;: y 0.841</dd>") {
+		t.Errorf("no finding before the warnings:\n%s", opening)
+	}
+	if !strings.Contains(html, "<td>0.8415</td>") {
+		t.Error("the table does not have sin 1 to four digits")
+	}
+	if write() != html {
+		t.Error("a second report differs")
+	}
+}
+
 func TestRowsAreSortedIntoPanelsAndCurves(t *testing.T) {
 	first, byQ := figure.Where{"q": "1"}, []string{"q"}
 	for _, c := range []struct {

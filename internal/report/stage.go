@@ -18,15 +18,19 @@ import (
 type stage struct {
 	output.Stage
 	folder  *output.Folder
-	fixed   table.Labels   // its data and parameters, but for those in the grid
-	origins []string       // the data from which it derives, through any earlier stages
-	summary *summary.Stage // nil unless it has symbols
+	fixed   table.Labels            // its data and parameters, but for those in the grid
+	origins []string                // the data from which it derives, through any earlier stages
+	summary *summary.Stage          // nil unless it has symbols
+	caches  map[string]*columnCache // by the name of the table
 }
 
 func stagesOf(folder *output.Folder, catalog work.Catalog) ([]*stage, error) {
 	var stages []*stage
 	for _, described := range folder.Stages {
-		s := &stage{Stage: described, folder: folder}
+		s := &stage{Stage: described, folder: folder, caches: map[string]*columnCache{}}
+		for _, t := range s.Tables {
+			s.caches[t.Name] = &columnCache{columns: map[string]table.Vector{}}
+		}
 		if len(s.Data) == 1 {
 			s.fixed = table.Labels{{Name: "data", Value: s.Data[0]}}
 		}
@@ -95,7 +99,15 @@ func (t *stored) has(column string) bool { return t.Columns.Index(column) >= 0 }
 var errEnough = errors.New("enough rows")
 
 func (t *stored) scan(columns []string, yield func(*table.Batch) error) (err error) {
-	if t.symbols == nil {
+	switch {
+	case t.symbols != nil:
+	case t.Rows <= maxCachedRows:
+		var b *table.Batch
+		b, err = t.stage.caches[t.Name].read(t.stage.folder, t.Table, columns)
+		if err == nil {
+			err = yield(b)
+		}
+	default:
 		err = t.stage.folder.Scan(context.Background(), t.Table, yield, columns...)
 	}
 	for i := 0; i < len(t.symbols) && err == nil; i++ {

@@ -34,9 +34,9 @@ func roundTo(column []float64, digits int) []string {
 	}
 	decimals := 0
 	if largest > 0 {
-		// Up to two more places give the smallest number two digits.
+		// One more place may give the smallest number a second digit.
 		decimals = max(0, digits-1-exponent(largest))
-		decimals = max(decimals, min(1-exponent(smallest), decimals+2))
+		decimals = max(decimals, min(1-exponent(smallest), decimals+1))
 	}
 	if digits > 3 && largest < 1e6 {
 		decimals = max(decimals, 1) // log-likelihoods are compared by their difference

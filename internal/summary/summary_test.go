@@ -51,8 +51,8 @@ func kindWith(rankings ...figure.Ranking) *work.Kind {
 	return &work.Kind{Tables: []*work.TableInfo{{Name: "risk", Schema: mapping.Schema}}, Rankings: rankings}
 }
 
-// summarise takes the rows to be from a stage of nine symbols, of which one was skipped and one failed.
-func summarise(t *testing.T, rows []row, k *work.Kind) *Stage {
+// store writes the rows to a folder in which one symbol of the stage s was skipped and one failed.
+func store(t *testing.T, rows []row) (*output.Folder, output.Table) {
 	t.Helper()
 	folder := &output.Folder{Dir: t.TempDir()}
 	folder.Skipped = []output.Skip{{Stage: "s", Symbol: "X"}, {Stage: "s", Symbol: "X"}, {Stage: "s", Symbol: "Y"}, {Stage: "other", Symbol: "A"}}
@@ -66,9 +66,18 @@ func summarise(t *testing.T, rows []row, k *work.Kind) *Stage {
 		t.Fatal(err)
 	}
 	written, errClose := w.Close()
-	errCommit := w.Commit()
+	if err := cmp.Or(errClose, w.Commit()); err != nil {
+		t.Fatal(err)
+	}
+	return folder, written
+}
+
+// summarise takes the rows to be from a stage of nine symbols.
+func summarise(t *testing.T, rows []row, k *work.Kind) *Stage {
+	t.Helper()
+	folder, written := store(t, rows)
 	s, err := Of(t.Context(), folder, output.Stage{Name: "s", Symbols: 9, Tables: []output.Table{written}}, k)
-	if err := cmp.Or(errClose, errCommit, err); err != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
 	return s

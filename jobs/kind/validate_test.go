@@ -59,6 +59,12 @@ func TestAFaultyDefinitionSaysWhatToMend(t *testing.T) {
 		"two steps":                  func(d *definition) { d.Steps = Steps{step("finish")} },
 		"not under Tables":           func(d *definition) { d.Steps = Steps{step("s", NewTable[someRow]("other", ""))} },
 		"one of its headline tables": func(d *definition) { d.Rankings = []figure.Ranking{{Table: "rows", Columns: []string{"x"}}} },
+		`finding of rows names "y"`: func(d *definition) {
+			d.Findings = []figure.Finding{{Table: "rows", Title: "Rows", Values: []figure.Value{{Column: "x", Error: "y"}}}}
+		},
+		"neither a column nor a parameter": func(d *definition) {
+			d.Findings = []figure.Finding{{Table: "rows", Title: "Rows", By: []string{"y"}, Values: []figure.Value{{Column: "x"}}}}
+		},
 		`ranking of rows names "y"`: func(d *definition) {
 			d.Tables = Tables{NewTable[someRow]("rows", "").AsHeadline()}
 			d.Rankings = []figure.Ranking{{Table: "rows", Columns: []string{"x"}, By: "y"}}

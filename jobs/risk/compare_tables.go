@@ -142,10 +142,10 @@ var (
 		cumulativeFigure("cumulative", "Cumulative score", withoutSymbol, "data", "ranked_by"),
 		{
 			Name: "by_symbol", Title: "The league of each symbol", Table: "league", Panels: []string{"data", "ranked_by"},
-			Caption: "A symbol's best model is at zero.",
+			Caption: "A symbol's best model is at zero. The bars are the intervals of the gains.",
 			X:       figure.Axis{Column: "symbol", Label: "symbol"},
 			Y:       figure.Axis{Column: "gain", Label: "mean gain over the leader"},
-			Layers:  []figure.Layer{{Mark: figure.Points, By: []string{"model"}}},
+			Layers:  []figure.Layer{{Mark: figure.Points, By: []string{"model"}, Low: "gain_low", High: "gain_high"}},
 		},
 	}
 )

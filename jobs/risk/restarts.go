@@ -45,8 +45,9 @@ var restartsFigure = figure.Figure{
 	Undated: &figure.Axis{Column: "t", Label: "number of the return"},
 	Y:       figure.Axis{Label: "probability"},
 	Layers: []figure.Layer{
-		{Y: "filtered", Label: "known on the day", Grey: true},
-		{Y: "smoothed", Label: "in hindsight"},
+		// Lines would be solid ink when restarts are frequent.
+		{Mark: figure.Points, Y: "filtered", Label: "known on the day", Grey: true},
+		{Mark: figure.Points, Y: "smoothed", Label: "in hindsight"},
 	},
 }
 

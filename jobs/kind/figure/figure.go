@@ -30,6 +30,9 @@ type Figure struct {
 	Where  Where    // applies to every layer whose table has the column
 	Panels []string // one panel for each value of these columns; a layer whose table lacks them is in every panel
 
+	// Distinct leaves out a panel that repeats another. It is for a table that most parameters do not change.
+	Distinct bool
+
 	X, Y    Axis
 	Undated *Axis   // takes the place of X when that leaves nothing to draw, as the null times of undated data do
 	Layers  []Layer // drawn in order, so bands come first
