@@ -19,6 +19,12 @@ stages:
     data: eurusd
     params: {start: "10:00", steps: 17}   # the thesis's window for this market
 
+  # Figure 2.2: the daily volatility proxy.
+  whole_day:
+    kind: intraday.calibrate
+    data: spy
+    params: {start: "09:35", step: 5m, steps: 75}
+
   mixtures:
     kind: intraday.calibrate
     data: spy

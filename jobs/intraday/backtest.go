@@ -88,11 +88,11 @@ var (
 
 func backtestKind() *kind.Kind {
 	return kind.Define(kind.Definition[bandParams]{
-		Name: "intraday.backtest", Method: 3, Data: kind.Prices,
+		Name: "intraday.backtest", Method: 4, Data: kind.Prices,
 		Doc: "Trades the price's exits from an intraday forecast band, year by year: long above the band and short below it. " +
 			"With d, alpha and scale the ensemble model is not fitted, and any year can be tested. target_se aims at the largest band_se.",
 		Backtest: true,
-		Tables:   kind.Tables{bandSummary, bandCapital, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices},
+		Tables:   kind.Tables{bandSummary, bandCapital, bandYears, bandSignals, bandCoverage, bandFits, bandEquity, bandTrades, bandPrices, bandRho},
 		Steps:    kind.Steps{bandDaysStep, bandFitStep, bandPathsStep, bandYearStep},
 		Check: func(p bandParams) error {
 			if p.Condition > p.Steps-2 {
@@ -312,10 +312,15 @@ func finishBands(c *kind.Job, p bandParams) error {
 		if i == len(years)-1 && year.Fit.Rival != nil {
 			c.Note("the GJR takes %s as the whole day; thin trading outside the regular session spoils its bands, and hours on the data entry leaves that out", fit.Session)
 		}
-		if !year.Fit.usable() {
+		switch {
+		case !year.Fit.usable():
 			c.Warn("%d is not traded: its fit on %d days ended as %s", year.Year, fit.Days, fit.Status)
-		} else if year.Fit.Rival != nil {
+		case year.Fit.Rival != nil:
 			worst = max(worst, year.BandSE)
+		default:
+			for _, point := range rhoRows(year.Fit.Ensemble.Mixture) {
+				bandRho.Emit(c, bandRhoRow{Year: year.Year, rhoRow: point})
+			}
 		}
 	}
 	p.emitPerformance(c, years)

@@ -66,11 +66,14 @@ var (
 
 func calibrateKind() *kind.Kind {
 	return kind.Define(kind.Definition[intradayParams]{
-		Name: "intraday.calibrate", Method: 2, Data: kind.Prices,
+		Name: "intraday.calibrate", Method: 3, Data: kind.Prices,
 		Doc: "Fits the intraday ensemble model, in which each day is one history. " +
 			"It reads bars or ticks at least as fine as step. A given d or mixture is held, and set beside the data.",
-		Tables: kind.Tables{intradayEstimate, intradayMoments, intradaySlopes, intradayCollapse, intradayDensity, intradayVolatility, intradayDropped},
-		Check:  intradayParams.check,
+		Tables: kind.Tables{
+			intradayEstimate, intradayMoments, intradaySlopes, intradayCollapse, intradayDensity, intradayVolatility, intradayDropped,
+			intradayRho, intradayProxy, intradayProxyFits,
+		},
+		Check: intradayParams.check,
 		Plan: func(c *kind.Planner, p intradayParams) error {
 			_, err := p.needDays(c)
 			return err
@@ -90,6 +93,9 @@ func finishIntradayCalibration(c *kind.Job, p intradayParams) error {
 		if day.Flaw != "" {
 			intradayDropped.Emit(c, intradayDroppedRow{Time: day.Date, Reason: day.Flaw})
 		}
+	}
+	if err := emitProxy(c, days.Proxies()); err != nil {
+		return err
 	}
 	estimate, err := p.calibrate(c.Context(), days)
 	if err != nil {
@@ -111,6 +117,9 @@ func finishIntradayCalibration(c *kind.Job, p intradayParams) error {
 	}
 	if estimate.Status != solve.OK {
 		c.Warn("the fit of the mixture ended as %s; the days may not identify it, so try a simpler form or fit: joint", estimate.Status)
+	}
+	for _, point := range rhoRows(estimate.Mixture) {
+		intradayRho.Emit(c, point)
 	}
 	emitScaling(c, e, estimate.Process)
 	emitCollapse(c, e, estimate.Process)
@@ -174,4 +183,4 @@ var intradayCalibrationFigures = []figure.Figure{{
 	Caption: "Points that leave the line show multiscaling. Only the orders up to 2 estimate d.",
 	X:       figure.Axis{Column: "q", Label: "order q"}, Y: figure.Axis{Label: "exponent of t"},
 	Layers: []figure.Layer{{Mark: figure.Points, Y: "slope", Label: "data"}, {Y: "model", Label: "q·d"}},
-}}
+}, rhoFigure(), proxyFigure}

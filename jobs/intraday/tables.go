@@ -272,4 +272,4 @@ var bandFigures = []figure.Figure{{
 		{Mark: figure.Points, Y: "above", Error: "above_se", Label: "above"},
 		{Mark: figure.Dashed, Y: "level", Label: "level"},
 	},
-}}
+}, rhoFigure("year")}

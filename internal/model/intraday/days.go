@@ -207,6 +207,19 @@ func (d Days) Ensemble() mixture.Ensemble {
 	return e.Demeaned()
 }
 
+// Proxies returns each complete day's mean absolute return (Eq. 2.48).
+func (d Days) Proxies() []float64 {
+	var proxies []float64
+	for _, day := range d.Complete() {
+		sum := 0.0
+		for t := 1; t <= d.Steps; t++ {
+			sum += math.Abs(d.change(day, t))
+		}
+		proxies = append(proxies, sum/float64(d.Steps))
+	}
+	return proxies
+}
+
 // Unchanged returns the share of the complete days' returns that are exactly
 // zero. The Ensemble hides them, since it removes the means.
 func (d Days) Unchanged() float64 {

@@ -167,11 +167,3 @@ func BenchmarkConditionalQuantile(b *testing.B) {
 		p.Given(0.001, -0.002, 0.0005).Quantile(0.1)
 	}
 }
-
-// Density returns ρ(σ).
-func (r Rho) Density(sigma float64) float64 {
-	if sigma <= 0 {
-		return 0
-	}
-	return math.Exp(r.shape().logDensity(math.Log(sigma/r.Scale))) / sigma
-}
