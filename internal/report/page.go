@@ -212,6 +212,9 @@ func newExcerpt(t *stored) (excerpt, error) {
 // readable returns a column for reading. Grid values are names, and are not rounded.
 func (t *stored) readable(b *table.Batch, column int) []string {
 	if b.Schema[column].Type == table.Float && column >= t.Grid {
+		if summary.IsError(b.Schema[column].Name) {
+			return summary.RoundErrors(b.Columns[column].Floats)
+		}
 		return summary.Round(b.Columns[column].Floats, tableDigits)
 	}
 	texts := make([]string, b.Len)

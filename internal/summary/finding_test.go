@@ -65,9 +65,9 @@ func TestOnlyAClearGainReadsAsAGain(t *testing.T) {
 func TestRowsThatAreCutStillCount(t *testing.T) {
 	var rows []row
 	for i, v := range []float64{5, 4, 3, -7, -8, -1} {
-		rows = append(rows, row{Symbol: string(rune('a' + i)), VaR: v, SE: 1})
+		rows = append(rows, row{Symbol: string(rune('a' + i)), VaR: v, SE: 1 + float64(i)/1000})
 	}
-	want := "Profit\na | 5 ± 1, a gain\nb | 4 ± 1, a gain\nc | 3 ± 1, a gain\nall 6 | 3 of 6 lose, 3 gain beyond noise\n1 of 7 cells failed"
+	want := "Profit\na | 5 ± 1.0, a gain\nb | 4 ± 1.0, a gain\nc | 3 ± 1.0, a gain\nall 6 | 3 of 6 lose, 3 gain beyond noise\n1 of 7 cells failed"
 	if got := found(t, rows, output.Stage{Cells: 7, Failed: 1}, profit); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}

@@ -2,7 +2,6 @@ package summary
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/volsweep/volsweep/internal/engine/table"
 	"github.com/volsweep/volsweep/internal/engine/work"
@@ -34,7 +33,7 @@ func (t *Table) lay(b *table.Batch, k *work.Kind) {
 			if !t.HasOrigin() {
 				t.dated = c
 			}
-		case column.Name == "se" || strings.HasSuffix(column.Name, "_se") || !hasValue(b, c):
+		case IsError(column.Name) || !hasValue(b, c):
 		case column.Type == table.Float:
 			floats = append(floats, column.Name)
 		default:

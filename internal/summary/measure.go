@@ -14,7 +14,7 @@ import (
 	"github.com/volsweep/volsweep/jobs/kind/figure"
 )
 
-const findingDigits = 3
+func roundFinding(column []float64) []string { return Round(column, 3) }
 
 // The verdicts.
 const (
@@ -55,15 +55,15 @@ func (m *measure) standardError(row int) float64 {
 }
 
 // round writes numbers in the value's unit.
-func (m *measure) round(numbers []float64, digits int) []string {
+func (m *measure) round(numbers []float64, write func([]float64) []string) []string {
 	if !m.Percent {
-		return Round(numbers, digits)
+		return write(numbers)
 	}
 	percents := make([]float64, len(numbers))
 	for i, v := range numbers {
 		percents[i] = 100 * v
 	}
-	texts := Round(percents, digits)
+	texts := write(percents)
 	for i := range texts {
 		if texts[i] != "" {
 			texts[i] += "%"
@@ -76,7 +76,7 @@ func (m *measure) alone(v float64) string {
 	if m.As == figure.PValue {
 		return fmt.Sprintf("%.2g", v)
 	}
-	return m.round([]float64{v}, findingDigits)[0]
+	return m.round([]float64{v}, roundFinding)[0]
 }
 
 // median is NaN if no row has a number.
@@ -101,7 +101,7 @@ func (m *measure) cells(groups []*rowGroup) []string {
 	for i, g := range groups {
 		medians[i], noises[i] = m.median(g.rows), m.standardError(g.rows[0])
 	}
-	cells, margins := m.round(medians, findingDigits), m.round(noises, 2)
+	cells, margins := m.round(medians, roundFinding), m.round(noises, RoundErrors)
 	for i, g := range groups {
 		switch {
 		case m.isNumber && cells[i] == "":
@@ -209,6 +209,6 @@ func (m *measure) span(groups []*rowGroup) string {
 	if !m.isNumber || m.As != figure.Plain {
 		return m.count(rows)
 	}
-	ends := m.round([]float64{slices.Min(medians), slices.Max(medians)}, findingDigits)
+	ends := m.round([]float64{slices.Min(medians), slices.Max(medians)}, roundFinding)
 	return strings.Join(slices.Compact(ends), " to ")
 }

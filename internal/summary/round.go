@@ -25,6 +25,13 @@ func Round(column []float64, digits int) []string {
 	return texts
 }
 
+// RoundErrors writes a column of standard errors. They are too rough for more
+// than two digits, even if rows then look alike.
+func RoundErrors(column []float64) []string { return roundTo(column, 2) }
+
+// IsError reports whether a column's name is that of a standard error.
+func IsError(name string) bool { return name == "se" || strings.HasSuffix(name, "_se") }
+
 func roundTo(column []float64, digits int) []string {
 	smallest, largest := math.Inf(1), 0.0
 	for _, v := range column {
