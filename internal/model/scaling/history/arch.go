@@ -62,7 +62,7 @@ func (a *arch) compose(x, factors, z *[block]float64) {
 	least := a.model.Beta * a.model.Beta
 	switch {
 	// With a shorter memory, a row would wait for the squares of those just before it.
-	case a.model.Memory >= 3*vec.Lanes:
+	case a.model.Memory >= 2*vec.Lanes:
 		var end [vec.Lanes]float64
 		archRows(simd.Current(), x[:], factors[:], z[:], leaving[:], entering[:], end[:], a.spread, least, block/vec.Lanes)
 		a.spread = end[0]

@@ -21,7 +21,7 @@ var awkward = []scaling.Model{
 	oneMonth, threeMonths, null,
 	{D: 0.3, Nu: 1, Alpha: 3, Beta: 1, Memory: 1},
 	{D: 0.3, Nu: 0.5, Alpha: 4, Beta: 1, Memory: 4},
-	{D: 0.3, Nu: 0.1, Alpha: 4, Beta: 1, Memory: 24},
+	{D: 0.3, Nu: 0.1, Alpha: 4, Beta: 1, Memory: 16},
 	{D: 0.7, Nu: 0.2, Alpha: 8, Beta: 1, Memory: block, Leverage: -1},
 	{D: 0.02, Nu: 1e-5, Alpha: 5, Beta: 1, Memory: 3*block + 5, Leverage: 0.5},
 }
