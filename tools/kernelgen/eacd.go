@@ -20,6 +20,7 @@ far, with its cost and gradient; the trial point; and the gain that it promises.
 	k := f.Kernel("climb", `advances c by one round. All windows lie within y[from:to],
 and each has y[innerFrom:innerTo] after its first value. fromTime and innerToTime
 repeat from and innerTo as floats.`)
+	k.Interleave()
 	c, y := k.Record("c", climbers), k.Floats("y")
 	from, innerFrom, innerTo, to := k.Int("from"), k.Int("innerFrom"), k.Int("innerTo"), k.Int("to")
 	fromTime, innerToTime := k.Float("fromTime"), k.Float("innerToTime")

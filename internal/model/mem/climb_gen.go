@@ -54,734 +54,1448 @@ func climbPortable(lane int, c *climbers, y []float64, from int, innerFrom int, 
 	v2 := innerToTime
 	v3 := minOmega
 	v4 := maxPersistence
-	v7 := c.scale[lane]
-	v8 := c.nextOmega[lane]
-	v9 := c.nextAlpha[lane]
-	v10 := c.nextBeta[lane]
-	v11 := v6
-	v12 := v6
+	v509 := c.scale[lane]
+	v510 := c.scale[lane+1]
+	v511 := c.nextOmega[lane]
+	v512 := c.nextOmega[lane+1]
+	v513 := c.nextAlpha[lane]
+	v514 := c.nextAlpha[lane+1]
+	v515 := c.nextBeta[lane]
+	v516 := c.nextBeta[lane+1]
+	v517 := v6
+	v518 := v6
+	v519 := v6
+	v520 := v6
 	v14 := math.Float64bits(v13)
-	v15 := v14
-	v16 := v5
-	v17 := v5
-	v18 := v5
-	v19 := v5
-	v20 := v5
-	v21 := v5
-	v22 := v5
-	v23 := v5
-	v24 := v5
-	v25 := v5
-	v26 := v5
-	v27 := v5
-	v28 := v5
-	v29 := c.first[lane]
-	v30 := c.end[lane]
-	v31 := v1
+	v521 := v14
+	v522 := v14
+	v523 := v5
+	v524 := v5
+	v525 := v5
+	v526 := v5
+	v527 := v5
+	v528 := v5
+	v529 := v5
+	v530 := v5
+	v531 := v5
+	v532 := v5
+	v533 := v5
+	v534 := v5
+	v535 := v5
+	v536 := v5
+	v537 := v5
+	v538 := v5
+	v539 := v5
+	v540 := v5
+	v541 := v5
+	v542 := v5
+	v543 := v5
+	v544 := v5
+	v545 := v5
+	v546 := v5
+	v547 := v5
+	v548 := v5
+	v549 := c.first[lane]
+	v550 := c.first[lane+1]
+	v551 := c.end[lane]
+	v552 := c.end[lane+1]
+	v553 := v1
+	v554 := v1
 	for i1 := from; i1 < innerFrom; i1++ {
-		v32 := v31 < v30
-		v33 := v29 < v31
-		v34 := v33 && v32
-		v35 := v6
-		if v34 {
-			v35 = v11
+		v555 := v553 < v551
+		v556 := v554 < v552
+		v557 := v549 < v553
+		v558 := v550 < v554
+		v559 := v557 && v555
+		v560 := v558 && v556
+		v561 := v6
+		if v559 {
+			v561 = v517
 		}
-		v11 = v35
-		v36 := v5
-		if v34 {
-			v36 = v23
+		v562 := v6
+		if v560 {
+			v562 = v518
 		}
-		v23 = v36
-		v37 := v5
-		if v34 {
-			v37 = v25
+		v517 = v561
+		v518 = v562
+		v563 := v5
+		if v559 {
+			v563 = v537
 		}
-		v25 = v37
-		v38 := v5
-		if v34 {
-			v38 = v27
+		v564 := v5
+		if v560 {
+			v564 = v538
 		}
-		v27 = v38
-		v39 := v29 <= v31
-		v40 := v39 && v32
+		v537 = v563
+		v538 = v564
+		v565 := v5
+		if v559 {
+			v565 = v541
+		}
+		v566 := v5
+		if v560 {
+			v566 = v542
+		}
+		v541 = v565
+		v542 = v566
+		v567 := v5
+		if v559 {
+			v567 = v545
+		}
+		v568 := v5
+		if v560 {
+			v568 = v546
+		}
+		v545 = v567
+		v546 = v568
+		v569 := v549 <= v553
+		v570 := v550 <= v554
+		v571 := v569 && v555
+		v572 := v570 && v556
 		v41 := y[i1]
-		v42 := float64(v41 * v7)
-		v43 := v6
-		if v40 {
-			v43 = v42
+		v573 := float64(v41 * v509)
+		v574 := float64(v41 * v510)
+		v575 := v6
+		if v571 {
+			v575 = v573
 		}
-		v44 := v31 + v6
-		v31 = v44
-		v45 := float64(v6 / v11)
-		v46 := float64(v12 * v11)
-		v12 = v46
-		v47 := math.FMA(-v43, v45, v6)
-		v48 := v16 - v47
-		v16 = v48
-		v49 := float64(v23 * v45)
-		v50 := float64(v25 * v45)
-		v51 := float64(v27 * v45)
-		v52 := math.FMA(v47, v49, v24)
-		v24 = v52
-		v53 := math.FMA(v49, v49, v17)
-		v17 = v53
-		v54 := math.FMA(v47, v50, v26)
-		v26 = v54
-		v55 := math.FMA(v50, v49, v18)
-		v18 = v55
-		v56 := math.FMA(v50, v50, v19)
-		v19 = v56
-		v57 := math.FMA(v47, v51, v28)
-		v28 = v57
-		v58 := math.FMA(v51, v49, v20)
-		v20 = v58
-		v59 := math.FMA(v51, v50, v21)
-		v21 = v59
-		v60 := math.FMA(v51, v51, v22)
-		v22 = v60
-		v61 := math.FMA(v10, v23, v6)
-		v23 = v61
-		v62 := math.FMA(v10, v25, v43)
-		v25 = v62
-		v63 := math.FMA(v10, v27, v11)
-		v27 = v63
-		v64 := math.FMA(v9, v43, v8)
-		v65 := math.FMA(v10, v11, v64)
-		v11 = v65
+		v576 := v6
+		if v572 {
+			v576 = v574
+		}
+		v577 := v553 + v6
+		v578 := v554 + v6
+		v553 = v577
+		v554 = v578
+		v579 := float64(v6 / v517)
+		v580 := float64(v6 / v518)
+		v581 := float64(v519 * v517)
+		v582 := float64(v520 * v518)
+		v519 = v581
+		v520 = v582
+		v583 := math.FMA(-v575, v579, v6)
+		v584 := math.FMA(-v576, v580, v6)
+		v585 := v523 - v583
+		v586 := v524 - v584
+		v523 = v585
+		v524 = v586
+		v587 := float64(v537 * v579)
+		v588 := float64(v538 * v580)
+		v589 := float64(v541 * v579)
+		v590 := float64(v542 * v580)
+		v591 := float64(v545 * v579)
+		v592 := float64(v546 * v580)
+		v593 := math.FMA(v583, v587, v539)
+		v594 := math.FMA(v584, v588, v540)
+		v539 = v593
+		v540 = v594
+		v595 := math.FMA(v587, v587, v525)
+		v596 := math.FMA(v588, v588, v526)
+		v525 = v595
+		v526 = v596
+		v597 := math.FMA(v583, v589, v543)
+		v598 := math.FMA(v584, v590, v544)
+		v543 = v597
+		v544 = v598
+		v599 := math.FMA(v589, v587, v527)
+		v600 := math.FMA(v590, v588, v528)
+		v527 = v599
+		v528 = v600
+		v601 := math.FMA(v589, v589, v529)
+		v602 := math.FMA(v590, v590, v530)
+		v529 = v601
+		v530 = v602
+		v603 := math.FMA(v583, v591, v547)
+		v604 := math.FMA(v584, v592, v548)
+		v547 = v603
+		v548 = v604
+		v605 := math.FMA(v591, v587, v531)
+		v606 := math.FMA(v592, v588, v532)
+		v531 = v605
+		v532 = v606
+		v607 := math.FMA(v591, v589, v533)
+		v608 := math.FMA(v592, v590, v534)
+		v533 = v607
+		v534 = v608
+		v609 := math.FMA(v591, v591, v535)
+		v610 := math.FMA(v592, v592, v536)
+		v535 = v609
+		v536 = v610
+		v611 := math.FMA(v515, v537, v6)
+		v612 := math.FMA(v516, v538, v6)
+		v537 = v611
+		v538 = v612
+		v613 := math.FMA(v515, v541, v575)
+		v614 := math.FMA(v516, v542, v576)
+		v541 = v613
+		v542 = v614
+		v615 := math.FMA(v515, v545, v517)
+		v616 := math.FMA(v516, v546, v518)
+		v545 = v615
+		v546 = v616
+		v617 := math.FMA(v513, v575, v511)
+		v618 := math.FMA(v514, v576, v512)
+		v619 := math.FMA(v515, v517, v617)
+		v620 := math.FMA(v516, v518, v618)
+		v517 = v619
+		v518 = v620
 		if i1&15 == 0 {
-			v66 := math.Float64bits(v12)
-			v67 := v66 >> 52
-			v68 := v15 + v67
-			v70 := v68 - v69
-			v15 = v70
-			v72 := v66 & v71
-			v74 := v72 | v73
-			v75 := math.Float64frombits(v74)
-			v12 = v75
+			v621 := math.Float64bits(v519)
+			v622 := math.Float64bits(v520)
+			v623 := v621 >> 52
+			v624 := v622 >> 52
+			v625 := v521 + v623
+			v626 := v522 + v624
+			v627 := v625 - v69
+			v628 := v626 - v69
+			v521 = v627
+			v522 = v628
+			v629 := v621 & v71
+			v630 := v622 & v71
+			v631 := v629 | v73
+			v632 := v630 | v73
+			v633 := math.Float64frombits(v631)
+			v634 := math.Float64frombits(v632)
+			v519 = v633
+			v520 = v634
 		}
 	}
 	for i2 := innerFrom; i2 < innerTo; i2++ {
 		v76 := y[i2]
-		v77 := float64(v76 * v7)
-		v78 := float64(v6 / v11)
-		v79 := float64(v12 * v11)
-		v12 = v79
-		v80 := math.FMA(-v77, v78, v6)
-		v81 := v16 - v80
-		v16 = v81
-		v82 := float64(v23 * v78)
-		v83 := float64(v25 * v78)
-		v84 := float64(v27 * v78)
-		v85 := math.FMA(v80, v82, v24)
-		v24 = v85
-		v86 := math.FMA(v82, v82, v17)
-		v17 = v86
-		v87 := math.FMA(v80, v83, v26)
-		v26 = v87
-		v88 := math.FMA(v83, v82, v18)
-		v18 = v88
-		v89 := math.FMA(v83, v83, v19)
-		v19 = v89
-		v90 := math.FMA(v80, v84, v28)
-		v28 = v90
-		v91 := math.FMA(v84, v82, v20)
-		v20 = v91
-		v92 := math.FMA(v84, v83, v21)
-		v21 = v92
-		v93 := math.FMA(v84, v84, v22)
-		v22 = v93
-		v94 := math.FMA(v10, v23, v6)
-		v23 = v94
-		v95 := math.FMA(v10, v25, v77)
-		v25 = v95
-		v96 := math.FMA(v10, v27, v11)
-		v27 = v96
-		v97 := math.FMA(v9, v77, v8)
-		v98 := math.FMA(v10, v11, v97)
-		v11 = v98
+		v635 := float64(v76 * v509)
+		v636 := float64(v76 * v510)
+		v637 := float64(v6 / v517)
+		v638 := float64(v6 / v518)
+		v639 := float64(v519 * v517)
+		v640 := float64(v520 * v518)
+		v519 = v639
+		v520 = v640
+		v641 := math.FMA(-v635, v637, v6)
+		v642 := math.FMA(-v636, v638, v6)
+		v643 := v523 - v641
+		v644 := v524 - v642
+		v523 = v643
+		v524 = v644
+		v645 := float64(v537 * v637)
+		v646 := float64(v538 * v638)
+		v647 := float64(v541 * v637)
+		v648 := float64(v542 * v638)
+		v649 := float64(v545 * v637)
+		v650 := float64(v546 * v638)
+		v651 := math.FMA(v641, v645, v539)
+		v652 := math.FMA(v642, v646, v540)
+		v539 = v651
+		v540 = v652
+		v653 := math.FMA(v645, v645, v525)
+		v654 := math.FMA(v646, v646, v526)
+		v525 = v653
+		v526 = v654
+		v655 := math.FMA(v641, v647, v543)
+		v656 := math.FMA(v642, v648, v544)
+		v543 = v655
+		v544 = v656
+		v657 := math.FMA(v647, v645, v527)
+		v658 := math.FMA(v648, v646, v528)
+		v527 = v657
+		v528 = v658
+		v659 := math.FMA(v647, v647, v529)
+		v660 := math.FMA(v648, v648, v530)
+		v529 = v659
+		v530 = v660
+		v661 := math.FMA(v641, v649, v547)
+		v662 := math.FMA(v642, v650, v548)
+		v547 = v661
+		v548 = v662
+		v663 := math.FMA(v649, v645, v531)
+		v664 := math.FMA(v650, v646, v532)
+		v531 = v663
+		v532 = v664
+		v665 := math.FMA(v649, v647, v533)
+		v666 := math.FMA(v650, v648, v534)
+		v533 = v665
+		v534 = v666
+		v667 := math.FMA(v649, v649, v535)
+		v668 := math.FMA(v650, v650, v536)
+		v535 = v667
+		v536 = v668
+		v669 := math.FMA(v515, v537, v6)
+		v670 := math.FMA(v516, v538, v6)
+		v537 = v669
+		v538 = v670
+		v671 := math.FMA(v515, v541, v635)
+		v672 := math.FMA(v516, v542, v636)
+		v541 = v671
+		v542 = v672
+		v673 := math.FMA(v515, v545, v517)
+		v674 := math.FMA(v516, v546, v518)
+		v545 = v673
+		v546 = v674
+		v675 := math.FMA(v513, v635, v511)
+		v676 := math.FMA(v514, v636, v512)
+		v677 := math.FMA(v515, v517, v675)
+		v678 := math.FMA(v516, v518, v676)
+		v517 = v677
+		v518 = v678
 		if i2&15 == 0 {
-			v99 := math.Float64bits(v12)
-			v100 := v99 >> 52
-			v101 := v15 + v100
-			v102 := v101 - v69
-			v15 = v102
-			v103 := v99 & v71
-			v104 := v103 | v73
-			v105 := math.Float64frombits(v104)
-			v12 = v105
+			v679 := math.Float64bits(v519)
+			v680 := math.Float64bits(v520)
+			v681 := v679 >> 52
+			v682 := v680 >> 52
+			v683 := v521 + v681
+			v684 := v522 + v682
+			v685 := v683 - v69
+			v686 := v684 - v69
+			v521 = v685
+			v522 = v686
+			v687 := v679 & v71
+			v688 := v680 & v71
+			v689 := v687 | v73
+			v690 := v688 | v73
+			v691 := math.Float64frombits(v689)
+			v692 := math.Float64frombits(v690)
+			v519 = v691
+			v520 = v692
 		}
 	}
-	v106 := c.first[lane]
-	v107 := c.end[lane]
-	v108 := v2
+	v693 := c.first[lane]
+	v694 := c.first[lane+1]
+	v695 := c.end[lane]
+	v696 := c.end[lane+1]
+	v697 := v2
+	v698 := v2
 	for i3 := innerTo; i3 < to; i3++ {
-		v109 := v108 < v107
-		v110 := v106 < v108
-		v111 := v110 && v109
-		v112 := v6
-		if v111 {
-			v112 = v11
+		v699 := v697 < v695
+		v700 := v698 < v696
+		v701 := v693 < v697
+		v702 := v694 < v698
+		v703 := v701 && v699
+		v704 := v702 && v700
+		v705 := v6
+		if v703 {
+			v705 = v517
 		}
-		v11 = v112
-		v113 := v5
-		if v111 {
-			v113 = v23
+		v706 := v6
+		if v704 {
+			v706 = v518
 		}
-		v23 = v113
-		v114 := v5
-		if v111 {
-			v114 = v25
+		v517 = v705
+		v518 = v706
+		v707 := v5
+		if v703 {
+			v707 = v537
 		}
-		v25 = v114
-		v115 := v5
-		if v111 {
-			v115 = v27
+		v708 := v5
+		if v704 {
+			v708 = v538
 		}
-		v27 = v115
-		v116 := v106 <= v108
-		v117 := v116 && v109
+		v537 = v707
+		v538 = v708
+		v709 := v5
+		if v703 {
+			v709 = v541
+		}
+		v710 := v5
+		if v704 {
+			v710 = v542
+		}
+		v541 = v709
+		v542 = v710
+		v711 := v5
+		if v703 {
+			v711 = v545
+		}
+		v712 := v5
+		if v704 {
+			v712 = v546
+		}
+		v545 = v711
+		v546 = v712
+		v713 := v693 <= v697
+		v714 := v694 <= v698
+		v715 := v713 && v699
+		v716 := v714 && v700
 		v118 := y[i3]
-		v119 := float64(v118 * v7)
-		v120 := v6
-		if v117 {
-			v120 = v119
+		v717 := float64(v118 * v509)
+		v718 := float64(v118 * v510)
+		v719 := v6
+		if v715 {
+			v719 = v717
 		}
-		v121 := v108 + v6
-		v108 = v121
-		v122 := float64(v6 / v11)
-		v123 := float64(v12 * v11)
-		v12 = v123
-		v124 := math.FMA(-v120, v122, v6)
-		v125 := v16 - v124
-		v16 = v125
-		v126 := float64(v23 * v122)
-		v127 := float64(v25 * v122)
-		v128 := float64(v27 * v122)
-		v129 := math.FMA(v124, v126, v24)
-		v24 = v129
-		v130 := math.FMA(v126, v126, v17)
-		v17 = v130
-		v131 := math.FMA(v124, v127, v26)
-		v26 = v131
-		v132 := math.FMA(v127, v126, v18)
-		v18 = v132
-		v133 := math.FMA(v127, v127, v19)
-		v19 = v133
-		v134 := math.FMA(v124, v128, v28)
-		v28 = v134
-		v135 := math.FMA(v128, v126, v20)
-		v20 = v135
-		v136 := math.FMA(v128, v127, v21)
-		v21 = v136
-		v137 := math.FMA(v128, v128, v22)
-		v22 = v137
-		v138 := math.FMA(v10, v23, v6)
-		v23 = v138
-		v139 := math.FMA(v10, v25, v120)
-		v25 = v139
-		v140 := math.FMA(v10, v27, v11)
-		v27 = v140
-		v141 := math.FMA(v9, v120, v8)
-		v142 := math.FMA(v10, v11, v141)
-		v11 = v142
+		v720 := v6
+		if v716 {
+			v720 = v718
+		}
+		v721 := v697 + v6
+		v722 := v698 + v6
+		v697 = v721
+		v698 = v722
+		v723 := float64(v6 / v517)
+		v724 := float64(v6 / v518)
+		v725 := float64(v519 * v517)
+		v726 := float64(v520 * v518)
+		v519 = v725
+		v520 = v726
+		v727 := math.FMA(-v719, v723, v6)
+		v728 := math.FMA(-v720, v724, v6)
+		v729 := v523 - v727
+		v730 := v524 - v728
+		v523 = v729
+		v524 = v730
+		v731 := float64(v537 * v723)
+		v732 := float64(v538 * v724)
+		v733 := float64(v541 * v723)
+		v734 := float64(v542 * v724)
+		v735 := float64(v545 * v723)
+		v736 := float64(v546 * v724)
+		v737 := math.FMA(v727, v731, v539)
+		v738 := math.FMA(v728, v732, v540)
+		v539 = v737
+		v540 = v738
+		v739 := math.FMA(v731, v731, v525)
+		v740 := math.FMA(v732, v732, v526)
+		v525 = v739
+		v526 = v740
+		v741 := math.FMA(v727, v733, v543)
+		v742 := math.FMA(v728, v734, v544)
+		v543 = v741
+		v544 = v742
+		v743 := math.FMA(v733, v731, v527)
+		v744 := math.FMA(v734, v732, v528)
+		v527 = v743
+		v528 = v744
+		v745 := math.FMA(v733, v733, v529)
+		v746 := math.FMA(v734, v734, v530)
+		v529 = v745
+		v530 = v746
+		v747 := math.FMA(v727, v735, v547)
+		v748 := math.FMA(v728, v736, v548)
+		v547 = v747
+		v548 = v748
+		v749 := math.FMA(v735, v731, v531)
+		v750 := math.FMA(v736, v732, v532)
+		v531 = v749
+		v532 = v750
+		v751 := math.FMA(v735, v733, v533)
+		v752 := math.FMA(v736, v734, v534)
+		v533 = v751
+		v534 = v752
+		v753 := math.FMA(v735, v735, v535)
+		v754 := math.FMA(v736, v736, v536)
+		v535 = v753
+		v536 = v754
+		v755 := math.FMA(v515, v537, v6)
+		v756 := math.FMA(v516, v538, v6)
+		v537 = v755
+		v538 = v756
+		v757 := math.FMA(v515, v541, v719)
+		v758 := math.FMA(v516, v542, v720)
+		v541 = v757
+		v542 = v758
+		v759 := math.FMA(v515, v545, v517)
+		v760 := math.FMA(v516, v546, v518)
+		v545 = v759
+		v546 = v760
+		v761 := math.FMA(v513, v719, v511)
+		v762 := math.FMA(v514, v720, v512)
+		v763 := math.FMA(v515, v517, v761)
+		v764 := math.FMA(v516, v518, v762)
+		v517 = v763
+		v518 = v764
 		if i3&15 == 0 {
-			v143 := math.Float64bits(v12)
-			v144 := v143 >> 52
-			v145 := v15 + v144
-			v146 := v145 - v69
-			v15 = v146
-			v147 := v143 & v71
-			v148 := v147 | v73
-			v149 := math.Float64frombits(v148)
-			v12 = v149
+			v765 := math.Float64bits(v519)
+			v766 := math.Float64bits(v520)
+			v767 := v765 >> 52
+			v768 := v766 >> 52
+			v769 := v521 + v767
+			v770 := v522 + v768
+			v771 := v769 - v69
+			v772 := v770 - v69
+			v521 = v771
+			v522 = v772
+			v773 := v765 & v71
+			v774 := v766 & v71
+			v775 := v773 | v73
+			v776 := v774 | v73
+			v777 := math.Float64frombits(v775)
+			v778 := math.Float64frombits(v776)
+			v519 = v777
+			v520 = v778
 		}
 	}
-	v150 := math.Float64bits(v12)
-	v151 := v150 >> 52
-	v152 := v15 + v151
-	v153 := v152 - v69
-	v15 = v153
-	v154 := v150 & v71
-	v155 := v154 | v73
-	v156 := math.Float64frombits(v155)
-	v12 = v156
-	v158 := v12 - v157
-	v159 := v12 + v157
-	v160 := float64(v158 / v159)
-	v161 := float64(v160 * v160)
-	v164 := math.FMA(v162, v161, v163)
-	v166 := math.FMA(v164, v161, v165)
-	v168 := math.FMA(v166, v161, v167)
-	v170 := math.FMA(v168, v161, v169)
-	v172 := math.FMA(v170, v161, v171)
-	v174 := math.FMA(v172, v161, v173)
-	v176 := math.FMA(v174, v161, v175)
-	v178 := math.FMA(v176, v161, v177)
-	v179 := math.Float64frombits(v15)
-	v180 := v179 - v13
-	v182 := v180 + v181
-	v184 := math.FMA(v182, v183, v16)
-	v185 := math.FMA(v160, v178, v184)
-	v186 := c.omega[lane]
-	v187 := c.alpha[lane]
-	v188 := c.beta[lane]
-	v189 := c.byOmega[lane]
-	v190 := c.byAlpha[lane]
-	v191 := c.byBeta[lane]
-	v192 := c.cost[lane]
-	v193 := c.nextOmega[lane]
-	v194 := c.nextAlpha[lane]
-	v195 := c.nextBeta[lane]
-	v196 := v193 - v186
-	v197 := v194 - v187
-	v198 := v195 - v188
-	v199 := v24 - v189
-	v200 := v26 - v190
-	v201 := v28 - v191
-	v203 := float64(v17 * v196)
-	v204 := math.FMA(v18, v197, v203)
-	v205 := math.FMA(v20, v198, v204)
-	v206 := float64(v18 * v196)
-	v207 := math.FMA(v19, v197, v206)
-	v208 := math.FMA(v21, v198, v207)
-	v209 := float64(v20 * v196)
-	v210 := math.FMA(v21, v197, v209)
-	v211 := math.FMA(v22, v198, v210)
-	v212 := float64(v196 * v205)
-	v213 := math.FMA(v197, v208, v212)
-	v214 := math.FMA(v198, v211, v213)
-	v215 := float64(v196 * v199)
-	v216 := math.FMA(v197, v200, v215)
-	v217 := math.FMA(v198, v201, v216)
-	v219 := float64(v214 * v218)
-	v220 := v217 < v219
-	v221 := v214 - v219
-	v222 := v214 - v217
-	v223 := float64(v221 / v222)
-	v224 := v6
-	if v220 {
-		v224 = v223
+	v779 := math.Float64bits(v519)
+	v780 := math.Float64bits(v520)
+	v781 := v779 >> 52
+	v782 := v780 >> 52
+	v783 := v521 + v781
+	v784 := v522 + v782
+	v785 := v783 - v69
+	v786 := v784 - v69
+	v521 = v785
+	v522 = v786
+	v787 := v779 & v71
+	v788 := v780 & v71
+	v789 := v787 | v73
+	v790 := v788 | v73
+	v791 := math.Float64frombits(v789)
+	v792 := math.Float64frombits(v790)
+	v519 = v791
+	v520 = v792
+	v793 := v519 - v157
+	v794 := v520 - v157
+	v795 := v519 + v157
+	v796 := v520 + v157
+	v797 := float64(v793 / v795)
+	v798 := float64(v794 / v796)
+	v799 := float64(v797 * v797)
+	v800 := float64(v798 * v798)
+	v801 := math.FMA(v162, v799, v163)
+	v802 := math.FMA(v162, v800, v163)
+	v803 := math.FMA(v801, v799, v165)
+	v804 := math.FMA(v802, v800, v165)
+	v805 := math.FMA(v803, v799, v167)
+	v806 := math.FMA(v804, v800, v167)
+	v807 := math.FMA(v805, v799, v169)
+	v808 := math.FMA(v806, v800, v169)
+	v809 := math.FMA(v807, v799, v171)
+	v810 := math.FMA(v808, v800, v171)
+	v811 := math.FMA(v809, v799, v173)
+	v812 := math.FMA(v810, v800, v173)
+	v813 := math.FMA(v811, v799, v175)
+	v814 := math.FMA(v812, v800, v175)
+	v815 := math.FMA(v813, v799, v177)
+	v816 := math.FMA(v814, v800, v177)
+	v817 := math.Float64frombits(v521)
+	v818 := math.Float64frombits(v522)
+	v819 := v817 - v13
+	v820 := v818 - v13
+	v821 := v819 + v181
+	v822 := v820 + v181
+	v823 := math.FMA(v821, v183, v523)
+	v824 := math.FMA(v822, v183, v524)
+	v825 := math.FMA(v797, v815, v823)
+	v826 := math.FMA(v798, v816, v824)
+	v827 := c.omega[lane]
+	v828 := c.omega[lane+1]
+	v829 := c.alpha[lane]
+	v830 := c.alpha[lane+1]
+	v831 := c.beta[lane]
+	v832 := c.beta[lane+1]
+	v833 := c.byOmega[lane]
+	v834 := c.byOmega[lane+1]
+	v835 := c.byAlpha[lane]
+	v836 := c.byAlpha[lane+1]
+	v837 := c.byBeta[lane]
+	v838 := c.byBeta[lane+1]
+	v839 := c.cost[lane]
+	v840 := c.cost[lane+1]
+	v841 := c.nextOmega[lane]
+	v842 := c.nextOmega[lane+1]
+	v843 := c.nextAlpha[lane]
+	v844 := c.nextAlpha[lane+1]
+	v845 := c.nextBeta[lane]
+	v846 := c.nextBeta[lane+1]
+	v847 := v841 - v827
+	v848 := v842 - v828
+	v849 := v843 - v829
+	v850 := v844 - v830
+	v851 := v845 - v831
+	v852 := v846 - v832
+	v853 := v539 - v833
+	v854 := v540 - v834
+	v855 := v543 - v835
+	v856 := v544 - v836
+	v857 := v547 - v837
+	v858 := v548 - v838
+	v859 := float64(v525 * v847)
+	v860 := float64(v526 * v848)
+	v861 := math.FMA(v527, v849, v859)
+	v862 := math.FMA(v528, v850, v860)
+	v863 := math.FMA(v531, v851, v861)
+	v864 := math.FMA(v532, v852, v862)
+	v865 := float64(v527 * v847)
+	v866 := float64(v528 * v848)
+	v867 := math.FMA(v529, v849, v865)
+	v868 := math.FMA(v530, v850, v866)
+	v869 := math.FMA(v533, v851, v867)
+	v870 := math.FMA(v534, v852, v868)
+	v871 := float64(v531 * v847)
+	v872 := float64(v532 * v848)
+	v873 := math.FMA(v533, v849, v871)
+	v874 := math.FMA(v534, v850, v872)
+	v875 := math.FMA(v535, v851, v873)
+	v876 := math.FMA(v536, v852, v874)
+	v877 := float64(v847 * v863)
+	v878 := float64(v848 * v864)
+	v879 := math.FMA(v849, v869, v877)
+	v880 := math.FMA(v850, v870, v878)
+	v881 := math.FMA(v851, v875, v879)
+	v882 := math.FMA(v852, v876, v880)
+	v883 := float64(v847 * v853)
+	v884 := float64(v848 * v854)
+	v885 := math.FMA(v849, v855, v883)
+	v886 := math.FMA(v850, v856, v884)
+	v887 := math.FMA(v851, v857, v885)
+	v888 := math.FMA(v852, v858, v886)
+	v889 := float64(v881 * v218)
+	v890 := float64(v882 * v218)
+	v891 := v887 < v889
+	v892 := v888 < v890
+	v893 := v881 - v889
+	v894 := v882 - v890
+	v895 := v881 - v887
+	v896 := v882 - v888
+	v897 := float64(v893 / v895)
+	v898 := float64(v894 / v896)
+	v899 := v6
+	if v891 {
+		v899 = v897
 	}
-	v225 := v199 - v205
-	v226 := math.FMA(v224, v225, v205)
-	v227 := v200 - v208
-	v228 := math.FMA(v224, v227, v208)
-	v229 := v201 - v211
-	v230 := math.FMA(v224, v229, v211)
-	v231 := v214 + v202
-	v232 := float64(v6 / v231)
-	v233 := v202 < v214
-	v234 := v219
-	if v217 > v219 {
-		v234 = v217
+	v900 := v6
+	if v892 {
+		v900 = v898
 	}
-	v235 := float64(v6 / v234)
-	v236 := v5
-	if v233 {
-		v236 = v235
+	v901 := v853 - v863
+	v902 := v854 - v864
+	v903 := math.FMA(v899, v901, v863)
+	v904 := math.FMA(v900, v902, v864)
+	v905 := v855 - v869
+	v906 := v856 - v870
+	v907 := math.FMA(v899, v905, v869)
+	v908 := math.FMA(v900, v906, v870)
+	v909 := v857 - v875
+	v910 := v858 - v876
+	v911 := math.FMA(v899, v909, v875)
+	v912 := math.FMA(v900, v910, v876)
+	v913 := v881 + v202
+	v914 := v882 + v202
+	v915 := float64(v6 / v913)
+	v916 := float64(v6 / v914)
+	v917 := v202 < v881
+	v918 := v202 < v882
+	v919 := v889
+	if v887 > v889 {
+		v919 = v887
 	}
-	v237 := float64(v226 * v236)
-	v238 := float64(v205 * v232)
-	v239 := math.FMA(-v238, v205, v17)
-	v240 := math.FMA(v237, v226, v239)
-	v242 := math.FMA(v17, v241, v240)
-	v244 := v242 + v243
-	v245 := float64(v228 * v236)
-	v246 := float64(v208 * v232)
-	v247 := math.FMA(-v246, v205, v18)
-	v248 := math.FMA(v245, v226, v247)
-	v249 := float64(v228 * v236)
-	v250 := float64(v208 * v232)
-	v251 := math.FMA(-v250, v208, v19)
-	v252 := math.FMA(v249, v228, v251)
-	v253 := math.FMA(v19, v241, v252)
-	v254 := v253 + v243
-	v255 := float64(v230 * v236)
-	v256 := float64(v211 * v232)
-	v257 := math.FMA(-v256, v205, v20)
-	v258 := math.FMA(v255, v226, v257)
-	v259 := float64(v230 * v236)
-	v260 := float64(v211 * v232)
-	v261 := math.FMA(-v260, v208, v21)
-	v262 := math.FMA(v259, v228, v261)
-	v263 := float64(v230 * v236)
-	v264 := float64(v211 * v232)
-	v265 := math.FMA(-v264, v211, v22)
-	v266 := math.FMA(v263, v230, v265)
-	v267 := math.FMA(v22, v241, v266)
-	v268 := v267 + v243
-	v269 := float64(v6 / v244)
-	v270 := float64(v248 * v269)
-	v271 := float64(v258 * v269)
-	v272 := math.FMA(-v270, v24, v26)
-	v273 := math.FMA(-v271, v24, v28)
-	v274 := math.FMA(-v270, v248, v254)
-	v275 := math.FMA(-v270, v258, v262)
-	v276 := math.FMA(-v271, v258, v268)
-	v277 := v5 - v194
-	v278 := v5 - v195
-	v279 := math.FMA(v275, v278, v272)
-	v280 := math.FMA(v274, v277, v279)
-	v281 := math.FMA(v276, v278, v273)
-	v282 := math.FMA(v275, v277, v281)
-	v283 := math.Float64bits(v280)
-	v285 := v283 ^ v284
-	v286 := math.Float64frombits(v285)
-	v287 := float64(v286 / v274)
-	v288 := v5
-	if v287 > v5 {
-		v288 = v287
+	v920 := v890
+	if v888 > v890 {
+		v920 = v888
 	}
-	v289 := v4
-	if v288 < v4 {
-		v289 = v288
+	v921 := float64(v6 / v919)
+	v922 := float64(v6 / v920)
+	v923 := v5
+	if v917 {
+		v923 = v921
 	}
-	v290 := math.Float64bits(v282)
-	v291 := v290 ^ v284
-	v292 := math.Float64frombits(v291)
-	v293 := float64(v292 / v276)
-	v294 := v5
-	if v293 > v5 {
-		v294 = v293
+	v924 := v5
+	if v918 {
+		v924 = v922
 	}
-	v295 := v4
-	if v294 < v4 {
-		v295 = v294
+	v925 := float64(v903 * v923)
+	v926 := float64(v904 * v924)
+	v927 := float64(v863 * v915)
+	v928 := float64(v864 * v916)
+	v929 := math.FMA(-v927, v863, v525)
+	v930 := math.FMA(-v928, v864, v526)
+	v931 := math.FMA(v925, v903, v929)
+	v932 := math.FMA(v926, v904, v930)
+	v933 := math.FMA(v525, v241, v931)
+	v934 := math.FMA(v526, v241, v932)
+	v935 := v933 + v243
+	v936 := v934 + v243
+	v937 := float64(v907 * v923)
+	v938 := float64(v908 * v924)
+	v939 := float64(v869 * v915)
+	v940 := float64(v870 * v916)
+	v941 := math.FMA(-v939, v863, v527)
+	v942 := math.FMA(-v940, v864, v528)
+	v943 := math.FMA(v937, v903, v941)
+	v944 := math.FMA(v938, v904, v942)
+	v945 := float64(v907 * v923)
+	v946 := float64(v908 * v924)
+	v947 := float64(v869 * v915)
+	v948 := float64(v870 * v916)
+	v949 := math.FMA(-v947, v869, v529)
+	v950 := math.FMA(-v948, v870, v530)
+	v951 := math.FMA(v945, v907, v949)
+	v952 := math.FMA(v946, v908, v950)
+	v953 := math.FMA(v529, v241, v951)
+	v954 := math.FMA(v530, v241, v952)
+	v955 := v953 + v243
+	v956 := v954 + v243
+	v957 := float64(v911 * v923)
+	v958 := float64(v912 * v924)
+	v959 := float64(v875 * v915)
+	v960 := float64(v876 * v916)
+	v961 := math.FMA(-v959, v863, v531)
+	v962 := math.FMA(-v960, v864, v532)
+	v963 := math.FMA(v957, v903, v961)
+	v964 := math.FMA(v958, v904, v962)
+	v965 := float64(v911 * v923)
+	v966 := float64(v912 * v924)
+	v967 := float64(v875 * v915)
+	v968 := float64(v876 * v916)
+	v969 := math.FMA(-v967, v869, v533)
+	v970 := math.FMA(-v968, v870, v534)
+	v971 := math.FMA(v965, v907, v969)
+	v972 := math.FMA(v966, v908, v970)
+	v973 := float64(v911 * v923)
+	v974 := float64(v912 * v924)
+	v975 := float64(v875 * v915)
+	v976 := float64(v876 * v916)
+	v977 := math.FMA(-v975, v875, v535)
+	v978 := math.FMA(-v976, v876, v536)
+	v979 := math.FMA(v973, v911, v977)
+	v980 := math.FMA(v974, v912, v978)
+	v981 := math.FMA(v535, v241, v979)
+	v982 := math.FMA(v536, v241, v980)
+	v983 := v981 + v243
+	v984 := v982 + v243
+	v985 := float64(v6 / v935)
+	v986 := float64(v6 / v936)
+	v987 := float64(v943 * v985)
+	v988 := float64(v944 * v986)
+	v989 := float64(v963 * v985)
+	v990 := float64(v964 * v986)
+	v991 := math.FMA(-v987, v539, v543)
+	v992 := math.FMA(-v988, v540, v544)
+	v993 := math.FMA(-v989, v539, v547)
+	v994 := math.FMA(-v990, v540, v548)
+	v995 := math.FMA(-v987, v943, v955)
+	v996 := math.FMA(-v988, v944, v956)
+	v997 := math.FMA(-v987, v963, v971)
+	v998 := math.FMA(-v988, v964, v972)
+	v999 := math.FMA(-v989, v963, v983)
+	v1000 := math.FMA(-v990, v964, v984)
+	v1001 := v5 - v843
+	v1002 := v5 - v844
+	v1003 := v5 - v845
+	v1004 := v5 - v846
+	v1005 := math.FMA(v997, v1003, v991)
+	v1006 := math.FMA(v998, v1004, v992)
+	v1007 := math.FMA(v995, v1001, v1005)
+	v1008 := math.FMA(v996, v1002, v1006)
+	v1009 := math.FMA(v999, v1003, v993)
+	v1010 := math.FMA(v1000, v1004, v994)
+	v1011 := math.FMA(v997, v1001, v1009)
+	v1012 := math.FMA(v998, v1002, v1010)
+	v1013 := math.Float64bits(v1007)
+	v1014 := math.Float64bits(v1008)
+	v1015 := v1013 ^ v284
+	v1016 := v1014 ^ v284
+	v1017 := math.Float64frombits(v1015)
+	v1018 := math.Float64frombits(v1016)
+	v1019 := float64(v1017 / v995)
+	v1020 := float64(v1018 / v996)
+	v1021 := v5
+	if v1019 > v5 {
+		v1021 = v1019
 	}
-	v296 := v5 - v194
-	v297 := v4 - v195
-	v298 := math.FMA(v275, v297, v272)
-	v299 := math.FMA(v274, v296, v298)
-	v300 := math.FMA(v276, v297, v273)
-	v301 := math.FMA(v275, v296, v300)
-	v302 := v301 - v299
-	v303 := v274 - v275
-	v304 := v276 - v275
-	v305 := v303 + v304
-	v306 := float64(v302 / v305)
-	v307 := v5
-	if v306 > v5 {
-		v307 = v306
+	v1022 := v5
+	if v1020 > v5 {
+		v1022 = v1020
 	}
-	v308 := v4
-	if v307 < v4 {
-		v308 = v307
+	v1023 := v4
+	if v1021 < v4 {
+		v1023 = v1021
 	}
-	v309 := v4 - v308
-	v310 := v289 - v194
-	v311 := v5 - v195
-	v312 := math.FMA(v275, v311, v272)
-	v313 := math.FMA(v274, v310, v312)
-	v314 := math.FMA(v276, v311, v273)
-	v315 := math.FMA(v275, v310, v314)
-	v316 := v289 - v194
-	v317 := v313 + v272
-	v318 := v5 - v195
-	v319 := v315 + v273
-	v320 := float64(v318 * v319)
-	v321 := math.FMA(v316, v317, v320)
-	v322 := v5 - v194
-	v323 := v295 - v195
-	v324 := math.FMA(v275, v323, v272)
-	v325 := math.FMA(v274, v322, v324)
-	v326 := math.FMA(v276, v323, v273)
-	v327 := math.FMA(v275, v322, v326)
-	v328 := v5 - v194
-	v329 := v325 + v272
-	v330 := v295 - v195
-	v331 := v327 + v273
-	v332 := float64(v330 * v331)
-	v333 := math.FMA(v328, v329, v332)
-	v334 := v321 <= v333
-	v335 := v5
-	if v334 {
-		v335 = v289
+	v1024 := v4
+	if v1022 < v4 {
+		v1024 = v1022
 	}
-	v336 := v295
-	if v334 {
-		v336 = v5
+	v1025 := math.Float64bits(v1011)
+	v1026 := math.Float64bits(v1012)
+	v1027 := v1025 ^ v284
+	v1028 := v1026 ^ v284
+	v1029 := math.Float64frombits(v1027)
+	v1030 := math.Float64frombits(v1028)
+	v1031 := float64(v1029 / v999)
+	v1032 := float64(v1030 / v1000)
+	v1033 := v5
+	if v1031 > v5 {
+		v1033 = v1031
 	}
-	v337 := v308 - v194
-	v338 := v309 - v195
-	v339 := math.FMA(v275, v338, v272)
-	v340 := math.FMA(v274, v337, v339)
-	v341 := math.FMA(v276, v338, v273)
-	v342 := math.FMA(v275, v337, v341)
-	v343 := v308 - v194
-	v344 := v340 + v272
-	v345 := v309 - v195
-	v346 := v342 + v273
-	v347 := float64(v345 * v346)
-	v348 := math.FMA(v343, v344, v347)
-	v349 := v333
-	if v321 < v333 {
-		v349 = v321
+	v1034 := v5
+	if v1032 > v5 {
+		v1034 = v1032
 	}
-	v350 := v348 < v349
-	v351 := v335
-	if v350 {
-		v351 = v308
+	v1035 := v4
+	if v1033 < v4 {
+		v1035 = v1033
 	}
-	v352 := v336
-	if v350 {
-		v352 = v309
+	v1036 := v4
+	if v1034 < v4 {
+		v1036 = v1034
 	}
-	v353 := float64(v274 * v276)
-	v354 := math.FMA(-v275, v275, v353)
-	v355 := float64(v6 / v354)
-	v356 := float64(v276 * v272)
-	v357 := math.FMA(-v275, v273, v356)
-	v358 := math.FMA(-v355, v357, v194)
-	v359 := float64(v274 * v273)
-	v360 := math.FMA(-v275, v272, v359)
-	v361 := math.FMA(-v355, v360, v195)
-	v362 := v5 < v358
-	v363 := v5 < v361
-	v364 := v362 && v363
-	v365 := v358 + v361
-	v366 := v365 < v4
-	v367 := v364 && v366
-	v368 := v351
-	if v367 {
-		v368 = v358
+	v1037 := v5 - v843
+	v1038 := v5 - v844
+	v1039 := v4 - v845
+	v1040 := v4 - v846
+	v1041 := math.FMA(v997, v1039, v991)
+	v1042 := math.FMA(v998, v1040, v992)
+	v1043 := math.FMA(v995, v1037, v1041)
+	v1044 := math.FMA(v996, v1038, v1042)
+	v1045 := math.FMA(v999, v1039, v993)
+	v1046 := math.FMA(v1000, v1040, v994)
+	v1047 := math.FMA(v997, v1037, v1045)
+	v1048 := math.FMA(v998, v1038, v1046)
+	v1049 := v1047 - v1043
+	v1050 := v1048 - v1044
+	v1051 := v995 - v997
+	v1052 := v996 - v998
+	v1053 := v999 - v997
+	v1054 := v1000 - v998
+	v1055 := v1051 + v1053
+	v1056 := v1052 + v1054
+	v1057 := float64(v1049 / v1055)
+	v1058 := float64(v1050 / v1056)
+	v1059 := v5
+	if v1057 > v5 {
+		v1059 = v1057
 	}
-	v369 := v352
-	if v367 {
-		v369 = v361
+	v1060 := v5
+	if v1058 > v5 {
+		v1060 = v1058
 	}
-	v370 := math.FMA(-v269, v24, v193)
-	v371 := v368 - v194
-	v372 := math.FMA(-v270, v371, v370)
-	v373 := v369 - v195
-	v374 := math.FMA(-v271, v373, v372)
-	v375 := v3 - v193
-	v376 := math.FMA(v248, v375, v26)
-	v377 := math.FMA(v258, v375, v28)
-	v378 := v5 - v194
-	v379 := v5 - v195
-	v380 := math.FMA(v262, v379, v376)
-	v381 := math.FMA(v254, v378, v380)
-	v382 := math.FMA(v268, v379, v377)
-	v383 := math.FMA(v262, v378, v382)
-	v384 := math.Float64bits(v381)
-	v385 := v384 ^ v284
-	v386 := math.Float64frombits(v385)
-	v387 := float64(v386 / v254)
-	v388 := v5
-	if v387 > v5 {
-		v388 = v387
+	v1061 := v4
+	if v1059 < v4 {
+		v1061 = v1059
 	}
-	v389 := v4
-	if v388 < v4 {
-		v389 = v388
+	v1062 := v4
+	if v1060 < v4 {
+		v1062 = v1060
 	}
-	v390 := math.Float64bits(v383)
-	v391 := v390 ^ v284
-	v392 := math.Float64frombits(v391)
-	v393 := float64(v392 / v268)
-	v394 := v5
-	if v393 > v5 {
-		v394 = v393
+	v1063 := v4 - v1061
+	v1064 := v4 - v1062
+	v1065 := v1023 - v843
+	v1066 := v1024 - v844
+	v1067 := v5 - v845
+	v1068 := v5 - v846
+	v1069 := math.FMA(v997, v1067, v991)
+	v1070 := math.FMA(v998, v1068, v992)
+	v1071 := math.FMA(v995, v1065, v1069)
+	v1072 := math.FMA(v996, v1066, v1070)
+	v1073 := math.FMA(v999, v1067, v993)
+	v1074 := math.FMA(v1000, v1068, v994)
+	v1075 := math.FMA(v997, v1065, v1073)
+	v1076 := math.FMA(v998, v1066, v1074)
+	v1077 := v1023 - v843
+	v1078 := v1024 - v844
+	v1079 := v1071 + v991
+	v1080 := v1072 + v992
+	v1081 := v5 - v845
+	v1082 := v5 - v846
+	v1083 := v1075 + v993
+	v1084 := v1076 + v994
+	v1085 := float64(v1081 * v1083)
+	v1086 := float64(v1082 * v1084)
+	v1087 := math.FMA(v1077, v1079, v1085)
+	v1088 := math.FMA(v1078, v1080, v1086)
+	v1089 := v5 - v843
+	v1090 := v5 - v844
+	v1091 := v1035 - v845
+	v1092 := v1036 - v846
+	v1093 := math.FMA(v997, v1091, v991)
+	v1094 := math.FMA(v998, v1092, v992)
+	v1095 := math.FMA(v995, v1089, v1093)
+	v1096 := math.FMA(v996, v1090, v1094)
+	v1097 := math.FMA(v999, v1091, v993)
+	v1098 := math.FMA(v1000, v1092, v994)
+	v1099 := math.FMA(v997, v1089, v1097)
+	v1100 := math.FMA(v998, v1090, v1098)
+	v1101 := v5 - v843
+	v1102 := v5 - v844
+	v1103 := v1095 + v991
+	v1104 := v1096 + v992
+	v1105 := v1035 - v845
+	v1106 := v1036 - v846
+	v1107 := v1099 + v993
+	v1108 := v1100 + v994
+	v1109 := float64(v1105 * v1107)
+	v1110 := float64(v1106 * v1108)
+	v1111 := math.FMA(v1101, v1103, v1109)
+	v1112 := math.FMA(v1102, v1104, v1110)
+	v1113 := v1087 <= v1111
+	v1114 := v1088 <= v1112
+	v1115 := v5
+	if v1113 {
+		v1115 = v1023
 	}
-	v395 := v4
-	if v394 < v4 {
-		v395 = v394
+	v1116 := v5
+	if v1114 {
+		v1116 = v1024
 	}
-	v396 := v5 - v194
-	v397 := v4 - v195
-	v398 := math.FMA(v262, v397, v376)
-	v399 := math.FMA(v254, v396, v398)
-	v400 := math.FMA(v268, v397, v377)
-	v401 := math.FMA(v262, v396, v400)
-	v402 := v401 - v399
-	v403 := v254 - v262
-	v404 := v268 - v262
-	v405 := v403 + v404
-	v406 := float64(v402 / v405)
-	v407 := v5
-	if v406 > v5 {
-		v407 = v406
+	v1117 := v1035
+	if v1113 {
+		v1117 = v5
 	}
-	v408 := v4
-	if v407 < v4 {
-		v408 = v407
+	v1118 := v1036
+	if v1114 {
+		v1118 = v5
 	}
-	v409 := v4 - v408
-	v410 := v389 - v194
-	v411 := v5 - v195
-	v412 := math.FMA(v262, v411, v376)
-	v413 := math.FMA(v254, v410, v412)
-	v414 := math.FMA(v268, v411, v377)
-	v415 := math.FMA(v262, v410, v414)
-	v416 := v389 - v194
-	v417 := v413 + v376
-	v418 := v5 - v195
-	v419 := v415 + v377
-	v420 := float64(v418 * v419)
-	v421 := math.FMA(v416, v417, v420)
-	v422 := v5 - v194
-	v423 := v395 - v195
-	v424 := math.FMA(v262, v423, v376)
-	v425 := math.FMA(v254, v422, v424)
-	v426 := math.FMA(v268, v423, v377)
-	v427 := math.FMA(v262, v422, v426)
-	v428 := v5 - v194
-	v429 := v425 + v376
-	v430 := v395 - v195
-	v431 := v427 + v377
-	v432 := float64(v430 * v431)
-	v433 := math.FMA(v428, v429, v432)
-	v434 := v421 <= v433
-	v435 := v5
-	if v434 {
-		v435 = v389
+	v1119 := v1061 - v843
+	v1120 := v1062 - v844
+	v1121 := v1063 - v845
+	v1122 := v1064 - v846
+	v1123 := math.FMA(v997, v1121, v991)
+	v1124 := math.FMA(v998, v1122, v992)
+	v1125 := math.FMA(v995, v1119, v1123)
+	v1126 := math.FMA(v996, v1120, v1124)
+	v1127 := math.FMA(v999, v1121, v993)
+	v1128 := math.FMA(v1000, v1122, v994)
+	v1129 := math.FMA(v997, v1119, v1127)
+	v1130 := math.FMA(v998, v1120, v1128)
+	v1131 := v1061 - v843
+	v1132 := v1062 - v844
+	v1133 := v1125 + v991
+	v1134 := v1126 + v992
+	v1135 := v1063 - v845
+	v1136 := v1064 - v846
+	v1137 := v1129 + v993
+	v1138 := v1130 + v994
+	v1139 := float64(v1135 * v1137)
+	v1140 := float64(v1136 * v1138)
+	v1141 := math.FMA(v1131, v1133, v1139)
+	v1142 := math.FMA(v1132, v1134, v1140)
+	v1143 := v1111
+	if v1087 < v1111 {
+		v1143 = v1087
 	}
-	v436 := v395
-	if v434 {
-		v436 = v5
+	v1144 := v1112
+	if v1088 < v1112 {
+		v1144 = v1088
 	}
-	v437 := v408 - v194
-	v438 := v409 - v195
-	v439 := math.FMA(v262, v438, v376)
-	v440 := math.FMA(v254, v437, v439)
-	v441 := math.FMA(v268, v438, v377)
-	v442 := math.FMA(v262, v437, v441)
-	v443 := v408 - v194
-	v444 := v440 + v376
-	v445 := v409 - v195
-	v446 := v442 + v377
-	v447 := float64(v445 * v446)
-	v448 := math.FMA(v443, v444, v447)
-	v449 := v433
-	if v421 < v433 {
-		v449 = v421
+	v1145 := v1141 < v1143
+	v1146 := v1142 < v1144
+	v1147 := v1115
+	if v1145 {
+		v1147 = v1061
 	}
-	v450 := v448 < v449
-	v451 := v435
-	if v450 {
-		v451 = v408
+	v1148 := v1116
+	if v1146 {
+		v1148 = v1062
 	}
-	v452 := v436
-	if v450 {
-		v452 = v409
+	v1149 := v1117
+	if v1145 {
+		v1149 = v1063
 	}
-	v453 := float64(v254 * v268)
-	v454 := math.FMA(-v262, v262, v453)
-	v455 := float64(v6 / v454)
-	v456 := float64(v268 * v376)
-	v457 := math.FMA(-v262, v377, v456)
-	v458 := math.FMA(-v455, v457, v194)
-	v459 := float64(v254 * v377)
-	v460 := math.FMA(-v262, v376, v459)
-	v461 := math.FMA(-v455, v460, v195)
-	v462 := v5 < v458
-	v463 := v5 < v461
-	v464 := v462 && v463
-	v465 := v458 + v461
-	v466 := v465 < v4
-	v467 := v464 && v466
-	v468 := v451
-	if v467 {
-		v468 = v458
+	v1150 := v1118
+	if v1146 {
+		v1150 = v1064
 	}
-	v469 := v452
-	if v467 {
-		v469 = v461
+	v1151 := float64(v995 * v999)
+	v1152 := float64(v996 * v1000)
+	v1153 := math.FMA(-v997, v997, v1151)
+	v1154 := math.FMA(-v998, v998, v1152)
+	v1155 := float64(v6 / v1153)
+	v1156 := float64(v6 / v1154)
+	v1157 := float64(v999 * v991)
+	v1158 := float64(v1000 * v992)
+	v1159 := math.FMA(-v997, v993, v1157)
+	v1160 := math.FMA(-v998, v994, v1158)
+	v1161 := math.FMA(-v1155, v1159, v843)
+	v1162 := math.FMA(-v1156, v1160, v844)
+	v1163 := float64(v995 * v993)
+	v1164 := float64(v996 * v994)
+	v1165 := math.FMA(-v997, v991, v1163)
+	v1166 := math.FMA(-v998, v992, v1164)
+	v1167 := math.FMA(-v1155, v1165, v845)
+	v1168 := math.FMA(-v1156, v1166, v846)
+	v1169 := v5 < v1161
+	v1170 := v5 < v1162
+	v1171 := v5 < v1167
+	v1172 := v5 < v1168
+	v1173 := v1169 && v1171
+	v1174 := v1170 && v1172
+	v1175 := v1161 + v1167
+	v1176 := v1162 + v1168
+	v1177 := v1175 < v4
+	v1178 := v1176 < v4
+	v1179 := v1173 && v1177
+	v1180 := v1174 && v1178
+	v1181 := v1147
+	if v1179 {
+		v1181 = v1161
 	}
-	v470 := v3 < v374
-	v471 := v3
-	if v374 > v3 {
-		v471 = v374
+	v1182 := v1148
+	if v1180 {
+		v1182 = v1162
 	}
-	v472 := v468
-	if v470 {
-		v472 = v368
+	v1183 := v1149
+	if v1179 {
+		v1183 = v1167
 	}
-	v473 := v469
-	if v470 {
-		v473 = v369
+	v1184 := v1150
+	if v1180 {
+		v1184 = v1168
 	}
-	v474 := v471 - v193
-	v475 := v472 - v194
-	v476 := v473 - v195
-	v477 := float64(v24 * v474)
-	v478 := math.FMA(v26, v475, v477)
-	v479 := math.FMA(v28, v476, v478)
-	v481 := float64(v479 * v480)
-	v482 := float64(v189 * v196)
-	v483 := math.FMA(v190, v197, v482)
-	v484 := math.FMA(v191, v198, v483)
-	v485 := float64(v484 * v480)
-	v486 := v185 - v192
-	v487 := v486 - v484
-	v488 := float64(v485 / v487)
-	v490 := v489
-	if v488 > v489 {
-		v490 = v488
+	v1185 := math.FMA(-v985, v539, v841)
+	v1186 := math.FMA(-v986, v540, v842)
+	v1187 := v1181 - v843
+	v1188 := v1182 - v844
+	v1189 := math.FMA(-v987, v1187, v1185)
+	v1190 := math.FMA(-v988, v1188, v1186)
+	v1191 := v1183 - v845
+	v1192 := v1184 - v846
+	v1193 := math.FMA(-v989, v1191, v1189)
+	v1194 := math.FMA(-v990, v1192, v1190)
+	v1195 := v3 - v841
+	v1196 := v3 - v842
+	v1197 := math.FMA(v943, v1195, v543)
+	v1198 := math.FMA(v944, v1196, v544)
+	v1199 := math.FMA(v963, v1195, v547)
+	v1200 := math.FMA(v964, v1196, v548)
+	v1201 := v5 - v843
+	v1202 := v5 - v844
+	v1203 := v5 - v845
+	v1204 := v5 - v846
+	v1205 := math.FMA(v971, v1203, v1197)
+	v1206 := math.FMA(v972, v1204, v1198)
+	v1207 := math.FMA(v955, v1201, v1205)
+	v1208 := math.FMA(v956, v1202, v1206)
+	v1209 := math.FMA(v983, v1203, v1199)
+	v1210 := math.FMA(v984, v1204, v1200)
+	v1211 := math.FMA(v971, v1201, v1209)
+	v1212 := math.FMA(v972, v1202, v1210)
+	v1213 := math.Float64bits(v1207)
+	v1214 := math.Float64bits(v1208)
+	v1215 := v1213 ^ v284
+	v1216 := v1214 ^ v284
+	v1217 := math.Float64frombits(v1215)
+	v1218 := math.Float64frombits(v1216)
+	v1219 := float64(v1217 / v955)
+	v1220 := float64(v1218 / v956)
+	v1221 := v5
+	if v1219 > v5 {
+		v1221 = v1219
 	}
-	v491 := v181
-	if v490 < v181 {
-		v491 = v490
+	v1222 := v5
+	if v1220 > v5 {
+		v1222 = v1220
 	}
-	v492 := float64(v484 * v491)
-	v493 := float64(v492 * v480)
-	v494 := v185 < v192
-	v495 := v192
-	if v494 {
-		v495 = v185
+	v1223 := v4
+	if v1221 < v4 {
+		v1223 = v1221
 	}
-	c.cost[lane] = v495
-	v496 := v493
-	if v494 {
-		v496 = v481
+	v1224 := v4
+	if v1222 < v4 {
+		v1224 = v1222
 	}
-	c.promise[lane] = v496
-	v497 := v186
-	if v494 {
-		v497 = v193
+	v1225 := math.Float64bits(v1211)
+	v1226 := math.Float64bits(v1212)
+	v1227 := v1225 ^ v284
+	v1228 := v1226 ^ v284
+	v1229 := math.Float64frombits(v1227)
+	v1230 := math.Float64frombits(v1228)
+	v1231 := float64(v1229 / v983)
+	v1232 := float64(v1230 / v984)
+	v1233 := v5
+	if v1231 > v5 {
+		v1233 = v1231
 	}
-	c.omega[lane] = v497
-	v498 := v189
-	if v494 {
-		v498 = v24
+	v1234 := v5
+	if v1232 > v5 {
+		v1234 = v1232
 	}
-	c.byOmega[lane] = v498
-	v499 := math.FMA(v491, v196, v186)
-	v500 := v499
-	if v494 {
-		v500 = v471
+	v1235 := v4
+	if v1233 < v4 {
+		v1235 = v1233
 	}
-	c.nextOmega[lane] = v500
-	v501 := v187
-	if v494 {
-		v501 = v194
+	v1236 := v4
+	if v1234 < v4 {
+		v1236 = v1234
 	}
-	c.alpha[lane] = v501
-	v502 := v190
-	if v494 {
-		v502 = v26
+	v1237 := v5 - v843
+	v1238 := v5 - v844
+	v1239 := v4 - v845
+	v1240 := v4 - v846
+	v1241 := math.FMA(v971, v1239, v1197)
+	v1242 := math.FMA(v972, v1240, v1198)
+	v1243 := math.FMA(v955, v1237, v1241)
+	v1244 := math.FMA(v956, v1238, v1242)
+	v1245 := math.FMA(v983, v1239, v1199)
+	v1246 := math.FMA(v984, v1240, v1200)
+	v1247 := math.FMA(v971, v1237, v1245)
+	v1248 := math.FMA(v972, v1238, v1246)
+	v1249 := v1247 - v1243
+	v1250 := v1248 - v1244
+	v1251 := v955 - v971
+	v1252 := v956 - v972
+	v1253 := v983 - v971
+	v1254 := v984 - v972
+	v1255 := v1251 + v1253
+	v1256 := v1252 + v1254
+	v1257 := float64(v1249 / v1255)
+	v1258 := float64(v1250 / v1256)
+	v1259 := v5
+	if v1257 > v5 {
+		v1259 = v1257
 	}
-	c.byAlpha[lane] = v502
-	v503 := math.FMA(v491, v197, v187)
-	v504 := v503
-	if v494 {
-		v504 = v472
+	v1260 := v5
+	if v1258 > v5 {
+		v1260 = v1258
 	}
-	c.nextAlpha[lane] = v504
-	v505 := v188
-	if v494 {
-		v505 = v195
+	v1261 := v4
+	if v1259 < v4 {
+		v1261 = v1259
 	}
-	c.beta[lane] = v505
-	v506 := v191
-	if v494 {
-		v506 = v28
+	v1262 := v4
+	if v1260 < v4 {
+		v1262 = v1260
 	}
-	c.byBeta[lane] = v506
-	v507 := math.FMA(v491, v198, v188)
-	v508 := v507
-	if v494 {
-		v508 = v473
+	v1263 := v4 - v1261
+	v1264 := v4 - v1262
+	v1265 := v1223 - v843
+	v1266 := v1224 - v844
+	v1267 := v5 - v845
+	v1268 := v5 - v846
+	v1269 := math.FMA(v971, v1267, v1197)
+	v1270 := math.FMA(v972, v1268, v1198)
+	v1271 := math.FMA(v955, v1265, v1269)
+	v1272 := math.FMA(v956, v1266, v1270)
+	v1273 := math.FMA(v983, v1267, v1199)
+	v1274 := math.FMA(v984, v1268, v1200)
+	v1275 := math.FMA(v971, v1265, v1273)
+	v1276 := math.FMA(v972, v1266, v1274)
+	v1277 := v1223 - v843
+	v1278 := v1224 - v844
+	v1279 := v1271 + v1197
+	v1280 := v1272 + v1198
+	v1281 := v5 - v845
+	v1282 := v5 - v846
+	v1283 := v1275 + v1199
+	v1284 := v1276 + v1200
+	v1285 := float64(v1281 * v1283)
+	v1286 := float64(v1282 * v1284)
+	v1287 := math.FMA(v1277, v1279, v1285)
+	v1288 := math.FMA(v1278, v1280, v1286)
+	v1289 := v5 - v843
+	v1290 := v5 - v844
+	v1291 := v1235 - v845
+	v1292 := v1236 - v846
+	v1293 := math.FMA(v971, v1291, v1197)
+	v1294 := math.FMA(v972, v1292, v1198)
+	v1295 := math.FMA(v955, v1289, v1293)
+	v1296 := math.FMA(v956, v1290, v1294)
+	v1297 := math.FMA(v983, v1291, v1199)
+	v1298 := math.FMA(v984, v1292, v1200)
+	v1299 := math.FMA(v971, v1289, v1297)
+	v1300 := math.FMA(v972, v1290, v1298)
+	v1301 := v5 - v843
+	v1302 := v5 - v844
+	v1303 := v1295 + v1197
+	v1304 := v1296 + v1198
+	v1305 := v1235 - v845
+	v1306 := v1236 - v846
+	v1307 := v1299 + v1199
+	v1308 := v1300 + v1200
+	v1309 := float64(v1305 * v1307)
+	v1310 := float64(v1306 * v1308)
+	v1311 := math.FMA(v1301, v1303, v1309)
+	v1312 := math.FMA(v1302, v1304, v1310)
+	v1313 := v1287 <= v1311
+	v1314 := v1288 <= v1312
+	v1315 := v5
+	if v1313 {
+		v1315 = v1223
 	}
-	c.nextBeta[lane] = v508
+	v1316 := v5
+	if v1314 {
+		v1316 = v1224
+	}
+	v1317 := v1235
+	if v1313 {
+		v1317 = v5
+	}
+	v1318 := v1236
+	if v1314 {
+		v1318 = v5
+	}
+	v1319 := v1261 - v843
+	v1320 := v1262 - v844
+	v1321 := v1263 - v845
+	v1322 := v1264 - v846
+	v1323 := math.FMA(v971, v1321, v1197)
+	v1324 := math.FMA(v972, v1322, v1198)
+	v1325 := math.FMA(v955, v1319, v1323)
+	v1326 := math.FMA(v956, v1320, v1324)
+	v1327 := math.FMA(v983, v1321, v1199)
+	v1328 := math.FMA(v984, v1322, v1200)
+	v1329 := math.FMA(v971, v1319, v1327)
+	v1330 := math.FMA(v972, v1320, v1328)
+	v1331 := v1261 - v843
+	v1332 := v1262 - v844
+	v1333 := v1325 + v1197
+	v1334 := v1326 + v1198
+	v1335 := v1263 - v845
+	v1336 := v1264 - v846
+	v1337 := v1329 + v1199
+	v1338 := v1330 + v1200
+	v1339 := float64(v1335 * v1337)
+	v1340 := float64(v1336 * v1338)
+	v1341 := math.FMA(v1331, v1333, v1339)
+	v1342 := math.FMA(v1332, v1334, v1340)
+	v1343 := v1311
+	if v1287 < v1311 {
+		v1343 = v1287
+	}
+	v1344 := v1312
+	if v1288 < v1312 {
+		v1344 = v1288
+	}
+	v1345 := v1341 < v1343
+	v1346 := v1342 < v1344
+	v1347 := v1315
+	if v1345 {
+		v1347 = v1261
+	}
+	v1348 := v1316
+	if v1346 {
+		v1348 = v1262
+	}
+	v1349 := v1317
+	if v1345 {
+		v1349 = v1263
+	}
+	v1350 := v1318
+	if v1346 {
+		v1350 = v1264
+	}
+	v1351 := float64(v955 * v983)
+	v1352 := float64(v956 * v984)
+	v1353 := math.FMA(-v971, v971, v1351)
+	v1354 := math.FMA(-v972, v972, v1352)
+	v1355 := float64(v6 / v1353)
+	v1356 := float64(v6 / v1354)
+	v1357 := float64(v983 * v1197)
+	v1358 := float64(v984 * v1198)
+	v1359 := math.FMA(-v971, v1199, v1357)
+	v1360 := math.FMA(-v972, v1200, v1358)
+	v1361 := math.FMA(-v1355, v1359, v843)
+	v1362 := math.FMA(-v1356, v1360, v844)
+	v1363 := float64(v955 * v1199)
+	v1364 := float64(v956 * v1200)
+	v1365 := math.FMA(-v971, v1197, v1363)
+	v1366 := math.FMA(-v972, v1198, v1364)
+	v1367 := math.FMA(-v1355, v1365, v845)
+	v1368 := math.FMA(-v1356, v1366, v846)
+	v1369 := v5 < v1361
+	v1370 := v5 < v1362
+	v1371 := v5 < v1367
+	v1372 := v5 < v1368
+	v1373 := v1369 && v1371
+	v1374 := v1370 && v1372
+	v1375 := v1361 + v1367
+	v1376 := v1362 + v1368
+	v1377 := v1375 < v4
+	v1378 := v1376 < v4
+	v1379 := v1373 && v1377
+	v1380 := v1374 && v1378
+	v1381 := v1347
+	if v1379 {
+		v1381 = v1361
+	}
+	v1382 := v1348
+	if v1380 {
+		v1382 = v1362
+	}
+	v1383 := v1349
+	if v1379 {
+		v1383 = v1367
+	}
+	v1384 := v1350
+	if v1380 {
+		v1384 = v1368
+	}
+	v1385 := v3 < v1193
+	v1386 := v3 < v1194
+	v1387 := v3
+	if v1193 > v3 {
+		v1387 = v1193
+	}
+	v1388 := v3
+	if v1194 > v3 {
+		v1388 = v1194
+	}
+	v1389 := v1381
+	if v1385 {
+		v1389 = v1181
+	}
+	v1390 := v1382
+	if v1386 {
+		v1390 = v1182
+	}
+	v1391 := v1383
+	if v1385 {
+		v1391 = v1183
+	}
+	v1392 := v1384
+	if v1386 {
+		v1392 = v1184
+	}
+	v1393 := v1387 - v841
+	v1394 := v1388 - v842
+	v1395 := v1389 - v843
+	v1396 := v1390 - v844
+	v1397 := v1391 - v845
+	v1398 := v1392 - v846
+	v1399 := float64(v539 * v1393)
+	v1400 := float64(v540 * v1394)
+	v1401 := math.FMA(v543, v1395, v1399)
+	v1402 := math.FMA(v544, v1396, v1400)
+	v1403 := math.FMA(v547, v1397, v1401)
+	v1404 := math.FMA(v548, v1398, v1402)
+	v1405 := float64(v1403 * v480)
+	v1406 := float64(v1404 * v480)
+	v1407 := float64(v833 * v847)
+	v1408 := float64(v834 * v848)
+	v1409 := math.FMA(v835, v849, v1407)
+	v1410 := math.FMA(v836, v850, v1408)
+	v1411 := math.FMA(v837, v851, v1409)
+	v1412 := math.FMA(v838, v852, v1410)
+	v1413 := float64(v1411 * v480)
+	v1414 := float64(v1412 * v480)
+	v1415 := v825 - v839
+	v1416 := v826 - v840
+	v1417 := v1415 - v1411
+	v1418 := v1416 - v1412
+	v1419 := float64(v1413 / v1417)
+	v1420 := float64(v1414 / v1418)
+	v1421 := v489
+	if v1419 > v489 {
+		v1421 = v1419
+	}
+	v1422 := v489
+	if v1420 > v489 {
+		v1422 = v1420
+	}
+	v1423 := v181
+	if v1421 < v181 {
+		v1423 = v1421
+	}
+	v1424 := v181
+	if v1422 < v181 {
+		v1424 = v1422
+	}
+	v1425 := float64(v1411 * v1423)
+	v1426 := float64(v1412 * v1424)
+	v1427 := float64(v1425 * v480)
+	v1428 := float64(v1426 * v480)
+	v1429 := v825 < v839
+	v1430 := v826 < v840
+	v1431 := v839
+	if v1429 {
+		v1431 = v825
+	}
+	v1432 := v840
+	if v1430 {
+		v1432 = v826
+	}
+	c.cost[lane] = v1431
+	c.cost[lane+1] = v1432
+	v1433 := v1427
+	if v1429 {
+		v1433 = v1405
+	}
+	v1434 := v1428
+	if v1430 {
+		v1434 = v1406
+	}
+	c.promise[lane] = v1433
+	c.promise[lane+1] = v1434
+	v1435 := v827
+	if v1429 {
+		v1435 = v841
+	}
+	v1436 := v828
+	if v1430 {
+		v1436 = v842
+	}
+	c.omega[lane] = v1435
+	c.omega[lane+1] = v1436
+	v1437 := v833
+	if v1429 {
+		v1437 = v539
+	}
+	v1438 := v834
+	if v1430 {
+		v1438 = v540
+	}
+	c.byOmega[lane] = v1437
+	c.byOmega[lane+1] = v1438
+	v1439 := math.FMA(v1423, v847, v827)
+	v1440 := math.FMA(v1424, v848, v828)
+	v1441 := v1439
+	if v1429 {
+		v1441 = v1387
+	}
+	v1442 := v1440
+	if v1430 {
+		v1442 = v1388
+	}
+	c.nextOmega[lane] = v1441
+	c.nextOmega[lane+1] = v1442
+	v1443 := v829
+	if v1429 {
+		v1443 = v843
+	}
+	v1444 := v830
+	if v1430 {
+		v1444 = v844
+	}
+	c.alpha[lane] = v1443
+	c.alpha[lane+1] = v1444
+	v1445 := v835
+	if v1429 {
+		v1445 = v543
+	}
+	v1446 := v836
+	if v1430 {
+		v1446 = v544
+	}
+	c.byAlpha[lane] = v1445
+	c.byAlpha[lane+1] = v1446
+	v1447 := math.FMA(v1423, v849, v829)
+	v1448 := math.FMA(v1424, v850, v830)
+	v1449 := v1447
+	if v1429 {
+		v1449 = v1389
+	}
+	v1450 := v1448
+	if v1430 {
+		v1450 = v1390
+	}
+	c.nextAlpha[lane] = v1449
+	c.nextAlpha[lane+1] = v1450
+	v1451 := v831
+	if v1429 {
+		v1451 = v845
+	}
+	v1452 := v832
+	if v1430 {
+		v1452 = v846
+	}
+	c.beta[lane] = v1451
+	c.beta[lane+1] = v1452
+	v1453 := v837
+	if v1429 {
+		v1453 = v547
+	}
+	v1454 := v838
+	if v1430 {
+		v1454 = v548
+	}
+	c.byBeta[lane] = v1453
+	c.byBeta[lane+1] = v1454
+	v1455 := math.FMA(v1423, v851, v831)
+	v1456 := math.FMA(v1424, v852, v832)
+	v1457 := v1455
+	if v1429 {
+		v1457 = v1391
+	}
+	v1458 := v1456
+	if v1430 {
+		v1458 = v1392
+	}
+	c.nextBeta[lane] = v1457
+	c.nextBeta[lane+1] = v1458
 }

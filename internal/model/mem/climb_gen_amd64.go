@@ -29,7 +29,7 @@ func climb(level simd.Level, c *climbers, y []float64, from int, innerFrom int, 
 		}
 		return
 	}
-	for lane := 0; lane < 8; lane += 1 {
+	for lane := 0; lane < 8; lane += 2 {
 		climbPortable(lane, c, y, from, innerFrom, innerTo, to, fromTime, innerToTime, minOmega, maxPersistence)
 	}
 }

@@ -19,7 +19,7 @@ func climb(level simd.Level, c *climbers, y []float64, from int, innerFrom int, 
 	if innerTo < to {
 		_, _ = y[(innerTo)*1], y[(to-1)*1+0]
 	}
-	for lane := 0; lane < 8; lane += 1 {
+	for lane := 0; lane < 8; lane += 2 {
 		climbPortable(lane, c, y, from, innerFrom, innerTo, to, fromTime, innerToTime, minOmega, maxPersistence)
 	}
 }

@@ -29,7 +29,7 @@ func NewFile(dir, name string) *File { return &File{dir: dir, name: name} }
 
 // Kernel starts a function. Its comment is its name followed by doc.
 func (f *File) Kernel(name, doc string) *Kernel {
-	k := &Kernel{name: name, doc: doc, lanes: fmt.Sprint(Width)}
+	k := &Kernel{name: name, doc: doc, lanes: fmt.Sprint(Width), together: 1}
 	f.kernels = append(f.kernels, k)
 	return k
 }
@@ -161,7 +161,7 @@ func (f *File) dispatch(targets ...target) string {
 		for _, t := range targets {
 			fmt.Fprintf(&b, "if level == simd.%s {\n%sreturn\n}\n", t.name, allLanes(t.name, t.lanes))
 		}
-		fmt.Fprintf(&b, "%s}\n\n", allLanes("Portable", 1))
+		fmt.Fprintf(&b, "%s}\n\n", allLanes("Portable", k.together))
 		for _, t := range targets {
 			fmt.Fprintf(&b, "//go:noescape\nfunc %s%s(lane int, %s)\n\n", k.name, t.name, k.declarations())
 		}

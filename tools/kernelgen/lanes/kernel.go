@@ -35,6 +35,7 @@ const Width = 8
 type Kernel struct {
 	name, doc string
 	lanes     string // how many to compute, in Go
+	together  int    // how many the portable code computes at a time
 	params    []param
 	constants []step // hoisted above the body
 	body      []step
@@ -71,6 +72,8 @@ type place struct {
 	record *Index
 	// In a kernel that takes whole rows, the lane that this step starts at.
 	lane *int
+	// In portable code that interleaves lanes, how many beyond the first this step is.
+	beside int
 }
 
 // An Index is an integer that all lanes share: a constant, a parameter or a

@@ -11,6 +11,9 @@ import (
 // randomKernel uses every operation, on more live values than there are registers.
 func randomKernel(f *File, name string, rng *rand.Rand, across bool) {
 	k := f.Kernel(name, "is random.")
+	if name < "e" {
+		k.Interleave()
+	}
 	out, in, scale, n := k.Floats("out"), k.Floats("in"), k.Float("scale"), k.Int("n")
 	vars := make([]FloatVar, 4+rng.IntN(36))
 	for i := range vars {

@@ -45,6 +45,9 @@ func (p place) String() string {
 	if p.lane != nil {
 		lane = fmt.Sprint(*p.lane)
 	}
+	if p.beside > 0 {
+		lane = fmt.Sprint("lane+", p.beside)
+	}
 	switch {
 	case p.record != nil:
 		return fmt.Sprintf("%s[%s].%s[%s]", p.param, p.record, p.field, lane)
@@ -59,7 +62,11 @@ func (p place) String() string {
 // portable is the body of the Go function that computes one lane, or whole rows.
 func (k *Kernel) portable() string {
 	var b strings.Builder
-	for _, s := range k.stepsFor(1) {
+	steps := k.stepsFor(1)
+	if k.together > 1 && !k.crossesLanes() {
+		steps = k.interleaved(k.together)
+	}
+	for _, s := range steps {
 		fmt.Fprintln(&b, s.statement())
 	}
 	return b.String()
