@@ -2,6 +2,7 @@ package omori
 
 import (
 	"context"
+	"sync"
 
 	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
@@ -19,7 +20,9 @@ func (h Tally) Mean(t int) float64 { return float64(h.Totals[t-1]) / float64(h.S
 // supplies piece by piece. The only error is the context's.
 func (r Rule) Tally(ctx context.Context, length int, read func(x []float64)) (Tally, error) {
 	tally, s := Tally{Totals: make([]int, r.Window)}, scanner{Rule: r}
-	piece := make([]float64, min(length, 1024))
+	buffer := pieces.Get().(*[1024]float64)
+	defer pieces.Put(buffer)
+	piece := buffer[:]
 	for left := length; left > 0; left -= len(piece) {
 		if err := ctx.Err(); err != nil {
 			return Tally{}, err
@@ -33,6 +36,9 @@ func (r Rule) Tally(ctx context.Context, length int, read func(x []float64)) (Ta
 	}
 	return tally, nil
 }
+
+// pieces spares each short history the page faults of a fresh buffer.
+var pieces = sync.Pool{New: func() any { return new([1024]float64) }}
 
 // Spread describes N(t) at one t across histories.
 type Spread struct {
