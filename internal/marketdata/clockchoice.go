@@ -18,6 +18,7 @@ var (
 	namesSession = regexp.MustCompile(`open|clos`)
 	namesSeconds = regexp.MustCompile(`^(time)?(s|secs?|seconds?)($|ofday|since|after|from|past)`)
 	namesMillis  = regexp.MustCompile(`^(time)?(ms|msecs?|millis|milliseconds?)($|ofday|since|after|from|past)`)
+	twoDigits    = regexp.MustCompile(`^\d\d?(\.0)?$`)
 	paddedClock  = regexp.MustCompile(`^([01]\d|2[0-3])[0-5]\d([0-5]\d)?$`)
 )
 
@@ -52,6 +53,9 @@ func (p *plan) clockColumns() []*column {
 
 // findClock finds the time of day in a column of its own.
 func (p *plan) findClock(given stamp.Clock) error {
+	if p.findClockParts() {
+		return nil
+	}
 	columns := p.clockColumns()
 	if next := p.date.index + 1; next < len(p.columns) && p.followsAsClock(p.columns[next], given) {
 		columns = append(columns, p.columns[next])
@@ -75,6 +79,26 @@ func (p *plan) findClock(given stamp.Clock) error {
 		return p.setClock(c, given)
 	}
 	return nil
+}
+
+// findClockParts finds an hour and a minute, and perhaps a second, in columns of their own.
+func (p *plan) findClockParts() bool {
+	var parts []*column
+	for _, names := range [][]string{{"hour", "hours", "hr", "hh"}, {"minute", "minutes", "min", "mm"}, {"second", "seconds", "sec", "ss"}} {
+		found := p.where(func(c *column) bool { return c.content == holdsNumber && c.isOneOf(names...) })
+		if len(found) == 0 {
+			break
+		}
+		parts = append(parts, found[0])
+	}
+	if len(parts) < 2 || !p.all(parts[0], twoDigits) || !p.all(parts[1], twoDigits) { // HR and MIN are tickers too
+		return false
+	}
+	if slices.ContainsFunc(p.columns, func(c *column) bool { return c.content == holdsClock }) {
+		return false
+	}
+	p.clock, p.clockParts = parts[0], parts[1:]
+	return true
 }
 
 // followsAsClock knows a time of day without a name by its place after a date that repeats.

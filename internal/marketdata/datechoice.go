@@ -272,11 +272,12 @@ func (p *plan) checkDates(c candidate) error {
 		return nil // its first row will say what is wrong
 	}
 	var ways []string
-	if readings := stamp.DateReadings(cells); readings != nil {
-		ways = append(ways, stamp.Either(readings))
+	dates, clocks := stamp.DateReadings(cells), stamp.GuessClock(cells, 0)
+	if dates != nil {
+		ways = append(ways, stamp.Either(dates))
 	}
-	if readings := stamp.GuessClock(cells, 0); readings != nil && !namesDay.MatchString(words.Key(c.name)) {
-		ways = append(ways, stamp.Either(readings)+" (set date to the day)")
+	if clocks != nil && (!namesDay.MatchString(words.Key(c.name)) || len(dates) == 1 && clocks[0].InDaytime()) {
+		ways = append(ways, stamp.Either(clocks)+" (set date to the day)")
 	}
 	if ways == nil {
 		return fmt.Errorf("%s: the numbers in %v are not dates; %s", p.Name, c, offerUndated)

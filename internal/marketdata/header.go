@@ -25,7 +25,7 @@ func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
 		r := rows[i]
 		wide := width(r.cells) > usual/2 && (width(r.cells) > 1 || usual == 1) || usual == 2 && i == first-1
 		spoiltValue := usual == 1 && decimalNumber.Match(r.cells[0])
-		if wide && !spoiltValue && !l.partlyFits(r) {
+		if wide && !spoiltValue && l.mayName(r, rows[first]) {
 			header = i
 		}
 	}
@@ -36,6 +36,14 @@ func (l *layout) findHeader(rows []sampleRow) (header, shift int) {
 		shift = 1
 	}
 	return header, shift
+}
+
+// mayName reports whether a row above the data is free of values. Whole numbers
+// are names where the row has no date and the data has decimals, as in ",Low,2,High".
+func (l *layout) mayName(r, data sampleRow) bool {
+	hasDecimals := func(r sampleRow) bool { return slices.ContainsFunc(r.cells, decimalNumber.Match) }
+	isUndated := l.digitDates && !beginsAsNumber(r.cells[0]) && len(r.cells) <= len(data.cells)
+	return !l.partlyFits(r) || isUndated && !hasDecimals(r) && hasDecimals(data)
 }
 
 // omitsRowNames tells a header that begins at the second column from one whose
@@ -55,7 +63,7 @@ func (l *layout) nearestHeader(rows []sampleRow, first, usualWidth int) int {
 	}
 	r := rows[first-1]
 	names := len(slices.DeleteFunc(slices.Clone(r.cells), func(name []byte) bool { return len(name) == 0 }))
-	if names < usualWidth-1 || width(r.cells) > usualWidth || l.partlyFits(r) || l.format.Separator != ' ' && len(r.cells) < usualWidth {
+	if names < usualWidth-1 || width(r.cells) > usualWidth || !l.mayName(r, rows[first]) || l.format.Separator != ' ' && len(r.cells) < usualWidth {
 		return -1
 	}
 	return first - 1

@@ -251,7 +251,7 @@ func (l *layout) fits(r sampleRow) bool {
 
 // isCaption knows a row such as "Decimals,4" above the first date.
 func (l *layout) isCaption(r sampleRow) bool {
-	return l.columns[0].content == holdsDate && r.content(0) == holdsText && !bytes.ContainsAny(r.cells[0], "0123456789")
+	return (l.columns[0].content == holdsDate || l.digitDates) && r.content(0) == holdsText && !bytes.ContainsAny(r.cells[0], "0123456789")
 }
 
 func (l *layout) partlyFits(r sampleRow) bool {

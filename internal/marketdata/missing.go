@@ -1,6 +1,7 @@
 package marketdata
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,13 +63,21 @@ var (
 	crspCodes = []float64{-44, -55, -66, -77, -88, -99}
 )
 
+// ninesInFractions is what -99.99 becomes when percentages are divided by 100. It may be a true loss.
+const ninesInFractions = -0.9999
+
+// isAmong compares in single precision, because -99.99 that was once stored so comes back as -99.98999786.
+func isAmong(x float64, codes ...float64) bool {
+	return slices.ContainsFunc(codes, func(code float64) bool { return float32(code) == float32(x) })
+}
+
 func (c *codes) isCustomary(x float64) bool {
-	return x <= crspCodes[0] && !c.none && (slices.Contains(nines, x) || slices.Contains(crspCodes, x))
+	return !c.none && (x <= crspCodes[0] && (isAmong(x, nines...) || isAmong(x, crspCodes...)) || isAmong(x, ninesInFractions))
 }
 
 // findCodes returns the customary codes that are no values of this series. A price
 // or level cannot be one. A return is a code only if it lies below all other
-// returns, and one of CRSP's only if it also comes twice or the others are fractions.
+// returns, and one that may be true only if it also comes twice or the others rule that out.
 func (b *seriesBuilder) findCodes(ctx context.Context) (map[float64]bool, error) {
 	counts, isCode := map[float64]int{}, map[float64]bool{}
 	var others []float64
@@ -82,7 +91,8 @@ func (b *seriesBuilder) findCodes(ctx context.Context) (map[float64]bool, error)
 	})
 	lowest, size := slices.Min(append(others, 0)), typicalSize(others)
 	for x, n := range counts {
-		isCode[x] = b.meaning.Type != market.Returns || x < lowest && (slices.Contains(nines, x) || n > 1 || size < largestFraction)
+		isImpossible := isAmong(x, nines...) || x < -1 && size < largestFraction
+		isCode[x] = b.meaning.Type != market.Returns || x < lowest && (isImpossible || n > 1)
 	}
 	return isCode, err
 }
@@ -130,10 +140,13 @@ func (d *dataset) noteCodes() (rows int) {
 // lose more than everything in the unit that the others suggest.
 func (s *Summary) noteImpossible(returns []float64, c *codes) {
 	const typicalPercent, farOut = 20, 100
-	if slices.Min(returns) > -1 && slices.Max(returns) < -nines[0] {
+	lowest, highest := slices.Min(returns), slices.Max(returns)
+	if lowest > -1 && !c.isCustomary(lowest) && highest < -nines[0] {
 		return
 	}
-	size, lowest := typicalSize(returns), slices.Min(returns)
+	// A code may fill most of the rows, so the extremes have no say in the size.
+	others := slices.DeleteFunc(slices.Clone(returns), func(x float64) bool { return x == lowest || x == highest && x >= -nines[0] })
+	size := cmp.Or(typicalSize(others), typicalSize(returns))
 	found := slices.DeleteFunc(slices.Clone(returns), func(x float64) bool {
 		isLoss := x <= -1 && -x > farOut*size || x <= -100 && size < typicalPercent
 		isCode := x == lowest && c.isCustomary(x) || x > farOut*size/typicalPercent && slices.Contains(nines, -x)

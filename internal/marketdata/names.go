@@ -48,7 +48,7 @@ var vocabulary = [roles]string{
 		pxlast settle settlement settlementprice schlusskurs schluss cloture coursdecloture cierre preciodecierre chiusura
 		fechamento fecho slot slotkoers stangningskurs slutkurs sluttkurs lukkekurs zamkniecie kapanis закрытие 收盘 收盘价 收盤 收盤價 終値 종가
 		prccd prccm prccq prccf c`,
-	rolePrice: `price tradeprice last lastprice prc dlyprc mthprc dlyclose px zuletzt letzter kurs preis dernier cours prix ultimo precio prezzo
+	rolePrice: `price tradeprice last lastprice prc dlyprc mthprc dlyclose priceorbidaskaverage px zuletzt letzter kurs preis dernier cours prix ultimo precio prezzo
 		preco cotacao laatste koers prijs senaste pris ostatnio cena цена 价格 價格 価格 株価 가격 현재가
 		nav value obsvalue rate wert valeur valor valore
 		mid midquote midprice p`,

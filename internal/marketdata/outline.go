@@ -96,7 +96,7 @@ func (o *outline) isWords(cells [][]byte) bool {
 func (o *outline) begins(row [][]byte) bool {
 	old, at := o.blocks[len(o.blocks)-1].header, o.headerOver(row)
 	if old != nil && slices.ContainsFunc(o.heading, func(r sampleRow) bool { return equalRows(r.cells, old) }) {
-		hasTitle := slices.ContainsFunc(o.heading, func(r sampleRow) bool { return !o.seen[gist(r.cells)] })
+		hasTitle := slices.ContainsFunc(o.heading, func(r sampleRow) bool { return !o.seen[gist(r.cells)] && !r.isDate() })
 		return !o.joins && (hasTitle || o.startsOver(row))
 	}
 	if at < 0 {
@@ -107,6 +107,9 @@ func (o *outline) begins(row [][]byte) bool {
 	isRemark := bytes.ContainsRune(header[0], ' ') && len(o.heading) == 1
 	return o.blank && !isRemark || hasKnownName || old != nil && bytes.Equal(header[0], old[0]) || o.startsOver(row)
 }
+
+// isDate knows a line such as "March 2021", which dates the rows under it and names no new table.
+func (r sampleRow) isDate() bool { return width(r.cells) == 1 && contentOf(r.cells[0]) == holdsDate }
 
 func equalRows(a, b [][]byte) bool {
 	return slices.EqualFunc(a[:width(a)], b[:width(b)], bytes.EqualFold)
@@ -146,7 +149,8 @@ func (o *outline) headerOver(row [][]byte) int {
 // Rows without dates have only a blank line to show it.
 func (o *outline) startsOver(row [][]byte) bool {
 	first, header := o.firstRow, o.blocks[len(o.blocks)-1].header
-	if digitsOnly.Match(first[0]) && len(row[0]) == len("2021") && len(first[0]) > len(row[0]) && digitsOnly.Match(row[0]) {
+	isDated := digitsOnly.Match(first[0]) || contentOf(first[0]) == holdsDate
+	if isDated && len(row[0]) == len("2021") && len(first[0]) > len(row[0]) && digitsOnly.Match(row[0]) {
 		return senseOf(string(cell(header, 0))).role <= roleDay
 	}
 	if !slices.ContainsFunc(first, func(text []byte) bool { return digitsOnly.Match(text) || contentOf(text) >= holdsDate }) {

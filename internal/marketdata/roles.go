@@ -27,7 +27,8 @@ const (
 // plan says which column of a table serves for what; nil where none does.
 type plan struct {
 	*layout
-	date, month, day, clock *column // date holds the year alone when month is set
+	date, month, day, clock *column   // date holds the year alone when month is set
+	clockParts              []*column // minutes and perhaps seconds, where clock holds the hour alone
 	dateFormat              stamp.Format
 
 	value, size, takerBuy, bid, ask *column
@@ -152,7 +153,7 @@ func (p *plan) isTimed() bool {
 }
 
 func (p *plan) isTime(c *column) bool {
-	return c == p.date || c == p.month || c == p.day || c == p.clock
+	return c == p.date || c == p.month || c == p.day || c == p.clock || slices.Contains(p.clockParts, c)
 }
 
 // ranked lists the columns of a role, the best named first and empty ones last.

@@ -1,6 +1,7 @@
 package marketdata
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -93,6 +94,23 @@ func (t *timeReader) dateText(cells [][]byte) []byte {
 	return t.joined
 }
 
+// clockText returns a row's time of day, put together if hour, minute and second stand apart.
+func (t *timeReader) clockText(cells [][]byte) []byte {
+	if t.clockParts == nil {
+		return cell(cells, t.clock.index)
+	}
+	t.joined = append(t.joined[:0], bytes.TrimSuffix(cell(cells, t.clock.index), []byte(".0"))...)
+	for _, c := range t.clockParts {
+		part := bytes.TrimSuffix(cell(cells, c.index), []byte(".0"))
+		t.joined = append(t.joined, ':')
+		if len(part) == 1 || bytes.IndexByte(part, '.') == 1 {
+			t.joined = append(t.joined, '0')
+		}
+		t.joined = append(t.joined, part...)
+	}
+	return t.joined
+}
+
 // parse reads a row's stamp. With an error it returns the column at fault, or
 // nil if the fault is the whole file's.
 func (t *timeReader) parse(ctx context.Context, cells [][]byte) (bad *column, err error) {
@@ -112,9 +130,9 @@ func (t *timeReader) parse(ctx context.Context, cells [][]byte) (bad *column, er
 		return t.date, err
 	}
 	if t.clock != nil {
-		t.stamp, err = t.parser.WithClock(t.stamp, cell(cells, t.clock.index))
+		t.stamp, err = t.parser.WithClock(t.stamp, t.clockText(cells))
 	}
-	if err != nil && t.clock.content == holdsNumber {
+	if err != nil && t.clock.content == holdsNumber && t.clockParts == nil {
 		err = fmt.Errorf("%w; if the column counts from midnight, set date_format to its unit, such as milliseconds", err)
 	}
 	return t.clock, err

@@ -25,6 +25,7 @@ type rowReader struct {
 	usual         int       // cells in a row
 	mayHaveTotals bool      // that no missing date would give away, as a sum of epochs
 	signed        bool      // a minus marks a midpoint
+	inPercent     bool      // 5 is 5%
 	values        []*column // where a row of data has a number
 
 	// A row that is not data may be a footnote, or a fault if data follows it.
@@ -41,7 +42,10 @@ type rowReader struct {
 
 // newCellReader returns a reader that can read the numbers of a row, and no more.
 func newCellReader(d *dataset, p *plan, marks *markSurvey) *rowReader {
-	return &rowReader{plan: p, data: d, mark: d.mark, marks: marks, signed: d.meaning.Type == market.Prices && p.value.isOneOf(signedPrices...)}
+	r := &rowReader{plan: p, data: d, mark: d.mark, marks: marks}
+	r.signed = d.meaning.Type == market.Prices && p.marksMidpoints()
+	r.inPercent = d.Values == percentReturns && p.value != nil
+	return r
 }
 
 func newRowReader(d *dataset, p *plan, index int) *rowReader {
@@ -52,9 +56,7 @@ func newRowReader(d *dataset, p *plan, index int) *rowReader {
 	if c := p.permanentNumber(); c != p.symbol {
 		r.permanent = c
 	}
-	if i := slices.IndexFunc(p.columns, func(c *column) bool { return c.isOneOf("symsuffix") }); i >= 0 && p.symbol.isOneOf("symroot") {
-		r.suffix = p.columns[i]
-	}
+	r.suffix = p.shareClass(&d.settings)
 	if !p.format.Typed { // a workbook does not store a row's last empty cells
 		r.usual = p.usualWidth(p.body)
 	}
@@ -163,6 +165,9 @@ func (r *rowReader) when(ctx context.Context, line int, cells [][]byte) (isData 
 		if r.hasNumber(cells) {
 			return true, nil
 		}
+		if r.isHeader(cells) { // whose names may be single letters
+			return false, r.skip(line, cells, nil)
+		}
 		for _, c := range r.values {
 			if text := cell(cells, c.index); r.contentOf(text) == holdsText && !beginsAsNumber(text) && !r.codes.isLetter(text) {
 				return false, r.skip(line, cells, r.cellError(line, c, cells, number.ErrSyntax))
@@ -219,7 +224,8 @@ func (r *rowReader) keepsSymbol(symbol []byte) bool {
 		if !d.symbols[string(symbol)] && len(d.symbols) < mostSymbols {
 			d.symbols[string(symbol)] = true
 		}
-		r.wanted = d.Symbol == everySymbol || d.Symbol == "" && len(d.symbols) == 1 || bytes.EqualFold(symbol, []byte(d.Symbol))
+		isAsked := bytes.EqualFold(symbol, []byte(d.Symbol)) || string(symbol) == d.Symbol+".0" // as pandas saves a PERMNO
+		r.wanted = d.Symbol == everySymbol || d.Symbol == "" && len(d.symbols) == 1 || isAsked
 	}
 	return r.wanted && (!r.isTickerless(symbol) || r.data.Symbol == everySymbol)
 }

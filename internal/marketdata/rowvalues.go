@@ -31,6 +31,9 @@ func (r *rowReader) numbers(ctx context.Context, line int, cells [][]byte, rec *
 	if r.signed {
 		rec.value = r.unsign(line, cells, rec.value)
 	}
+	if r.inPercent && bytes.IndexByte(cell(cells, r.value.index), '%') >= 0 {
+		rec.value *= 100 // or 5% would be divided twice
+	}
 	return nil
 }
 

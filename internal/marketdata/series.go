@@ -205,7 +205,8 @@ func (b *seriesBuilder) checkMeaning() error {
 				p.valueName(), p.Name, b.series.Type, negative, n)
 		}
 	case market.Returns:
-		if least := slices.Min(values); least > 0 && least < slices.Max(values) && 4*steady >= 3*(n-1) && (n >= 10 || least > 1) {
+		isInterest := p.value.isOneOf("rf", "rfree", "riskfree") && slices.Max(values) < 2 // it moves as a price does
+		if least := slices.Min(values); !isInterest && least > 0 && least < slices.Max(values) && 4*steady >= 3*(n-1) && (n >= 10 || least > 1) {
 			return optionErrorf("values", "%v of %s looks like prices, not returns: every value is positive and close to the one before; set values: prices",
 				p.valueName(), p.Name)
 		}

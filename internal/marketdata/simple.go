@@ -2,6 +2,7 @@ package marketdata
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
@@ -40,11 +41,17 @@ func (d *dataset) noLogarithm(r *record) error {
 	return fmt.Errorf("%s: the simple return %v loses everything, so it has no logarithm; %s", d.at(r), r.value, remedy)
 }
 
+// smallestPercent is the typical size below which daily returns are hardly in percent.
+const smallestPercent = 0.1
+
 // convertSimple turns the series into log returns.
 func (b *seriesBuilder) convertSimple() {
 	values, unit := b.series.Values, -b.wholeLoss()
-	if size := typicalSize(values); unit == 1 && size > largestFraction {
+	switch size := typicalSize(values); {
+	case unit == 1 && size > largestFraction:
 		b.summary.note("the typical return is %.3g%%; if the file is in percent, set values: %s", 100*size, percentReturns)
+	case unit == 100 && size < smallestPercent && b.daily && slices.Min(values) < -size:
+		b.summary.note("the typical return is only %.3g%%; if the file is in fractions, set values: %s", size, simpleReturns)
 	}
 	logs := make([]float64, len(values))
 	for i := range values {

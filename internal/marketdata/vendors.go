@@ -13,8 +13,8 @@ import (
 // Columns of CRSP and Compustat whose conventions a file does not state.
 var (
 	// A minus marks the midpoint of bid and ask on a day without trades, and zero no price at all.
-	signedPrices     = []string{"prc", "altprc", "dlyprc", "mthprc", "bidlo", "askhi", "dlprc"}
-	unadjustedPrices = []string{"prc", "dlyprc", "mthprc", "dlyclose", "prccd", "prccm", "prccq", "prccf"}
+	signedPrices     = []string{"prc", "altprc", "dlyprc", "mthprc", "bidlo", "askhi", "dlprc", "priceorbidaskaverage"}
+	unadjustedPrices = []string{"prc", "dlyprc", "mthprc", "dlyclose", "prccd", "prccm", "prccq", "prccf", "priceorbidaskaverage"}
 	crspReturns      = []string{"retx", "dlyret", "dlyretx", "mthret", "mthretx", "vwretd", "vwretx", "ewretd", "ewretx", "sprtrn"}
 )
 
@@ -30,13 +30,32 @@ func (p *plan) permanentNumber() *column {
 	return nil
 }
 
-// ticker returns a row's ticker, with the class of shares that TAQ keeps apart from it: BRK.B.
+// marksMidpoints reports whether the values are CRSP's prices, under its name or beside its numbers.
+func (p *plan) marksMidpoints() bool {
+	return p.value.isOneOf(signedPrices...) || p.value != nil && p.value.role == rolePrice && p.permanentNumber() != nil
+}
+
+// shareClass returns the column that tells the shares of one company apart in TAQ and Compustat, or nil.
+func (p *plan) shareClass(s *settings) *column {
+	for _, c := range p.columns {
+		if c.isOneOf("symsuffix") && p.symbol.isOneOf("symroot") || c.isOneOf("iid") && p.symbol.isOneOf("gvkey") && s.SymbolColumn == "" {
+			return c
+		}
+	}
+	return nil
+}
+
+// ticker returns a row's ticker, with its class of shares unless that is the first: BRK.B.
 func (r *rowReader) ticker(cells [][]byte) []byte {
 	root := cell(cells, r.symbol.index)
-	if r.suffix == nil || contentOf(cell(cells, r.suffix.index)) == holdsNothing {
+	if r.suffix == nil {
 		return root
 	}
-	r.joined = append(append(append(r.joined[:0], root...), '.'), cells[r.suffix.index]...)
+	class := cell(cells, r.suffix.index)
+	if contentOf(class) == holdsNothing || string(class) == "01" || string(class) == "1" {
+		return root
+	}
+	r.joined = append(append(append(r.joined[:0], root...), '.'), class...)
 	return r.joined
 }
 
@@ -66,6 +85,8 @@ func (r *rowReader) unsign(line int, cells [][]byte, price float64) float64 {
 func (d *dataset) noteVendor() {
 	p := d.first
 	switch {
+	case p.value != nil && slices.Contains(p.value.labels, "Real"):
+		d.summary.note("%v stands under \"Real\", so it is adjusted for inflation", p.value)
 	case d.meaning.Type == market.Prices && p.value.isOneOf(unadjustedPrices...) && p.best(roleReturn) != nil:
 		d.summary.note("%v is not adjusted for splits; values: %s reads %v, which is", p.value, simpleValues(p.best(roleReturn)), p.best(roleReturn))
 	case d.meaning.Type == market.Prices && p.value.isOneOf(unadjustedPrices...):
@@ -95,7 +116,7 @@ var (
 // holdsBookMessages knows LOBSTER's messages by their cells, with or without names.
 func (p *plan) holdsBookMessages() bool {
 	c := p.columns
-	if len(c) < len(bookColumns) || c[0].content != holdsNumber || p.digitDates {
+	if len(c) < len(bookColumns) || c[0].content < holdsNumber || p.digitDates {
 		return false
 	}
 	for i, r := range bookColumns {
@@ -107,10 +128,15 @@ func (p *plan) holdsBookMessages() bool {
 }
 
 func (p *plan) findBookMessages() {
-	if p.date != nil && !p.dateFormat.OnDay || !p.holdsBookMessages() {
+	if !p.holdsBookMessages() {
 		return
 	}
 	c := p.columns
+	// Other vendors number their types too, so dated rows must show new, deleted and executed orders.
+	types := setOf(lines(p.cells(c[1]), func(text []byte) string { return string(text) }))
+	if p.date != nil && !p.dateFormat.OnDay && (!types["1"] || !types["3"] || !types["4"]) {
+		return
+	}
 	for i, r := range bookColumns {
 		c[i].role = r
 	}

@@ -108,6 +108,10 @@ func TestMissingCodes(t *testing.T) {
 		{name: "a positive code", text: dated(",X", "1", "999", "-2"), Options: returns, want: "2021-03-15 1|2021-03-16 999|2021-03-17 -2", note: "missing: 999"},
 		{name: "named codes", text: dated(",X", "0.01", "-9.000", "-0.02", "Halt", "HALT", "halt"), Options: Options{Values: "returns", Missing: []string{"-9", "halt"}}, want: twoReturns, note: "4 rows had no"},
 		{name: "no codes", text: dated(",X", "1", "-99.99"), Options: Options{Values: "returns", Missing: []string{"none"}}, want: "2021-03-15 1|2021-03-16 -99.99"},
+		{name: "single precision", text: dated(",X", "0.01", "-99.98999786376953", "-0.02", "-99.989998"), Options: returns, want: twoReturns, note: "dropped the code"},
+		{name: "divided by 100", text: dated(",X", "0.01", "-0.9998999999999999", "-0.02", "-0.9998999999999999"), Options: returns, want: twoReturns, note: "in 2 rows"},
+		{name: "one such loss", text: dated(",X", "0.01", "-0.9999"), Options: returns, want: "2021-03-15 0.01|2021-03-16 -0.9999", note: "missing: -0.9999"},
+		{name: "mostly an unknown code", text: "x\n-9\n-9\n-9\n0.01\n", Options: returns, want: "-9|-9|-9|0.01", note: "kept 3 returns"},
 		{name: "nothing but codes", text: dated(",X", "-99.99", "-99.99"), Options: returns, fails: "only codes"},
 		{name: "Stata's letters", text: dated("date,ret", "0.01", ".a", "-0.02", ".B"), Options: returns, want: twoReturns, note: `".a"`},
 		{name: "mostly letters", text: dated("date,ret", "0.01", "B", "-0.02", "B", "B", "C"), Options: returns, want: twoReturns},
@@ -124,6 +128,7 @@ func TestMissingCodes(t *testing.T) {
 
 func TestCRSPAndCompustat(t *testing.T) {
 	const renamed = "PERMNO,date,TICKER,PRC\n1,20210315,OLD,10.5\n1,20210316,NEW,-10.6\n"
+	issues := dated("datadate,gvkey,iid,prccd", "007,02,10.5", "007,02,10.6", "007,01,7")
 	const reused = renamed + "2,20210317,OLD,7\n"
 	check(t, readAsSeries, []example{
 		{name: "a new ticker", text: renamed, want: twoDays},
@@ -132,6 +137,17 @@ func TestCRSPAndCompustat(t *testing.T) {
 		{name: "no ticker", text: reused + "3,20210318,,8\n", Options: Options{Symbol: "OLD"}, want: "2021-03-15 10.5|2021-03-17 7"},
 		{name: "classes of shares", text: "DATE,TIME_M,SYM_ROOT,SYM_SUFFIX,PRICE\n20210315,9:30:00,X,A,7\n20210315,9:30:00,X,B,10.5\n20210315,9:31:00,X,B,10.6\n",
 			Options: Options{Symbol: "X.B"}, want: twoMinutes},
+		{name: "numbers saved as floats", text: dated("date,permno,prc", "1.0,10.5", "1.0,10.6", "2.0,7"), Options: Options{Symbol: "1"}, want: twoDays},
+		{name: "the first issue", text: issues, Options: Options{Symbol: "007"}, want: "2021-03-17 7"},
+		{name: "the company alone", text: issues, Options: Options{Symbol: "007", SymbolColumn: "gvkey"}, want: twoDays + "|2021-03-17 7"},
+		{name: "another issue", text: issues, Options: Options{Symbol: "007.02"}, want: twoDays},
+		{name: "labels for names", text: dated("Names Date,Price or Bid/Ask Average,Returns", "10.5,0", "-10.6,0"), want: twoDays, note: "midpoint"},
+		{name: "a renamed price", text: dated("date,PERMNO,Price", "1,10.5", "1,-10.6"), want: twoDays, note: "midpoint"},
+		{name: "a riskless rate", text: "RF\n" + strings.Repeat("0.021\n", 9) + "0.022\n", Options: Options{Values: "returns"}, want: strings.Repeat("0.021|", 9) + "0.022"},
+		{name: "a real price", text: ",S&P,Real\n" + dated("Date,P,Price", "1,10.5", "2,10.6"), want: twoDays, note: "inflation"},
+		{name: "dated book messages", want: twoMinutes, text: "time,type,id,size,price,side\n2021-03-15 09:29,1,71,5,9,1\n2021-03-15 09:30,4,72,5,10.5,1\n" +
+			"2021-03-15 09:30,3,71,5,9,1\n2021-03-15 09:31,5,0,5,10.6,-1\n"},
+		{name: "trades with numbered types", want: twoMinutes, text: "time,type,id,size,price,side\n2021-03-15 09:30,1,71,5,10.5,1\n2021-03-15 09:31,2,72,5,10.6,-1\n"},
 		{name: "two securities", text: reused, fails: `"1", "2"`},
 		{name: "a midpoint like a code", text: dated("date,prc", "-66.5", "-66", "0"), want: "2021-03-15 66.5|2021-03-16 66", note: "1 row had no price"},
 		{name: "daily quotes", text: dated("date,BIDLO,ASKHI,PRC,BID,ASK", "1,11,10.5,10,11", "1,11,10.6,10,11", ",,,10,11"), want: twoDays},
@@ -164,6 +180,49 @@ func TestSimpleReturnsAreConverted(t *testing.T) {
 	}
 }
 
+func TestPercentSignsCountOnce(t *testing.T) {
+	path := save(t, t.TempDir(), "a.csv", []byte("ret\n5%\n-2.5%\n"))
+	for _, values := range []string{simpleReturns, percentReturns} {
+		got, _, err := ReadSeries(t.Context(), Options{Path: path, Values: values})
+		must(t, err)
+		if !slices.EqualFunc(got.Values, []float64{0.05, -0.025}, func(a, b float64) bool { return math.Abs(a-math.Log1p(b)) < 1e-15 }) {
+			t.Errorf("%s: got %v", values, got.Values)
+		}
+	}
+}
+
+func TestCalendarsOfNumbers(t *testing.T) {
+	serial := func(day time.Time, origin market.Time) string { return fmt.Sprint(day.Sub(origin.Std()).Hours() / 24) }
+	for name, c := range map[string]struct {
+		months        int // between rows, from January 1950
+		write         func(day time.Time, row int) string
+		format, fails string
+	}{
+		"19501":         {months: 3, write: func(d time.Time, i int) string { return fmt.Sprint(d.Year()*10 + i%4 + 1) }},
+		"1950.1":        {months: 3, write: func(d time.Time, i int) string { return fmt.Sprint(d.Year(), ".", i%4+1) }},
+		"195001":        {months: 3, write: func(d time.Time, i int) string { return fmt.Sprint(d.Year()*100 + i%4 + 1) }, format: "YYYYQ", fails: "YYYYMM|YYYYQ"},
+		"1950.083":      {months: 1, write: func(_ time.Time, i int) string { return fmt.Sprintf("%.3f", 1950+float64(i)/12) }, format: "year_fraction", fails: "year_fraction"},
+		"serial months": {months: 1, write: func(d time.Time, _ int) string { return serial(d, market.Date(1899, 12, 30)) }},
+		"Stata's months": {write: func(_ time.Time, i int) string {
+			return serial(market.Date(2010, time.Month(2+i), 1).Std(), market.Date(1960, 1, 1))
+		}, fails: "stata"},
+		"seconds, of bars":  {write: func(_ time.Time, i int) string { return fmt.Sprint(34200 + 60*i) }, fails: "excel|date_format: seconds"},
+		"seconds, of ticks": {write: func(_ time.Time, i int) string { return fmt.Sprintf("%.3f", 34200+3.217*float64(i)) }, fails: "excel|date_format: seconds"},
+	} {
+		text, want := "date,close\n", []string{}
+		for i := range 24 {
+			day := market.Date(1950, time.Month(1+i*c.months), 1)
+			text, want = text+c.write(day.Std(), i)+",7\n", append(want, day.String()+" 7")
+		}
+		if c.fails != "" {
+			check(t, readAsSeries, []example{{name: name, text: text, fails: c.fails}})
+		}
+		if c.months > 0 {
+			check(t, readAsSeries, []example{{name: name, text: text, Options: Options{DateFormat: c.format}, want: strings.Join(want, "|")}})
+		}
+	}
+}
+
 func TestSeveralTables(t *testing.T) {
 	first, other := dated("Date,Close", "10.5", "10.6"), dated("Date,Close", "7", "8")
 	const later, several = "Date,Close\n20210317,10.7\n", "table 1 of the 2"
@@ -174,6 +233,12 @@ func TestSeveralTables(t *testing.T) {
 		{name: "no titles", text: first + other, want: twoDays, note: several},
 		{name: "later dates under a title", text: "Stocks\n" + first + "Bonds\n" + later, want: twoDays, note: several},
 		{name: "all of them", text: "Stocks\n" + first + "Bonds\n" + later, Options: Options{Table: "all"}, want: threeDays},
+		{name: "months as titles", text: "February 2021\nDate,Close\n2021-02-26,9\n\nMarch 2021\n" + strings.ReplaceAll(first, "202103", "2021-03-"), want: "2021-02-26 9|" + twoDays},
+		{name: "years under written months", text: "Date,X\n2019-11,10.5\n2019-12,10.6\n\nAnnual\n2019,7\n", want: "2019-11-01 10.5|2019-12-01 10.6", note: several},
+		{name: "quantiles for names", text: "Sorted by size, then by price.\n\n" + dated(",Lo,2,3", "1.5,10.5,1.5", "1.5,10.6,1.5"), Options: Options{Column: "2"}, want: twoDays},
+		{name: "names with spaces under prose", text: "ME is the price of all shares.\n\n  Lo 30  Hi 30\n20210315 1.5 10.5\n20210316 1.5 10.6\n",
+			Options: Options{Header: "date,lo,hi", Column: "hi"}, want: twoDays},
+		{name: "letters for names", text: "One\nA,B\n10.5,1\n10.6,1\nTwo\nA,B\n7.5,1\n", Options: Options{Column: "A"}, want: "10.5|10.6", note: several},
 		{name: "pages", text: "Page 1\n" + first + "\nPage 2\n" + later, want: threeDays},
 		{name: "files of tickers, joined", text: dated("Date,PERMNO,Close", "1,7", "1,8") + "\n" + dated("Date,PERMNO,Close", "2,10.5", "2,10.6"), Options: Options{Symbol: "2"}, want: twoDays},
 		{name: "other columns", text: first + "\nDate,Volume,Close\n20210317,1,2\n", want: twoDays, note: several},
@@ -244,6 +309,9 @@ func TestNumbersAsTimes(t *testing.T) {
 		{name: "milliseconds on a day", text: rows("t,p", "34200000", "34260000"), Options: onDay("milliseconds"), want: twoMinutes},
 		{name: "written times on a day", text: rows("when,p", "09:30", "09:31"), Options: onDay(""), want: twoMinutes},
 		{name: "a day too many", text: rows("date,p", "2021-03-16"), Options: onDay(""), fails: "date: |its own dates"},
+		{name: "hour, minute and second", text: rows("date,hour,minute,second,p", "20210315,9,5,7.5", "20210315,10,0,12"), want: "2021-03-15 09:05:07.5 10.5|2021-03-15 10:00:12 10.6"},
+		{name: "tickers like parts", text: dated("date,HR,MIN", "10.5,3.7", "10.6,3.8"), Options: Options{Column: "HR"}, want: twoDays},
+		{name: "five parts", text: rows("year,month,day,hour,minute,p", "2021,3,15,9,30", "2021,3,15,9,31"), want: twoMinutes},
 		{name: "seconds by name", text: rows("date,seconds,p", "20210315,34200", "20210315,34260"), want: twoMinutes},
 		{name: "seconds by their digits", text: rows("date,time,p", "20210315,34200", "20210315,36000"), want: "2021-03-15 09:30:00 10.5|2021-03-15 10:00:00 10.6"},
 		{name: "seconds by their place", text: rows("date,when,p", "20210315,34200", "20210315,36000"), want: "2021-03-15 09:30:00 10.5|2021-03-15 10:00:00 10.6"},

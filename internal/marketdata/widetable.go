@@ -153,7 +153,7 @@ func (p *plan) narrow(ticker string, own, chosen []*column, s *settings) (*plan,
 	l := *p.layout
 	l.columns = own
 	defer l.forgetSample()
-	q := &plan{layout: &l, date: p.date, month: p.month, day: p.day, clock: p.clock}
+	q := &plan{layout: &l, date: p.date, month: p.month, day: p.day, clock: p.clock, clockParts: p.clockParts}
 	switch {
 	case len(chosen) > 1:
 		return nil, fmt.Errorf("%s has %s in columns %d and %d; remove or rename one", p.Name, words.Quote(ticker), chosen[0].index+1, chosen[1].index+1)

@@ -33,8 +33,12 @@ type Count struct {
 	origin market.Time
 }
 
-// aMonth is the unit of a count of calendar months.
-const aMonth = 30 * market.Day
+// The units that follow the calendar. Quarters are written as 20211, and years as 2021.083.
+const (
+	aMonth   = 30 * market.Day
+	aQuarter = 3 * aMonth
+	aYear    = 12 * aMonth
+)
 
 var (
 	stataOrigin = market.Date(1960, time.January, 1)
@@ -42,6 +46,7 @@ var (
 	spreadsheetDays = Count{unit: market.Day, origin: market.Date(1899, time.December, 30)}
 	stataDays       = Count{unit: market.Day, origin: stataOrigin}
 	unixDays        = Count{unit: market.Day}
+	quarters        = Count{unit: aQuarter}
 )
 
 // named is a format of numbers: its value of date_format, and what a note calls it.
@@ -52,6 +57,8 @@ type named struct {
 
 var numericFormats = []named{
 	{"YYYYMM", "years and months", Format{Order: YearFirst, months: true}},
+	{"YYYYQ", "years and quarters", Format{Count: quarters}},
+	{"year_fraction", "years with the month as a fraction", Format{Count: Count{unit: aYear}}},
 	{"excel", "spreadsheet serial days", Format{Count: spreadsheetDays}},
 	{"stata", "Stata's days", Format{Count: stataDays}},
 	{"stata_months", "Stata's months", Format{Count: Count{unit: aMonth, origin: stataOrigin}}},
@@ -154,6 +161,13 @@ func (c Count) read(text []byte) (market.Time, bool) {
 	switch {
 	case !ok || !(math.Abs(x) < 1e6):
 		return 0, false
+	case c == quarters:
+		return quarterOf(text)
+	case c.unit == aYear:
+		const slack = 0.05 // of a month, for fractions with two decimals
+		months := math.Round(12 * x)
+		t := market.Date(0, time.Month(months+1), 1)
+		return t, math.Abs(float64(12*x)-months) < slack && t.Year() >= minYear && t.Year() <= maxYear
 	case c == spreadsheetDays:
 		return Serial(x), x >= 0 && x < mostSerialDays
 	}
@@ -185,6 +199,18 @@ func monthOf(text []byte) market.Time {
 		return market.NoTime
 	}
 	return calendar(strconv.Itoa(int(whole)/100), strconv.Itoa(int(whole)%100), "1", 4)
+}
+
+var yearAndQuarter = regexp.MustCompile(`^((?:1[6-9]|20)\d\d)[.,]?0?([1-4])$`)
+
+// quarterOf reads 20241, 202401 and 2024.1.
+func quarterOf(text []byte) (market.Time, bool) {
+	m := yearAndQuarter.FindSubmatch(text)
+	if m == nil {
+		return 0, false
+	}
+	year, _ := digitsAt(m[1], 4)
+	return market.Date(int(year), time.Month(3*(m[2][0]-'0')-2), 1), true
 }
 
 // epochUnit returns the coarsest unit that keeps an epoch before the year 2286.

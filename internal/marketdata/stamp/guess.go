@@ -76,7 +76,8 @@ func GuessDates(cells [][]byte, namesDay bool) Guess {
 		})
 		g.Passes = g.Marked || !mayBeClock && (len(cells[0]) > 4 || c.isPast() || namesDay)
 	case FullDigits:
-		g.Passes, g.Marked = true, len(c) > 2 && c.isPast() && c[0].Year() >= 1800 && (!g.months || c.usualStep() < 100*market.Day)
+		g.Passes = !g.months || !areQuarters(cells)
+		g.Marked = len(c) > 2 && c.isPast() && c[0].Year() >= 1800 && (!g.months || c.usualStep() < 100*market.Day)
 	}
 	return g
 }
@@ -101,6 +102,8 @@ func guessShape(cells [][]byte) Guess {
 		}
 	}
 	switch n := len(cells); {
+	case areQuarters(cells) && months < n:
+		return Guess{Format: Format{Count: quarters}, Shape: FullDigits}
 	case months > years && 20*(months+years) > 19*n && written == 0: // a year among months is for the row's own error
 		return Guess{Format: namedFormats["yyyymm"], Shape: FullDigits}
 	case 10*full > 9*n:
@@ -113,6 +116,24 @@ func guessShape(cells [][]byte) Guess {
 		return Guess{Format: Format{Count: Count{unit: epochUnit(most)}}, Shape: Epoch}
 	}
 	return Guess{}
+}
+
+// areQuarters reports whether the numbers run through the quarters of two years or more.
+func areQuarters(cells [][]byte) bool {
+	f := Format{Count: quarters}
+	if !f.readsAll(cells) {
+		return false
+	}
+	d := f.calendarOf(cells)
+	return len(d) >= 8 && d.usualStep() < 100*market.Day
+}
+
+func (f Format) readsAll(cells [][]byte) bool {
+	parser := NewParser(f)
+	return !slices.ContainsFunc(cells, func(text []byte) bool {
+		_, err := parser.Parse(text)
+		return err != nil
+	})
 }
 
 // GuessShortMonths knows Jan-21, Feb-21 and so on. They pass for months if the
@@ -209,6 +230,11 @@ func (d dates) suitsDays(namesDay bool) bool {
 	const shortDecimal = 432e6
 	onTheClock := d.share(func(t market.Time) bool { return t%1e6 == 0 && t%shortDecimal != 0 }) > 0.4
 	switch days := usual / market.Day; {
+	case namesDay && !onTheClock && usual > market.Day && len(d) > twoWeeks:
+		// Bars of 60 seconds would come every 60 days, and ticks at any hour of days far apart.
+		isBars := steps[0] == steps[len(steps)-1] && usual%(60*market.Day) == 0
+		isTicks := steps[0]%market.Day != 0 && usual%market.Day != 0 && !rests
+		return !isBars && !isTicks
 	case namesDay, onTheClock, len(d) >= 2*twoWeeks && span > 7*market.Day && d.on(time.Saturday)+d.on(time.Sunday) == 0:
 		return true
 	case len(d) == 1, usual == market.Day, usual == 7*market.Day:
@@ -231,11 +257,16 @@ func (d dates) mayBeOneDay(cells [][]byte) bool {
 
 // hasRivalOrigin reports whether the numbers may be days since 1960 or 1970. If
 // that puts them in the past too, the spreadsheet's days must have clearly fewer
-// weekends. A Sunday counts double, since exchanges once opened on Saturdays.
+// weekends, or alone begin or end the months. A Sunday counts double, since
+// exchanges once opened on Saturdays.
 func hasRivalOrigin(cells [][]byte, own dates) bool {
 	weekends := func(d dates) float64 { return d.on(time.Saturday) + 2*d.on(time.Sunday) }
+	atMonthsEdge := func(t market.Time) bool { return t.Std().AddDate(0, 0, 1).Day() <= 2 }
 	return slices.ContainsFunc([]Count{stataDays, unixDays}, func(origin Count) bool {
 		rival := Format{Count: origin}.calendarOf(cells)
+		if len(own) > twoWeeks && own.share(atMonthsEdge) == 1 && rival.share(atMonthsEdge) < 0.5 {
+			return false
+		}
 		return rival.isPast() && (len(own) < twoWeeks/2 || weekends(own) > 0.2 || weekends(rival) < weekends(own)+0.1)
 	})
 }
@@ -272,7 +303,7 @@ func DateReadings(cells [][]byte) []Reading {
 		d := f.calendarOf(cells)
 		isSeconds := f.Count.IsFine() || f.Count.unit == time.Second
 		isPlausible := d.isPast() && d[0].Year() >= 1800 && (!isSeconds || d.last().Year() >= firstEpochYear && !f.Count.IsEpoch())
-		if !isPlausible && f.Format != shape.Format {
+		if !isPlausible && f.Format != shape.Format || f.Count.unit > aMonth && !f.readsAll(cells) {
 			continue
 		}
 		if first, err := NewParser(f.Format).Parse(cells[0]); err == nil {
