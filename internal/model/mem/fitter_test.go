@@ -117,7 +117,10 @@ func compareWithPlainFit(t *testing.T, y []float64) {
 	}
 }
 
-func TestRoughWindowsReachThePlainFit(t *testing.T) { compareWithPlainFit(t, rough(5000)) }
+func TestRoughWindowsReachThePlainFit(t *testing.T) {
+	testenv.SkipIfShort(t)
+	compareWithPlainFit(t, rough(5000))
+}
 
 func TestTradedVolumesReachThePlainFit(t *testing.T) {
 	testenv.SkipIfShort(t)

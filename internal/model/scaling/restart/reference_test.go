@@ -39,6 +39,7 @@ func sp500(t *testing.T) (market.Series, reference) {
 }
 
 func TestWindowAgainstTheReference(t *testing.T) {
+	testenv.SkipIfShort(t)
 	returns, all := sp500(t)
 	want := all.Window
 	if len(want.Highest) == 0 {
@@ -63,6 +64,7 @@ func TestWindowAgainstTheReference(t *testing.T) {
 }
 
 func TestLikelihoodAgainstTheReference(t *testing.T) {
+	testenv.SkipIfShort(t)
 	returns, all := sp500(t)
 	for _, want := range testenv.NotEmpty(t, all.Filter) {
 		got, err := LogLikelihood(t.Context(), want.Model, returns.Values, want.Particles, random.New(1, "test", 0))

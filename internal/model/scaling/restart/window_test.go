@@ -38,6 +38,7 @@ func restartsOf(ages []int) []bool {
 }
 
 func TestDetectionRates(t *testing.T) {
+	testenv.SkipIfShort(t)
 	var byWindow, byFilter, restarts int
 	for path := range 12 {
 		x, ages := simulate(threeMonths, 12_000, path)
