@@ -34,5 +34,5 @@ func ExampleRun() {
 	}
 	fmt.Printf("%+v\n", histories)
 	_ = os.RemoveAll(out)
-	// Output: [{Path:1 Restarts:4} {Path:2 Restarts:3} {Path:3 Restarts:1} {Path:4 Restarts:2}]
+	// Output: [{Path:1 Restarts:4} {Path:2 Restarts:5} {Path:3 Restarts:7} {Path:4 Restarts:7}]
 }

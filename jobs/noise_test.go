@@ -143,7 +143,10 @@ func onlyStage(sp *spec.Spec, stage *spec.Stage, seeds int) []string {
 			sets = append(sets, "stages."+other.Name+"=")
 		}
 	}
-	return sets
+	if len(stage.Data) == 0 || stage.Data[0].Entry == nil {
+		return append(sets, "data=")
+	}
+	return append(sets, "data.fixed.path=testdata/noise-returns.csv")
 }
 
 func needs(stage, other *spec.Stage) bool {

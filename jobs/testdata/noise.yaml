@@ -3,6 +3,10 @@
 # Only the long study runs those whose name ends in _long.
 version: 1
 seed: 3
+data:
+  # Simulated once. A count of hits moves only where a return lies near its
+  # quantile, so it has an error on few series, and that is right only on average.
+  fixed: {path: noise-returns.csv, values: returns}
 stages:
   history:
     kind: scaling.simulate
@@ -80,7 +84,7 @@ stages:
     grid: {seed: {from: 1, to: 20}}
   backtest:
     kind: risk.backtest
-    data: history.paths
+    data: fixed
     params: {train: 200, horizon: 2, levels: [0.1, 0.25, 0.9], paths: 100}
     grid: {seed: {from: 1, to: 100}}
   compare:
