@@ -43,7 +43,7 @@ type lcpValueRow struct {
 type lcpCheckRow struct {
 	Step      int     `col:"step,key" doc:"Step k of the test."`
 	Length    int     `col:"length" doc:"The window that the step tests."`
-	Bound     float64 `col:"bound" doc:"rho·(k/K)·risk_bound, the loss that is allowed on this window."`
+	Bound     float64 `col:"bound" doc:"The loss that is allowed on this window: rho·(k/K)·risk_bound, at step k of K."`
 	Loss      float64 `col:"loss" doc:"Mean loss of the adaptive choice on it, over the fresh histories."`
 	SE        float64 `col:"se" doc:"Standard error of loss, from the fresh histories and from the errors of the critical values."`
 	Stopped   float64 `col:"stopped" doc:"Share of the fresh histories rejected at this step or before: the false alarms."`

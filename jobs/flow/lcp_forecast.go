@@ -37,7 +37,7 @@ type lcpStepRow struct {
 	End       int     `col:"end" doc:"As in forecasts."`
 	Step      int     `col:"step" doc:"Step k of the test."`
 	Statistic float64 `col:"statistic" doc:"T_k; null, and a rejection, when a part of the window is all zero."`
-	Critical  float64 `col:"critical" doc:"The critical value that it met."`
+	Critical  float64 `col:"critical" doc:"The critical value that it was compared with."`
 }
 
 // lcpForecastArgs asks for forecasts after From, and up to To, values of the job's part.
@@ -49,7 +49,7 @@ type lcpForecastArgs struct {
 }
 
 var (
-	lcpForecasts    = kind.NewTable[lcpForecastRow]("forecasts", "The chosen window and its forecasts, at every bar that has the outer window and train behind it.")
+	lcpForecasts    = kind.NewTable[lcpForecastRow]("forecasts", "The chosen window and its forecasts, at every bar with enough values behind it for the outer window, the fixed ones and train.")
 	lcpSteps        = kind.NewTable[lcpStepRow]("steps", "Each bar's statistics, up to the first rejection or with trace all of them.")
 	lcpAccuracy     = kind.NewTable[lcpAccuracyRow]("accuracy", "Adaptive forecasts beside those of fixed windows and the naive one.").AsHeadline()
 	lcpLengths      = kind.NewTable[lcpLengthRow]("lengths", "How often each window was chosen.")

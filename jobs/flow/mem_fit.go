@@ -37,7 +37,7 @@ type memFitRow struct {
 	Beta          float64      `col:"beta" doc:"Weight of past conditional means, summed over the lags."`
 	Persistence   float64      `col:"persistence" doc:"alpha + beta."`
 	Shape         float64      `col:"shape" doc:"Shape of the Weibull errors."`
-	ErrorVariance float64      `col:"error_variance" doc:"Variance of the residuals; 1 for exponential errors."`
+	ErrorVariance float64      `col:"error_variance" doc:"Variance of the residuals, each value over its conditional mean. It is near 1 if they are exponential."`
 	LogLik        float64      `col:"loglik" doc:"Log-likelihood of the whole window."`
 	Status        solve.Status `col:"status" doc:"How the fit ended. constant: alpha is 0, so omega and beta mean nothing. degenerate: the values are all alike, the fit collapses on zeros, or Weibull errors meet a zero."`
 	Limits        string       `col:"limits" doc:"What lies on a limit of the search."`
@@ -75,7 +75,7 @@ type memQuartileRow struct {
 	Omega         float64 `col:"omega" doc:"That quartile of omega."`
 	Alpha         float64 `col:"alpha" doc:"That quartile of alpha."`
 	Beta          float64 `col:"beta" doc:"That quartile of beta."`
-	Persistence   float64 `col:"persistence" doc:"Their sum."`
+	Persistence   float64 `col:"persistence" doc:"alpha + beta."`
 	ErrorVariance float64 `col:"error_variance" doc:"Median variance of the residuals, kept between 0.001 and 100."`
 	Capped        bool    `col:"capped" doc:"Whether alpha and beta were scaled down to sum to 0.99."`
 	Fits          int     `col:"fits" doc:"Windows that could be fitted."`
@@ -91,7 +91,7 @@ type memFitArgs struct {
 var (
 	memFits      = kind.NewTable[memFitRow]("fits", "The fit on each window.").AsHeadline()
 	memLags      = kind.NewTable[memLagRow]("lags", "The weights lag by lag, when p or q is above 1.")
-	memQuartiles = kind.NewTable[memQuartileRow]("quartiles", "Quartiles of the fits, each a stationary model that lcp.critical_values can take through each.").AsHeadline()
+	memQuartiles = kind.NewTable[memQuartileRow]("quartiles", "Quartiles of the fits. Every row is a stationary model, which a stage of lcp.critical_values can follow with each.").AsHeadline()
 	memFitStep   = kind.NewStep("fit", fitWindows, memFits, memLags)
 )
 

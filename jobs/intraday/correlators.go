@@ -60,7 +60,7 @@ func correlatorsKind() *kind.Kind {
 	return kind.Define(kind.Definition[correlatorParams]{
 		Name: "intraday.correlators", Method: 2, Data: kind.Prices,
 		Doc: "Compares the correlators of the days' returns with those of the intraday model, with error bars from simulated ensembles. " +
-			"target_se aims at the largest sd_se, leaving aside the leverage correlators and those without a model value.",
+			"target_se aims at the largest sd_se, leaving aside the leverage and ratio correlators and those without a model value.",
 		Tables: kind.Tables{correlatorTable, correlatorEstimate}, Steps: kind.Steps{correlatorMeasure, correlatorSimulate},
 		Check: func(p correlatorParams) error { return p.check() },
 		Plan: func(c *kind.Planner, p correlatorParams) error {

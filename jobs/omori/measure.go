@@ -108,7 +108,7 @@ type (
 
 var (
 	omoriShocks  = kind.NewTable[omoriShockRow]("shocks", "The main shocks.")
-	omoriPeriods = kind.NewTable[omoriPeriodRow]("periods", "The returns that follow each of them.")
+	omoriPeriods = kind.NewTable[omoriPeriodRow]("periods", "The returns of each main shock's period.")
 	omoriCounts  = kind.NewTable[omoriCountRow]("counts", "The cumulative number of aftershocks, N(t).")
 	omoriLaw     = kind.NewTable[omoriLawRow]("law", "Omori's law, fitted to the counts by least squares.").AsHeadline()
 	omoriMoments = kind.NewTable[omoriMomentRow]("moments", "How the size of the returns relaxes after a shock.")

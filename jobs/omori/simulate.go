@@ -37,7 +37,7 @@ type (
 		WithoutShock int     `col:"without_shock" doc:"Those that have no main shock."`
 		Shocks       float64 `col:"shocks" doc:"Mean number of main shocks in a history."`
 		ShocksSE     float64 `col:"shocks_se" doc:"Its standard error."`
-		Count        float64 `col:"count" doc:"The mean of counts at the end of the window."`
+		Count        float64 `col:"count" doc:"Aftershocks per shock in a whole period: the last mean of the table counts."`
 		SE           float64 `col:"se" doc:"Its standard error."`
 		Q05          float64 `col:"q05" doc:"5% quantile over the histories."`
 		Q95          float64 `col:"q95" doc:"95% quantile."`

@@ -91,7 +91,7 @@ type cumulativeRow struct {
 	Time  market.Time `col:"time" doc:"Time of the last return that is counted."`
 	T     int         `col:"t" doc:"Number of that return; across series, of that day."`
 	rankedBy
-	Gain float64 `col:"gain" doc:"The model's summed gain over the final leader up to then; across series, for the mean series."`
+	Gain float64 `col:"gain" doc:"The model's summed gain over the final leader up to then; across series, that of an average series."`
 }
 
 type compareCumulativeRow struct {

@@ -44,7 +44,7 @@ type riskCoverageRow struct {
 	Zone     string  `col:"zone" doc:"The Basel traffic light for the breaches of the level's own tail: green, yellow or red."`
 	PDQ      float64 `col:"p_dq" doc:"P-value of Engle and Manganelli's test that neither the last four hits nor var foretell a hit. Of overlapping forecasts it takes some that do not overlap."`
 	DQ       float64 `col:"dq" doc:"Its statistic."`
-	PDQSE    float64 `col:"p_dq_se" doc:"Standard error of p_dq, which is simulated where hits are too rare for chi-squared, and from simulated forecasts."`
+	PDQSE    float64 `col:"p_dq_se" doc:"Monte Carlo error of p_dq. It has two sources: the test's own simulation, where breaches are too rare for chi-squared, and simulated forecasts."`
 	coverageErrors
 }
 
@@ -55,7 +55,7 @@ type riskTailRow struct {
 	Expected float64 `col:"breach_es" doc:"Mean expected shortfall forecast for them, which should be near it."`
 	PES      float64 `col:"p_es" doc:"One-sided p-value of McNeil and Frey's bootstrap test: small when the breaches go further than es. Null with fewer than five. Of overlapping forecasts it takes some that do not overlap."`
 	FZLoss   float64 `col:"fz_loss" doc:"Mean FZ0 loss of var and es together; lower is better. Null unless every es is a loss."`
-	PESSE    float64 `col:"p_es_se" doc:"Standard error that the bootstrap leaves in p_es, with that from simulated forecasts."`
+	PESSE    float64 `col:"p_es_se" doc:"Monte Carlo error of p_es, from the bootstrap and from simulated forecasts."`
 	quantileDoubt
 	quantileErrors
 	shortfallErrors

@@ -19,7 +19,7 @@ type dcParams struct {
 	riskLevels
 	VaRLevel    float64 `key:"var_level" default:"0.05" min:"1e-6" below:"0.5" doc:"Level of the value-at-risk of the strategies' positions."`
 	CostBP      float64 `key:"cost_bp" default:"0" min:"0" doc:"Cost of buying or selling one unit, in basis points. A reversal pays it twice."`
-	ShortWindow int     `key:"short_window" of:"strategies" default:"10" min:"1" doc:"Bars in MW's short moving average."`
+	ShortWindow int     `key:"short_window" of:"strategies" default:"10" min:"1" doc:"Bars in the short moving average of the strategy MW."`
 	LongWindow  int     `key:"long_window" of:"strategies" default:"50" min:"2" doc:"Bars in its long one."`
 	Rules       int     `key:"rules" of:"strategies" default:"2" min:"1" max:"20" doc:"Rules of the fuzzy GARCH(1,1) that forecasts the risk."`
 }

@@ -37,7 +37,7 @@ type outlookRow struct {
 	Volatility   float64 `col:"volatility" doc:"Standard deviation of the sum. It is not annualised."`
 	VaRSE        float64 `col:"var_se" doc:"Monte Carlo error of var, where paths or particles were simulated."`
 	ESSE         float64 `col:"es_se" doc:"The same for es."`
-	VolatilitySE float64 `col:"volatility_se" doc:"The same for volatility, which is exact for GARCH and GJR."`
+	VolatilitySE float64 `col:"volatility_se" doc:"The same for volatility; null where that has a closed form."`
 }
 
 type termRow struct {
@@ -59,9 +59,9 @@ type outlookFitRow struct {
 
 var (
 	outlooks     = kind.NewTable[outlookRow]("forecasts", "The risk of the next returns, at each horizon and level.").AsHeadline()
-	outlookTerm  = kind.NewTable[termRow]("term_structure", "Volatility at every horizon up to 20, and then at ever fewer, up to the longest.")
+	outlookTerm  = kind.NewTable[termRow]("term_structure", "Volatility at every horizon up to 20, and then at horizons a quarter longer each, up to the longest.")
 	outlookFit   = kind.NewTable[outlookFitRow]("fit", "The fit behind the forecasts.")
-	outlookTerms = kind.NewTable[coefficient]("coefficients", "Its parameters.")
+	outlookTerms = kind.NewTable[coefficient]("coefficients", "The parameters of the fit.")
 )
 
 func forecastKind() *kind.Kind {

@@ -28,7 +28,7 @@ type garchAutocorrelationRow struct {
 type garchQuantileRow struct {
 	Probability float64 `col:"probability" doc:"Share of the residuals below. All the most extreme ones have a row, and some of the rest."`
 	Fitted      float64 `col:"fitted" doc:"Quantile of the fitted law of the errors."`
-	Observed    float64 `col:"observed" doc:"That of the residuals. In a mixture, a residual is the error that is as likely as the return."`
+	Observed    float64 `col:"observed" doc:"That of the residuals. Where the forecast is a mixture, a residual is the error with the same probability below it as the return."`
 }
 
 type garchNewsRow struct {

@@ -47,7 +47,7 @@ type garchEstimateRow struct {
 	Mean   string `col:"mean,param" doc:"The form of its mean."`
 	Ages   *int   `col:"ages,param" doc:"Ages of scaling_tgarch."`
 
-	Skew     float64 `col:"skew" doc:"Skew of skew_student errors; negative if falls have the heavier tail. Its errors, and those of the next columns, are in coefficients."`
+	Skew     float64 `col:"skew" doc:"Skew of skew_student errors; negative if falls have the heavier tail. Its standard errors, and those of the next five columns, are in coefficients."`
 	AR       float64 `col:"ar" doc:"Weight of the last return in the mean."`
 	Phi      float64 `col:"phi" doc:"Short-run term of figarch."`
 	D        float64 `col:"d" doc:"Fractional order of figarch, or the scaling exponent of scaling_tgarch."`

@@ -105,7 +105,7 @@ func (n estimatorName) with(options garchOptions) risk.Estimator {
 type garchOptions struct {
 	P      int        `key:"p" default:"1" min:"0" max:"20" doc:"Lagged variances, the terms in beta."`
 	Q      int        `key:"q" default:"1" min:"1" max:"20" doc:"Lagged squares, the terms in alpha."`
-	Errors errorsName `key:"errors" default:"normal" doc:"Law of the standardised returns. In a forecast, empirical takes the residuals of a normal fit."`
+	Errors errorsName `key:"errors" default:"normal" doc:"Law of the standardised returns. empirical takes the residuals of a normal fit; garch.fit and scaling_tgarch refuse it."`
 	Mean   string     `key:"mean" default:"constant" enum:"constant,zero,ar" doc:"Mean of a return: mu, 0, or mu plus ar times the last return."`
 	Rules  int        `key:"rules" default:"2" min:"1" max:"20" doc:"Number of fuzzy rules."`
 	Lagged string     `key:"lagged_variance" default:"own" enum:"own,blend" doc:"Whether a rule's recursion takes its own lagged variance or the membership-weighted blend of all."`

@@ -8,7 +8,7 @@ import (
 type (
 	hurstRow struct {
 		Q float64 `col:"q" doc:"Order."`
-		H float64 `col:"h" doc:"Slope of ln m on ln t, over q. Simple scaling gives the same h for every q."`
+		H float64 `col:"h" doc:"Slope of ln m on ln t, divided by q. Simple scaling gives the same h for every q."`
 	}
 	leverageRow struct {
 		Lag      int     `col:"lag" doc:"Steps from the signed return to the squared one."`

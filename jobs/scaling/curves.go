@@ -25,7 +25,7 @@ type (
 	}
 	curvesRow struct {
 		T int     `col:"t" doc:"Returns in the sum; for r, one more than the lag."`
-		M float64 `col:"m" doc:"Mean of |sum|^q, over its value at t = 1."`
+		M float64 `col:"m" doc:"Mean of |sum|^q, divided by its value at t = 1."`
 		R float64 `col:"r" doc:"Autocorrelation of |return|^q; null unless alpha is above 2q."`
 	}
 	curvesDensityRow struct {

@@ -40,7 +40,7 @@ type averageRange struct {
 
 var (
 	convergence = kind.NewTable[convergenceRow]("convergence",
-		"Time averages of single histories beside the exact values: e_1, m_1, r_1 and restart_rate.").AsHeadline()
+		"Time averages of single histories beside the exact values: the mean absolute return e_1, the curves m_1 and r_1 at t, and restart_rate.").AsHeadline()
 
 	averageHistories = kind.NewStep("average", func(c *kind.Job, r averageRange) (paths [][]history.Averages, err error) {
 		s := history.New(r.Model.Model())

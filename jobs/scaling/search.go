@@ -9,7 +9,7 @@ import (
 
 // scalingSearch says how the daily scaling model is calibrated, and within which ranges.
 type scalingSearch struct {
-	Method string    `key:"method" default:"moments" enum:"moments,likelihood" doc:"Match the curves m and r, as the paper does, or maximise the likelihood of a particle filter, which takes far longer."`
+	Method string    `key:"method" default:"moments" enum:"moments,likelihood" doc:"Match the moments of sums (m) and the autocorrelation of volatility (r), as the paper does, or maximise the likelihood of a particle filter, which takes far longer."`
 	Orders []float64 `key:"orders" default:"[1]" min:"0.01" max:"10" only:"method=moments" doc:"Orders q of the curves to match."`
 
 	DMin     float64 `key:"d_min" default:"0.01" min:"0.001" max:"1" doc:"Least d to try. Equal limits fix a parameter."`

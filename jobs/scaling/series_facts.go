@@ -48,7 +48,7 @@ type (
 	factsMomentRow struct {
 		Q float64 `col:"q" doc:"Order."`
 		T int     `col:"t" doc:"Returns in the sum."`
-		M float64 `col:"m" doc:"Mean of |sum|^q, over its value at t = 1."`
+		M float64 `col:"m" doc:"Mean of |sum|^q, divided by its value at t = 1."`
 	}
 	factsCorrelationRow struct {
 		Q float64 `col:"q" doc:"Order."`
@@ -88,7 +88,7 @@ var (
 	factsLeverage     = kind.NewTable[leverageRow]("leverage", "The leverage effect: negative at positive lags when falls raise volatility.")
 	factsMugshot      = kind.NewTable[factsMugshotRow]("mugshot", "Past against future volatility; symmetric if the series looks the same backwards.")
 	factsGaps         = kind.NewTable[factsGapRow]("overnight", "Returns over nights, weekends and holidays; empty unless the data is intraday.").AsHeadline()
-	factsGapDensity   = kind.NewTable[factsGapBinRow]("overnight_density", "Their histograms.")
+	factsGapDensity   = kind.NewTable[factsGapBinRow]("overnight_density", "Histograms of the returns over nights, weekends and holidays.")
 
 	factsOrderStep   = kind.NewStep("order", measureOrder, factsMoments, factsCorrelations, factsHurst)
 	factsHorizonStep = kind.NewStep("horizon", measureHorizon, factsCollapse, factsMugshot)

@@ -18,7 +18,7 @@ type MixtureForm struct {
 // MixtureShape is a mixture without alpha, for a kind whose model has that parameter already.
 type MixtureShape struct {
 	MixtureForm
-	Scale     *float64 `key:"scale" min:"1e-30" max:"1e30" doc:"Scale of σ: σ₀, β or b of the form, or the median of a lognormal."`
+	Scale     *float64 `key:"scale" min:"1e-30" max:"1e30" doc:"Scale of σ: σ₀ of inverse_gamma, β of student, b of power_law, or the median of lognormal."`
 	Lambda    *float64 `key:"lambda" above:"0" max:"100" only:"mixture=power_law" doc:"The power law rises from zero as σ to this power."`
 	Weight    *float64 `key:"weight" above:"0" below:"1" only:"skew=true" doc:"Probability of the rising side."`
 	Shift     *float64 `key:"shift" min:"0" only:"skew=true" doc:"Mean of the first return on the rising side; the falling side has its negative."`

@@ -25,7 +25,7 @@ type ScalingModel struct {
 
 // ScalingChain is the exogenous part of the model.
 type ScalingChain struct {
-	D        float64 `key:"d" of:"scaling_values" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales the return i steps after a restart. Below 0.5, volatility decays with age."`
+	D        float64 `key:"d" of:"scaling_values" min:"0.001" max:"1" doc:"Exponent of the factor a(i) that scales a return of age i, which is 1 at a restart. Below 0.5, volatility decays with age."`
 	Nu       float64 `key:"nu" of:"scaling_values" min:"1e-9" max:"1" doc:"Probability of a restart at each step."`
 	Leverage float64 `key:"leverage" of:"scaling_values" default:"0" min:"-1" max:"1" doc:"Makes the restart probability nu·(1+leverage) after a fall and nu·(1−leverage) after a rise."`
 }
