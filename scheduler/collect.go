@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/queue"
 	"github.com/volsweep/volsweep/internal/engine/result"
@@ -78,6 +80,9 @@ func (s *Scheduler) reopen(ctx context.Context, id ID, end *outcome) error {
 	return s.forget(ctx, id, sweep.ProgressName, sweep.OutcomeName)
 }
 
+// closingAtOnce bounds the memory of collect: each of those tables holds a row group.
+const closingAtOnce = 4
+
 // collect writes every table, and adds the stages and their remarks to the
 // manifest. The files wait for the folder's Save, so a failure leaves its
 // previous sweep whole.
@@ -86,7 +91,11 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 		failures, warnings, notes remarks
 		skips                     []output.Remark
 	)
+	// Tables are encoded and reach the disk while later stages are read.
+	var closing errgroup.Group
+	closing.SetLimit(closingAtOnce)
 	defer func() {
+		err = cmp.Or(err, closing.Wait())
 		if err != nil {
 			output.Abandon(folder)
 		}
@@ -115,16 +124,19 @@ func collect(ctx context.Context, store storage.Store, stages []*ledger, folder 
 			notes.add(l.Name, labels, e.Notes...)
 			return copyRows(ctx, store, labels, e, writers)
 		})
+		if err != nil {
+			return err
+		}
 		stage := l.Stage
 		stage.Tables, stage.Symbols = slices.Clone(stage.Tables), len(symbols)
 		if skipped := folder.Skipped[skippedBefore:]; len(skipped) > 0 {
 			skips = append(skips, output.Remark{Stage: l.Name, Cells: 1, Text: describeSkips(skipped, len(symbols))})
 		}
-		for i := 0; i < len(stage.Tables) && err == nil; i++ {
-			stage.Tables[i], err = writers[stage.Tables[i].Name].Close()
-		}
-		if err != nil {
-			return err
+		for i, t := range stage.Tables {
+			closing.Go(func() (err error) {
+				stage.Tables[i], err = writers[t.Name].Close()
+				return err
+			})
 		}
 		folder.Stages = append(folder.Stages, stage)
 	}

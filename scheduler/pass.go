@@ -80,6 +80,7 @@ func (j cellJob) ready() bool {
 }
 
 func newPass(l loaded, store storage.Store) *pass {
+	store = work.Remembering(store, 4<<20) // each cell's plan reads its series
 	return &pass{loaded: l, store: store, waiting: slices.Clone(l.spec.Stages), ledgers: map[*spec.Stage]*ledger{}}
 }
 

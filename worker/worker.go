@@ -58,7 +58,7 @@ type worker struct {
 // another class of processor, or if it ends as idle because the queue or the store fails.
 func Run(ctx context.Context, config Config, drain <-chan struct{}) error {
 	config = config.withDefaults()
-	w := &worker{Config: config, sweeps: sweeps{store: config.Store}, floor: newFloor(config.Slots), inputs: work.Remembering(config.Store)}
+	w := &worker{Config: config, sweeps: sweeps{store: config.Store}, floor: newFloor(config.Slots), inputs: work.Remembering(config.Store, 32<<20)}
 	member := queue.NewMember(queue.Worker)
 	member.Slots, member.Memory = config.Slots, config.Memory
 	for _, k := range config.Catalog {

@@ -78,7 +78,7 @@ func (w *TableWriter) Append(labels table.Labels, rows *table.Batch) error {
 	w.group.AppendLabelled(labels, rows)
 	if w.group.Len < groupRows {
 		// A table that has come this far is a long one, and is spared the steps of growing.
-		if w.group.Len > groupRows/32 {
+		if w.group.Len > groupRows/4 {
 			w.group.Reserve(groupRows + groupRows/32)
 		}
 		return nil

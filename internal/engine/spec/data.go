@@ -79,7 +79,7 @@ func severalValues(key string) string {
 // useForecasts resolves a parameter that names a file of forecasts, by its entry or by its path.
 func (s *Spec) useForecasts(name *yaml.Node) error {
 	i := slices.Index(s.entryNames(), name.Value)
-	if i < 0 && namePattern.MatchString(name.Value) {
+	if i < 0 && isName(name.Value) {
 		return s.unknownEntry(name.Value, name.Line)
 	}
 	if i < 0 {

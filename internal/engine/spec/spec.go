@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -119,13 +120,18 @@ func (s *Spec) value(field *param.Field, node *yaml.Node) (param.Value, error) {
 
 // Names become folders, so they keep to what every file system takes.
 var (
-	namePattern   = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,59}$`)
+	namePattern   = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]*$`)
 	devicePattern = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)$`)
 )
 
+// isName counts the letters itself, since a pattern that did would slow every start.
+func isName(text string) bool {
+	return namePattern.MatchString(text) && utf8.RuneCountInString(text) <= 60
+}
+
 func (s *Spec) checkName(key *yaml.Node, what string) error {
 	switch {
-	case !namePattern.MatchString(key.Value):
+	case !isName(key.Value):
 		return s.errorAt(key.Line, "%.70q cannot name %s; use up to 60 letters, digits, _ and -", key.Value, what)
 	case devicePattern.MatchString(key.Value):
 		return s.errorAt(key.Line, "%q cannot name %s, because Windows reserves it; choose another name", key.Value, what)

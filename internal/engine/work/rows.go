@@ -51,14 +51,17 @@ func (s Source) Batches(ctx context.Context, store storage.Store, yield func(*ta
 }
 
 func (s Source) allBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
-	if memory, ok := store.(*remembering); ok && s.File {
-		return memory.read(ctx, s.Shares[0].Keys[0], s.Table, yield)
+	if memory, ok := store.(*remembering); ok {
+		return memory.read(ctx, s, yield)
 	}
+	return s.storedBatches(ctx, store, yield)
+}
+
+func (s Source) storedBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
 	for _, share := range s.Shares {
 		visitor := result.Only(s.Table, func(b *table.Batch) error {
 			if s.History != nil {
-				column := b.Schema.Index(s.History.Name)
-				b.Filter(func(row int) bool { return b.Text(column, row) == s.History.Value })
+				b = rowsOfHistory(b, *s.History)
 			}
 			if len(share.Labels) == 0 {
 				return yield(b)
@@ -74,6 +77,21 @@ func (s Source) allBatches(ctx context.Context, store storage.Store, yield func(
 		}
 	}
 	return nil
+}
+
+// rowsOfHistory copies out a history's rows, so that remembering them does not hold the others.
+func rowsOfHistory(b *table.Batch, history table.Label) *table.Batch {
+	own, column := table.NewBatch(b.Schema), b.Schema.Index(history.Name)
+	numbers := b.Columns[column].Ints
+	for from, to := 0, 0; from < b.Len; from = to {
+		for to < b.Len && numbers[to] == numbers[from] {
+			to++
+		}
+		if b.Text(column, from) == history.Value {
+			own.AppendLabelled(nil, b.Slice(from, to))
+		}
+	}
+	return own
 }
 
 // Inputs is what a plan or a job may read.

@@ -26,6 +26,14 @@ func Raise(x []float64, q float64) {
 	whole, fraction := math.Modf(q)
 	switch {
 	case q == 1:
+	case q == 0.5:
+		for i, v := range x {
+			x[i] = math.Sqrt(v)
+		}
+	case q == 2:
+		for i, v := range x {
+			x[i] = v * v
+		}
 	case q <= 10 && (fraction == 0 || fraction == 0.5):
 		for i, v := range x {
 			power := 1.0

@@ -1,13 +1,13 @@
 package restart
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 )
 
 // Expected returns νT, the number of restarts in a series, rounded.
@@ -16,14 +16,21 @@ func Expected(m scaling.Model, length int) int { return int(math.Round(m.Nu * fl
 // Mark returns which steps are taken to be restarts: the νT most probable, the
 // earlier of equals first.
 func Mark(m scaling.Model, probability []float64) []bool {
-	order := make([]int, len(probability))
-	for t := range order {
-		order[t] = t
+	known := slices.DeleteFunc(slices.Clone(probability), math.IsNaN)
+	marked, left := make([]bool, len(probability)), min(Expected(m, len(probability)), len(known))
+	if left == 0 {
+		return marked
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(probability[b], probability[a]) })
-	marked := make([]bool, len(order))
-	for _, t := range order[:Expected(m, len(order))] {
-		marked[t] = true
+	least := stats.Select(known, len(known)-left)
+	for t, p := range probability {
+		if p > least {
+			marked[t], left = true, left-1
+		}
+	}
+	for t, p := range probability {
+		if p == least && left > 0 {
+			marked[t], left = true, left-1
+		}
 	}
 	return marked
 }
