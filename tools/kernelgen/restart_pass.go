@@ -10,13 +10,22 @@ import (
 // passKernels are the steps of the fast particle filter that treat all particles alike.
 func passKernels() *lanes.File {
 	file := lanes.NewFile("internal/model/scaling/restart", "pass")
-	spreadKernel(file)
-	weightKernel(file)
-	pastKernel(file)
-	floorKernel(file)
-	survivalKernel(file)
+	arrays := file.Bundle("passArrays", "has a slice for each property of the particles, and of their branches.\n"+
+		"Those hold the restart of every place and then its continuation, where the continued slices start.")
+	kernel := func(name, doc string) *lanes.Kernel {
+		k := file.Kernel(name, doc)
+		k.Take(arrays)
+		return k
+	}
+	spreadKernel(kernel)
+	weightKernel(kernel)
+	pastKernel(kernel)
+	floorKernel(kernel)
+	survivalKernel(kernel)
 	return file
 }
+
+type newKernel func(name, doc string) *lanes.Kernel
 
 // These lengths of series give a density to about one part in 1e10, so that
 // a pass almost always resamples just as the plain filter does.
@@ -103,7 +112,7 @@ func powersOfTwo(k *lanes.Kernel, xs []lanes.Float) []lanes.Float {
 type branchRows [2]lanes.Rows[lanes.Float]
 
 func declareBranches(k *lanes.Kernel, property string) branchRows {
-	return branchRows{k.Floats("restarted" + property), k.Floats("continued" + property)}
+	return branchRows{k.Floats("branch" + property), k.Floats("continued" + property)}
 }
 
 // The kernels take four rows of branches at a time. Entry j of such a list is
@@ -118,10 +127,10 @@ func (b branchRows) store(i lanes.Index, values []lanes.Float) {
 	}
 }
 
-func spreadKernel(file *lanes.File) {
-	k := file.Kernel("spreadRows", "takes the leaving return out of n pairs of rows of spreads S,\n"+
-		"and gives both branches S+Y² and log₂(1+Y²/S).")
-	logs, branchSpreads := declareBranches(k, "Logs"), declareBranches(k, "Spreads")
+func spreadKernel(kernel newKernel) {
+	k := kernel("spreadRows", "takes the leaving return out of n pairs of rows of spreads S,\n"+
+		"and gives both branches S+Y², with log₂(1+Y²/S) in place of their weights.")
+	logs, branchSpreads := declareBranches(k, "Weights"), declareBranches(k, "Spreads")
 	spreads, gains, leavingGains := k.Floats("spreads"), k.Floats("gains"), k.Floats("leavingGains")
 	x, leaving, least, n := k.Float("x"), k.Float("leaving"), k.Float("least"), k.Int("n")
 	k.For(lanes.At(0), n, func(i lanes.Index) {
@@ -140,10 +149,10 @@ func spreadKernel(file *lanes.File) {
 	})
 }
 
-func weightKernel(file *lanes.File) {
-	k := file.Kernel("weightRows", "turns the logarithms of spreadRows into weights, and sums those of each lane. A branch has\n"+
+func weightKernel(kernel newKernel) {
+	k := kernel("weightRows", "turns the logarithms of spreadRows into weights, and sums each lane's into row. A branch has\n"+
 		"its particle's weight, times its chance, times gain·S^(−1/2)·(1+Y²/S)^(−power)/2^shift.")
-	branches, totals := declareBranches(k, ""), k.Floats("totals")
+	branches, totals := declareBranches(k, "Weights"), k.Floats("row")
 	weights, spreads, gains := k.Floats("weights"), k.Floats("spreads"), k.Floats("gains")
 	power, offset, chance, n := k.Float("power"), k.Float("shift").Neg(), k.Float("chance"), k.Int("n")
 	rest, total := k.Const(1).Sub(chance), k.Const(0).Var()
@@ -167,11 +176,11 @@ func weightKernel(file *lanes.File) {
 	totals.Store(lanes.At(0), total.Float)
 }
 
-func pastKernel(file *lanes.File) {
-	k := file.Kernel("pastRows", "gives both branches of n rows their ages and marks. shared holds what a step\n"+
+func pastKernel(kernel newKernel) {
+	k := kernel("pastRows", "gives both branches of n rows their ages and marks. shared holds what a step\n"+
 		"adds to the ages, the bit of the return that leaves the memory, and that of the present one.")
-	restartedAges, continuedAges := k.Uints("restartedAges"), k.Uints("continuedAges")
-	restartedMarks, continuedMarks := k.Uints("restartedMarks"), k.Uints("continuedMarks")
+	restartedAges, continuedAges := k.Uints("branchAges"), k.Uints("continuedAges")
+	restartedMarks, continuedMarks := k.Uints("branchMarks"), k.Uints("continuedMarks")
 	ages, marks, shared, n := k.Uints("ages"), k.Uints("marks"), k.Uints("shared"), k.Int("n")
 	ageing, leavingBit, bit := shared.Broadcast(lanes.At(0)), shared.Broadcast(lanes.At(1)), shared.Broadcast(lanes.At(2))
 	k.For(lanes.At(0), n, func(i lanes.Index) {
@@ -187,10 +196,10 @@ func pastKernel(file *lanes.File) {
 	})
 }
 
-func floorKernel(file *lanes.File) {
-	k := file.Kernel("floorRows", "takes a step of Newton's method from c towards the floor of n fours of rows of weights.\n"+
-		"It fills a row with the new floor, which is at most ceiling.")
-	floor, weights := k.Floats("floor"), k.Floats("weights")
+func floorKernel(kernel newKernel) {
+	k := kernel("floorRows", "takes a step of Newton's method from c towards the floor of n fours of rows of weights.\n"+
+		"It fills row with the new floor, which is at most ceiling.")
+	floor, weights := k.Floats("row"), k.Floats("branchWeights")
 	c, ceiling, size, n := k.Float("c"), k.Float("ceiling"), k.Float("size"), k.Int("n")
 	zero := k.Const(0)
 	sum, count := zero.Var(), zero.Var()
@@ -210,10 +219,10 @@ func floorKernel(file *lanes.File) {
 	floor.Store(lanes.At(0), zero.Less(room).Select(next, ceiling))
 }
 
-func survivalKernel(file *lanes.File) {
-	k := file.Kernel("survivalRows", "gives n rows of branches their chance to survive, in whole units of 1/certain,\n"+
+func survivalKernel(kernel newKernel) {
+	k := kernel("survivalRows", "gives n rows of branches their chance to survive, in whole units of 1/certain,\n"+
 		"and the share of the total weight that they have if they do.")
-	chances, weights := k.Uints("chances"), k.Floats("weights")
+	chances, weights := k.Uints("chances"), k.Floats("branchWeights")
 	floor, total, certain, n := k.Float("floor"), k.Float("total"), k.Float("certain"), k.Int("n")
 	scale, norm, whole := certain.Div(floor), k.Const(1).Div(total), k.Const(1<<52)
 	k.For(lanes.At(0), n, func(i lanes.Index) {

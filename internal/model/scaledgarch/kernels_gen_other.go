@@ -80,10 +80,7 @@ func retreatNormal(level simd.Level, now []row, next []row, rules []rule, flows 
 		_, _ = &rules[(0)], &rules[(rows-1)]
 	}
 	if 0 < rows {
-		_, _ = &flows[(0)], &flows[(rows-1)]
-	}
-	if 0 < rows {
-		_, _ = &flows[(0)+1], &flows[(rows-1)+1]
+		_, _ = &flows[(0)], &flows[(rows-1)+1]
 	}
 	if 0 < rows {
 		_, _ = &sums[(0)], &sums[(rows-1)]
@@ -117,10 +114,7 @@ func retreatStudent(level simd.Level, now []row, next []row, rules []rule, flows
 		_, _ = &rules[(0)], &rules[(rows-1)]
 	}
 	if 0 < rows {
-		_, _ = &flows[(0)], &flows[(rows-1)]
-	}
-	if 0 < rows {
-		_, _ = &flows[(0)+1], &flows[(rows-1)+1]
+		_, _ = &flows[(0)], &flows[(rows-1)+1]
 	}
 	if 0 < rows {
 		_, _ = &sums[(0)], &sums[(rows-1)]

@@ -7,28 +7,10 @@ import "github.com/volsweep/volsweep/internal/numeric/simd"
 // logGroups takes the logarithms of n groups.
 func logGroups(level simd.Level, dst []float64, x []float64, n int) {
 	if 0 < n {
-		_, _ = x[((0)*4)*8], x[((n-1)*4)*8+7]
+		_, _ = x[((0)*4)*8], x[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = x[((0)*4+1)*8], x[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = x[((0)*4+2)*8], x[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = x[((0)*4+3)*8], x[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4)*8], dst[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+1)*8], dst[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+2)*8], dst[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+3)*8], dst[((n-1)*4+3)*8+7]
+		_, _ = dst[((0)*4)*8], dst[((n-1)*4+3)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
@@ -56,28 +38,10 @@ func logGroupsAVX2(lane int, dst []float64, x []float64, n int)
 // expGroups takes the exponentials of n groups.
 func expGroups(level simd.Level, dst []float64, x []float64, n int) {
 	if 0 < n {
-		_, _ = x[((0)*4)*8], x[((n-1)*4)*8+7]
+		_, _ = x[((0)*4)*8], x[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = x[((0)*4+1)*8], x[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = x[((0)*4+2)*8], x[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = x[((0)*4+3)*8], x[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4)*8], dst[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+1)*8], dst[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+2)*8], dst[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+3)*8], dst[((n-1)*4+3)*8+7]
+		_, _ = dst[((0)*4)*8], dst[((n-1)*4+3)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
@@ -104,14 +68,7 @@ func expGroupsAVX2(lane int, dst []float64, x []float64, n int)
 
 // uniformRows draws n rows of u from the first four rows of state, and n of v from the next four.
 func uniformRows(level simd.Level, u []float64, v []float64, state []uint64, n int) {
-	_, _ = state[(0)*8], state[(0)*8+7]
-	_, _ = state[(1)*8], state[(1)*8+7]
-	_, _ = state[(2)*8], state[(2)*8+7]
-	_, _ = state[(3)*8], state[(3)*8+7]
-	_, _ = state[(4)*8], state[(4)*8+7]
-	_, _ = state[(5)*8], state[(5)*8+7]
-	_, _ = state[(6)*8], state[(6)*8+7]
-	_, _ = state[(7)*8], state[(7)*8+7]
+	_, _ = state[(0)*8], state[(7)*8+7]
 	if 0 < n {
 		_, _ = u[(0)*8], u[(n-1)*8+7]
 	}
@@ -144,52 +101,16 @@ func uniformRowsAVX2(lane int, u []float64, v []float64, state []uint64, n int)
 // studentGroups sets n groups of dst to sqrt(exp(power·logU) − 1)·sin(π(v − 1/2)).
 func studentGroups(level simd.Level, dst []float64, logU []float64, v []float64, power []float64, n int) {
 	if 0 < n {
-		_, _ = logU[((0)*4)*8], logU[((n-1)*4)*8+7]
+		_, _ = logU[((0)*4)*8], logU[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = logU[((0)*4+1)*8], logU[((n-1)*4+1)*8+7]
+		_, _ = power[((0)*4)*8], power[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = logU[((0)*4+2)*8], logU[((n-1)*4+2)*8+7]
+		_, _ = v[((0)*4)*8], v[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = logU[((0)*4+3)*8], logU[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = power[((0)*4)*8], power[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = power[((0)*4+1)*8], power[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = power[((0)*4+2)*8], power[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = power[((0)*4+3)*8], power[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4)*8], v[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4+1)*8], v[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4+2)*8], v[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4+3)*8], v[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4)*8], dst[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+1)*8], dst[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+2)*8], dst[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+3)*8], dst[((n-1)*4+3)*8+7]
+		_, _ = dst[((0)*4)*8], dst[((n-1)*4+3)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
@@ -217,40 +138,13 @@ func studentGroupsAVX2(lane int, dst []float64, logU []float64, v []float64, pow
 // normalGroups sets n groups of dst to sqrt(−2·logU)·sin(π(v − 1/2)).
 func normalGroups(level simd.Level, dst []float64, logU []float64, v []float64, n int) {
 	if 0 < n {
-		_, _ = logU[((0)*4)*8], logU[((n-1)*4)*8+7]
+		_, _ = logU[((0)*4)*8], logU[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = logU[((0)*4+1)*8], logU[((n-1)*4+1)*8+7]
+		_, _ = v[((0)*4)*8], v[((n-1)*4+3)*8+7]
 	}
 	if 0 < n {
-		_, _ = logU[((0)*4+2)*8], logU[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = logU[((0)*4+3)*8], logU[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4)*8], v[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4+1)*8], v[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4+2)*8], v[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = v[((0)*4+3)*8], v[((n-1)*4+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4)*8], dst[((n-1)*4)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+1)*8], dst[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+2)*8], dst[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = dst[((0)*4+3)*8], dst[((n-1)*4+3)*8+7]
+		_, _ = dst[((0)*4)*8], dst[((n-1)*4+3)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < 8; lane += 8 {
@@ -279,26 +173,13 @@ func normalGroupsAVX2(lane int, dst []float64, logU []float64, v []float64, n in
 // and sets x to the points that they give across the spans that they choose.
 // Bit 2n−1−i of a lane of doubtful says that its point in row i lies outside the core.
 func zigguratRows(level simd.Level, x []float64, draws []uint64, doubtful []uint64, spans []uint64, state []uint64, n int) {
-	_, _ = state[(0)*8], state[(0)*8+7]
-	_, _ = state[(1)*8], state[(1)*8+7]
-	_, _ = state[(2)*8], state[(2)*8+7]
-	_, _ = state[(3)*8], state[(3)*8+7]
-	_, _ = state[(4)*8], state[(4)*8+7]
-	_, _ = state[(5)*8], state[(5)*8+7]
-	_, _ = state[(6)*8], state[(6)*8+7]
-	_, _ = state[(7)*8], state[(7)*8+7]
+	_, _ = state[(0)*8], state[(7)*8+7]
 	if 0 < n {
-		_, _ = draws[((0)*2)*8], draws[((n-1)*2)*8+7]
+		_, _ = draws[((0)*2)*8], draws[((n-1)*2+1)*8+7]
 	}
 	_, _ = spans[(2047)*1], spans[(2047)*1+0]
 	if 0 < n {
-		_, _ = x[((0)*2)*8], x[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = draws[((0)*2+1)*8], draws[((n-1)*2+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = x[((0)*2+1)*8], x[((n-1)*2+1)*8+7]
+		_, _ = x[((0)*2)*8], x[((n-1)*2+1)*8+7]
 	}
 	_, _ = doubtful[(0)*8], doubtful[(0)*8+7]
 	if level == simd.AVX512 {

@@ -6,11 +6,11 @@
 // Requires: AVX, AVX512F
 TEXT ·logGroupsAVX512(SB), $256-64
 	MOVQ         lane+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         x_base+32(FP), DX
-	MOVQ         n+56(FP), BX
-	LEAQ         63(SP), SI
-	ANDQ         $-64, SI
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         n+56(FP), DX
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
 	VBROADCASTSD constants<>+0(SB), Z12
 	VBROADCASTSD constants<>+8(SB), Z31
 	VBROADCASTSD constants<>+16(SB), Z30
@@ -28,24 +28,23 @@ TEXT ·logGroupsAVX512(SB), $256-64
 	VBROADCASTSD constants<>+112(SB), Z17
 	VBROADCASTSD constants<>+120(SB), Z16
 	VBROADCASTSD constants<>+128(SB), Z15
-	MOVQ         $+0, DI
-	IMUL3Q       $0x00000001, BX, BX
-	CMPQ         DI, BX
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, DX, DX
+	CMPQ         SI, DX
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
-	VMOVUPD     (R8)(AX*8), Z2
-	VMOVUPD     64(R8)(AX*8), Z4
-	VMOVUPD     128(R8)(AX*8), Z5
-	VMOVUPD     192(R8)(AX*8), Z6
+	IMUL3Q      $0x00000100, SI, DI
+	VMOVUPD     (CX)(DI*1), Z2
+	VMOVUPD     64(CX)(DI*1), Z4
+	VMOVUPD     128(CX)(DI*1), Z5
+	VMOVUPD     192(CX)(DI*1), Z6
 	VPADDQ      Z31, Z2, Z3
 	VPSRLQ      $0x34, Z3, Z2
 	VPORQ       Z30, Z2, Z2
 	VSUBPD      Z29, Z2, Z0
-	VMOVUPD     Z0, 128(SI)
+	VMOVUPD     Z0, 128(BX)
 	VPANDQ      Z28, Z3, Z2
 	VPADDQ      Z27, Z2, Z2
 	VSUBPD      Z12, Z2, Z3
@@ -56,7 +55,7 @@ loop1:
 	VPSRLQ      $0x34, Z3, Z2
 	VPORQ       Z30, Z2, Z2
 	VSUBPD      Z29, Z2, Z0
-	VMOVUPD     Z0, 64(SI)
+	VMOVUPD     Z0, 64(BX)
 	VPANDQ      Z28, Z3, Z2
 	VPADDQ      Z27, Z2, Z2
 	VSUBPD      Z12, Z2, Z3
@@ -67,7 +66,7 @@ loop1:
 	VPSRLQ      $0x34, Z3, Z2
 	VPORQ       Z30, Z2, Z2
 	VSUBPD      Z29, Z2, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (BX)
 	VPANDQ      Z28, Z3, Z2
 	VPADDQ      Z27, Z2, Z2
 	VSUBPD      Z12, Z2, Z3
@@ -131,18 +130,16 @@ loop1:
 	VMULPD      Z3, Z13, Z3
 	VMULPD      Z4, Z11, Z4
 	VMULPD      Z5, Z10, Z5
-	VFMADD231PD 128(SI), Z15, Z2
-	VFMADD231PD 64(SI), Z15, Z3
-	VFMADD231PD (SI), Z15, Z4
+	VFMADD231PD 128(BX), Z15, Z2
+	VFMADD231PD 64(BX), Z15, Z3
+	VFMADD231PD (BX), Z15, Z4
 	VFMADD231PD Z15, Z19, Z5
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
-	VMOVUPD     Z2, (R8)(AX*8)
-	VMOVUPD     Z3, 64(R8)(AX*8)
-	VMOVUPD     Z4, 128(R8)(AX*8)
-	VMOVUPD     Z5, 192(R8)(AX*8)
-	INCQ        DI
-	CMPQ        DI, BX
+	VMOVUPD     Z2, (AX)(DI*1)
+	VMOVUPD     Z3, 64(AX)(DI*1)
+	VMOVUPD     Z4, 128(AX)(DI*1)
+	VMOVUPD     Z5, 192(AX)(DI*1)
+	INCQ        SI
+	CMPQ        SI, DX
 	JL          loop1
 
 end1:
@@ -371,11 +368,11 @@ end1:
 // Requires: AVX, AVX512F
 TEXT ·expGroupsAVX512(SB), $128-64
 	MOVQ         lane+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         x_base+32(FP), DX
-	MOVQ         n+56(FP), BX
-	LEAQ         63(SP), SI
-	ANDQ         $-64, SI
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         n+56(FP), DX
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
 	VBROADCASTSD constants<>+136(SB), Z12
 	VBROADCASTSD constants<>+144(SB), Z29
 	VBROADCASTSD constants<>+152(SB), Z28
@@ -395,26 +392,25 @@ TEXT ·expGroupsAVX512(SB), $128-64
 	VBROADCASTSD constants<>+256(SB), Z14
 	VBROADCASTSD constants<>+264(SB), Z13
 	VBROADCASTSD constants<>+0(SB), Z10
-	MOVQ         $+0, DI
-	IMUL3Q       $0x00000001, BX, BX
-	CMPQ         DI, BX
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, DX, DX
+	CMPQ         SI, DX
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
-	VMOVUPD      (R8)(AX*8), Z2
-	VMOVUPD      64(R8)(AX*8), Z5
-	VMOVUPD      128(R8)(AX*8), Z6
-	VMOVUPD      192(R8)(AX*8), Z11
+	IMUL3Q       $0x00000100, SI, DI
+	VMOVUPD      (CX)(DI*1), Z2
+	VMOVUPD      64(CX)(DI*1), Z5
+	VMOVUPD      128(CX)(DI*1), Z6
+	VMOVUPD      192(CX)(DI*1), Z11
 	VMAXPD       Z2, Z28, Z2
 	VMINPD       Z2, Z29, Z4
 	VMOVUPD      Z12, Z3
 	VFMADD231PD  Z27, Z4, Z3
 	VMOVUPD      Z3, Z2
 	VPSLLQ       $0x34, Z2, Z2
-	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z2, (BX)
 	VSUBPD       Z12, Z3, Z2
 	VMOVUPD      Z4, Z3
 	VFNMADD231PD Z26, Z2, Z3
@@ -516,18 +512,16 @@ loop1:
 	VADDPD       Z10, Z3, Z3
 	VADDPD       Z10, Z4, Z4
 	VADDPD       Z10, Z5, Z5
-	VMULPD       (SI), Z2, Z2
+	VMULPD       (BX), Z2, Z2
 	VMULPD       Z3, Z31, Z3
 	VMULPD       Z4, Z30, Z4
 	VMULPD       Z5, Z11, Z5
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
-	VMOVUPD      Z2, (R8)(AX*8)
-	VMOVUPD      Z3, 64(R8)(AX*8)
-	VMOVUPD      Z4, 128(R8)(AX*8)
-	VMOVUPD      Z5, 192(R8)(AX*8)
-	INCQ         DI
-	CMPQ         DI, BX
+	VMOVUPD      Z2, (AX)(DI*1)
+	VMOVUPD      Z3, 64(AX)(DI*1)
+	VMOVUPD      Z4, 128(AX)(DI*1)
+	VMOVUPD      Z5, 192(AX)(DI*1)
+	INCQ         SI
+	CMPQ         SI, DX
 	JL           loop1
 
 end1:
@@ -764,8 +758,7 @@ loop1:
 	VPORQ   Z13, Z2, Z2
 	VSUBPD  Z12, Z2, Z2
 	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)(AX*8)
+	VMOVUPD Z2, (CX)(R8*1)
 	VPADDQ  Z4, Z7, Z2
 	VPROLQ  $0x17, Z2, Z2
 	VPADDQ  Z7, Z2, Z3
@@ -779,9 +772,7 @@ loop1:
 	VPSRLQ  $0x0c, Z3, Z2
 	VPORQ   Z13, Z2, Z2
 	VSUBPD  Z12, Z2, Z2
-	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    DX, R8
-	VMOVUPD Z2, (R8)(AX*8)
+	VMOVUPD Z2, (DX)(R8*1)
 	INCQ    DI
 	CMPQ    DI, SI
 	JL      loop1
@@ -885,44 +876,44 @@ end1:
 // Requires: AVX, AVX512F
 TEXT ·studentGroupsAVX512(SB), $1024-112
 	MOVQ         lane+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         logU_base+32(FP), DX
-	MOVQ         v_base+56(FP), BX
-	MOVQ         power_base+80(FP), SI
-	MOVQ         n+104(FP), DI
-	LEAQ         63(SP), R8
-	ANDQ         $-64, R8
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         logU_base+32(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         power_base+80(FP), BX
+	MOVQ         n+104(FP), SI
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
 	VBROADCASTSD constants<>+136(SB), Z16
 	VBROADCASTSD constants<>+144(SB), Z0
-	VMOVUPD      Z0, 896(R8)
+	VMOVUPD      Z0, 896(DI)
 	VBROADCASTSD constants<>+152(SB), Z0
-	VMOVUPD      Z0, 832(R8)
+	VMOVUPD      Z0, 832(DI)
 	VBROADCASTSD constants<>+160(SB), Z0
-	VMOVUPD      Z0, 768(R8)
+	VMOVUPD      Z0, 768(DI)
 	VBROADCASTSD constants<>+128(SB), Z0
-	VMOVUPD      Z0, 704(R8)
+	VMOVUPD      Z0, 704(DI)
 	VBROADCASTSD constants<>+168(SB), Z0
-	VMOVUPD      Z0, 640(R8)
+	VMOVUPD      Z0, 640(DI)
 	VBROADCASTSD constants<>+176(SB), Z0
-	VMOVUPD      Z0, 576(R8)
+	VMOVUPD      Z0, 576(DI)
 	VBROADCASTSD constants<>+184(SB), Z0
-	VMOVUPD      Z0, 512(R8)
+	VMOVUPD      Z0, 512(DI)
 	VBROADCASTSD constants<>+192(SB), Z0
-	VMOVUPD      Z0, 448(R8)
+	VMOVUPD      Z0, 448(DI)
 	VBROADCASTSD constants<>+200(SB), Z0
-	VMOVUPD      Z0, 384(R8)
+	VMOVUPD      Z0, 384(DI)
 	VBROADCASTSD constants<>+208(SB), Z0
-	VMOVUPD      Z0, 320(R8)
+	VMOVUPD      Z0, 320(DI)
 	VBROADCASTSD constants<>+216(SB), Z0
-	VMOVUPD      Z0, 256(R8)
+	VMOVUPD      Z0, 256(DI)
 	VBROADCASTSD constants<>+224(SB), Z0
-	VMOVUPD      Z0, 192(R8)
+	VMOVUPD      Z0, 192(DI)
 	VBROADCASTSD constants<>+232(SB), Z0
-	VMOVUPD      Z0, 128(R8)
+	VMOVUPD      Z0, 128(DI)
 	VBROADCASTSD constants<>+240(SB), Z0
-	VMOVUPD      Z0, 64(R8)
+	VMOVUPD      Z0, 64(DI)
 	VBROADCASTSD constants<>+248(SB), Z0
-	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z0, (DI)
 	VBROADCASTSD constants<>+256(SB), Z31
 	VBROADCASTSD constants<>+264(SB), Z15
 	VBROADCASTSD constants<>+0(SB), Z14
@@ -936,125 +927,122 @@ TEXT ·studentGroupsAVX512(SB), $1024-112
 	VBROADCASTSD constants<>+336(SB), Z23
 	VBROADCASTSD constants<>+344(SB), Z22
 	VBROADCASTSD constants<>+352(SB), Z21
-	MOVQ         $+0, R9
-	IMUL3Q       $0x00000001, DI, DI
-	CMPQ         R9, DI
+	MOVQ         $+0, R8
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         R8, SI
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
-	VMOVUPD      (R10)(AX*8), Z6
-	VMOVUPD      64(R10)(AX*8), Z7
-	VMOVUPD      128(R10)(AX*8), Z8
-	VMOVUPD      192(R10)(AX*8), Z9
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
-	VMOVUPD      (R10)(AX*8), Z2
-	VMOVUPD      64(R10)(AX*8), Z3
-	VMOVUPD      128(R10)(AX*8), Z4
-	VMOVUPD      192(R10)(AX*8), Z5
+	IMUL3Q       $0x00000100, R8, R9
+	VMOVUPD      (CX)(R9*1), Z6
+	VMOVUPD      64(CX)(R9*1), Z7
+	VMOVUPD      128(CX)(R9*1), Z8
+	VMOVUPD      192(CX)(R9*1), Z9
+	VMOVUPD      (BX)(R9*1), Z2
+	VMOVUPD      64(BX)(R9*1), Z3
+	VMOVUPD      128(BX)(R9*1), Z4
+	VMOVUPD      192(BX)(R9*1), Z5
 	VMULPD       Z2, Z6, Z2
 	VMULPD       Z3, Z7, Z7
 	VMULPD       Z4, Z8, Z8
 	VMULPD       Z5, Z9, Z5
-	VMOVUPD      832(R8), Z1
+	VMOVUPD      832(DI), Z1
 	VMAXPD       Z2, Z1, Z2
-	VMOVUPD      896(R8), Z1
+	VMOVUPD      896(DI), Z1
 	VMINPD       Z2, Z1, Z4
 	VMOVUPD      Z16, Z3
-	VFMADD231PD  768(R8), Z4, Z3
+	VFMADD231PD  768(DI), Z4, Z3
 	VMOVUPD      Z3, Z2
 	VPSLLQ       $0x34, Z2, Z2
 	VMOVUPD      Z2, Z13
 	VSUBPD       Z16, Z3, Z2
 	VMOVUPD      Z4, Z3
-	VFNMADD231PD 704(R8), Z2, Z3
+	VFNMADD231PD 704(DI), Z2, Z3
 	VMOVUPD      Z3, Z6
-	VFNMADD231PD 640(R8), Z2, Z6
-	VMOVUPD      832(R8), Z1
+	VFNMADD231PD 640(DI), Z2, Z6
+	VMOVUPD      832(DI), Z1
 	VMAXPD       Z7, Z1, Z2
-	VMOVUPD      896(R8), Z1
+	VMOVUPD      896(DI), Z1
 	VMINPD       Z2, Z1, Z4
 	VMOVUPD      Z16, Z3
-	VFMADD231PD  768(R8), Z4, Z3
+	VFMADD231PD  768(DI), Z4, Z3
 	VMOVUPD      Z3, Z2
 	VPSLLQ       $0x34, Z2, Z2
 	VMOVUPD      Z2, Z12
 	VSUBPD       Z16, Z3, Z2
 	VMOVUPD      Z4, Z3
-	VFNMADD231PD 704(R8), Z2, Z3
+	VFNMADD231PD 704(DI), Z2, Z3
 	VMOVUPD      Z3, Z9
-	VFNMADD231PD 640(R8), Z2, Z9
-	VMOVUPD      832(R8), Z1
+	VFNMADD231PD 640(DI), Z2, Z9
+	VMOVUPD      832(DI), Z1
 	VMAXPD       Z8, Z1, Z2
-	VMOVUPD      896(R8), Z1
+	VMOVUPD      896(DI), Z1
 	VMINPD       Z2, Z1, Z4
 	VMOVUPD      Z16, Z3
-	VFMADD231PD  768(R8), Z4, Z3
+	VFMADD231PD  768(DI), Z4, Z3
 	VMOVUPD      Z3, Z2
 	VPSLLQ       $0x34, Z2, Z2
 	VMOVUPD      Z2, Z11
 	VSUBPD       Z16, Z3, Z2
 	VMOVUPD      Z4, Z3
-	VFNMADD231PD 704(R8), Z2, Z3
+	VFNMADD231PD 704(DI), Z2, Z3
 	VMOVUPD      Z3, Z8
-	VFNMADD231PD 640(R8), Z2, Z8
-	VMOVUPD      832(R8), Z1
+	VFNMADD231PD 640(DI), Z2, Z8
+	VMOVUPD      832(DI), Z1
 	VMAXPD       Z5, Z1, Z2
-	VMOVUPD      896(R8), Z1
+	VMOVUPD      896(DI), Z1
 	VMINPD       Z2, Z1, Z4
 	VMOVUPD      Z16, Z3
-	VFMADD231PD  768(R8), Z4, Z3
+	VFMADD231PD  768(DI), Z4, Z3
 	VMOVUPD      Z3, Z2
 	VPSLLQ       $0x34, Z2, Z2
 	VMOVUPD      Z2, Z10
 	VSUBPD       Z16, Z3, Z2
 	VMOVUPD      Z4, Z3
-	VFNMADD231PD 704(R8), Z2, Z3
+	VFNMADD231PD 704(DI), Z2, Z3
 	VMOVUPD      Z3, Z7
-	VFNMADD231PD 640(R8), Z2, Z7
-	VMOVUPD      512(R8), Z2
-	VFMADD231PD  576(R8), Z6, Z2
-	VMOVUPD      512(R8), Z3
-	VFMADD231PD  576(R8), Z9, Z3
-	VMOVUPD      512(R8), Z4
-	VFMADD231PD  576(R8), Z8, Z4
-	VMOVUPD      512(R8), Z5
-	VFMADD231PD  576(R8), Z7, Z5
-	VFMADD213PD  448(R8), Z6, Z2
-	VFMADD213PD  448(R8), Z9, Z3
-	VFMADD213PD  448(R8), Z8, Z4
-	VFMADD213PD  448(R8), Z7, Z5
-	VFMADD213PD  384(R8), Z6, Z2
-	VFMADD213PD  384(R8), Z9, Z3
-	VFMADD213PD  384(R8), Z8, Z4
-	VFMADD213PD  384(R8), Z7, Z5
-	VFMADD213PD  320(R8), Z6, Z2
-	VFMADD213PD  320(R8), Z9, Z3
-	VFMADD213PD  320(R8), Z8, Z4
-	VFMADD213PD  320(R8), Z7, Z5
-	VFMADD213PD  256(R8), Z6, Z2
-	VFMADD213PD  256(R8), Z9, Z3
-	VFMADD213PD  256(R8), Z8, Z4
-	VFMADD213PD  256(R8), Z7, Z5
-	VFMADD213PD  192(R8), Z6, Z2
-	VFMADD213PD  192(R8), Z9, Z3
-	VFMADD213PD  192(R8), Z8, Z4
-	VFMADD213PD  192(R8), Z7, Z5
-	VFMADD213PD  128(R8), Z6, Z2
-	VFMADD213PD  128(R8), Z9, Z3
-	VFMADD213PD  128(R8), Z8, Z4
-	VFMADD213PD  128(R8), Z7, Z5
-	VFMADD213PD  64(R8), Z6, Z2
-	VFMADD213PD  64(R8), Z9, Z3
-	VFMADD213PD  64(R8), Z8, Z4
-	VFMADD213PD  64(R8), Z7, Z5
-	VFMADD213PD  (R8), Z6, Z2
-	VFMADD213PD  (R8), Z9, Z3
-	VFMADD213PD  (R8), Z8, Z4
-	VFMADD213PD  (R8), Z7, Z5
+	VFNMADD231PD 640(DI), Z2, Z7
+	VMOVUPD      512(DI), Z2
+	VFMADD231PD  576(DI), Z6, Z2
+	VMOVUPD      512(DI), Z3
+	VFMADD231PD  576(DI), Z9, Z3
+	VMOVUPD      512(DI), Z4
+	VFMADD231PD  576(DI), Z8, Z4
+	VMOVUPD      512(DI), Z5
+	VFMADD231PD  576(DI), Z7, Z5
+	VFMADD213PD  448(DI), Z6, Z2
+	VFMADD213PD  448(DI), Z9, Z3
+	VFMADD213PD  448(DI), Z8, Z4
+	VFMADD213PD  448(DI), Z7, Z5
+	VFMADD213PD  384(DI), Z6, Z2
+	VFMADD213PD  384(DI), Z9, Z3
+	VFMADD213PD  384(DI), Z8, Z4
+	VFMADD213PD  384(DI), Z7, Z5
+	VFMADD213PD  320(DI), Z6, Z2
+	VFMADD213PD  320(DI), Z9, Z3
+	VFMADD213PD  320(DI), Z8, Z4
+	VFMADD213PD  320(DI), Z7, Z5
+	VFMADD213PD  256(DI), Z6, Z2
+	VFMADD213PD  256(DI), Z9, Z3
+	VFMADD213PD  256(DI), Z8, Z4
+	VFMADD213PD  256(DI), Z7, Z5
+	VFMADD213PD  192(DI), Z6, Z2
+	VFMADD213PD  192(DI), Z9, Z3
+	VFMADD213PD  192(DI), Z8, Z4
+	VFMADD213PD  192(DI), Z7, Z5
+	VFMADD213PD  128(DI), Z6, Z2
+	VFMADD213PD  128(DI), Z9, Z3
+	VFMADD213PD  128(DI), Z8, Z4
+	VFMADD213PD  128(DI), Z7, Z5
+	VFMADD213PD  64(DI), Z6, Z2
+	VFMADD213PD  64(DI), Z9, Z3
+	VFMADD213PD  64(DI), Z8, Z4
+	VFMADD213PD  64(DI), Z7, Z5
+	VFMADD213PD  (DI), Z6, Z2
+	VFMADD213PD  (DI), Z9, Z3
+	VFMADD213PD  (DI), Z8, Z4
+	VFMADD213PD  (DI), Z7, Z5
 	VFMADD213PD  Z31, Z6, Z2
 	VFMADD213PD  Z31, Z9, Z3
 	VFMADD213PD  Z31, Z8, Z4
@@ -1082,12 +1070,10 @@ loop1:
 	VFMADD231PD  Z4, Z11, Z7
 	VSUBPD       Z14, Z10, Z2
 	VFMADD231PD  Z5, Z10, Z2
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
-	VMOVUPD      (R10)(AX*8), Z3
-	VMOVUPD      64(R10)(AX*8), Z4
-	VMOVUPD      128(R10)(AX*8), Z5
-	VMOVUPD      192(R10)(AX*8), Z6
+	VMOVUPD      (DX)(R9*1), Z3
+	VMOVUPD      64(DX)(R9*1), Z4
+	VMOVUPD      128(DX)(R9*1), Z5
+	VMOVUPD      192(DX)(R9*1), Z6
 	VSQRTPD      Z9, Z17
 	VSQRTPD      Z8, Z18
 	VSQRTPD      Z7, Z19
@@ -1148,14 +1134,12 @@ loop1:
 	VMULPD       Z3, Z18, Z3
 	VMULPD       Z4, Z19, Z4
 	VMULPD       Z5, Z20, Z5
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
-	VMOVUPD      Z2, (R10)(AX*8)
-	VMOVUPD      Z3, 64(R10)(AX*8)
-	VMOVUPD      Z4, 128(R10)(AX*8)
-	VMOVUPD      Z5, 192(R10)(AX*8)
-	INCQ         R9
-	CMPQ         R9, DI
+	VMOVUPD      Z2, (AX)(R9*1)
+	VMOVUPD      Z3, 64(AX)(R9*1)
+	VMOVUPD      Z4, 128(AX)(R9*1)
+	VMOVUPD      Z5, 192(AX)(R9*1)
+	INCQ         R8
+	CMPQ         R8, SI
 	JL           loop1
 
 end1:
@@ -1465,10 +1449,10 @@ end1:
 // Requires: AVX, AVX512F
 TEXT ·normalGroupsAVX512(SB), $0-88
 	MOVQ         lane+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         logU_base+32(FP), DX
-	MOVQ         v_base+56(FP), BX
-	MOVQ         n+80(FP), SI
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         logU_base+32(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         n+80(FP), BX
 	VBROADCASTSD constants<>+360(SB), Z25
 	VBROADCASTSD constants<>+264(SB), Z24
 	VBROADCASTSD constants<>+280(SB), Z23
@@ -1481,29 +1465,26 @@ TEXT ·normalGroupsAVX512(SB), $0-88
 	VBROADCASTSD constants<>+336(SB), Z16
 	VBROADCASTSD constants<>+344(SB), Z15
 	VBROADCASTSD constants<>+352(SB), Z14
-	MOVQ         $+0, DI
-	IMUL3Q       $0x00000001, SI, SI
-	CMPQ         DI, SI
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
-	VMOVUPD     (R8)(AX*8), Z2
-	VMOVUPD     64(R8)(AX*8), Z3
-	VMOVUPD     128(R8)(AX*8), Z4
-	VMOVUPD     192(R8)(AX*8), Z5
+	IMUL3Q      $0x00000100, SI, DI
+	VMOVUPD     (CX)(DI*1), Z2
+	VMOVUPD     64(CX)(DI*1), Z3
+	VMOVUPD     128(CX)(DI*1), Z4
+	VMOVUPD     192(CX)(DI*1), Z5
 	VMULPD      Z25, Z2, Z2
 	VMULPD      Z25, Z3, Z3
 	VMULPD      Z25, Z4, Z4
 	VMULPD      Z25, Z5, Z5
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        BX, R8
-	VMOVUPD     (R8)(AX*8), Z6
-	VMOVUPD     64(R8)(AX*8), Z7
-	VMOVUPD     128(R8)(AX*8), Z8
-	VMOVUPD     192(R8)(AX*8), Z9
+	VMOVUPD     (DX)(DI*1), Z6
+	VMOVUPD     64(DX)(DI*1), Z7
+	VMOVUPD     128(DX)(DI*1), Z8
+	VMOVUPD     192(DX)(DI*1), Z9
 	VSQRTPD     Z2, Z26
 	VSQRTPD     Z3, Z27
 	VSQRTPD     Z4, Z28
@@ -1564,14 +1545,12 @@ loop1:
 	VMULPD      Z3, Z27, Z3
 	VMULPD      Z4, Z28, Z4
 	VMULPD      Z5, Z29, Z5
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
-	VMOVUPD     Z2, (R8)(AX*8)
-	VMOVUPD     Z3, 64(R8)(AX*8)
-	VMOVUPD     Z4, 128(R8)(AX*8)
-	VMOVUPD     Z5, 192(R8)(AX*8)
-	INCQ        DI
-	CMPQ        DI, SI
+	VMOVUPD     Z2, (AX)(DI*1)
+	VMOVUPD     Z3, 64(AX)(DI*1)
+	VMOVUPD     Z4, 128(AX)(DI*1)
+	VMOVUPD     Z5, 192(AX)(DI*1)
+	INCQ        SI
+	CMPQ        SI, BX
 	JL          loop1
 
 end1:
@@ -1755,8 +1734,7 @@ loop1:
 	VPXORQ       Z2, Z10, Z10
 	VPROLQ       $0x2d, Z7, Z7
 	IMUL3Q       $0x00000080, R9, R10
-	ADDQ         DX, R10
-	VMOVUPD      Z4, (R10)(AX*8)
+	VMOVUPD      Z4, (DX)(R10*1)
 	VPANDQ       Z19, Z4, Z2
 	LEAQ         63(SP), R11
 	ANDQ         $-64, R11
@@ -1789,9 +1767,7 @@ loop1:
 	VPORQ        Z17, Z2, Z2
 	VSUBPD       Z16, Z2, Z2
 	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000080, R9, R11
-	ADDQ         CX, R11
-	VMOVUPD      Z2, (R11)(AX*8)
+	VMOVUPD      Z2, (CX)(R10*1)
 	VPANDQ       Z15, Z2, Z2
 	VSUBPD       Z2, Z3, Z2
 	VPSRLQ       $0x3f, Z2, Z3
@@ -1807,30 +1783,30 @@ loop1:
 	VPXORQ       Z6, Z9, Z9
 	VPXORQ       Z2, Z8, Z8
 	VPROLQ       $0x2d, Z6, Z6
-	VMOVUPD      Z4, 64(R10)(AX*8)
+	VMOVUPD      Z4, 64(DX)(R10*1)
 	VPANDQ       Z19, Z4, Z2
-	LEAQ         191(SP), R10
-	ANDQ         $-64, R10
-	VMOVUPD      Z2, (R10)
-	MOVQ         (R10), R12
+	LEAQ         191(SP), R11
+	ANDQ         $-64, R11
+	VMOVUPD      Z2, (R11)
+	MOVQ         (R11), R12
 	VMOVSD       (SI)(R12*8), X1
-	MOVQ         8(R10), R12
+	MOVQ         8(R11), R12
 	VMOVHPD      (SI)(R12*8), X1, X1
 	VMOVUPD      Z1, Z3
-	MOVQ         16(R10), R12
+	MOVQ         16(R11), R12
 	VMOVSD       (SI)(R12*8), X1
-	MOVQ         24(R10), R12
+	MOVQ         24(R11), R12
 	VMOVHPD      (SI)(R12*8), X1, X1
 	VINSERTF64X2 $0x01, X1, Z3, Z3
-	MOVQ         32(R10), R12
+	MOVQ         32(R11), R12
 	VMOVSD       (SI)(R12*8), X1
-	MOVQ         40(R10), R12
+	MOVQ         40(R11), R12
 	VMOVHPD      (SI)(R12*8), X1, X1
 	VINSERTF64X2 $0x02, X1, Z3, Z3
-	MOVQ         48(R10), R12
+	MOVQ         48(R11), R12
 	VMOVSD       (SI)(R12*8), X1
-	MOVQ         56(R10), R10
-	VMOVHPD      (SI)(R10*8), X1, X1
+	MOVQ         56(R11), R11
+	VMOVHPD      (SI)(R11*8), X1, X1
 	VINSERTF64X2 $0x03, X1, Z3, Z3
 	VPANDQ       Z18, Z3, Z2
 	VMOVUPD      Z2, Z5
@@ -1840,7 +1816,7 @@ loop1:
 	VPORQ        Z17, Z2, Z2
 	VSUBPD       Z16, Z2, Z2
 	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z2, 64(R11)(AX*8)
+	VMOVUPD      Z2, 64(CX)(R10*1)
 	VPANDQ       Z15, Z2, Z2
 	VSUBPD       Z2, Z3, Z2
 	VPSRLQ       $0x3f, Z2, Z3

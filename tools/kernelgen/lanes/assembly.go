@@ -43,7 +43,7 @@ type assembler struct {
 	labels    int
 }
 
-// A rowAddress is the start of a slice parameter, plus bytes times an index.
+// A rowAddress is bytes times an index, plus the start of a slice parameter if it names one.
 type rowAddress struct {
 	param, index string
 	bytes        int
@@ -55,8 +55,15 @@ func assemble(ctx *build.Context, constants *pool, k *Kernel, t target) {
 	a.Function(k.name + t.name)
 	a.Signature(k.signature())
 	a.lane = a.Load(a.Param("lane"), a.GP64())
+	var bundle reg.Register
+	if k.bundle != nil {
+		bundle = a.Load(a.Param(bundleParam), a.GP64())
+	}
 	for _, p := range k.params {
-		switch {
+		switch offset, bundled := k.bundle.offset(p.name); {
+		case bundled:
+			a.integers[p.name] = a.GP64()
+			a.MOVQ(operand.Mem{Base: bundle, Disp: offset}, a.integers[p.name])
 		case strings.HasPrefix(p.goType, "[]"):
 			a.integers[p.name] = a.Load(a.Param(p.name).Base(), a.GP64())
 		case p.goType != "float64":
@@ -230,6 +237,14 @@ func (a *assembler) address(p place) operand.Mem {
 	case p.index.name == "":
 	case p.stride*p.index.scale == 1:
 		m.Index = a.integers[p.index.name]
+	case a.lanes == Width || m.Index == nil:
+		// No lane is added, so all slices can share one offset.
+		at := rowAddress{index: p.index.name, bytes: p.index.scale * p.stride * 8}
+		if a.rows[at] == nil {
+			a.rows[at] = a.GP64()
+			a.IMUL3Q(operand.U32(at.bytes), a.integers[at.index], a.rows[at])
+		}
+		m.Index, m.Scale = a.rows[at], 1
 	default:
 		at := rowAddress{param: p.param, index: p.index.name, bytes: p.index.scale * p.stride * 8}
 		if a.rows[at] == nil {

@@ -21,6 +21,7 @@ const simdPackage = "github.com/volsweep/volsweep/internal/numeric/simd"
 type File struct {
 	dir, name string
 	structs   []*Struct
+	bundles   []*Bundle
 	kernels   []*Kernel
 }
 
@@ -136,8 +137,12 @@ func (f *File) portable() string {
 		}
 		b.WriteString("}\n\n")
 	}
+	for _, bundle := range f.bundles {
+		fields := strings.ReplaceAll(declarations(bundle.fields), ", ", "\n")
+		fmt.Fprintf(&b, "%stype %s struct {\n%s\n}\n\n", comment(bundle.name, bundle.doc), bundle.name, fields)
+	}
 	for _, k := range f.kernels {
-		fmt.Fprintf(&b, "func %sPortable(lane int, %s) {\n%s}\n\n", k.name, k.declarations(), k.portable())
+		fmt.Fprintf(&b, "func %sPortable(lane int, %s) {\n%s}\n\n", k.name, declarations(k.params), k.portable())
 	}
 	return b.String()
 }
@@ -146,32 +151,32 @@ func (f *File) portable() string {
 func (f *File) dispatch(targets ...target) string {
 	var b strings.Builder
 	for _, k := range f.kernels {
-		var names []string
-		for _, p := range k.params {
-			names = append(names, p.name)
-		}
-		allLanes := func(suffix string, lanes int) string {
+		allLanes := func(suffix string, lanes int, params []param) string {
+			var names []string
+			for _, p := range params {
+				names = append(names, k.inEntry(p.name))
+			}
 			if k.crossesLanes() {
 				return fmt.Sprintf("%s%s(0, %s)\n", k.name, suffix, strings.Join(names, ", "))
 			}
 			return fmt.Sprintf("for lane := 0; lane < %s; lane += %d {\n%s%s(lane, %s)\n}\n",
 				k.lanes, lanes, k.name, suffix, strings.Join(names, ", "))
 		}
-		fmt.Fprintf(&b, "%sfunc %s(level simd.Level, %s) {\n%s", comment(k.name, k.doc), k.name, k.declarations(), k.boundsChecks())
+		fmt.Fprintf(&b, "%sfunc %s(level simd.Level, %s) {\n%s", comment(k.name, k.doc), k.name, declarations(k.passed()), k.boundsChecks())
 		for _, t := range targets {
-			fmt.Fprintf(&b, "if level == simd.%s {\n%sreturn\n}\n", t.name, allLanes(t.name, t.lanes))
+			fmt.Fprintf(&b, "if level == simd.%s {\n%sreturn\n}\n", t.name, allLanes(t.name, t.lanes, k.passed()))
 		}
-		fmt.Fprintf(&b, "%s}\n\n", allLanes("Portable", k.together))
+		fmt.Fprintf(&b, "%s}\n\n", allLanes("Portable", k.together, k.params))
 		for _, t := range targets {
-			fmt.Fprintf(&b, "//go:noescape\nfunc %s%s(lane int, %s)\n\n", k.name, t.name, k.declarations())
+			fmt.Fprintf(&b, "//go:noescape\nfunc %s%s(lane int, %s)\n\n", k.name, t.name, declarations(k.passed()))
 		}
 	}
 	return b.String()
 }
 
-func (k *Kernel) declarations() string {
+func declarations(params []param) string {
 	var list []string
-	for _, p := range k.params {
+	for _, p := range params {
 		list = append(list, p.name+" "+p.goType)
 	}
 	return strings.Join(list, ", ")
@@ -180,7 +185,7 @@ func (k *Kernel) declarations() string {
 // signature is the assembly's view of the parameters, in which a record is made of float64.
 func (k *Kernel) signature() *gotypes.Signature {
 	list := []string{"lane int"}
-	for _, p := range k.params {
+	for _, p := range k.passed() {
 		if strings.HasPrefix(p.goType, "*") {
 			p.goType = "*float64"
 		}

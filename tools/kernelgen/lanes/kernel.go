@@ -37,7 +37,8 @@ type Kernel struct {
 	lanes     string // how many to compute, in Go
 	together  int    // how many the portable code computes at a time
 	params    []param
-	constants []step // hoisted above the body
+	bundle    *Bundle // that holds its slices, if any
+	constants []step  // hoisted above the body
 	body      []step
 	values    int
 	counters  int
@@ -94,7 +95,9 @@ func (i Index) Plus(n int) Index { i.offset += n; return i }
 func (i Index) Times(n int) Index { i.scale *= n; i.offset *= n; return i }
 
 func (k *Kernel) declare(name, goType string) {
-	k.params = append(k.params, param{name: name, goType: goType})
+	p := param{name: name, goType: goType}
+	k.params = append(k.params, p)
+	k.bundle.include(p)
 }
 
 func (k *Kernel) define(s step) step {

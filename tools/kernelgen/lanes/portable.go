@@ -124,29 +124,3 @@ func (s step) expression() string {
 	}
 	return fmt.Sprintf(s.op.goExpr, args...)
 }
-
-// boundsChecks is Go that panics if the kernel would reach outside a slice.
-func (k *Kernel) boundsChecks() string {
-	var b strings.Builder
-	seen := map[string]bool{}
-	for _, s := range k.body {
-		p := s.place
-		if p.stride == 0 || (p.field != "" && p.record == nil) {
-			continue
-		}
-		i := p.index
-		check := fmt.Sprintf("_, _ = %[1]s[(%[2]s)*%[4]d], %[1]s[(%[3]s)*%[4]d+%[5]d]\n",
-			p.param, i.least(), i.greatest(), p.stride, p.stride-1)
-		if p.record != nil {
-			check = fmt.Sprintf("_, _ = &%[1]s[%[2]s], &%[1]s[%[3]s]\n", p.param, p.record.least(), p.record.greatest())
-		}
-		if i.from != nil {
-			check = fmt.Sprintf("if %s < %s {\n%s}\n", i.from.least(), i.to.greatest(), check)
-		}
-		if key := i.name + check; !seen[key] {
-			seen[key] = true
-			b.WriteString(check)
-		}
-	}
-	return b.String()
-}

@@ -10,22 +10,7 @@ func recurGARCH(level simd.Level, f *filters, wanted int, table []float64, y []f
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -56,25 +41,7 @@ func recurGJR(level simd.Level, f *filters, wanted int, table []float64, y []flo
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -105,25 +72,7 @@ func recurTGARCH(level simd.Level, f *filters, wanted int, table []float64, y []
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -154,25 +103,7 @@ func recurEGARCH(level simd.Level, f *filters, wanted int, table []float64, y []
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -200,25 +131,7 @@ func recurEGARCHAVX2(lane int, f *filters, wanted int, table []float64, y []floa
 // scoreNormal adds n returns of the table to the sums of its law.
 func scoreNormal(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -246,25 +159,7 @@ func scoreNormalAVX2(lane int, f *filters, wanted int, table []float64, n int)
 // scoreStudent adds n returns of the table to the sums of its law.
 func scoreStudent(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -292,25 +187,7 @@ func scoreStudentAVX2(lane int, f *filters, wanted int, table []float64, n int)
 // scoreSkewed adds n returns of the table to the sums of its law.
 func scoreSkewed(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -338,16 +215,7 @@ func scoreSkewedAVX2(lane int, f *filters, wanted int, table []float64, n int)
 // informGARCH adds n values of u to level, and of u·u' to info, on and below its diagonal.
 func informGARCH(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+4)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {
@@ -375,19 +243,7 @@ func informGARCHAVX2(lane int, f *filters, wanted int, table []float64, n int)
 // informGJR adds n values of u to level, and of u·u' to info, on and below its diagonal.
 func informGJR(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+4)*8+7]
 	}
 	if level == simd.AVX512 {
 		for lane := 0; lane < min(wanted, 8); lane += 8 {

@@ -12,22 +12,7 @@ func recurGARCH(level simd.Level, f *filters, wanted int, table []float64, y []f
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		recurGARCHPortable(lane, f, wanted, table, y, n)
@@ -40,25 +25,7 @@ func recurGJR(level simd.Level, f *filters, wanted int, table []float64, y []flo
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		recurGJRPortable(lane, f, wanted, table, y, n)
@@ -71,25 +38,7 @@ func recurTGARCH(level simd.Level, f *filters, wanted int, table []float64, y []
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		recurTGARCHPortable(lane, f, wanted, table, y, n)
@@ -102,25 +51,7 @@ func recurEGARCH(level simd.Level, f *filters, wanted int, table []float64, y []
 		_, _ = y[(0)*1], y[(n-1)*1+0]
 	}
 	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		recurEGARCHPortable(lane, f, wanted, table, y, n)
@@ -130,25 +61,7 @@ func recurEGARCH(level simd.Level, f *filters, wanted int, table []float64, y []
 // scoreNormal adds n returns of the table to the sums of its law.
 func scoreNormal(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		scoreNormalPortable(lane, f, wanted, table, n)
@@ -158,25 +71,7 @@ func scoreNormal(level simd.Level, f *filters, wanted int, table []float64, n in
 // scoreStudent adds n returns of the table to the sums of its law.
 func scoreStudent(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		scoreStudentPortable(lane, f, wanted, table, n)
@@ -186,25 +81,7 @@ func scoreStudent(level simd.Level, f *filters, wanted int, table []float64, n i
 // scoreSkewed adds n returns of the table to the sums of its law.
 func scoreSkewed(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7+6)*8], table[((n-1)*7+6)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+5)*8], table[((n-1)*7+5)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+6)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		scoreSkewedPortable(lane, f, wanted, table, n)
@@ -214,16 +91,7 @@ func scoreSkewed(level simd.Level, f *filters, wanted int, table []float64, n in
 // informGARCH adds n values of u to level, and of u·u' to info, on and below its diagonal.
 func informGARCH(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+4)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		informGARCHPortable(lane, f, wanted, table, n)
@@ -233,19 +101,7 @@ func informGARCH(level simd.Level, f *filters, wanted int, table []float64, n in
 // informGJR adds n values of u to level, and of u·u' to info, on and below its diagonal.
 func informGJR(level simd.Level, f *filters, wanted int, table []float64, n int) {
 	if 0 < n {
-		_, _ = table[((0)*7)*8], table[((n-1)*7)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+1)*8], table[((n-1)*7+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+2)*8], table[((n-1)*7+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+3)*8], table[((n-1)*7+3)*8+7]
-	}
-	if 0 < n {
-		_, _ = table[((0)*7+4)*8], table[((n-1)*7+4)*8+7]
+		_, _ = table[((0)*7)*8], table[((n-1)*7+4)*8+7]
 	}
 	for lane := 0; lane < min(wanted, 8); lane += 1 {
 		informGJRPortable(lane, f, wanted, table, n)

@@ -6,37 +6,30 @@
 // Requires: AVX, AVX512F
 TEXT ·composeRowsAVX512(SB), $0-120
 	MOVQ         lane+0(FP), AX
-	MOVQ         x_base+8(FP), CX
-	MOVQ         factor_base+32(FP), DX
-	MOVQ         spread_base+56(FP), BX
-	MOVQ         z_base+80(FP), SI
-	MOVQ         n+112(FP), DI
+	MOVQ         x_base+8(FP), AX
+	MOVQ         factor_base+32(FP), CX
+	MOVQ         spread_base+56(FP), DX
+	MOVQ         z_base+80(FP), BX
+	MOVQ         n+112(FP), SI
 	VBROADCASTSD least+104(FP), Z5
-	MOVQ         $+0, R8
-	IMUL3Q       $0x00000001, DI, DI
-	CMPQ         R8, DI
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q  $0x00000040, R8, R9
-	ADDQ    BX, R9
-	VMOVUPD (R9)(AX*8), Z2
+	IMUL3Q  $0x00000040, DI, R8
+	VMOVUPD (DX)(R8*1), Z2
 	VMAXPD  Z5, Z2, Z2
 	VSQRTPD Z2, Z4
-	IMUL3Q  $0x00000040, R8, R9
-	ADDQ    SI, R9
-	VMOVUPD (R9)(AX*8), Z3
-	IMUL3Q  $0x00000040, R8, R9
-	ADDQ    DX, R9
-	VMOVUPD (R9)(AX*8), Z2
+	VMOVUPD (BX)(R8*1), Z3
+	VMOVUPD (CX)(R8*1), Z2
 	VMULPD  Z2, Z3, Z2
 	VMULPD  Z2, Z4, Z2
-	IMUL3Q  $0x00000040, R8, R9
-	ADDQ    CX, R9
-	VMOVUPD Z2, (R9)(AX*8)
-	INCQ    R8
-	CMPQ    R8, DI
+	VMOVUPD Z2, (AX)(R8*1)
+	INCQ    DI
+	CMPQ    DI, SI
 	JL      loop1
 
 end1:
@@ -109,13 +102,10 @@ TEXT ·archRowsAVX512(SB), $0-176
 loop1:
 	NOP
 	IMUL3Q       $0x00000040, R9, R10
-	ADDQ         DX, R10
-	VMOVUPD      (R10), Z6
+	VMOVUPD      (DX)(R10*1), Z6
 	VMULPD       Z6, Z6, Z7
 	VADDPD       Z9, Z7, Z5
-	IMUL3Q       $0x00000040, R9, R10
-	ADDQ         BX, R10
-	VMOVUPD      (R10), Z2
+	VMOVUPD      (BX)(R10*1), Z2
 	VSUBPD       Z2, Z8, Z2
 	VALIGNQ      $0x07, Z8, Z2, Z3
 	VMOVUPD      Z2, Z4
@@ -136,19 +126,13 @@ loop1:
 	VBROADCASTSD constants<>+16(SB), Z2
 	VPERMPD      Z3, Z2, Z10
 	VMULPD       Z7, Z4, Z2
-	IMUL3Q       $0x00000040, R9, R10
-	ADDQ         SI, R10
-	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z2, (SI)(R10*1)
 	VMAXPD       Z11, Z4, Z2
 	VSQRTPD      Z2, Z3
-	IMUL3Q       $0x00000040, R9, R10
-	ADDQ         CX, R10
-	VMOVUPD      (R10), Z2
+	VMOVUPD      (CX)(R10*1), Z2
 	VMULPD       Z2, Z6, Z2
 	VMULPD       Z2, Z3, Z2
-	IMUL3Q       $0x00000040, R9, R10
-	ADDQ         AX, R10
-	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z2, (AX)(R10*1)
 	INCQ         R9
 	CMPQ         R9, R8
 	JL           loop1
@@ -193,17 +177,14 @@ TEXT ·archRowsAVX2(SB), $160-176
 loop1:
 	NOP
 	IMUL3Q      $0x00000040, R10, R11
-	ADDQ        DX, R11
-	VMOVUPD     (R11), Y12
-	VMOVUPD     32(R11), Y13
+	VMOVUPD     (DX)(R11*1), Y12
+	VMOVUPD     32(DX)(R11*1), Y13
 	VMULPD      Y12, Y12, Y14
 	VMULPD      Y13, Y13, Y15
 	VADDPD      Y11, Y14, Y7
 	VADDPD      Y11, Y15, Y8
-	IMUL3Q      $0x00000040, R10, R11
-	ADDQ        BX, R11
-	VMOVUPD     (R11), Y3
-	VMOVUPD     32(R11), Y2
+	VMOVUPD     (BX)(R11*1), Y3
+	VMOVUPD     32(BX)(R11*1), Y2
 	VSUBPD      Y3, Y10, Y3
 	VSUBPD      Y2, Y10, Y4
 	VPERM2F128  $0x21, Y3, Y10, Y2
@@ -250,26 +231,20 @@ loop1:
 	VMOVUPD     Y2, (R9)
 	VMULPD      Y14, Y6, Y2
 	VMULPD      Y15, Y5, Y3
-	IMUL3Q      $0x00000040, R10, R11
-	ADDQ        SI, R11
-	VMOVUPD     Y2, (R11)
-	VMOVUPD     Y3, 32(R11)
+	VMOVUPD     Y2, (SI)(R11*1)
+	VMOVUPD     Y3, 32(SI)(R11*1)
 	VMAXPD      32(R9), Y6, Y2
 	VMAXPD      32(R9), Y5, Y3
 	VSQRTPD     Y2, Y4
 	VSQRTPD     Y3, Y5
-	IMUL3Q      $0x00000040, R10, R11
-	ADDQ        CX, R11
-	VMOVUPD     (R11), Y2
-	VMOVUPD     32(R11), Y3
+	VMOVUPD     (CX)(R11*1), Y2
+	VMOVUPD     32(CX)(R11*1), Y3
 	VMULPD      Y2, Y12, Y2
 	VMULPD      Y3, Y13, Y3
 	VMULPD      Y2, Y4, Y2
 	VMULPD      Y3, Y5, Y3
-	IMUL3Q      $0x00000040, R10, R11
-	ADDQ        AX, R11
-	VMOVUPD     Y2, (R11)
-	VMOVUPD     Y3, 32(R11)
+	VMOVUPD     Y2, (AX)(R11*1)
+	VMOVUPD     Y3, 32(AX)(R11*1)
 	INCQ        R10
 	CMPQ        R10, R8
 	JL          loop1
@@ -287,31 +262,26 @@ end1:
 // Requires: AVX, AVX512F
 TEXT ·scaleRowsAVX512(SB), $0-96
 	MOVQ         lane+0(FP), AX
-	MOVQ         x_base+8(FP), CX
-	MOVQ         factor_base+32(FP), DX
-	MOVQ         z_base+56(FP), BX
-	MOVQ         n+88(FP), SI
+	MOVQ         x_base+8(FP), AX
+	MOVQ         factor_base+32(FP), CX
+	MOVQ         z_base+56(FP), DX
+	MOVQ         n+88(FP), BX
 	VBROADCASTSD sigma+80(FP), Z4
-	MOVQ         $+0, DI
-	IMUL3Q       $0x00000001, SI, SI
-	CMPQ         DI, SI
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    BX, R8
-	VMOVUPD (R8)(AX*8), Z3
-	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    DX, R8
-	VMOVUPD (R8)(AX*8), Z2
+	IMUL3Q  $0x00000040, SI, DI
+	VMOVUPD (DX)(DI*1), Z3
+	VMOVUPD (CX)(DI*1), Z2
 	VMULPD  Z2, Z3, Z2
 	VMULPD  Z2, Z4, Z2
-	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)(AX*8)
-	INCQ    DI
-	CMPQ    DI, SI
+	VMOVUPD Z2, (AX)(DI*1)
+	INCQ    SI
+	CMPQ    SI, BX
 	JL      loop1
 
 end1:
@@ -374,8 +344,7 @@ TEXT ·sumRowsAVX512(SB), $0-48
 loop1:
 	NOP
 	IMUL3Q      $0x00000040, SI, DI
-	ADDQ        DX, DI
-	VMOVUPD     (DI)(AX*8), Z3
+	VMOVUPD     (DX)(DI*1), Z3
 	VADDPD      Z3, Z4, Z4
 	VMOVUPD     Z3, Z2
 	VPANDQ      Z7, Z2, Z2
@@ -463,16 +432,13 @@ TEXT ·momentRowsAVX512(SB), $0-72
 loop1:
 	NOP
 	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    DX, R8
-	VMOVUPD (R8)(AX*8), Z2
+	VMOVUPD (DX)(R8*1), Z2
 	VPANDQ  Z7, Z2, Z2
 	VMOVUPD Z2, Z3
 	VADDPD  Z3, Z4, Z4
 	VMULPD  Z3, Z3, Z2
 	VADDPD  Z2, Z5, Z5
-	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    BX, R8
-	VMOVUPD (R8)(AX*8), Z2
+	VMOVUPD (BX)(R8*1), Z2
 	VPANDQ  Z7, Z2, Z2
 	VMULPD  Z2, Z3, Z2
 	VADDPD  Z2, Z6, Z6
@@ -553,11 +519,8 @@ TEXT ·windowRowsAVX512(SB), $0-96
 loop1:
 	NOP
 	IMUL3Q       $0x00000040, SI, DI
-	ADDQ         DX, DI
-	VMOVUPD      (DI), Z4
-	IMUL3Q       $0x00000040, SI, DI
-	ADDQ         CX, DI
-	VMOVUPD      (DI), Z2
+	VMOVUPD      (DX)(DI*1), Z4
+	VMOVUPD      (CX)(DI*1), Z2
 	VSUBPD       Z4, Z2, Z2
 	VALIGNQ      $0x07, Z6, Z2, Z3
 	VADDPD       Z3, Z2, Z3
@@ -604,13 +567,10 @@ TEXT ·windowRowsAVX2(SB), $0-96
 loop1:
 	NOP
 	IMUL3Q     $0x00000040, SI, DI
-	ADDQ       DX, DI
-	VMOVUPD    (DI), Y7
-	VMOVUPD    32(DI), Y8
-	IMUL3Q     $0x00000040, SI, DI
-	ADDQ       CX, DI
-	VMOVUPD    (DI), Y3
-	VMOVUPD    32(DI), Y2
+	VMOVUPD    (DX)(DI*1), Y7
+	VMOVUPD    32(DX)(DI*1), Y8
+	VMOVUPD    (CX)(DI*1), Y3
+	VMOVUPD    32(CX)(DI*1), Y2
 	VSUBPD     Y7, Y3, Y3
 	VSUBPD     Y8, Y2, Y5
 	VPERM2F128 $0x21, Y3, Y11, Y2

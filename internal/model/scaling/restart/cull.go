@@ -2,30 +2,17 @@ package restart
 
 import "github.com/volsweep/volsweep/internal/numeric/vec"
 
-// A crowd holds particles, or their branches, in a slice for each property.
-type crowd struct {
-	weights, spreads []float64
-	ages             []uint64 // a particle's oldAge in the high half, and its age in the low
-	marks            []uint64 // one word of its ring
-}
-
-func newCrowd(places int) crowd {
-	return crowd{
-		weights: make([]float64, places), spreads: make([]float64, places),
-		ages: make([]uint64, places), marks: make([]uint64, places),
-	}
-}
-
 // spareRow is the room beyond the last branch that culling may write to.
 const spareRow = vec.Lanes
 
-// cullPortable samples systematically. It copies, in order, the branches at which
-// position plus the running sum of chances passes a whole number, lists them in
-// picks, and returns how many there are. Chances are at most 1, and fill whole rows.
-func cullPortable(survivors, branches *crowd, picks []uint32, chances []uint64, position uint64) int {
-	count := systematic(picks, chances, position)
-	gather(survivors.weights, survivors.spreads, branches.weights, branches.spreads, picks[:count])
-	gather(survivors.ages, survivors.marks, branches.ages, branches.marks, picks[:count])
+// cullPortable samples systematically. It makes particles, in order, of the branches
+// at which position plus the running sum of chances passes a whole number, lists them
+// in picks, and returns how many there are. Chances are at most 1, and fill whole rows.
+// They may be overwritten.
+func cullPortable(a *passArrays, picks []uint32, position uint64) int {
+	count := systematic(picks, a.chances, position)
+	gather(a.weights, a.spreads, a.branchWeights, a.branchSpreads, picks[:count])
+	gather(a.ages, a.marks, a.branchAges, a.branchMarks, picks[:count])
 	return count
 }
 

@@ -2,15 +2,14 @@ package restart
 
 import "github.com/volsweep/volsweep/internal/numeric/simd"
 
-// cull is cullPortable. Each crowd's slices must be of one length.
-func cull(level simd.Level, survivors, branches *crowd, picks []uint32, chances []uint64, position uint64) int {
+// cull is cullPortable. The arrays must be those of newPassArrays.
+func cull(level simd.Level, a *passArrays, picks []uint32, position uint64) int {
 	if level != simd.AVX512 {
-		return cullPortable(survivors, branches, picks, chances, position)
+		return cullPortable(a, picks, position)
 	}
-	last := len(chances) - 1
-	_, _, _ = branches.weights[last], survivors.weights[last+spareRow], picks[last+spareRow]
-	return cullAVX512(survivors, branches, picks, chances, position)
+	_ = picks[len(a.chances)+spareRow-1]
+	return cullAVX512(a, picks, position)
 }
 
 //go:noescape
-func cullAVX512(survivors, branches *crowd, picks []uint32, chances []uint64, position uint64) int
+func cullAVX512(a *passArrays, picks []uint32, position uint64) int

@@ -12,22 +12,21 @@
 DATA places<>+0(SB)/8, $0x0706050403020100
 GLOBL places<>(SB), RODATA|NOPTR, $8
 
-TEXT ·cullAVX512(SB), NOSPLIT, $0-80
-	MOVQ survivors+0(FP), AX
-	MOVQ crowd_weights(AX), R8
-	MOVQ crowd_spreads(AX), R9
-	MOVQ crowd_ages(AX), R10
-	MOVQ crowd_marks(AX), R11
-	MOVQ branches+8(FP), AX
-	MOVQ crowd_weights(AX), R12
-	MOVQ crowd_spreads(AX), R13
-	MOVQ crowd_ages(AX), R14
-	MOVQ crowd_marks(AX), R15
-	MOVQ picks_base+16(FP), DI
-	MOVQ chances_base+40(FP), SI
-	MOVQ chances_len+48(FP), CX
+TEXT ·cullAVX512(SB), NOSPLIT, $0-48
+	MOVQ a+0(FP), AX
+	MOVQ passArrays_weights(AX), R8
+	MOVQ passArrays_spreads(AX), R9
+	MOVQ passArrays_ages(AX), R10
+	MOVQ passArrays_marks(AX), R11
+	MOVQ passArrays_branchWeights(AX), R12
+	MOVQ passArrays_branchSpreads(AX), R13
+	MOVQ passArrays_branchAges(AX), R14
+	MOVQ passArrays_branchMarks(AX), R15
+	MOVQ passArrays_chances(AX), SI
+	MOVQ (passArrays_chances+8)(AX), CX
+	MOVQ picks_base+8(FP), DI
 
-	VPBROADCASTQ position+64(FP), Z0 // before the row
+	VPBROADCASTQ position+32(FP), Z0 // before the row
 	VPXORQ       Z10, Z10, Z10
 	MOVQ         $7, AX
 	VPBROADCASTQ AX, Z11             // the last lane
@@ -39,7 +38,9 @@ TEXT ·cullAVX512(SB), NOSPLIT, $0-80
 	XORQ         AX, AX
 	XORQ         DX, DX
 
-row:
+	// The rows are chosen from in one loop and copied in another. Together, each
+	// row's loads could be kept waiting for the place of the last row's stores.
+choose:
 	// Z2 is the running sum of the row's chances, and Z3 the position after each.
 	VMOVDQU64 (SI)(AX*8), Z1
 	VALIGNQ   $7, Z10, Z1, Z3
@@ -55,7 +56,15 @@ row:
 	// A branch has passed a whole number if the fraction after it is below its chance.
 	VPANDQ  Z13, Z3, Z3
 	VPCMPUQ $1, Z1, Z3, K1
+	KMOVB   K1, (SI)(AX*8) // in place of a chance that has been used
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JL      choose
 
+	XORQ AX, AX
+
+copy:
+	KMOVB (SI)(AX*8), K1
 	KEEP(R12, R8)
 	KEEP(R13, R9)
 	KEEP(R14, R10)
@@ -65,13 +74,13 @@ row:
 	VMOVDQU       Y5, (DI)(DX*4)
 	VPADDQ        Z12, Z14, Z14
 
-	KMOVB   K1, BX
+	MOVBQZX (SI)(AX*8), BX
 	POPCNTL BX, BX
 	ADDQ    BX, DX
 	ADDQ    $8, AX
 	CMPQ    AX, CX
-	JL      row
+	JL      copy
 
 	VZEROUPPER
-	MOVQ DX, ret+72(FP)
+	MOVQ DX, ret+40(FP)
 	RET

@@ -23,8 +23,7 @@ TEXT ·splitRowsAVX512(SB), $0-96
 loop1:
 	NOP
 	IMUL3Q    $0x00000040, DI, R8
-	ADDQ      BX, R8
-	VMOVUPD   (R8)(AX*8), Z2
+	VMOVUPD   (BX)(R8*1), Z2
 	VCMPPD    $0x11, Z2, Z6, K1
 	VBLENDMPD Z5, Z2, K1, Z2
 	VADDPD    Z2, Z3, Z3
@@ -100,8 +99,7 @@ TEXT ·largestRowsAVX512(SB), $0-72
 loop1:
 	NOP
 	IMUL3Q  $0x00000040, SI, DI
-	ADDQ    DX, DI
-	VMOVUPD (DI)(AX*8), Z2
+	VMOVUPD (DX)(DI*1), Z2
 	VMAXPD  Z2, Z3, Z3
 	INCQ    SI
 	CMPQ    SI, BX

@@ -2,6 +2,7 @@ package restart
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 
@@ -22,6 +23,7 @@ type pass struct {
 
 	steps    int
 	recent   []float64 // the last M+1 returns, at their step modulo the length
+	place    int       // of the present step in it
 	leaving  float64   // the return that the particles' spreads have yet to lose
 	chance   float64   // of a restart at the next step
 	guess    float64   // the last floor, as a share of the total weight
@@ -29,18 +31,18 @@ type pass struct {
 	// The likelihood is product·e^logRest, which saves a logarithm at most steps.
 	product, logRest float64
 
-	count               int // of the particles; the places after them have no weight
-	particles           crowd
-	gains, leavingGains []float64 // 1/a at each particle's next age, and at its oldAge
-	// marks is the Filter's ring, except for the word held, which is in the crowd.
-	marks [][]uint64
-	held  int
+	// A particle's entry in ages has its oldAge in the high half, and its age in the
+	// low. gains and leavingGains are 1/a at its next age, and at its oldAge.
+	passArrays
+	count int // of the particles; the places after them have no weight
+	// ring is the Filter's marks, except for the word held, which is in the arrays.
+	ring             [][]uint64
+	held             int
+	word, memoryWord int // of the ring, for the present step and the one that leaves the memory
 
 	// Scratch space, kept between steps.
-	branches            crowd // the restart of every place, and then its continuation
-	chances, spareMarks []uint64
-	picks               []uint32
-	row                 []float64
+	spareMarks []uint64
+	picks      []uint32
 }
 
 // newPass takes over from a filter that has seen nothing.
@@ -51,16 +53,30 @@ func newPass(f *Filter) *pass {
 	p := &pass{
 		model: f.model, rng: f.rng, level: simd.Current(), inverse: f.inverse, size: size, places: places,
 		recent: f.recent, chance: f.chance, guess: f.resampler.guess, product: 1,
-		count: len(f.particles), particles: newCrowd(2*places + spareRow), marks: f.marks,
-		gains: make([]float64, places), leavingGains: make([]float64, places),
-		branches: newCrowd(2 * places), chances: make([]uint64, 2*places), spareMarks: f.spareMarks,
-		picks: make([]uint32, 2*places+spareRow), row: make([]float64, vec.Lanes),
+		passArrays: newPassArrays(places), count: len(f.particles), ring: f.marks,
+		spareMarks: f.spareMarks, picks: make([]uint32, 2*places+spareRow),
 	}
 	for i, own := range f.particles {
-		p.particles.weights[i], p.particles.spreads[i] = own.weight, own.spread
-		p.particles.ages[i] = uint64(own.oldAge)<<32 | uint64(own.age)
+		p.weights[i], p.spreads[i] = own.weight, own.spread
+		p.ages[i] = uint64(own.oldAge)<<32 | uint64(own.age)
 	}
 	return p
+}
+
+func newPassArrays(places int) passArrays {
+	branches := 2 * places
+	room := branches + spareRow
+	a := passArrays{
+		weights: make([]float64, room), branchWeights: make([]float64, branches),
+		spreads: make([]float64, room), branchSpreads: make([]float64, branches),
+		ages: make([]uint64, room), branchAges: make([]uint64, branches),
+		marks: make([]uint64, room), branchMarks: make([]uint64, branches),
+		gains: make([]float64, places), leavingGains: make([]float64, places),
+		chances: make([]uint64, branches), row: make([]float64, vec.Lanes), shared: make([]uint64, 3),
+	}
+	a.continuedWeights, a.continuedSpreads = a.branchWeights[places:], a.branchSpreads[places:]
+	a.continuedAges, a.continuedMarks = a.branchAges[places:], a.branchMarks[places:]
+	return a
 }
 
 func (p *pass) advance(x float64) {
@@ -69,14 +85,14 @@ func (p *pass) advance(x float64) {
 		p.logScale = studentScale(half)
 	}
 	p.findGains()
-	p.branchSpreads(x)
+	p.spread(x)
 	// Weights are relative to a return of zero, unless they would then vanish.
 	shift := 0.0
 	total := p.weigh(half+0.5, shift)
 	if total < 1e-100 {
 		shift = p.largestExponent(x, half+0.5)
 		p.leaving = 0 // it has left
-		p.branchSpreads(x)
+		p.spread(x)
 		total = p.weigh(half+0.5, shift)
 	}
 	p.branchPasts()
@@ -87,16 +103,35 @@ func (p *pass) advance(x float64) {
 	if p.product < 1e-150 || p.product > 1e150 {
 		p.product, p.logRest = 1, p.logLikelihood()
 	}
-	p.recent[p.steps%len(p.recent)] = x
-	p.steps++
-	p.leaving = p.recent[p.steps%len(p.recent)]
+	p.recent[p.place] = x
+	p.tick()
+	p.leaving = p.recent[p.place]
 	p.chance = p.model.RestartAfter(x)
+}
+
+// tick counts a step, and turns the rings without a division, which would show in its cost.
+func (p *pass) tick() {
+	p.steps++
+	p.place = nextOf(p.place, len(p.recent))
+	if p.steps%64 == 0 {
+		p.word = nextOf(p.word, len(p.ring))
+	}
+	if left := p.steps - p.model.Memory; left > 0 && left%64 == 0 {
+		p.memoryWord = nextOf(p.memoryWord, len(p.ring))
+	}
+}
+
+func nextOf(i, length int) int {
+	if i+1 == length {
+		return 0
+	}
+	return i + 1
 }
 
 func (p *pass) logLikelihood() float64 { return p.logRest + math.Log(p.product) }
 
 func (p *pass) findGains() {
-	ages := p.particles.ages[:p.count]
+	ages := p.ages[:p.count]
 	// The last particle is the oldest, and every oldAge was once an age.
 	p.inverse.at(int(uint32(ages[len(ages)-1])) + 1)
 	lookUp(p.gains, p.leavingGains, p.inverse.table, ages)
@@ -112,25 +147,22 @@ func lookUp(gains, leavingGains, table []float64, ages []uint64) {
 	}
 }
 
-// branchSpreads gives the branches their spreads, and leaves log₂(1+Y²/S) in place of their weights.
-func (p *pass) branchSpreads(x float64) {
-	b, n := &p.branches, p.places
-	spreadRows(p.level, b.weights, b.weights[n:], b.spreads, b.spreads[n:], p.particles.spreads, p.gains, p.leavingGains,
-		x, p.leaving, p.model.Beta*p.model.Beta, n/(2*vec.Lanes))
+// spread gives the branches their spreads, and leaves log₂(1+Y²/S) in place of their weights.
+func (p *pass) spread(x float64) {
+	spreadRows(p.level, &p.passArrays, x, p.leaving, p.model.Beta*p.model.Beta, p.places/(2*vec.Lanes))
 }
 
-// weigh follows branchSpreads. It gives the branches their weights over 2^shift, and returns the total.
+// weigh follows spread. It gives the branches their weights over 2^shift, and returns the total.
 func (p *pass) weigh(power, shift float64) float64 {
-	own, b, n := &p.particles, &p.branches, p.places
+	weightRows(p.level, &p.passArrays, power, shift, p.chance, p.places/(2*vec.Lanes))
 	t := p.row[:vec.Lanes]
-	weightRows(p.level, b.weights, b.weights[n:], t, own.weights, own.spreads, p.gains, power, shift, p.chance, n/(2*vec.Lanes))
 	return ((t[0] + t[1]) + (t[2] + t[3])) + ((t[4] + t[5]) + (t[6] + t[7]))
 }
 
 // largestExponent returns the greatest log₂ of (1+Y²/S)^(−power) among the branches that can happen.
 func (p *pass) largestExponent(x, power float64) float64 {
 	least := math.Inf(1)
-	for i, spread := range p.particles.spreads[:p.count] {
+	for i, spread := range p.spreads[:p.count] {
 		y := x * p.gains[i]
 		if p.chance > 0 {
 			least = min(least, x*x/spread)
@@ -147,29 +179,26 @@ func (p *pass) branchPasts() {
 	// Until the memory is full nothing leaves it, and oldAge stands still.
 	ageing, leavingBit := uint64(1), uint64(0)
 	if p.steps >= p.model.Memory {
-		word, mask := slot(p.steps-p.model.Memory, len(p.marks))
-		p.hold(word)
-		ageing, leavingBit = 1<<32|1, mask
+		p.hold(p.memoryWord)
+		ageing, leavingBit = 1<<32|1, bits.RotateLeft64(1, p.steps-p.model.Memory)
 	}
-	own, b, n := &p.particles, &p.branches, p.places
-	shared := [...]uint64{ageing, leavingBit, p.bitIn(p.held)}
-	pastRows(p.level, b.ages, b.ages[n:], b.marks, b.marks[n:], own.ages, own.marks, shared[:], n/vec.Lanes)
+	p.shared[0], p.shared[1], p.shared[2] = ageing, leavingBit, p.bitIn(p.held)
+	pastRows(p.level, &p.passArrays, p.places/vec.Lanes)
 }
 
 // bitIn returns the present step's bit in a word of the ring, or 0 if it lies in another.
 func (p *pass) bitIn(word int) uint64 {
-	present, mask := slot(p.steps, len(p.marks))
-	if present != word {
+	if p.word != word {
 		return 0
 	}
-	return mask
+	return bits.RotateLeft64(1, p.steps)
 }
 
-// hold brings a word of the ring of marks into the crowd.
+// hold brings a word of the ring of marks into the arrays.
 func (p *pass) hold(word int) {
 	if word != p.held {
-		copy(p.marks[p.held], p.particles.marks)
-		copy(p.particles.marks, p.marks[word])
+		copy(p.ring[p.held], p.marks)
+		copy(p.marks, p.ring[word])
 		p.held = word
 	}
 }
@@ -179,28 +208,28 @@ func (p *pass) resample(total float64) {
 	const certain = 1 << point
 	floor := p.floor(total)
 	p.guess = floor / total
-	survivalRows(p.level, p.chances, p.branches.weights, floor, total, certain, 2*p.places/vec.Lanes)
-	survivors := cull(p.level, &p.particles, &p.branches, p.picks, p.chances, uint64(p.rng.Float64()*certain))
+	survivalRows(p.level, &p.passArrays, floor, total, certain, 2*p.places/vec.Lanes)
+	survivors := cull(p.level, &p.passArrays, p.picks, uint64(p.rng.Float64()*certain))
 	p.count = min(survivors, p.size)
-	clear(p.particles.weights[p.count:p.places])
-	for word, old := range p.marks {
+	clear(p.weights[p.count:p.places])
+	for word, old := range p.ring {
 		if word == p.held {
 			continue
 		}
 		picks := p.picks[:p.count]
 		restarts, _ := slices.BinarySearch(picks, uint32(p.places))
 		inheritMarks(p.spareMarks, old, picks, restarts, uint32(p.places), p.bitIn(word))
-		p.marks[word], p.spareMarks = p.spareMarks, old
+		p.ring[word], p.spareMarks = p.spareMarks, old
 	}
 }
 
 // floor is the resampler's. After the first step the iterates fall until they reach the root.
 func (p *pass) floor(total float64) float64 {
 	size, fours := float64(p.size), p.places/(2*vec.Lanes)
-	floorRows(p.level, p.row, p.branches.weights, p.guess*total, total/size, size, fours)
+	floorRows(p.level, &p.passArrays, p.guess*total, total/size, size, fours)
 	for {
 		floor := p.row[0]
-		floorRows(p.level, p.row, p.branches.weights, floor, floor, size, fours)
+		floorRows(p.level, &p.passArrays, floor, floor, size, fours)
 		if !(p.row[0] < floor) {
 			return floor
 		}
@@ -208,13 +237,13 @@ func (p *pass) floor(total float64) float64 {
 }
 
 func (p *pass) probability(step int) float64 {
-	word, mask := slot(step, len(p.marks))
-	marks := p.marks[word]
+	word, mask := slot(step, len(p.ring))
+	marks := p.ring[word]
 	if word == p.held {
-		marks = p.particles.marks
+		marks = p.marks
 	}
 	var marked, total float64
-	for i, weight := range p.particles.weights[:p.count] {
+	for i, weight := range p.weights[:p.count] {
 		total += weight
 		if marks[i]&mask != 0 {
 			marked += weight

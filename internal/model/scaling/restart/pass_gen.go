@@ -4,7 +4,29 @@ package restart
 
 import "math"
 
-func spreadRowsPortable(lane int, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int) {
+// passArrays has a slice for each property of the particles, and of their branches.
+// Those hold the restart of every place and then its continuation, where the continued slices start.
+type passArrays struct {
+	branchWeights    []float64
+	continuedWeights []float64
+	branchSpreads    []float64
+	continuedSpreads []float64
+	spreads          []float64
+	gains            []float64
+	leavingGains     []float64
+	row              []float64
+	weights          []float64
+	branchAges       []uint64
+	continuedAges    []uint64
+	branchMarks      []uint64
+	continuedMarks   []uint64
+	ages             []uint64
+	marks            []uint64
+	shared           []uint64
+	chances          []uint64
+}
+
+func spreadRowsPortable(lane int, branchWeights []float64, continuedWeights []float64, branchSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int) {
 	v31 := uint64(0x8000000000000)
 	v38 := float64(4.503599627370496e+15)
 	v98 := float64(0.2907929467462135)
@@ -49,9 +71,9 @@ func spreadRowsPortable(lane int, restartedLogs []float64, continuedLogs []float
 		v25 := v23 + v24
 		v26 := float64(v19 * v19)
 		v27 := v23 + v26
-		restartedSpreads[(i1*2)*8+lane] = v13
+		branchSpreads[(i1*2)*8+lane] = v13
 		continuedSpreads[(i1*2)*8+lane] = v15
-		restartedSpreads[(i1*2+1)*8+lane] = v25
+		branchSpreads[(i1*2+1)*8+lane] = v25
 		continuedSpreads[(i1*2+1)*8+lane] = v27
 		v28 := math.Float64bits(v13)
 		v29 := math.Float64bits(v11)
@@ -145,14 +167,14 @@ func spreadRowsPortable(lane int, restartedLogs []float64, continuedLogs []float
 		v125 := math.FMA(v121, v62, v59)
 		v126 := math.FMA(v122, v79, v76)
 		v127 := math.FMA(v123, v96, v93)
-		restartedLogs[(i1*2)*8+lane] = v124
-		continuedLogs[(i1*2)*8+lane] = v125
-		restartedLogs[(i1*2+1)*8+lane] = v126
-		continuedLogs[(i1*2+1)*8+lane] = v127
+		branchWeights[(i1*2)*8+lane] = v124
+		continuedWeights[(i1*2)*8+lane] = v125
+		branchWeights[(i1*2+1)*8+lane] = v126
+		continuedWeights[(i1*2+1)*8+lane] = v127
 	}
 }
 
-func weightRowsPortable(lane int, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int) {
+func weightRowsPortable(lane int, branchWeights []float64, continuedWeights []float64, row []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int) {
 	v4 := uint64(0x8000000000000000)
 	v8 := float64(1)
 	v10 := float64(0)
@@ -191,13 +213,13 @@ func weightRowsPortable(lane int, restarted []float64, continued []float64, tota
 		v25 := gains[(i1*2+1)*8+lane]
 		v26 := float64(v25 * v9)
 		v27 := float64(v23 * v26)
-		v28 := restarted[(i1*2)*8+lane]
+		v28 := branchWeights[(i1*2)*8+lane]
 		v29 := math.FMA(-v1, v28, v6)
-		v30 := continued[(i1*2)*8+lane]
+		v30 := continuedWeights[(i1*2)*8+lane]
 		v31 := math.FMA(-v1, v30, v6)
-		v32 := restarted[(i1*2+1)*8+lane]
+		v32 := branchWeights[(i1*2+1)*8+lane]
 		v33 := math.FMA(-v1, v32, v6)
-		v34 := continued[(i1*2+1)*8+lane]
+		v34 := continuedWeights[(i1*2+1)*8+lane]
 		v35 := math.FMA(-v1, v34, v6)
 		v37 := v36
 		if v29 > v36 {
@@ -291,20 +313,20 @@ func weightRowsPortable(lane int, restarted []float64, continued []float64, tota
 		v111 := float64(v107 * v19)
 		v112 := float64(v108 * v24)
 		v113 := float64(v109 * v27)
-		restarted[(i1*2)*8+lane] = v110
-		continued[(i1*2)*8+lane] = v111
-		restarted[(i1*2+1)*8+lane] = v112
-		continued[(i1*2+1)*8+lane] = v113
+		branchWeights[(i1*2)*8+lane] = v110
+		continuedWeights[(i1*2)*8+lane] = v111
+		branchWeights[(i1*2+1)*8+lane] = v112
+		continuedWeights[(i1*2+1)*8+lane] = v113
 		v114 := v110 + v111
 		v115 := v112 + v113
 		v116 := v114 + v115
 		v117 := v11 + v116
 		v11 = v117
 	}
-	totals[(0)*8+lane] = v11
+	row[(0)*8+lane] = v11
 }
 
-func pastRowsPortable(lane int, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int) {
+func pastRowsPortable(lane int, branchAges []uint64, continuedAges []uint64, branchMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int) {
 	v6 := uint64(0x0)
 	v10 := uint64(0x1)
 	v15 := uint64(0xffffffff)
@@ -321,19 +343,19 @@ func pastRowsPortable(lane int, restartedAges []uint64, continuedAges []uint64, 
 		v12 := v11 << 32
 		v13 := v4 & v12
 		v14 := v13 + v1
-		restartedAges[(i1)*8+lane] = v14
+		branchAges[(i1)*8+lane] = v14
 		v16 := v4 & v15
 		v17 := v14 + v16
 		continuedAges[(i1)*8+lane] = v17
 		v18 := v5 | v3
-		restartedMarks[(i1)*8+lane] = v18
+		branchMarks[(i1)*8+lane] = v18
 		v19 := v5 | v3
 		v20 := v19 ^ v3
 		continuedMarks[(i1)*8+lane] = v20
 	}
 }
 
-func floorRowsPortable(lane int, floor []float64, weights []float64, c float64, ceiling float64, size float64, n int) {
+func floorRowsPortable(lane int, row []float64, branchWeights []float64, c float64, ceiling float64, size float64, n int) {
 	v165 := float64(0)
 	v166 := float64(1)
 	v167 := float64(1e-280)
@@ -357,14 +379,14 @@ func floorRowsPortable(lane int, floor []float64, weights []float64, c float64, 
 	v185 := v165
 	v186 := v165
 	for i1 := 0; i1 < n; i1++ {
-		v187 := weights[(i1*4)*8+0]
-		v188 := weights[(i1*4)*8+1]
-		v189 := weights[(i1*4)*8+2]
-		v190 := weights[(i1*4)*8+3]
-		v191 := weights[(i1*4)*8+4]
-		v192 := weights[(i1*4)*8+5]
-		v193 := weights[(i1*4)*8+6]
-		v194 := weights[(i1*4)*8+7]
+		v187 := branchWeights[(i1*4)*8+0]
+		v188 := branchWeights[(i1*4)*8+1]
+		v189 := branchWeights[(i1*4)*8+2]
+		v190 := branchWeights[(i1*4)*8+3]
+		v191 := branchWeights[(i1*4)*8+4]
+		v192 := branchWeights[(i1*4)*8+5]
+		v193 := branchWeights[(i1*4)*8+6]
+		v194 := branchWeights[(i1*4)*8+7]
 		v195 := v168 < v187
 		v196 := v168 < v188
 		v197 := v168 < v189
@@ -437,14 +459,14 @@ func floorRowsPortable(lane int, floor []float64, weights []float64, c float64, 
 		if v202 {
 			v218 = v166
 		}
-		v219 := weights[(i1*4+1)*8+0]
-		v220 := weights[(i1*4+1)*8+1]
-		v221 := weights[(i1*4+1)*8+2]
-		v222 := weights[(i1*4+1)*8+3]
-		v223 := weights[(i1*4+1)*8+4]
-		v224 := weights[(i1*4+1)*8+5]
-		v225 := weights[(i1*4+1)*8+6]
-		v226 := weights[(i1*4+1)*8+7]
+		v219 := branchWeights[(i1*4+1)*8+0]
+		v220 := branchWeights[(i1*4+1)*8+1]
+		v221 := branchWeights[(i1*4+1)*8+2]
+		v222 := branchWeights[(i1*4+1)*8+3]
+		v223 := branchWeights[(i1*4+1)*8+4]
+		v224 := branchWeights[(i1*4+1)*8+5]
+		v225 := branchWeights[(i1*4+1)*8+6]
+		v226 := branchWeights[(i1*4+1)*8+7]
 		v227 := v168 < v219
 		v228 := v168 < v220
 		v229 := v168 < v221
@@ -517,14 +539,14 @@ func floorRowsPortable(lane int, floor []float64, weights []float64, c float64, 
 		if v234 {
 			v250 = v166
 		}
-		v251 := weights[(i1*4+2)*8+0]
-		v252 := weights[(i1*4+2)*8+1]
-		v253 := weights[(i1*4+2)*8+2]
-		v254 := weights[(i1*4+2)*8+3]
-		v255 := weights[(i1*4+2)*8+4]
-		v256 := weights[(i1*4+2)*8+5]
-		v257 := weights[(i1*4+2)*8+6]
-		v258 := weights[(i1*4+2)*8+7]
+		v251 := branchWeights[(i1*4+2)*8+0]
+		v252 := branchWeights[(i1*4+2)*8+1]
+		v253 := branchWeights[(i1*4+2)*8+2]
+		v254 := branchWeights[(i1*4+2)*8+3]
+		v255 := branchWeights[(i1*4+2)*8+4]
+		v256 := branchWeights[(i1*4+2)*8+5]
+		v257 := branchWeights[(i1*4+2)*8+6]
+		v258 := branchWeights[(i1*4+2)*8+7]
 		v259 := v168 < v251
 		v260 := v168 < v252
 		v261 := v168 < v253
@@ -597,14 +619,14 @@ func floorRowsPortable(lane int, floor []float64, weights []float64, c float64, 
 		if v266 {
 			v282 = v166
 		}
-		v283 := weights[(i1*4+3)*8+0]
-		v284 := weights[(i1*4+3)*8+1]
-		v285 := weights[(i1*4+3)*8+2]
-		v286 := weights[(i1*4+3)*8+3]
-		v287 := weights[(i1*4+3)*8+4]
-		v288 := weights[(i1*4+3)*8+5]
-		v289 := weights[(i1*4+3)*8+6]
-		v290 := weights[(i1*4+3)*8+7]
+		v283 := branchWeights[(i1*4+3)*8+0]
+		v284 := branchWeights[(i1*4+3)*8+1]
+		v285 := branchWeights[(i1*4+3)*8+2]
+		v286 := branchWeights[(i1*4+3)*8+3]
+		v287 := branchWeights[(i1*4+3)*8+4]
+		v288 := branchWeights[(i1*4+3)*8+5]
+		v289 := branchWeights[(i1*4+3)*8+6]
+		v290 := branchWeights[(i1*4+3)*8+7]
 		v291 := v168 < v283
 		v292 := v168 < v284
 		v293 := v168 < v285
@@ -787,17 +809,17 @@ func floorRowsPortable(lane int, floor []float64, weights []float64, c float64, 
 	if v397 {
 		v398 = v396
 	}
-	floor[(0)*8+0] = v398
-	floor[(0)*8+1] = v398
-	floor[(0)*8+2] = v398
-	floor[(0)*8+3] = v398
-	floor[(0)*8+4] = v398
-	floor[(0)*8+5] = v398
-	floor[(0)*8+6] = v398
-	floor[(0)*8+7] = v398
+	row[(0)*8+0] = v398
+	row[(0)*8+1] = v398
+	row[(0)*8+2] = v398
+	row[(0)*8+3] = v398
+	row[(0)*8+4] = v398
+	row[(0)*8+5] = v398
+	row[(0)*8+6] = v398
+	row[(0)*8+7] = v398
 }
 
-func survivalRowsPortable(lane int, chances []uint64, weights []float64, floor float64, total float64, certain float64, n int) {
+func survivalRowsPortable(lane int, chances []uint64, branchWeights []float64, floor float64, total float64, certain float64, n int) {
 	v5 := float64(1)
 	v7 := float64(4.503599627370496e+15)
 	v1 := floor
@@ -806,7 +828,7 @@ func survivalRowsPortable(lane int, chances []uint64, weights []float64, floor f
 	v4 := float64(v3 / v1)
 	v6 := float64(v5 / v2)
 	for i1 := 0; i1 < n; i1++ {
-		v8 := weights[(i1)*8+lane]
+		v8 := branchWeights[(i1)*8+lane]
 		v9 := v1
 		if v8 < v1 {
 			v9 = v8
@@ -822,6 +844,6 @@ func survivalRowsPortable(lane int, chances []uint64, weights []float64, floor f
 			v15 = v8
 		}
 		v16 := float64(v15 * v6)
-		weights[(i1)*8+lane] = v16
+		branchWeights[(i1)*8+lane] = v16
 	}
 }

@@ -2,18 +2,19 @@
 
 #include "textflag.h"
 
-// func spreadRowsAVX512(lane int, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int)
+// func spreadRowsAVX512(lane int, bundle *float64, x float64, leaving float64, least float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·spreadRowsAVX512(SB), $0-208
+TEXT ·spreadRowsAVX512(SB), $0-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         restartedLogs_base+8(FP), CX
-	MOVQ         continuedLogs_base+32(FP), DX
-	MOVQ         restartedSpreads_base+56(FP), BX
-	MOVQ         continuedSpreads_base+80(FP), SI
-	MOVQ         spreads_base+104(FP), DI
-	MOVQ         gains_base+128(FP), R8
-	MOVQ         leavingGains_base+152(FP), R9
-	MOVQ         n+200(FP), R10
+	MOVQ         bundle+8(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), BX
+	MOVQ         72(AX), SI
+	MOVQ         96(AX), DI
+	MOVQ         120(AX), R8
+	MOVQ         144(AX), AX
+	MOVQ         n+40(FP), R9
 	VBROADCASTSD constants<>+0(SB), Z26
 	VBROADCASTSD constants<>+8(SB), Z15
 	VBROADCASTSD constants<>+16(SB), Z25
@@ -22,56 +23,47 @@ TEXT ·spreadRowsAVX512(SB), $0-208
 	VBROADCASTSD constants<>+40(SB), Z22
 	VBROADCASTSD constants<>+48(SB), Z21
 	VBROADCASTSD constants<>+56(SB), Z20
-	VBROADCASTSD x+176(FP), Z17
-	VBROADCASTSD leaving+184(FP), Z29
-	VBROADCASTSD least+192(FP), Z28
-	MOVQ         $+0, R11
-	IMUL3Q       $0x00000001, R10, R10
-	CMPQ         R11, R10
+	VBROADCASTSD x+16(FP), Z17
+	VBROADCASTSD leaving+24(FP), Z29
+	VBROADCASTSD least+32(FP), Z28
+	MOVQ         $+0, R10
+	IMUL3Q       $0x00000001, R9, R9
+	CMPQ         R10, R9
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q      $0x00000080, R11, R12
-	ADDQ        R9, R12
-	VMOVUPD     (R12)(AX*8), Z2
+	IMUL3Q      $0x00000080, R10, R11
+	VMOVUPD     (AX)(R11*1), Z2
 	VMULPD      Z2, Z29, Z4
-	IMUL3Q      $0x00000080, R11, R13
-	ADDQ        R8, R13
-	VMOVUPD     (R13)(AX*8), Z2
+	VMOVUPD     (R8)(R11*1), Z2
 	VMULPD      Z2, Z17, Z5
-	IMUL3Q      $0x00000080, R11, R14
-	ADDQ        DI, R14
-	VMOVUPD     (R14)(AX*8), Z3
+	VMOVUPD     (DI)(R11*1), Z3
 	VMULPD      Z4, Z4, Z2
 	VSUBPD      Z2, Z3, Z2
 	VMAXPD      Z28, Z2, Z6
-	VMOVUPD     Z6, (R14)(AX*8)
+	VMOVUPD     Z6, (DI)(R11*1)
 	VMULPD      Z17, Z17, Z2
 	VADDPD      Z2, Z6, Z7
 	VMULPD      Z5, Z5, Z2
 	VADDPD      Z2, Z6, Z9
-	VMOVUPD     64(R12)(AX*8), Z2
+	VMOVUPD     64(AX)(R11*1), Z2
 	VMULPD      Z2, Z29, Z4
-	VMOVUPD     64(R13)(AX*8), Z2
+	VMOVUPD     64(R8)(R11*1), Z2
 	VMULPD      Z2, Z17, Z5
-	VMOVUPD     64(R14)(AX*8), Z3
+	VMOVUPD     64(DI)(R11*1), Z3
 	VMULPD      Z4, Z4, Z2
 	VSUBPD      Z2, Z3, Z2
 	VMAXPD      Z28, Z2, Z8
-	VMOVUPD     Z8, 64(R14)(AX*8)
+	VMOVUPD     Z8, 64(DI)(R11*1)
 	VMULPD      Z17, Z17, Z2
 	VADDPD      Z2, Z8, Z10
 	VMULPD      Z5, Z5, Z2
 	VADDPD      Z2, Z8, Z12
-	IMUL3Q      $0x00000080, R11, R12
-	ADDQ        BX, R12
-	VMOVUPD     Z7, (R12)(AX*8)
-	IMUL3Q      $0x00000080, R11, R13
-	ADDQ        SI, R13
-	VMOVUPD     Z9, (R13)(AX*8)
-	VMOVUPD     Z10, 64(R12)(AX*8)
-	VMOVUPD     Z12, 64(R13)(AX*8)
+	VMOVUPD     Z7, (BX)(R11*1)
+	VMOVUPD     Z9, (SI)(R11*1)
+	VMOVUPD     Z10, 64(BX)(R11*1)
+	VMOVUPD     Z12, 64(SI)(R11*1)
 	VMOVUPD     Z7, Z3
 	VMOVUPD     Z6, Z2
 	VPSUBQ      Z2, Z3, Z2
@@ -164,16 +156,12 @@ loop1:
 	VFMADD213PD Z19, Z13, Z3
 	VFMADD213PD Z18, Z10, Z4
 	VFMADD213PD Z14, Z8, Z5
-	IMUL3Q      $0x00000080, R11, R12
-	ADDQ        CX, R12
-	VMOVUPD     Z2, (R12)(AX*8)
-	IMUL3Q      $0x00000080, R11, R13
-	ADDQ        DX, R13
-	VMOVUPD     Z3, (R13)(AX*8)
-	VMOVUPD     Z4, 64(R12)(AX*8)
-	VMOVUPD     Z5, 64(R13)(AX*8)
-	INCQ        R11
-	CMPQ        R11, R10
+	VMOVUPD     Z2, (CX)(R11*1)
+	VMOVUPD     Z3, (DX)(R11*1)
+	VMOVUPD     Z4, 64(CX)(R11*1)
+	VMOVUPD     Z5, 64(DX)(R11*1)
+	INCQ        R10
+	CMPQ        R10, R9
 	JL          loop1
 
 end1:
@@ -207,18 +195,19 @@ DATA constants<>+176(SB)/8, $0x00000000ffffffff
 DATA constants<>+184(SB)/8, $0x05cd0b15a491eb84
 GLOBL constants<>(SB), RODATA|NOPTR, $192
 
-// func spreadRowsAVX2(lane int, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int)
+// func spreadRowsAVX2(lane int, bundle *float64, x float64, leaving float64, least float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·spreadRowsAVX2(SB), $512-208
+TEXT ·spreadRowsAVX2(SB), $512-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         restartedLogs_base+8(FP), CX
-	MOVQ         continuedLogs_base+32(FP), DX
-	MOVQ         restartedSpreads_base+56(FP), BX
-	MOVQ         continuedSpreads_base+80(FP), SI
-	MOVQ         spreads_base+104(FP), DI
-	MOVQ         gains_base+128(FP), R8
-	MOVQ         leavingGains_base+152(FP), R9
-	MOVQ         n+200(FP), R10
+	MOVQ         bundle+8(FP), CX
+	MOVQ         (CX), DX
+	MOVQ         24(CX), BX
+	MOVQ         48(CX), SI
+	MOVQ         72(CX), DI
+	MOVQ         96(CX), R8
+	MOVQ         120(CX), R9
+	MOVQ         144(CX), CX
+	MOVQ         n+40(FP), R10
 	LEAQ         63(SP), R11
 	ANDQ         $-64, R11
 	VBROADCASTSD constants<>+0(SB), Y0
@@ -236,11 +225,11 @@ TEXT ·spreadRowsAVX2(SB), $512-208
 	VMOVUPD      Y0, 160(R11)
 	VBROADCASTSD constants<>+56(SB), Y0
 	VMOVUPD      Y0, 128(R11)
-	VBROADCASTSD x+176(FP), Y0
+	VBROADCASTSD x+16(FP), Y0
 	VMOVUPD      Y0, 32(R11)
-	VBROADCASTSD leaving+184(FP), Y0
+	VBROADCASTSD leaving+24(FP), Y0
 	VMOVUPD      Y0, 416(R11)
-	VBROADCASTSD least+192(FP), Y0
+	VBROADCASTSD least+32(FP), Y0
 	VMOVUPD      Y0, 384(R11)
 	MOVQ         $+0, R12
 	IMUL3Q       $0x00000001, R10, R10
@@ -250,15 +239,15 @@ TEXT ·spreadRowsAVX2(SB), $512-208
 loop1:
 	NOP
 	IMUL3Q      $0x00000080, R12, R13
-	ADDQ        R9, R13
+	ADDQ        CX, R13
 	VMOVUPD     (R13)(AX*8), Y2
 	VMULPD      416(R11), Y2, Y4
 	IMUL3Q      $0x00000080, R12, R14
-	ADDQ        R8, R14
+	ADDQ        R9, R14
 	VMOVUPD     (R14)(AX*8), Y2
 	VMULPD      32(R11), Y2, Y5
 	IMUL3Q      $0x00000080, R12, R15
-	ADDQ        DI, R15
+	ADDQ        R8, R15
 	VMOVUPD     (R15)(AX*8), Y3
 	VMULPD      Y4, Y4, Y2
 	VSUBPD      Y2, Y3, Y2
@@ -284,10 +273,10 @@ loop1:
 	VMULPD      Y5, Y5, Y2
 	VADDPD      Y2, Y8, Y12
 	IMUL3Q      $0x00000080, R12, R13
-	ADDQ        BX, R13
+	ADDQ        SI, R13
 	VMOVUPD     Y7, (R13)(AX*8)
 	IMUL3Q      $0x00000080, R12, R14
-	ADDQ        SI, R14
+	ADDQ        DI, R14
 	VMOVUPD     Y9, (R14)(AX*8)
 	VMOVUPD     Y10, 64(R13)(AX*8)
 	VMOVUPD     Y12, 64(R14)(AX*8)
@@ -390,10 +379,10 @@ loop1:
 	VFMADD213PD 64(R11), Y10, Y4
 	VFMADD213PD Y14, Y8, Y5
 	IMUL3Q      $0x00000080, R12, R13
-	ADDQ        CX, R13
+	ADDQ        DX, R13
 	VMOVUPD     Y2, (R13)(AX*8)
 	IMUL3Q      $0x00000080, R12, R14
-	ADDQ        DX, R14
+	ADDQ        BX, R14
 	VMOVUPD     Y3, (R14)(AX*8)
 	VMOVUPD     Y4, 64(R13)(AX*8)
 	VMOVUPD     Y5, 64(R14)(AX*8)
@@ -406,17 +395,18 @@ end1:
 	VZEROUPPER
 	RET
 
-// func weightRowsAVX512(lane int, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int)
+// func weightRowsAVX512(lane int, bundle *float64, power float64, shift float64, chance float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·weightRowsAVX512(SB), $192-184
+TEXT ·weightRowsAVX512(SB), $192-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         restarted_base+8(FP), CX
-	MOVQ         continued_base+32(FP), DX
-	MOVQ         totals_base+56(FP), BX
-	MOVQ         weights_base+80(FP), SI
-	MOVQ         spreads_base+104(FP), DI
-	MOVQ         gains_base+128(FP), R8
-	MOVQ         n+176(FP), R9
+	MOVQ         bundle+8(FP), CX
+	MOVQ         (CX), DX
+	MOVQ         24(CX), BX
+	MOVQ         168(CX), SI
+	MOVQ         192(CX), DI
+	MOVQ         96(CX), R8
+	MOVQ         120(CX), CX
+	MOVQ         n+40(FP), R9
 	LEAQ         63(SP), R10
 	ANDQ         $-64, R10
 	VBROADCASTSD constants<>+64(SB), Z3
@@ -432,11 +422,11 @@ TEXT ·weightRowsAVX512(SB), $192-184
 	VBROADCASTSD constants<>+144(SB), Z19
 	VBROADCASTSD constants<>+152(SB), Z17
 	VBROADCASTSD constants<>+160(SB), Z16
-	VBROADCASTSD power+152(FP), Z15
-	VBROADCASTSD shift+160(FP), Z2
+	VBROADCASTSD power+16(FP), Z15
+	VBROADCASTSD shift+24(FP), Z2
 	VPXORQ       Z3, Z2, Z2
 	VMOVUPD      Z2, Z14
-	VBROADCASTSD chance+168(FP), Z0
+	VBROADCASTSD chance+32(FP), Z0
 	VMOVUPD      Z0, 64(R10)
 	VSUBPD       64(R10), Z26, Z0
 	VMOVUPD      Z0, (R10)
@@ -448,41 +438,32 @@ TEXT ·weightRowsAVX512(SB), $192-184
 loop1:
 	NOP
 	IMUL3Q       $0x00000080, R11, R12
-	ADDQ         SI, R12
-	VMOVUPD      (R12)(AX*8), Z3
-	IMUL3Q       $0x00000080, R11, R13
-	ADDQ         DI, R13
-	VMOVUPD      (R13)(AX*8), Z2
+	VMOVUPD      (DI)(R12*1), Z3
+	VMOVUPD      (R8)(R12*1), Z2
 	VSQRTPD      Z2, Z2
 	VDIVPD       Z2, Z3, Z3
 	VMULPD       64(R10), Z3, Z30
-	IMUL3Q       $0x00000080, R11, R14
-	ADDQ         R8, R14
-	VMOVUPD      (R14)(AX*8), Z2
+	VMOVUPD      (CX)(R12*1), Z2
 	VMULPD       (R10), Z2, Z2
 	VMULPD       Z2, Z3, Z29
-	VMOVUPD      64(R12)(AX*8), Z3
-	VMOVUPD      64(R13)(AX*8), Z2
+	VMOVUPD      64(DI)(R12*1), Z3
+	VMOVUPD      64(R8)(R12*1), Z2
 	VSQRTPD      Z2, Z2
 	VDIVPD       Z2, Z3, Z3
 	VMULPD       64(R10), Z3, Z28
-	VMOVUPD      64(R14)(AX*8), Z2
+	VMOVUPD      64(CX)(R12*1), Z2
 	VMULPD       (R10), Z2, Z2
 	VMULPD       Z2, Z3, Z27
-	IMUL3Q       $0x00000080, R11, R12
-	ADDQ         CX, R12
-	VMOVUPD      (R12)(AX*8), Z2
+	VMOVUPD      (DX)(R12*1), Z2
 	VMOVUPD      Z14, Z3
 	VFNMADD231PD Z2, Z15, Z3
-	IMUL3Q       $0x00000080, R11, R13
-	ADDQ         DX, R13
-	VMOVUPD      (R13)(AX*8), Z2
+	VMOVUPD      (BX)(R12*1), Z2
 	VMOVUPD      Z14, Z5
 	VFNMADD231PD Z2, Z15, Z5
-	VMOVUPD      64(R12)(AX*8), Z2
+	VMOVUPD      64(DX)(R12*1), Z2
 	VMOVUPD      Z14, Z6
 	VFNMADD231PD Z2, Z15, Z6
-	VMOVUPD      64(R13)(AX*8), Z2
+	VMOVUPD      64(BX)(R12*1), Z2
 	VMOVUPD      Z14, Z10
 	VFNMADD231PD Z2, Z15, Z10
 	VMAXPD       Z25, Z3, Z2
@@ -557,10 +538,10 @@ loop1:
 	VMULPD       Z29, Z3, Z3
 	VMULPD       Z28, Z4, Z4
 	VMULPD       Z27, Z5, Z2
-	VMOVUPD      Z6, (R12)(AX*8)
-	VMOVUPD      Z3, (R13)(AX*8)
-	VMOVUPD      Z4, 64(R12)(AX*8)
-	VMOVUPD      Z2, 64(R13)(AX*8)
+	VMOVUPD      Z6, (DX)(R12*1)
+	VMOVUPD      Z3, (BX)(R12*1)
+	VMOVUPD      Z4, 64(DX)(R12*1)
+	VMOVUPD      Z2, 64(BX)(R12*1)
 	VADDPD       Z3, Z6, Z3
 	VADDPD       Z2, Z4, Z2
 	VADDPD       Z2, Z3, Z2
@@ -571,21 +552,22 @@ loop1:
 
 end1:
 	NOP
-	VMOVUPD Z31, (BX)(AX*8)
+	VMOVUPD Z31, (SI)(AX*8)
 	VZEROUPPER
 	RET
 
-// func weightRowsAVX2(lane int, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int)
+// func weightRowsAVX2(lane int, bundle *float64, power float64, shift float64, chance float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·weightRowsAVX2(SB), $640-184
+TEXT ·weightRowsAVX2(SB), $640-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         restarted_base+8(FP), CX
-	MOVQ         continued_base+32(FP), DX
-	MOVQ         totals_base+56(FP), BX
-	MOVQ         weights_base+80(FP), SI
-	MOVQ         spreads_base+104(FP), DI
-	MOVQ         gains_base+128(FP), R8
-	MOVQ         n+176(FP), R9
+	MOVQ         bundle+8(FP), CX
+	MOVQ         (CX), DX
+	MOVQ         24(CX), BX
+	MOVQ         168(CX), SI
+	MOVQ         192(CX), DI
+	MOVQ         96(CX), R8
+	MOVQ         120(CX), CX
+	MOVQ         n+40(FP), R9
 	LEAQ         63(SP), R10
 	ANDQ         $-64, R10
 	VBROADCASTSD constants<>+64(SB), Y3
@@ -611,11 +593,11 @@ TEXT ·weightRowsAVX2(SB), $640-184
 	VMOVUPD      Y0, 32(R10)
 	VBROADCASTSD constants<>+160(SB), Y0
 	VMOVUPD      Y0, (R10)
-	VBROADCASTSD power+152(FP), Y15
-	VBROADCASTSD shift+160(FP), Y2
+	VBROADCASTSD power+16(FP), Y15
+	VBROADCASTSD shift+24(FP), Y2
 	VPXOR        Y3, Y2, Y2
 	VMOVUPD      Y2, Y14
-	VBROADCASTSD chance+168(FP), Y0
+	VBROADCASTSD chance+32(FP), Y0
 	VMOVUPD      Y0, 544(R10)
 	VMOVUPD      320(R10), Y1
 	VSUBPD       544(R10), Y1, Y0
@@ -629,17 +611,17 @@ TEXT ·weightRowsAVX2(SB), $640-184
 loop1:
 	NOP
 	IMUL3Q       $0x00000080, R11, R12
-	ADDQ         SI, R12
+	ADDQ         DI, R12
 	VMOVUPD      (R12)(AX*8), Y3
 	IMUL3Q       $0x00000080, R11, R13
-	ADDQ         DI, R13
+	ADDQ         R8, R13
 	VMOVUPD      (R13)(AX*8), Y2
 	VSQRTPD      Y2, Y2
 	VDIVPD       Y2, Y3, Y3
 	VMULPD       544(R10), Y3, Y0
 	VMOVUPD      Y0, 448(R10)
 	IMUL3Q       $0x00000080, R11, R14
-	ADDQ         R8, R14
+	ADDQ         CX, R14
 	VMOVUPD      (R14)(AX*8), Y2
 	VMULPD       512(R10), Y2, Y2
 	VMULPD       Y2, Y3, Y0
@@ -655,12 +637,12 @@ loop1:
 	VMULPD       Y2, Y3, Y0
 	VMOVUPD      Y0, 352(R10)
 	IMUL3Q       $0x00000080, R11, R12
-	ADDQ         CX, R12
+	ADDQ         DX, R12
 	VMOVUPD      (R12)(AX*8), Y2
 	VMOVUPD      Y14, Y3
 	VFNMADD231PD Y2, Y15, Y3
 	IMUL3Q       $0x00000080, R11, R13
-	ADDQ         DX, R13
+	ADDQ         BX, R13
 	VMOVUPD      (R13)(AX*8), Y2
 	VMOVUPD      Y14, Y5
 	VFNMADD231PD Y2, Y15, Y5
@@ -758,41 +740,39 @@ loop1:
 end1:
 	NOP
 	VMOVUPD 480(R10), Y0
-	VMOVUPD Y0, (BX)(AX*8)
+	VMOVUPD Y0, (SI)(AX*8)
 	VZEROUPPER
 	RET
 
-// func pastRowsAVX512(lane int, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int)
+// func pastRowsAVX512(lane int, bundle *float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·pastRowsAVX512(SB), $0-184
+TEXT ·pastRowsAVX512(SB), $0-24
 	MOVQ         lane+0(FP), AX
-	MOVQ         restartedAges_base+8(FP), CX
-	MOVQ         continuedAges_base+32(FP), DX
-	MOVQ         restartedMarks_base+56(FP), BX
-	MOVQ         continuedMarks_base+80(FP), SI
-	MOVQ         ages_base+104(FP), DI
-	MOVQ         marks_base+128(FP), R8
-	MOVQ         shared_base+152(FP), R9
-	MOVQ         n+176(FP), R10
+	MOVQ         bundle+8(FP), AX
+	MOVQ         216(AX), CX
+	MOVQ         240(AX), DX
+	MOVQ         264(AX), BX
+	MOVQ         288(AX), SI
+	MOVQ         312(AX), DI
+	MOVQ         336(AX), R8
+	MOVQ         360(AX), AX
+	MOVQ         n+16(FP), R9
 	VBROADCASTSD constants<>+80(SB), Z11
 	VBROADCASTSD constants<>+168(SB), Z10
 	VBROADCASTSD constants<>+176(SB), Z9
-	VBROADCASTSD (R9), Z8
-	VBROADCASTSD 8(R9), Z7
-	VBROADCASTSD 16(R9), Z6
-	MOVQ         $+0, R9
-	IMUL3Q       $0x00000001, R10, R10
-	CMPQ         R9, R10
+	VBROADCASTSD (AX), Z8
+	VBROADCASTSD 8(AX), Z7
+	VBROADCASTSD 16(AX), Z6
+	MOVQ         $+0, AX
+	IMUL3Q       $0x00000001, R9, R9
+	CMPQ         AX, R9
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    DI, R11
-	VMOVUPD (R11)(AX*8), Z4
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    R8, R11
-	VMOVUPD (R11)(AX*8), Z5
+	IMUL3Q  $0x00000040, AX, R10
+	VMOVUPD (DI)(R10*1), Z4
+	VMOVUPD (R8)(R10*1), Z5
 	VPANDQ  Z7, Z5, Z2
 	VPSUBQ  Z2, Z11, Z2
 	VPSRLQ  $0x3f, Z2, Z2
@@ -800,25 +780,17 @@ loop1:
 	VPSLLQ  $0x20, Z2, Z2
 	VPANDQ  Z2, Z4, Z2
 	VPADDQ  Z8, Z2, Z3
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)(AX*8)
+	VMOVUPD Z3, (CX)(R10*1)
 	VPANDQ  Z9, Z4, Z2
 	VPADDQ  Z2, Z3, Z2
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    DX, R11
-	VMOVUPD Z2, (R11)(AX*8)
+	VMOVUPD Z2, (DX)(R10*1)
 	VPORQ   Z6, Z5, Z2
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    BX, R11
-	VMOVUPD Z2, (R11)(AX*8)
+	VMOVUPD Z2, (BX)(R10*1)
 	VPORQ   Z6, Z5, Z2
 	VPXORQ  Z6, Z2, Z2
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    SI, R11
-	VMOVUPD Z2, (R11)(AX*8)
-	INCQ    R9
-	CMPQ    R9, R10
+	VMOVUPD Z2, (SI)(R10*1)
+	INCQ    AX
+	CMPQ    AX, R9
 	JL      loop1
 
 end1:
@@ -826,36 +798,37 @@ end1:
 	VZEROUPPER
 	RET
 
-// func pastRowsAVX2(lane int, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int)
+// func pastRowsAVX2(lane int, bundle *float64, n int)
 // Requires: AVX, AVX2
-TEXT ·pastRowsAVX2(SB), $0-184
+TEXT ·pastRowsAVX2(SB), $0-24
 	MOVQ         lane+0(FP), AX
-	MOVQ         restartedAges_base+8(FP), CX
-	MOVQ         continuedAges_base+32(FP), DX
-	MOVQ         restartedMarks_base+56(FP), BX
-	MOVQ         continuedMarks_base+80(FP), SI
-	MOVQ         ages_base+104(FP), DI
-	MOVQ         marks_base+128(FP), R8
-	MOVQ         shared_base+152(FP), R9
-	MOVQ         n+176(FP), R10
+	MOVQ         bundle+8(FP), CX
+	MOVQ         216(CX), DX
+	MOVQ         240(CX), BX
+	MOVQ         264(CX), SI
+	MOVQ         288(CX), DI
+	MOVQ         312(CX), R8
+	MOVQ         336(CX), R9
+	MOVQ         360(CX), CX
+	MOVQ         n+16(FP), R10
 	VBROADCASTSD constants<>+80(SB), Y11
 	VBROADCASTSD constants<>+168(SB), Y10
 	VBROADCASTSD constants<>+176(SB), Y9
-	VBROADCASTSD (R9), Y8
-	VBROADCASTSD 8(R9), Y7
-	VBROADCASTSD 16(R9), Y6
-	MOVQ         $+0, R9
+	VBROADCASTSD (CX), Y8
+	VBROADCASTSD 8(CX), Y7
+	VBROADCASTSD 16(CX), Y6
+	MOVQ         $+0, CX
 	IMUL3Q       $0x00000001, R10, R10
-	CMPQ         R9, R10
+	CMPQ         CX, R10
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    DI, R11
-	VMOVUPD (R11)(AX*8), Y4
-	IMUL3Q  $0x00000040, R9, R11
+	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    R8, R11
+	VMOVUPD (R11)(AX*8), Y4
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    R9, R11
 	VMOVUPD (R11)(AX*8), Y5
 	VPAND   Y7, Y5, Y2
 	VPSUBQ  Y2, Y11, Y2
@@ -864,25 +837,25 @@ loop1:
 	VPSLLQ  $0x20, Y2, Y2
 	VPAND   Y2, Y4, Y2
 	VPADDQ  Y8, Y2, Y3
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    CX, R11
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    DX, R11
 	VMOVUPD Y3, (R11)(AX*8)
 	VPAND   Y9, Y4, Y2
 	VPADDQ  Y2, Y3, Y2
-	IMUL3Q  $0x00000040, R9, R11
-	ADDQ    DX, R11
-	VMOVUPD Y2, (R11)(AX*8)
-	VPOR    Y6, Y5, Y2
-	IMUL3Q  $0x00000040, R9, R11
+	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    BX, R11
 	VMOVUPD Y2, (R11)(AX*8)
 	VPOR    Y6, Y5, Y2
-	VPXOR   Y6, Y2, Y2
-	IMUL3Q  $0x00000040, R9, R11
+	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    SI, R11
 	VMOVUPD Y2, (R11)(AX*8)
-	INCQ    R9
-	CMPQ    R9, R10
+	VPOR    Y6, Y5, Y2
+	VPXOR   Y6, Y2, Y2
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    DI, R11
+	VMOVUPD Y2, (R11)(AX*8)
+	INCQ    CX
+	CMPQ    CX, R10
 	JL      loop1
 
 end1:
@@ -890,19 +863,20 @@ end1:
 	VZEROUPPER
 	RET
 
-// func floorRowsAVX512(lane int, floor []float64, weights []float64, c float64, ceiling float64, size float64, n int)
+// func floorRowsAVX512(lane int, bundle *float64, c float64, ceiling float64, size float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·floorRowsAVX512(SB), $0-88
+TEXT ·floorRowsAVX512(SB), $0-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         floor_base+8(FP), AX
-	MOVQ         weights_base+32(FP), CX
-	MOVQ         n+80(FP), DX
+	MOVQ         bundle+8(FP), AX
+	MOVQ         168(AX), CX
+	MOVQ         (AX), AX
+	MOVQ         n+40(FP), DX
 	VBROADCASTSD constants<>+80(SB), Z7
 	VBROADCASTSD constants<>+72(SB), Z11
 	VBROADCASTSD constants<>+184(SB), Z17
-	VBROADCASTSD c+56(FP), Z10
-	VBROADCASTSD ceiling+64(FP), Z15
-	VBROADCASTSD size+72(FP), Z16
+	VBROADCASTSD c+16(FP), Z10
+	VBROADCASTSD ceiling+24(FP), Z15
+	VBROADCASTSD size+32(FP), Z16
 	VMOVUPD      Z7, Z14
 	VMOVUPD      Z7, Z13
 	MOVQ         $+0, BX
@@ -913,20 +887,19 @@ TEXT ·floorRowsAVX512(SB), $0-88
 loop1:
 	NOP
 	IMUL3Q    $0x00000100, BX, SI
-	ADDQ      CX, SI
-	VMOVUPD   (SI), Z2
+	VMOVUPD   (AX)(SI*1), Z2
 	VCMPPD    $0x11, Z2, Z10, K1
 	VBLENDMPD Z7, Z2, K1, Z9
 	VBLENDMPD Z11, Z7, K1, Z12
-	VMOVUPD   64(SI), Z2
+	VMOVUPD   64(AX)(SI*1), Z2
 	VCMPPD    $0x11, Z2, Z10, K1
 	VBLENDMPD Z7, Z2, K1, Z3
 	VBLENDMPD Z11, Z7, K1, Z8
-	VMOVUPD   128(SI), Z2
+	VMOVUPD   128(AX)(SI*1), Z2
 	VCMPPD    $0x11, Z2, Z10, K1
 	VBLENDMPD Z7, Z2, K1, Z5
 	VBLENDMPD Z11, Z7, K1, Z6
-	VMOVUPD   192(SI), Z2
+	VMOVUPD   192(AX)(SI*1), Z2
 	VCMPPD    $0x11, Z2, Z10, K1
 	VBLENDMPD Z7, Z2, K1, Z2
 	VBLENDMPD Z11, Z7, K1, Z4
@@ -962,27 +935,28 @@ end1:
 	VMINPD     Z15, Z2, Z2
 	VCMPPD     $0x11, Z4, Z7, K1
 	VBLENDMPD  Z2, Z15, K1, Z2
-	VMOVUPD    Z2, (AX)
+	VMOVUPD    Z2, (CX)
 	VZEROUPPER
 	RET
 
-// func floorRowsAVX2(lane int, floor []float64, weights []float64, c float64, ceiling float64, size float64, n int)
+// func floorRowsAVX2(lane int, bundle *float64, c float64, ceiling float64, size float64, n int)
 // Requires: AVX, AVX2
-TEXT ·floorRowsAVX2(SB), $512-88
+TEXT ·floorRowsAVX2(SB), $512-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         floor_base+8(FP), AX
-	MOVQ         weights_base+32(FP), CX
-	MOVQ         n+80(FP), DX
+	MOVQ         bundle+8(FP), AX
+	MOVQ         168(AX), CX
+	MOVQ         (AX), AX
+	MOVQ         n+40(FP), DX
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
 	VBROADCASTSD constants<>+80(SB), Y6
 	VBROADCASTSD constants<>+72(SB), Y12
 	VBROADCASTSD constants<>+184(SB), Y0
 	VMOVUPD      Y0, 416(BX)
-	VBROADCASTSD c+56(FP), Y11
-	VBROADCASTSD ceiling+64(FP), Y0
+	VBROADCASTSD c+16(FP), Y11
+	VBROADCASTSD ceiling+24(FP), Y0
 	VMOVUPD      Y0, 352(BX)
-	VBROADCASTSD size+72(FP), Y0
+	VBROADCASTSD size+32(FP), Y0
 	VMOVUPD      Y0, 384(BX)
 	VMOVUPD      Y6, 320(BX)
 	VMOVUPD      Y6, 288(BX)
@@ -996,9 +970,8 @@ TEXT ·floorRowsAVX2(SB), $512-88
 loop1:
 	NOP
 	IMUL3Q    $0x00000100, SI, DI
-	ADDQ      CX, DI
-	VMOVUPD   (DI), Y2
-	VMOVUPD   32(DI), Y3
+	VMOVUPD   (AX)(DI*1), Y2
+	VMOVUPD   32(AX)(DI*1), Y3
 	VCMPPD    $0x11, Y2, Y11, Y4
 	VCMPPD    $0x11, Y3, Y11, Y5
 	VBLENDVPD Y4, Y6, Y2, Y0
@@ -1009,8 +982,8 @@ loop1:
 	VMOVUPD   Y0, 160(BX)
 	VBLENDVPD Y5, Y12, Y6, Y0
 	VMOVUPD   Y0, 192(BX)
-	VMOVUPD   64(DI), Y2
-	VMOVUPD   96(DI), Y3
+	VMOVUPD   64(AX)(DI*1), Y2
+	VMOVUPD   96(AX)(DI*1), Y3
 	VCMPPD    $0x11, Y2, Y11, Y4
 	VCMPPD    $0x11, Y3, Y11, Y5
 	VBLENDVPD Y4, Y6, Y2, Y13
@@ -1019,8 +992,8 @@ loop1:
 	VMOVUPD   Y0, 96(BX)
 	VBLENDVPD Y5, Y12, Y6, Y0
 	VMOVUPD   Y0, 128(BX)
-	VMOVUPD   128(DI), Y2
-	VMOVUPD   160(DI), Y3
+	VMOVUPD   128(AX)(DI*1), Y2
+	VMOVUPD   160(AX)(DI*1), Y3
 	VCMPPD    $0x11, Y2, Y11, Y4
 	VCMPPD    $0x11, Y3, Y11, Y5
 	VBLENDVPD Y4, Y6, Y2, Y7
@@ -1028,8 +1001,8 @@ loop1:
 	VBLENDVPD Y4, Y12, Y6, Y15
 	VBLENDVPD Y5, Y12, Y6, Y0
 	VMOVUPD   Y0, (BX)
-	VMOVUPD   192(DI), Y2
-	VMOVUPD   224(DI), Y3
+	VMOVUPD   192(AX)(DI*1), Y2
+	VMOVUPD   224(AX)(DI*1), Y3
 	VCMPPD    $0x11, Y2, Y11, Y4
 	VCMPPD    $0x11, Y3, Y11, Y5
 	VBLENDVPD Y4, Y6, Y2, Y2
@@ -1084,49 +1057,47 @@ end1:
 	VCMPPD    $0x11, Y4, Y6, Y6
 	VMOVUPD   352(BX), Y1
 	VBLENDVPD Y6, Y2, Y1, Y6
-	VMOVUPD   Y6, (AX)
-	VMOVUPD   Y6, 32(AX)
+	VMOVUPD   Y6, (CX)
+	VMOVUPD   Y6, 32(CX)
 	VZEROUPPER
 	RET
 
-// func survivalRowsAVX512(lane int, chances []uint64, weights []float64, floor float64, total float64, certain float64, n int)
+// func survivalRowsAVX512(lane int, bundle *float64, floor float64, total float64, certain float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·survivalRowsAVX512(SB), $0-88
+TEXT ·survivalRowsAVX512(SB), $0-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         chances_base+8(FP), CX
-	MOVQ         weights_base+32(FP), DX
-	MOVQ         n+80(FP), BX
+	MOVQ         bundle+8(FP), AX
+	MOVQ         384(AX), CX
+	MOVQ         (AX), AX
+	MOVQ         n+40(FP), DX
 	VBROADCASTSD constants<>+72(SB), Z2
 	VBROADCASTSD constants<>+8(SB), Z6
-	VBROADCASTSD floor+56(FP), Z5
-	VBROADCASTSD total+64(FP), Z7
-	VBROADCASTSD certain+72(FP), Z8
+	VBROADCASTSD floor+16(FP), Z5
+	VBROADCASTSD total+24(FP), Z7
+	VBROADCASTSD certain+32(FP), Z8
 	VDIVPD       Z5, Z8, Z8
 	VDIVPD       Z7, Z2, Z7
-	MOVQ         $+0, SI
-	IMUL3Q       $0x00000001, BX, BX
-	CMPQ         SI, BX
+	MOVQ         $+0, BX
+	IMUL3Q       $0x00000001, DX, DX
+	CMPQ         BX, DX
 	JGE          end1
 
 loop1:
 	NOP
-	IMUL3Q  $0x00000040, SI, DI
-	ADDQ    DX, DI
-	VMOVUPD (DI)(AX*8), Z4
+	IMUL3Q  $0x00000040, BX, SI
+	VMOVUPD (AX)(SI*1), Z4
 	VMINPD  Z5, Z4, Z2
 	VMULPD  Z8, Z2, Z2
 	VADDPD  Z6, Z2, Z2
 	VMOVUPD Z2, Z3
 	VMOVUPD Z6, Z2
 	VPSUBQ  Z2, Z3, Z2
-	IMUL3Q  $0x00000040, SI, R8
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)(AX*8)
+	VMOVUPD Z2, (CX)(SI*1)
 	VMAXPD  Z5, Z4, Z2
 	VMULPD  Z7, Z2, Z2
-	VMOVUPD Z2, (DI)(AX*8)
-	INCQ    SI
-	CMPQ    SI, BX
+	VMOVUPD Z2, (AX)(SI*1)
+	INCQ    BX
+	CMPQ    BX, DX
 	JL      loop1
 
 end1:
@@ -1134,18 +1105,19 @@ end1:
 	VZEROUPPER
 	RET
 
-// func survivalRowsAVX2(lane int, chances []uint64, weights []float64, floor float64, total float64, certain float64, n int)
+// func survivalRowsAVX2(lane int, bundle *float64, floor float64, total float64, certain float64, n int)
 // Requires: AVX, AVX2
-TEXT ·survivalRowsAVX2(SB), $0-88
+TEXT ·survivalRowsAVX2(SB), $0-48
 	MOVQ         lane+0(FP), AX
-	MOVQ         chances_base+8(FP), CX
-	MOVQ         weights_base+32(FP), DX
-	MOVQ         n+80(FP), BX
+	MOVQ         bundle+8(FP), CX
+	MOVQ         384(CX), DX
+	MOVQ         (CX), CX
+	MOVQ         n+40(FP), BX
 	VBROADCASTSD constants<>+72(SB), Y2
 	VBROADCASTSD constants<>+8(SB), Y6
-	VBROADCASTSD floor+56(FP), Y5
-	VBROADCASTSD total+64(FP), Y7
-	VBROADCASTSD certain+72(FP), Y8
+	VBROADCASTSD floor+16(FP), Y5
+	VBROADCASTSD total+24(FP), Y7
+	VBROADCASTSD certain+32(FP), Y8
 	VDIVPD       Y5, Y8, Y8
 	VDIVPD       Y7, Y2, Y7
 	MOVQ         $+0, SI
@@ -1156,7 +1128,7 @@ TEXT ·survivalRowsAVX2(SB), $0-88
 loop1:
 	NOP
 	IMUL3Q  $0x00000040, SI, DI
-	ADDQ    DX, DI
+	ADDQ    CX, DI
 	VMOVUPD (DI)(AX*8), Y4
 	VMINPD  Y5, Y4, Y2
 	VMULPD  Y8, Y2, Y2
@@ -1165,7 +1137,7 @@ loop1:
 	VMOVUPD Y6, Y2
 	VPSUBQ  Y2, Y3, Y2
 	IMUL3Q  $0x00000040, SI, R8
-	ADDQ    CX, R8
+	ADDQ    DX, R8
 	VMOVUPD Y2, (R8)(AX*8)
 	VMAXPD  Y5, Y4, Y2
 	VMULPD  Y7, Y2, Y2

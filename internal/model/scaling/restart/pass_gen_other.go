@@ -7,152 +7,105 @@ package restart
 import "github.com/volsweep/volsweep/internal/numeric/simd"
 
 // spreadRows takes the leaving return out of n pairs of rows of spreads S,
-// and gives both branches S+Y² and log₂(1+Y²/S).
-func spreadRows(level simd.Level, restartedLogs []float64, continuedLogs []float64, restartedSpreads []float64, continuedSpreads []float64, spreads []float64, gains []float64, leavingGains []float64, x float64, leaving float64, least float64, n int) {
+// and gives both branches S+Y², with log₂(1+Y²/S) in place of their weights.
+func spreadRows(level simd.Level, bundle *passArrays, x float64, leaving float64, least float64, n int) {
 	if 0 < n {
-		_, _ = leavingGains[((0)*2)*8], leavingGains[((n-1)*2)*8+7]
+		_, _ = bundle.leavingGains[((0)*2)*8], bundle.leavingGains[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = gains[((0)*2)*8], gains[((n-1)*2)*8+7]
+		_, _ = bundle.gains[((0)*2)*8], bundle.gains[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = spreads[((0)*2)*8], spreads[((n-1)*2)*8+7]
+		_, _ = bundle.spreads[((0)*2)*8], bundle.spreads[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = leavingGains[((0)*2+1)*8], leavingGains[((n-1)*2+1)*8+7]
+		_, _ = bundle.branchSpreads[((0)*2)*8], bundle.branchSpreads[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = gains[((0)*2+1)*8], gains[((n-1)*2+1)*8+7]
+		_, _ = bundle.continuedSpreads[((0)*2)*8], bundle.continuedSpreads[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = spreads[((0)*2+1)*8], spreads[((n-1)*2+1)*8+7]
+		_, _ = bundle.branchWeights[((0)*2)*8], bundle.branchWeights[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = restartedSpreads[((0)*2)*8], restartedSpreads[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = continuedSpreads[((0)*2)*8], continuedSpreads[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = restartedSpreads[((0)*2+1)*8], restartedSpreads[((n-1)*2+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = continuedSpreads[((0)*2+1)*8], continuedSpreads[((n-1)*2+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = restartedLogs[((0)*2)*8], restartedLogs[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = continuedLogs[((0)*2)*8], continuedLogs[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = restartedLogs[((0)*2+1)*8], restartedLogs[((n-1)*2+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = continuedLogs[((0)*2+1)*8], continuedLogs[((n-1)*2+1)*8+7]
+		_, _ = bundle.continuedWeights[((0)*2)*8], bundle.continuedWeights[((n-1)*2+1)*8+7]
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		spreadRowsPortable(lane, restartedLogs, continuedLogs, restartedSpreads, continuedSpreads, spreads, gains, leavingGains, x, leaving, least, n)
+		spreadRowsPortable(lane, bundle.branchWeights, bundle.continuedWeights, bundle.branchSpreads, bundle.continuedSpreads, bundle.spreads, bundle.gains, bundle.leavingGains, x, leaving, least, n)
 	}
 }
 
-// weightRows turns the logarithms of spreadRows into weights, and sums those of each lane. A branch has
+// weightRows turns the logarithms of spreadRows into weights, and sums each lane's into row. A branch has
 // its particle's weight, times its chance, times gain·S^(−1/2)·(1+Y²/S)^(−power)/2^shift.
-func weightRows(level simd.Level, restarted []float64, continued []float64, totals []float64, weights []float64, spreads []float64, gains []float64, power float64, shift float64, chance float64, n int) {
+func weightRows(level simd.Level, bundle *passArrays, power float64, shift float64, chance float64, n int) {
 	if 0 < n {
-		_, _ = weights[((0)*2)*8], weights[((n-1)*2)*8+7]
+		_, _ = bundle.weights[((0)*2)*8], bundle.weights[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = spreads[((0)*2)*8], spreads[((n-1)*2)*8+7]
+		_, _ = bundle.spreads[((0)*2)*8], bundle.spreads[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = gains[((0)*2)*8], gains[((n-1)*2)*8+7]
+		_, _ = bundle.gains[((0)*2)*8], bundle.gains[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = weights[((0)*2+1)*8], weights[((n-1)*2+1)*8+7]
+		_, _ = bundle.branchWeights[((0)*2)*8], bundle.branchWeights[((n-1)*2+1)*8+7]
 	}
 	if 0 < n {
-		_, _ = spreads[((0)*2+1)*8], spreads[((n-1)*2+1)*8+7]
+		_, _ = bundle.continuedWeights[((0)*2)*8], bundle.continuedWeights[((n-1)*2+1)*8+7]
 	}
-	if 0 < n {
-		_, _ = gains[((0)*2+1)*8], gains[((n-1)*2+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = restarted[((0)*2)*8], restarted[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = continued[((0)*2)*8], continued[((n-1)*2)*8+7]
-	}
-	if 0 < n {
-		_, _ = restarted[((0)*2+1)*8], restarted[((n-1)*2+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = continued[((0)*2+1)*8], continued[((n-1)*2+1)*8+7]
-	}
-	_, _ = totals[(0)*8], totals[(0)*8+7]
+	_, _ = bundle.row[(0)*8], bundle.row[(0)*8+7]
 	for lane := 0; lane < 8; lane += 1 {
-		weightRowsPortable(lane, restarted, continued, totals, weights, spreads, gains, power, shift, chance, n)
+		weightRowsPortable(lane, bundle.branchWeights, bundle.continuedWeights, bundle.row, bundle.weights, bundle.spreads, bundle.gains, power, shift, chance, n)
 	}
 }
 
 // pastRows gives both branches of n rows their ages and marks. shared holds what a step
 // adds to the ages, the bit of the return that leaves the memory, and that of the present one.
-func pastRows(level simd.Level, restartedAges []uint64, continuedAges []uint64, restartedMarks []uint64, continuedMarks []uint64, ages []uint64, marks []uint64, shared []uint64, n int) {
-	_, _ = shared[(0)*1], shared[(0)*1+0]
-	_, _ = shared[(1)*1], shared[(1)*1+0]
-	_, _ = shared[(2)*1], shared[(2)*1+0]
+func pastRows(level simd.Level, bundle *passArrays, n int) {
+	_, _ = bundle.shared[(0)*1], bundle.shared[(2)*1+0]
 	if 0 < n {
-		_, _ = ages[(0)*8], ages[(n-1)*8+7]
+		_, _ = bundle.ages[(0)*8], bundle.ages[(n-1)*8+7]
 	}
 	if 0 < n {
-		_, _ = marks[(0)*8], marks[(n-1)*8+7]
+		_, _ = bundle.marks[(0)*8], bundle.marks[(n-1)*8+7]
 	}
 	if 0 < n {
-		_, _ = restartedAges[(0)*8], restartedAges[(n-1)*8+7]
+		_, _ = bundle.branchAges[(0)*8], bundle.branchAges[(n-1)*8+7]
 	}
 	if 0 < n {
-		_, _ = continuedAges[(0)*8], continuedAges[(n-1)*8+7]
+		_, _ = bundle.continuedAges[(0)*8], bundle.continuedAges[(n-1)*8+7]
 	}
 	if 0 < n {
-		_, _ = restartedMarks[(0)*8], restartedMarks[(n-1)*8+7]
+		_, _ = bundle.branchMarks[(0)*8], bundle.branchMarks[(n-1)*8+7]
 	}
 	if 0 < n {
-		_, _ = continuedMarks[(0)*8], continuedMarks[(n-1)*8+7]
+		_, _ = bundle.continuedMarks[(0)*8], bundle.continuedMarks[(n-1)*8+7]
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		pastRowsPortable(lane, restartedAges, continuedAges, restartedMarks, continuedMarks, ages, marks, shared, n)
+		pastRowsPortable(lane, bundle.branchAges, bundle.continuedAges, bundle.branchMarks, bundle.continuedMarks, bundle.ages, bundle.marks, bundle.shared, n)
 	}
 }
 
 // floorRows takes a step of Newton's method from c towards the floor of n fours of rows of weights.
-// It fills a row with the new floor, which is at most ceiling.
-func floorRows(level simd.Level, floor []float64, weights []float64, c float64, ceiling float64, size float64, n int) {
+// It fills row with the new floor, which is at most ceiling.
+func floorRows(level simd.Level, bundle *passArrays, c float64, ceiling float64, size float64, n int) {
 	if 0 < n {
-		_, _ = weights[((0)*4)*8], weights[((n-1)*4)*8+7]
+		_, _ = bundle.branchWeights[((0)*4)*8], bundle.branchWeights[((n-1)*4+3)*8+7]
 	}
-	if 0 < n {
-		_, _ = weights[((0)*4+1)*8], weights[((n-1)*4+1)*8+7]
-	}
-	if 0 < n {
-		_, _ = weights[((0)*4+2)*8], weights[((n-1)*4+2)*8+7]
-	}
-	if 0 < n {
-		_, _ = weights[((0)*4+3)*8], weights[((n-1)*4+3)*8+7]
-	}
-	_, _ = floor[(0)*8], floor[(0)*8+7]
-	floorRowsPortable(0, floor, weights, c, ceiling, size, n)
+	_, _ = bundle.row[(0)*8], bundle.row[(0)*8+7]
+	floorRowsPortable(0, bundle.row, bundle.branchWeights, c, ceiling, size, n)
 }
 
 // survivalRows gives n rows of branches their chance to survive, in whole units of 1/certain,
 // and the share of the total weight that they have if they do.
-func survivalRows(level simd.Level, chances []uint64, weights []float64, floor float64, total float64, certain float64, n int) {
+func survivalRows(level simd.Level, bundle *passArrays, floor float64, total float64, certain float64, n int) {
 	if 0 < n {
-		_, _ = weights[(0)*8], weights[(n-1)*8+7]
+		_, _ = bundle.branchWeights[(0)*8], bundle.branchWeights[(n-1)*8+7]
 	}
 	if 0 < n {
-		_, _ = chances[(0)*8], chances[(n-1)*8+7]
+		_, _ = bundle.chances[(0)*8], bundle.chances[(n-1)*8+7]
 	}
 	for lane := 0; lane < 8; lane += 1 {
-		survivalRowsPortable(lane, chances, weights, floor, total, certain, n)
+		survivalRowsPortable(lane, bundle.chances, bundle.branchWeights, floor, total, certain, n)
 	}
 }
