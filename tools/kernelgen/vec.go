@@ -124,6 +124,7 @@ func vecKernels() *lanes.File {
 	studentKernel(file)
 	normalKernel(file)
 	zigguratKernel(file)
+	dotKernel(file)
 	return file
 }
 
@@ -150,4 +151,22 @@ func normalKernel(file *lanes.File) {
 		squared := loadGroup(logU, i).times(each(func(int) lanes.Float { return k.Const(-2) }))
 		polar(k, squared, loadGroup(v, i)).store(dst, i)
 	})
+}
+
+func dotKernel(file *lanes.File) {
+	k := file.Kernel("dotRows", "sums the products of x and y in each lane: so many fours of rows into\n"+
+		"four partial sums, and the rest of the n rows into the first.")
+	sums, x, y, fours, n := k.Floats("sums"), k.Floats("x"), k.Floats("y"), k.Int("fours"), k.Int("n")
+	var parts [4]lanes.FloatVar
+	for r := range parts {
+		parts[r] = k.Const(0).Var()
+	}
+	add := func(part lanes.FloatVar, row lanes.Index) { part.Set(part.Add(x.Load(row).Mul(y.Load(row)))) }
+	k.For(lanes.At(0), fours, func(i lanes.Index) {
+		for r, part := range parts {
+			add(part, i.Times(4).Plus(r))
+		}
+	})
+	k.For(fours.Times(4), n, func(i lanes.Index) { add(parts[0], i) })
+	sums.Store(lanes.At(0), parts[0].Add(parts[1].Float).Add(parts[2].Add(parts[3].Float)))
 }

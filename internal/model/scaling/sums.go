@@ -16,13 +16,13 @@ import (
 // exponentials. Each E[S^n e^(−λS)] then obeys a renewal equation, because the
 // stretches between restarts are independent.
 type sumMoments struct {
-	terms  []exponential
-	powers int // n + 1
+	groups [][]exponential // of terms, which are computed side by side in the lanes of a vector
+	powers int             // n + 1
 
 	// Both hold windows without a restart: a row for each t, a column for each first age.
 	unbroken matrix // S^s
-	// stretches has S^p e^(−λS) / p! for each term and each p ≤ n. With the
-	// factorial, joining two stretches is a convolution over p.
+	// stretches has S^p e^(−λS) / p! for each group and each p ≤ n, with a lane for
+	// each term. With the factorial, joining two stretches is a convolution over p.
 	stretches matrix
 }
 
@@ -34,23 +34,27 @@ func (m *sumMoments) set(squares matrix, s float64) {
 		sums.values[i] += sums.values[i-sums.columns]
 	}
 	whole, fraction := math.Modf(s)
-	m.terms = powerAsExponentials(fraction, max(float64(sums.rows), slices.Max(sums.row(sums.rows-1))))
+	terms := powerAsExponentials(fraction, max(float64(sums.rows), slices.Max(sums.row(sums.rows-1))))
+	m.groups = slices.Collect(slices.Chunk(terms, vec.Lanes))
 	m.powers, m.unbroken = int(whole)+1, sums.raised(s)
 
-	blocks, size := len(m.terms)*m.powers, len(sums.values)
+	blocks, size := len(m.groups)*m.powers, len(sums.values)*vec.Lanes
 	values := slices.Grow(m.stretches.values[:0], blocks*size)[:blocks*size]
-	m.stretches = matrix{values: values, rows: blocks * sums.rows, columns: sums.columns}
+	m.stretches = matrix{values: values, rows: blocks * sums.rows, columns: sums.columns * vec.Lanes}
 	for b := range blocks {
 		block := values[b*size:][:size]
 		if p := b % m.powers; p > 0 {
 			for i, lower := range values[(b-1)*size:][:size] {
-				block[i] = lower * sums.values[i] / float64(p)
+				block[i] = lower * sums.values[i/vec.Lanes] / float64(p)
 			}
 			continue
 		}
-		rate := m.terms[b/m.powers].rate
-		for i, sum := range sums.values {
-			block[i] = -rate * sum
+		var rates [vec.Lanes]float64
+		for lane, term := range m.groups[b/m.powers] {
+			rates[lane] = term.rate
+		}
+		for i := range block {
+			block[i] = -rates[i%vec.Lanes] * sums.values[i/vec.Lanes]
 		}
 		vec.Exp(block, block)
 	}
@@ -64,24 +68,34 @@ func (m *sumMoments) at(nu float64, weights []float64) []float64 {
 		survival[k] = alive
 		moments[k] = alive * stats.Dot(weights, m.unbroken.row(k))
 	}
+	inLanes := make([]float64, len(weights)*vec.Lanes)
+	for i := range inLanes {
+		inLanes[i] = weights[i/vec.Lanes]
+	}
 	// A window with a restart is any shorter window, its last restart, and an
 	// unbroken stretch from age 1. Those stretches are stored backwards, which
 	// turns the convolution over their length into a dot product.
-	windows, fresh := newMatrix(m.powers, steps), newMatrix(m.powers, steps)
+	windows, fresh := newMatrix(m.powers, steps*vec.Lanes), newMatrix(m.powers, steps*vec.Lanes)
 	factorial := math.Gamma(float64(m.powers))
-	for j, term := range m.terms {
+	for g, terms := range m.groups {
 		for p := range m.powers {
-			window, first := windows.row(p), (j*m.powers+p)*steps
+			window, own, first := windows.row(p), fresh.row(p), (g*m.powers+p)*steps
 			for k, alive := range survival {
-				stretch := m.stretches.row(first + k)
-				fresh.row(p)[steps-1-k] = nu * alive * stretch[0]
-				broken := 0.0
+				var broken [vec.Lanes]float64
 				for i := range p + 1 {
-					broken += stats.Dot(windows.row(i)[:k], fresh.row(p - i)[steps-k:])
+					for lane, sum := range vec.Dots(windows.row(i)[:k*vec.Lanes], fresh.row(p - i)[(steps-k)*vec.Lanes:]) {
+						broken[lane] += sum
+					}
 				}
-				window[k] = broken + alive*stats.Dot(weights, stretch)
+				stretch := m.stretches.row(first + k)
+				for lane, unbroken := range vec.Dots(inLanes, stretch) {
+					own[(steps-1-k)*vec.Lanes+lane] = nu * alive * stretch[lane]
+					window[k*vec.Lanes+lane] = broken[lane] + alive*unbroken
+				}
 				if p == m.powers-1 {
-					moments[k] += factorial * term.weight * broken
+					for lane, term := range terms {
+						moments[k] += factorial * term.weight * broken[lane]
+					}
 				}
 			}
 		}

@@ -786,3 +786,44 @@ func zigguratRowsPortable(lane int, x []float64, draws []uint64, doubtful []uint
 	state[(7)*8+lane] = v18
 	doubtful[(0)*8+lane] = v2
 }
+
+func dotRowsPortable(lane int, sums []float64, x []float64, y []float64, fours int, n int) {
+	v1 := float64(0)
+	v2 := v1
+	v3 := v1
+	v4 := v1
+	v5 := v1
+	for i1 := 0; i1 < fours; i1++ {
+		v6 := x[(i1*4)*8+lane]
+		v7 := y[(i1*4)*8+lane]
+		v8 := float64(v6 * v7)
+		v9 := v2 + v8
+		v2 = v9
+		v10 := x[(i1*4+1)*8+lane]
+		v11 := y[(i1*4+1)*8+lane]
+		v12 := float64(v10 * v11)
+		v13 := v3 + v12
+		v3 = v13
+		v14 := x[(i1*4+2)*8+lane]
+		v15 := y[(i1*4+2)*8+lane]
+		v16 := float64(v14 * v15)
+		v17 := v4 + v16
+		v4 = v17
+		v18 := x[(i1*4+3)*8+lane]
+		v19 := y[(i1*4+3)*8+lane]
+		v20 := float64(v18 * v19)
+		v21 := v5 + v20
+		v5 = v21
+	}
+	for i2 := fours * 4; i2 < n; i2++ {
+		v22 := x[(i2)*8+lane]
+		v23 := y[(i2)*8+lane]
+		v24 := float64(v22 * v23)
+		v25 := v2 + v24
+		v2 = v25
+	}
+	v26 := v2 + v3
+	v27 := v4 + v5
+	v28 := v26 + v27
+	sums[(0)*8+lane] = v28
+}

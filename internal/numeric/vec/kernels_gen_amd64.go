@@ -204,3 +204,42 @@ func zigguratRowsAVX512(lane int, x []float64, draws []uint64, doubtful []uint64
 
 //go:noescape
 func zigguratRowsAVX2(lane int, x []float64, draws []uint64, doubtful []uint64, spans []uint64, state []uint64, n int)
+
+// dotRows sums the products of x and y in each lane: so many fours of rows into
+// four partial sums, and the rest of the n rows into the first.
+func dotRows(level simd.Level, sums []float64, x []float64, y []float64, fours int, n int) {
+	if 0 < fours {
+		_, _ = x[((0)*4)*8], x[((fours-1)*4+3)*8+7]
+	}
+	if 0 < fours {
+		_, _ = y[((0)*4)*8], y[((fours-1)*4+3)*8+7]
+	}
+	if fours*4 < n {
+		_, _ = x[(fours*4)*8], x[(n-1)*8+7]
+	}
+	if fours*4 < n {
+		_, _ = y[(fours*4)*8], y[(n-1)*8+7]
+	}
+	_, _ = sums[(0)*8], sums[(0)*8+7]
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			dotRowsAVX512(lane, sums, x, y, fours, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			dotRowsAVX2(lane, sums, x, y, fours, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		dotRowsPortable(lane, sums, x, y, fours, n)
+	}
+}
+
+//go:noescape
+func dotRowsAVX512(lane int, sums []float64, x []float64, y []float64, fours int, n int)
+
+//go:noescape
+func dotRowsAVX2(lane int, sums []float64, x []float64, y []float64, fours int, n int)

@@ -1984,3 +1984,145 @@ end1:
 	VMOVUPD Y14, (BX)(AX*8)
 	VZEROUPPER
 	RET
+
+// func dotRowsAVX512(lane int, sums []float64, x []float64, y []float64, fours int, n int)
+// Requires: AVX, AVX512F
+TEXT ·dotRowsAVX512(SB), $0-96
+	MOVQ         lane+0(FP), AX
+	MOVQ         sums_base+8(FP), CX
+	MOVQ         x_base+32(FP), DX
+	MOVQ         y_base+56(FP), BX
+	MOVQ         fours+80(FP), SI
+	MOVQ         n+88(FP), DI
+	VBROADCASTSD constants<>+368(SB), Z5
+	VMOVUPD      Z5, Z4
+	VMOVUPD      Z5, Z6
+	VMOVUPD      Z5, Z7
+	MOVQ         $+0, R8
+	IMUL3Q       $0x00000001, SI, R9
+	CMPQ         R8, R9
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000100, R8, R10
+	VMOVUPD (DX)(R10*1), Z3
+	VMOVUPD (BX)(R10*1), Z2
+	VMULPD  Z2, Z3, Z2
+	VADDPD  Z2, Z4, Z4
+	VMOVUPD 64(DX)(R10*1), Z3
+	VMOVUPD 64(BX)(R10*1), Z2
+	VMULPD  Z2, Z3, Z2
+	VADDPD  Z2, Z6, Z6
+	VMOVUPD 128(DX)(R10*1), Z3
+	VMOVUPD 128(BX)(R10*1), Z2
+	VMULPD  Z2, Z3, Z2
+	VADDPD  Z2, Z7, Z7
+	VMOVUPD 192(DX)(R10*1), Z3
+	VMOVUPD 192(BX)(R10*1), Z2
+	VMULPD  Z2, Z3, Z2
+	VADDPD  Z2, Z5, Z5
+	INCQ    R8
+	CMPQ    R8, R9
+	JL      loop1
+
+end1:
+	NOP
+	IMUL3Q $0x00000004, SI, SI
+	IMUL3Q $0x00000001, DI, DI
+	CMPQ   SI, DI
+	JGE    end2
+
+loop2:
+	NOP
+	IMUL3Q  $0x00000040, SI, R8
+	VMOVUPD (DX)(R8*1), Z3
+	VMOVUPD (BX)(R8*1), Z2
+	VMULPD  Z2, Z3, Z2
+	VADDPD  Z2, Z4, Z4
+	INCQ    SI
+	CMPQ    SI, DI
+	JL      loop2
+
+end2:
+	NOP
+	VADDPD  Z6, Z4, Z6
+	VADDPD  Z5, Z7, Z5
+	VADDPD  Z5, Z6, Z5
+	VMOVUPD Z5, (CX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func dotRowsAVX2(lane int, sums []float64, x []float64, y []float64, fours int, n int)
+// Requires: AVX
+TEXT ·dotRowsAVX2(SB), $0-96
+	MOVQ         lane+0(FP), AX
+	MOVQ         sums_base+8(FP), CX
+	MOVQ         x_base+32(FP), DX
+	MOVQ         y_base+56(FP), BX
+	MOVQ         fours+80(FP), SI
+	MOVQ         n+88(FP), DI
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMOVUPD      Y5, Y4
+	VMOVUPD      Y5, Y6
+	VMOVUPD      Y5, Y7
+	MOVQ         $+0, R8
+	IMUL3Q       $0x00000001, SI, R9
+	CMPQ         R8, R9
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000100, R8, R10
+	ADDQ    DX, R10
+	VMOVUPD (R10)(AX*8), Y3
+	IMUL3Q  $0x00000100, R8, R11
+	ADDQ    BX, R11
+	VMOVUPD (R11)(AX*8), Y2
+	VMULPD  Y2, Y3, Y2
+	VADDPD  Y2, Y4, Y4
+	VMOVUPD 64(R10)(AX*8), Y3
+	VMOVUPD 64(R11)(AX*8), Y2
+	VMULPD  Y2, Y3, Y2
+	VADDPD  Y2, Y6, Y6
+	VMOVUPD 128(R10)(AX*8), Y3
+	VMOVUPD 128(R11)(AX*8), Y2
+	VMULPD  Y2, Y3, Y2
+	VADDPD  Y2, Y7, Y7
+	VMOVUPD 192(R10)(AX*8), Y3
+	VMOVUPD 192(R11)(AX*8), Y2
+	VMULPD  Y2, Y3, Y2
+	VADDPD  Y2, Y5, Y5
+	INCQ    R8
+	CMPQ    R8, R9
+	JL      loop1
+
+end1:
+	NOP
+	IMUL3Q $0x00000004, SI, SI
+	IMUL3Q $0x00000001, DI, DI
+	CMPQ   SI, DI
+	JGE    end2
+
+loop2:
+	NOP
+	IMUL3Q  $0x00000040, SI, R8
+	ADDQ    DX, R8
+	VMOVUPD (R8)(AX*8), Y3
+	IMUL3Q  $0x00000040, SI, R8
+	ADDQ    BX, R8
+	VMOVUPD (R8)(AX*8), Y2
+	VMULPD  Y2, Y3, Y2
+	VADDPD  Y2, Y4, Y4
+	INCQ    SI
+	CMPQ    SI, DI
+	JL      loop2
+
+end2:
+	NOP
+	VADDPD  Y6, Y4, Y6
+	VADDPD  Y5, Y7, Y5
+	VADDPD  Y5, Y6, Y5
+	VMOVUPD Y5, (CX)(AX*8)
+	VZEROUPPER
+	RET

@@ -98,3 +98,24 @@ func zigguratRows(level simd.Level, x []float64, draws []uint64, doubtful []uint
 		zigguratRowsPortable(lane, x, draws, doubtful, spans, state, n)
 	}
 }
+
+// dotRows sums the products of x and y in each lane: so many fours of rows into
+// four partial sums, and the rest of the n rows into the first.
+func dotRows(level simd.Level, sums []float64, x []float64, y []float64, fours int, n int) {
+	if 0 < fours {
+		_, _ = x[((0)*4)*8], x[((fours-1)*4+3)*8+7]
+	}
+	if 0 < fours {
+		_, _ = y[((0)*4)*8], y[((fours-1)*4+3)*8+7]
+	}
+	if fours*4 < n {
+		_, _ = x[(fours*4)*8], x[(n-1)*8+7]
+	}
+	if fours*4 < n {
+		_, _ = y[(fours*4)*8], y[(n-1)*8+7]
+	}
+	_, _ = sums[(0)*8], sums[(0)*8+7]
+	for lane := 0; lane < 8; lane += 1 {
+		dotRowsPortable(lane, sums, x, y, fours, n)
+	}
+}

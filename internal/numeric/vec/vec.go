@@ -38,3 +38,10 @@ func Exp(dst, x []float64) {
 		copy(dst[whole:len(x)], rest[:])
 	}
 }
+
+// Dots returns the dot product of each lane of x with that lane of y, over the rows of x.
+func Dots(x, y []float64) (sums [Lanes]float64) {
+	rows := len(x) / Lanes
+	dotRows(simd.Current(), sums[:], x, y, rows/4, rows)
+	return sums
+}
