@@ -49,7 +49,10 @@ func (c *Inputs) Column(name string) (market.Series, error) {
 	}
 	err := c.in.Data.Batches(c.in.Context, c.in.Store, func(b *table.Batch) error {
 		values, times := b.Schema.Index(name), b.Schema.Index("time")
-		series.Values, series.Times = slices.Grow(series.Values, b.Len), slices.Grow(series.Times, b.Len)
+		series.Values = slices.Grow(series.Values, b.Len)
+		if times >= 0 {
+			series.Times = slices.Grow(series.Times, b.Len)
+		}
 		for row := range b.Len {
 			series.Values = append(series.Values, b.Number(values, row))
 			if times >= 0 && !b.IsNull(times, row) {

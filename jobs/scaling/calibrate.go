@@ -129,20 +129,17 @@ func mapSurface(c *kind.Job, a surfaceRows) (rows []scaling.Row, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := a.From; i < a.To; i++ {
-		row, err := a.Search.Row(c.Context(), target, i)
-		if err != nil {
-			return nil, err
-		}
+	rows, err = a.Search.Map(c.Context(), target, a.From, a.To)
+	for i, row := range rows {
 		for _, point := range row.Points {
 			if math.IsInf(point.Loss, 0) {
 				point.Alpha, point.Loss = math.NaN(), math.NaN()
 			}
 			calibrateSurface.Emit(c, calibrateSurfaceRow(point))
 		}
-		rows = append(rows, scaling.Row{Floors: row.Floors})
+		rows[i].Points = nil // the last job needs only the floors
 	}
-	return rows, nil
+	return rows, err
 }
 
 func finishCalibration(c *kind.Job, p calibrateParams) error {

@@ -72,6 +72,11 @@ func newMatrix(rows, columns int) matrix {
 	return matrix{values: make([]float64, rows*columns), rows: rows, columns: columns}
 }
 
+// resized keeps the memory if it can, and leaves any values in it.
+func (m matrix) resized(rows, columns int) matrix {
+	return matrix{values: slices.Grow(m.values[:0], rows*columns)[:rows*columns], rows: rows, columns: columns}
+}
+
 func (m matrix) row(k int) []float64 { return m.values[k*m.columns : (k+1)*m.columns] }
 
 // raised returns a copy with every value to the power p.

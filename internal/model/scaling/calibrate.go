@@ -72,13 +72,9 @@ func (s Search) Calibrate(ctx context.Context, x []float64) ([]Fit, error) {
 }
 
 func (s Search) match(ctx context.Context, target []facts.Curves) ([]Fit, error) {
-	loss, surface := s.objective(target), make([]Row, s.Rows)
-	for i := range surface {
-		var err error
-		surface[i], err = loss.row(ctx, i)
-		if err != nil {
-			return nil, err
-		}
+	surface, err := s.Map(ctx, target, 0, s.Rows)
+	if err != nil {
+		return nil, err
 	}
 	return s.Minima(ctx, target, surface)
 }
@@ -106,10 +102,18 @@ type Row struct {
 	Floors []Point // the local minima over ν, between the grid's points
 }
 
-// Row maps row i of the surface. Its valleys are much narrower than any
-// affordable grid, so their floors are located too.
-func (s Search) Row(ctx context.Context, target []facts.Curves, i int) (Row, error) {
-	return s.objective(target).row(ctx, i)
+// Map maps the rows [from, to) of the surface. Its valleys are much narrower than
+// any affordable grid, so their floors are located too.
+func (s Search) Map(ctx context.Context, target []facts.Curves, from, to int) (rows []Row, _ error) {
+	loss := s.objective(target)
+	for i := from; i < to; i++ {
+		row, err := loss.row(ctx, i)
+		if err != nil {
+			return nil, err
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
 }
 
 func (o objective) row(ctx context.Context, i int) (Row, error) {

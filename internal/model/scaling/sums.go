@@ -24,6 +24,8 @@ type sumMoments struct {
 	// stretches has S^p e^(−λS) / p! for each group and each p ≤ n, with a lane for
 	// each term. With the factorial, joining two stretches is a convolution over p.
 	stretches matrix
+
+	windows, fresh, weights matrix // scratch space of at
 }
 
 // set prepares for the a(i+k)² of ageRule.squares. It reuses the largest table,
@@ -39,8 +41,8 @@ func (m *sumMoments) set(squares matrix, s float64) {
 	m.powers, m.unbroken = int(whole)+1, sums.raised(s)
 
 	blocks, size := len(m.groups)*m.powers, len(sums.values)*vec.Lanes
-	values := slices.Grow(m.stretches.values[:0], blocks*size)[:blocks*size]
-	m.stretches = matrix{values: values, rows: blocks * sums.rows, columns: sums.columns * vec.Lanes}
+	m.stretches = m.stretches.resized(blocks*sums.rows, sums.columns*vec.Lanes)
+	values := m.stretches.values
 	for b := range blocks {
 		block := values[b*size:][:size]
 		if p := b % m.powers; p > 0 {
@@ -53,8 +55,11 @@ func (m *sumMoments) set(squares matrix, s float64) {
 		for lane, term := range m.groups[b/m.powers] {
 			rates[lane] = term.rate
 		}
-		for i := range block {
-			block[i] = -rates[i%vec.Lanes] * sums.values[i/vec.Lanes]
+		for i, sum := range sums.values {
+			row := (*[vec.Lanes]float64)(block[i*vec.Lanes:])
+			for lane := range row {
+				row[lane] = -rates[lane] * sum
+			}
 		}
 		vec.Exp(block, block)
 	}
@@ -68,14 +73,16 @@ func (m *sumMoments) at(nu float64, weights []float64) []float64 {
 		survival[k] = alive
 		moments[k] = alive * stats.Dot(weights, m.unbroken.row(k))
 	}
-	inLanes := make([]float64, len(weights)*vec.Lanes)
+	m.weights = m.weights.resized(len(weights), vec.Lanes)
+	inLanes := m.weights.values
 	for i := range inLanes {
 		inLanes[i] = weights[i/vec.Lanes]
 	}
 	// A window with a restart is any shorter window, its last restart, and an
 	// unbroken stretch from age 1. Those stretches are stored backwards, which
 	// turns the convolution over their length into a dot product.
-	windows, fresh := newMatrix(m.powers, steps*vec.Lanes), newMatrix(m.powers, steps*vec.Lanes)
+	windows, fresh := m.windows.resized(m.powers, steps*vec.Lanes), m.fresh.resized(m.powers, steps*vec.Lanes)
+	m.windows, m.fresh = windows, fresh
 	factorial := math.Gamma(float64(m.powers))
 	for g, terms := range m.groups {
 		for p := range m.powers {

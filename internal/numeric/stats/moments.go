@@ -90,5 +90,10 @@ func Line(x, y []float64) (intercept, slope float64) {
 // Correlation returns Pearson's correlation of x and y.
 func Correlation(x, y []float64) float64 {
 	_, slope := Line(x, y)
-	return slope * Of(x).SD() / Of(y).SD()
+	var ofX, ofY Moments
+	for i := range x { // in one loop, each waits less for its divisions
+		ofX.Add(x[i])
+		ofY.Add(y[i])
+	}
+	return slope * ofX.SD() / ofY.SD()
 }

@@ -43,8 +43,15 @@ type climber struct {
 	values []float64
 }
 
-// climb gives f the trials of a round together, and takes a value for each.
-func climb(ctx context.Context, axes []axis, rng *rand.Rand, f func(points [][]float64) ([]float64, error)) ([]float64, solve.Status, error) {
+// A Move ends a round: it takes the centre to the top of the round's quadratic.
+type Move struct {
+	Centre []float64
+	Gain   float64 // that the quadratic expects
+}
+
+// climb gives f the trials of a round together, and takes a value for each. It
+// follows the moves that are known from an earlier climb, and adds its own.
+func climb(ctx context.Context, axes []axis, rng *rand.Rand, moves *[]Move, f func(points [][]float64) ([]float64, error)) ([]float64, solve.Status, error) {
 	c := newClimber(axes)
 	for round, calm := 0, 0; round < maxRounds && c.invert(); round++ {
 		first := len(c.points)
@@ -58,11 +65,16 @@ func climb(ctx context.Context, axes []axis, rng *rand.Rand, f func(points [][]f
 		if !ok {
 			return c.centre, solve.Degenerate, nil
 		}
-		gain, err := c.move(ctx, q)
-		if err != nil {
-			return nil, "", err
+		if round == len(*moves) {
+			move, err := c.move(ctx, q)
+			if err != nil {
+				return nil, "", err
+			}
+			*moves = append(*moves, move)
 		}
-		if gain < enough {
+		move := (*moves)[round]
+		c.centre = move.Centre
+		if move.Gain < enough {
 			calm++
 		}
 		if calm == 2 {
@@ -181,9 +193,8 @@ func (c *climber) fit(first int) (q *quadratic, ok bool) {
 	return q, true
 }
 
-// move takes the centre to the top of q within reach and the limits, and
-// returns the gain that q expects.
-func (c *climber) move(ctx context.Context, q *quadratic) (float64, error) {
+// move finds the top of q within reach and the limits.
+func (c *climber) move(ctx context.Context, q *quadratic) (Move, error) {
 	box := solve.Box{Tolerance: 1e-6, Step: 0.01}
 	for _, a := range c.axes {
 		box.Low, box.High = append(box.Low, a.low), append(box.High, a.high)
@@ -194,8 +205,7 @@ func (c *climber) move(ctx context.Context, q *quadratic) (float64, error) {
 		beyond := max(z.Norm(2)-reach, 0)
 		return wall*beyond*beyond - q.at(z)
 	}, c.centre)
-	c.centre = top.X
-	return -top.F, err
+	return Move{Centre: top.X, Gain: -top.F}, err
 }
 
 // reshape stretches the spread towards a curvature of bend in every direction,

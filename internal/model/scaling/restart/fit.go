@@ -50,13 +50,13 @@ type trial struct {
 
 // run is the search. Each round of it gives evaluate some independent trials, and
 // takes their log-likelihoods. The last round scores the estimate.
-func (s Search) run(ctx context.Context, x []float64, evaluate func([]trial) ([]float64, error)) (Estimate, error) {
+func (s Search) run(ctx context.Context, x []float64, moves *[]Move, evaluate func([]trial) ([]float64, error)) (Estimate, error) {
 	size := stats.MeanAbs(x)
 	if short := len(x) < MinLength(s.Start.Memory); short || !(size > 0 && stats.Of(x).SD() > 0) {
 		return s.failure(short), nil
 	}
 	particles, axes := cmp.Or(s.Particles, 128), s.axes(size, len(x))
-	best, status, err := climb(ctx, axes, random.New(s.Seed, "likelihood design", 0), func(points [][]float64) ([]float64, error) {
+	best, status, err := climb(ctx, axes, random.New(s.Seed, "likelihood design", 0), moves, func(points [][]float64) ([]float64, error) {
 		trials := make([]trial, len(points))
 		for i, point := range points {
 			trials[i] = trial{model: s.model(point), particles: particles}

@@ -24,7 +24,7 @@ func TestClimbFindsTheTopThroughNoise(t *testing.T) {
 			{start: 0, low: -5, high: 5, step: 0.1}, {start: 0, low: -5, high: 5, step: 0.1},
 			{start: 0, low: -1, high: 1, step: 0.2}, {start: 7, low: 7, high: 7, step: 1},
 		}
-		top, status, err := climb(t.Context(), axes, rng, func(points [][]float64) (values []float64, err error) {
+		top, status, err := climb(t.Context(), axes, rng, new([]Move), func(points [][]float64) (values []float64, err error) {
 			for _, p := range points {
 				values = append(values, height(p)+rng.NormFloat64())
 			}

@@ -17,6 +17,7 @@ const UsualRounds = 10
 // their values, and comes to the estimate of [Fit] however it was shared out.
 type Share struct {
 	Earlier []float64 // the log-likelihoods of all earlier rounds
+	Moves   []Move    // that ended those, which spares the replay its minimisations
 	Own     []float64 // those of this part
 	// Estimate is set, in place of those, if the search had ended before this round.
 	Estimate *Estimate
@@ -30,8 +31,8 @@ func (s Search) Share(ctx context.Context, x []float64, before []Share, part, pa
 	if len(before) > 0 && before[0].Estimate != nil {
 		return before[0], nil
 	}
-	share := Share{Earlier: valuesOf(before)}
-	e, err := s.resume(ctx, x, share.Earlier, func(trials []trial, first int) ([]float64, error) {
+	share := gathered(before)
+	e, err := s.resume(ctx, x, &share, func(trials []trial, first int) ([]float64, error) {
 		from, to := part*len(trials)/parts, (part+1)*len(trials)/parts
 		var err error
 		share.Own, err = s.evaluate(ctx, x, trials[from:to], first+from)
@@ -52,7 +53,7 @@ func (s Search) Finish(ctx context.Context, x []float64, before []Share) (Estima
 		return *before[0].Estimate, nil
 	}
 	round := 0
-	return s.resume(ctx, x, valuesOf(before), func(trials []trial, first int) ([]float64, error) {
+	return s.resume(ctx, x, new(gathered(before)), func(trials []trial, first int) ([]float64, error) {
 		// How many rounds are left is not known.
 		piece := progress.Piece(ctx, round, max(UsualRounds, round+2))
 		round++
@@ -60,26 +61,27 @@ func (s Search) Finish(ctx context.Context, x []float64, before []Share) (Estima
 	})
 }
 
-func valuesOf(round []Share) []float64 {
+// gathered returns what the round after these shares starts from.
+func gathered(round []Share) Share {
 	if len(round) == 0 {
-		return nil
+		return Share{}
 	}
-	values := slices.Clone(round[0].Earlier)
+	next := Share{Earlier: slices.Clone(round[0].Earlier), Moves: slices.Clone(round[0].Moves)}
 	for _, share := range round {
-		values = append(values, share.Own...)
+		next.Earlier = append(next.Earlier, share.Own...)
 	}
-	return values
+	return next
 }
 
 // resume replays the rounds whose values are known, and gives each later one to
 // evaluate, with the number of trials before it.
-func (s Search) resume(ctx context.Context, x, known []float64, evaluate func(trials []trial, first int) ([]float64, error)) (Estimate, error) {
+func (s Search) resume(ctx context.Context, x []float64, known *Share, evaluate func(trials []trial, first int) ([]float64, error)) (Estimate, error) {
 	done := 0
-	return s.run(ctx, x, func(trials []trial) ([]float64, error) {
+	return s.run(ctx, x, &known.Moves, func(trials []trial) ([]float64, error) {
 		first := done
 		done += len(trials)
-		if done <= len(known) {
-			return known[first:done], nil
+		if done <= len(known.Earlier) {
+			return known.Earlier[first:done], nil
 		}
 		return evaluate(trials, first)
 	})
