@@ -249,11 +249,11 @@ TEXT ·logGroupsAVX2(SB), $672-64
 loop1:
 	NOP
 	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        DX, R8
-	VMOVUPD     (R8)(AX*8), Y2
-	VMOVUPD     64(R8)(AX*8), Y4
-	VMOVUPD     128(R8)(AX*8), Y5
-	VMOVUPD     192(R8)(AX*8), Y6
+	LEAQ        (R8)(AX*8), R8
+	VMOVUPD     (DX)(R8*1), Y2
+	VMOVUPD     64(DX)(R8*1), Y4
+	VMOVUPD     128(DX)(R8*1), Y5
+	VMOVUPD     192(DX)(R8*1), Y6
 	VPADDQ      480(SI), Y2, Y3
 	VPSRLQ      $0x34, Y3, Y2
 	VPOR        448(SI), Y2, Y2
@@ -349,12 +349,10 @@ loop1:
 	VFMADD231PD 544(SI), Y15, Y3
 	VFMADD231PD 512(SI), Y15, Y4
 	VFMADD231PD 96(SI), Y15, Y5
-	IMUL3Q      $0x00000100, DI, R8
-	ADDQ        CX, R8
-	VMOVUPD     Y2, (R8)(AX*8)
-	VMOVUPD     Y3, 64(R8)(AX*8)
-	VMOVUPD     Y4, 128(R8)(AX*8)
-	VMOVUPD     Y5, 192(R8)(AX*8)
+	VMOVUPD     Y2, (CX)(R8*1)
+	VMOVUPD     Y3, 64(CX)(R8*1)
+	VMOVUPD     Y4, 128(CX)(R8*1)
+	VMOVUPD     Y5, 192(CX)(R8*1)
 	INCQ        DI
 	CMPQ        DI, BX
 	JL          loop1
@@ -579,11 +577,11 @@ TEXT ·expGroupsAVX2(SB), $608-64
 loop1:
 	NOP
 	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         DX, R8
-	VMOVUPD      (R8)(AX*8), Y2
-	VMOVUPD      64(R8)(AX*8), Y5
-	VMOVUPD      128(R8)(AX*8), Y6
-	VMOVUPD      192(R8)(AX*8), Y11
+	LEAQ         (R8)(AX*8), R8
+	VMOVUPD      (DX)(R8*1), Y2
+	VMOVUPD      64(DX)(R8*1), Y5
+	VMOVUPD      128(DX)(R8*1), Y6
+	VMOVUPD      192(DX)(R8*1), Y11
 	VMOVUPD      384(SI), Y1
 	VMAXPD       Y2, Y1, Y2
 	VMOVUPD      416(SI), Y1
@@ -704,12 +702,10 @@ loop1:
 	VMULPD       480(SI), Y3, Y3
 	VMULPD       448(SI), Y4, Y4
 	VMULPD       Y5, Y11, Y5
-	IMUL3Q       $0x00000100, DI, R8
-	ADDQ         CX, R8
-	VMOVUPD      Y2, (R8)(AX*8)
-	VMOVUPD      Y3, 64(R8)(AX*8)
-	VMOVUPD      Y4, 128(R8)(AX*8)
-	VMOVUPD      Y5, 192(R8)(AX*8)
+	VMOVUPD      Y2, (CX)(R8*1)
+	VMOVUPD      Y3, 64(CX)(R8*1)
+	VMOVUPD      Y4, 128(CX)(R8*1)
+	VMOVUPD      Y5, 192(CX)(R8*1)
 	INCQ         DI
 	CMPQ         DI, BX
 	JL           loop1
@@ -833,8 +829,8 @@ loop1:
 	VPOR    Y13, Y2, Y2
 	VSUBPD  Y12, Y2, Y2
 	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    CX, R8
-	VMOVUPD Y2, (R8)(AX*8)
+	LEAQ    (R8)(AX*8), R8
+	VMOVUPD Y2, (CX)(R8*1)
 	VPADDQ  Y4, Y7, Y2
 	VPSLLQ  $0x17, Y2, Y1
 	VPSRLQ  $0x29, Y2, Y2
@@ -852,9 +848,7 @@ loop1:
 	VPSRLQ  $0x0c, Y3, Y2
 	VPOR    Y13, Y2, Y2
 	VSUBPD  Y12, Y2, Y2
-	IMUL3Q  $0x00000040, DI, R8
-	ADDQ    DX, R8
-	VMOVUPD Y2, (R8)(AX*8)
+	VMOVUPD Y2, (DX)(R8*1)
 	INCQ    DI
 	CMPQ    DI, SI
 	JL      loop1
@@ -1222,17 +1216,15 @@ TEXT ·studentGroupsAVX2(SB), $1056-112
 loop1:
 	NOP
 	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         DX, R10
-	VMOVUPD      (R10)(AX*8), Y6
-	VMOVUPD      64(R10)(AX*8), Y7
-	VMOVUPD      128(R10)(AX*8), Y8
-	VMOVUPD      192(R10)(AX*8), Y9
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         SI, R10
-	VMOVUPD      (R10)(AX*8), Y2
-	VMOVUPD      64(R10)(AX*8), Y3
-	VMOVUPD      128(R10)(AX*8), Y4
-	VMOVUPD      192(R10)(AX*8), Y5
+	LEAQ         (R10)(AX*8), R10
+	VMOVUPD      (DX)(R10*1), Y6
+	VMOVUPD      64(DX)(R10*1), Y7
+	VMOVUPD      128(DX)(R10*1), Y8
+	VMOVUPD      192(DX)(R10*1), Y9
+	VMOVUPD      (SI)(R10*1), Y2
+	VMOVUPD      64(SI)(R10*1), Y3
+	VMOVUPD      128(SI)(R10*1), Y4
+	VMOVUPD      192(SI)(R10*1), Y5
 	VMULPD       Y2, Y6, Y2
 	VMULPD       Y3, Y7, Y7
 	VMULPD       Y4, Y8, Y8
@@ -1360,12 +1352,10 @@ loop1:
 	VFMADD231PD  Y4, Y11, Y7
 	VSUBPD       Y14, Y10, Y2
 	VFMADD231PD  Y5, Y10, Y2
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         BX, R10
-	VMOVUPD      (R10)(AX*8), Y3
-	VMOVUPD      64(R10)(AX*8), Y4
-	VMOVUPD      128(R10)(AX*8), Y5
-	VMOVUPD      192(R10)(AX*8), Y6
+	VMOVUPD      (BX)(R10*1), Y3
+	VMOVUPD      64(BX)(R10*1), Y4
+	VMOVUPD      128(BX)(R10*1), Y5
+	VMOVUPD      192(BX)(R10*1), Y6
 	VSQRTPD      Y9, Y0
 	VMOVUPD      Y0, 32(R8)
 	VSQRTPD      Y8, Y0
@@ -1430,12 +1420,10 @@ loop1:
 	VMULPD       64(R8), Y3, Y3
 	VMULPD       96(R8), Y4, Y4
 	VMULPD       128(R8), Y5, Y5
-	IMUL3Q       $0x00000100, R9, R10
-	ADDQ         CX, R10
-	VMOVUPD      Y2, (R10)(AX*8)
-	VMOVUPD      Y3, 64(R10)(AX*8)
-	VMOVUPD      Y4, 128(R10)(AX*8)
-	VMOVUPD      Y5, 192(R10)(AX*8)
+	VMOVUPD      Y2, (CX)(R10*1)
+	VMOVUPD      Y3, 64(CX)(R10*1)
+	VMOVUPD      Y4, 128(CX)(R10*1)
+	VMOVUPD      Y5, 192(CX)(R10*1)
 	INCQ         R9
 	CMPQ         R9, DI
 	JL           loop1
@@ -1598,21 +1586,19 @@ TEXT ·normalGroupsAVX2(SB), $512-88
 loop1:
 	NOP
 	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        DX, R9
-	VMOVUPD     (R9)(AX*8), Y2
-	VMOVUPD     64(R9)(AX*8), Y3
-	VMOVUPD     128(R9)(AX*8), Y4
-	VMOVUPD     192(R9)(AX*8), Y5
+	LEAQ        (R9)(AX*8), R9
+	VMOVUPD     (DX)(R9*1), Y2
+	VMOVUPD     64(DX)(R9*1), Y3
+	VMOVUPD     128(DX)(R9*1), Y4
+	VMOVUPD     192(DX)(R9*1), Y5
 	VMULPD      288(DI), Y2, Y2
 	VMULPD      288(DI), Y3, Y3
 	VMULPD      288(DI), Y4, Y4
 	VMULPD      288(DI), Y5, Y5
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        BX, R9
-	VMOVUPD     (R9)(AX*8), Y6
-	VMOVUPD     64(R9)(AX*8), Y7
-	VMOVUPD     128(R9)(AX*8), Y8
-	VMOVUPD     192(R9)(AX*8), Y9
+	VMOVUPD     (BX)(R9*1), Y6
+	VMOVUPD     64(BX)(R9*1), Y7
+	VMOVUPD     128(BX)(R9*1), Y8
+	VMOVUPD     192(BX)(R9*1), Y9
 	VSQRTPD     Y2, Y0
 	VMOVUPD     Y0, 320(DI)
 	VSQRTPD     Y3, Y0
@@ -1677,12 +1663,10 @@ loop1:
 	VMULPD      352(DI), Y3, Y3
 	VMULPD      384(DI), Y4, Y4
 	VMULPD      416(DI), Y5, Y5
-	IMUL3Q      $0x00000100, R8, R9
-	ADDQ        CX, R9
-	VMOVUPD     Y2, (R9)(AX*8)
-	VMOVUPD     Y3, 64(R9)(AX*8)
-	VMOVUPD     Y4, 128(R9)(AX*8)
-	VMOVUPD     Y5, 192(R9)(AX*8)
+	VMOVUPD     Y2, (CX)(R9*1)
+	VMOVUPD     Y3, 64(CX)(R9*1)
+	VMOVUPD     Y4, 128(CX)(R9*1)
+	VMOVUPD     Y5, 192(CX)(R9*1)
 	INCQ        R8
 	CMPQ        R8, SI
 	JL          loop1
@@ -1892,8 +1876,8 @@ loop1:
 	VPSRLQ      $0x13, Y7, Y7
 	VPOR        Y1, Y7, Y7
 	IMUL3Q      $0x00000080, R10, R11
-	ADDQ        DX, R11
-	VMOVUPD     Y4, (R11)(AX*8)
+	LEAQ        (R11)(AX*8), R11
+	VMOVUPD     Y4, (DX)(R11*1)
 	VPAND       96(R9), Y4, Y2
 	LEAQ        255(SP), R12
 	ANDQ        $-64, R12
@@ -1916,9 +1900,7 @@ loop1:
 	VPOR        32(R9), Y2, Y2
 	VSUBPD      (R9), Y2, Y2
 	VMULPD      Y5, Y2, Y2
-	IMUL3Q      $0x00000080, R10, R12
-	ADDQ        CX, R12
-	VMOVUPD     Y2, (R12)(AX*8)
+	VMOVUPD     Y2, (CX)(R11*1)
 	VPAND       Y15, Y2, Y2
 	VSUBPD      Y2, Y3, Y2
 	VPSRLQ      $0x3f, Y2, Y3
@@ -1938,20 +1920,20 @@ loop1:
 	VPSLLQ      $0x2d, Y6, Y1
 	VPSRLQ      $0x13, Y6, Y6
 	VPOR        Y1, Y6, Y6
-	VMOVUPD     Y4, 64(R11)(AX*8)
+	VMOVUPD     Y4, 64(DX)(R11*1)
 	VPAND       96(R9), Y4, Y2
-	LEAQ        383(SP), R11
-	ANDQ        $-64, R11
-	VMOVUPD     Y2, (R11)
-	MOVQ        (R11), R13
+	LEAQ        383(SP), R12
+	ANDQ        $-64, R12
+	VMOVUPD     Y2, (R12)
+	MOVQ        (R12), R13
 	VMOVSD      (SI)(R13*8), X1
-	MOVQ        8(R11), R13
+	MOVQ        8(R12), R13
 	VMOVHPD     (SI)(R13*8), X1, X1
 	VMOVUPD     Y1, Y3
-	MOVQ        16(R11), R13
+	MOVQ        16(R12), R13
 	VMOVSD      (SI)(R13*8), X1
-	MOVQ        24(R11), R11
-	VMOVHPD     (SI)(R11*8), X1, X1
+	MOVQ        24(R12), R12
+	VMOVHPD     (SI)(R12*8), X1, X1
 	VINSERTF128 $0x01, X1, Y3, Y3
 	VPAND       64(R9), Y3, Y2
 	VMOVUPD     Y2, Y5
@@ -1961,7 +1943,7 @@ loop1:
 	VPOR        32(R9), Y2, Y2
 	VSUBPD      (R9), Y2, Y2
 	VMULPD      Y5, Y2, Y2
-	VMOVUPD     Y2, 64(R12)(AX*8)
+	VMOVUPD     Y2, 64(CX)(R11*1)
 	VPAND       Y15, Y2, Y2
 	VSUBPD      Y2, Y3, Y2
 	VPSRLQ      $0x3f, Y2, Y3
@@ -2074,23 +2056,21 @@ TEXT ·dotRowsAVX2(SB), $0-96
 loop1:
 	NOP
 	IMUL3Q  $0x00000100, R8, R10
-	ADDQ    DX, R10
-	VMOVUPD (R10)(AX*8), Y3
-	IMUL3Q  $0x00000100, R8, R11
-	ADDQ    BX, R11
-	VMOVUPD (R11)(AX*8), Y2
+	LEAQ    (R10)(AX*8), R10
+	VMOVUPD (DX)(R10*1), Y3
+	VMOVUPD (BX)(R10*1), Y2
 	VMULPD  Y2, Y3, Y2
 	VADDPD  Y2, Y4, Y4
-	VMOVUPD 64(R10)(AX*8), Y3
-	VMOVUPD 64(R11)(AX*8), Y2
+	VMOVUPD 64(DX)(R10*1), Y3
+	VMOVUPD 64(BX)(R10*1), Y2
 	VMULPD  Y2, Y3, Y2
 	VADDPD  Y2, Y6, Y6
-	VMOVUPD 128(R10)(AX*8), Y3
-	VMOVUPD 128(R11)(AX*8), Y2
+	VMOVUPD 128(DX)(R10*1), Y3
+	VMOVUPD 128(BX)(R10*1), Y2
 	VMULPD  Y2, Y3, Y2
 	VADDPD  Y2, Y7, Y7
-	VMOVUPD 192(R10)(AX*8), Y3
-	VMOVUPD 192(R11)(AX*8), Y2
+	VMOVUPD 192(DX)(R10*1), Y3
+	VMOVUPD 192(BX)(R10*1), Y2
 	VMULPD  Y2, Y3, Y2
 	VADDPD  Y2, Y5, Y5
 	INCQ    R8
@@ -2107,11 +2087,9 @@ end1:
 loop2:
 	NOP
 	IMUL3Q  $0x00000040, SI, R8
-	ADDQ    DX, R8
-	VMOVUPD (R8)(AX*8), Y3
-	IMUL3Q  $0x00000040, SI, R8
-	ADDQ    BX, R8
-	VMOVUPD (R8)(AX*8), Y2
+	LEAQ    (R8)(AX*8), R8
+	VMOVUPD (DX)(R8*1), Y3
+	VMOVUPD (BX)(R8*1), Y2
 	VMULPD  Y2, Y3, Y2
 	VADDPD  Y2, Y4, Y4
 	INCQ    SI

@@ -36,22 +36,23 @@ type assembler struct {
 	target
 	constants *pool
 	homes     map[*value]operand.Op
-	integers  map[string]reg.Register     // int parameters, counters and addresses
-	rows      map[rowAddress]reg.Register // those computed since the last label
+	integers  map[string]reg.Register    // int parameters, counters and addresses
+	rows      map[rowOffset]reg.Register // those computed since the last label
 	lane      reg.Register
 	closers   []func() // what ends each open block
 	labels    int
 }
 
-// A rowAddress is bytes times an index, plus the start of a slice parameter if it names one.
-type rowAddress struct {
-	param, index string
-	bytes        int
+// A rowOffset is bytes times an index, perhaps plus the lane. All slices share it.
+type rowOffset struct {
+	index    string
+	bytes    int
+	withLane bool
 }
 
 func assemble(ctx *build.Context, constants *pool, k *Kernel, t target) {
 	a := &assembler{Context: ctx, target: t, constants: constants, integers: map[string]reg.Register{}}
-	a.rows = map[rowAddress]reg.Register{}
+	a.rows = map[rowOffset]reg.Register{}
 	a.Function(k.name + t.name)
 	a.Signature(k.signature())
 	a.lane = a.Load(a.Param("lane"), a.GP64())
@@ -237,22 +238,16 @@ func (a *assembler) address(p place) operand.Mem {
 	case p.index.name == "":
 	case p.stride*p.index.scale == 1:
 		m.Index = a.integers[p.index.name]
-	case a.lanes == Width || m.Index == nil:
-		// No lane is added, so all slices can share one offset.
-		at := rowAddress{index: p.index.name, bytes: p.index.scale * p.stride * 8}
+	default:
+		at := rowOffset{index: p.index.name, bytes: p.index.scale * p.stride * 8, withLane: m.Index != nil && a.lanes < Width}
 		if a.rows[at] == nil {
 			a.rows[at] = a.GP64()
 			a.IMUL3Q(operand.U32(at.bytes), a.integers[at.index], a.rows[at])
+			if at.withLane {
+				a.LEAQ(operand.Mem{Base: a.rows[at], Index: a.lane, Scale: 8}, a.rows[at])
+			}
 		}
 		m.Index, m.Scale = a.rows[at], 1
-	default:
-		at := rowAddress{param: p.param, index: p.index.name, bytes: p.index.scale * p.stride * 8}
-		if a.rows[at] == nil {
-			a.rows[at] = a.GP64()
-			a.IMUL3Q(operand.U32(at.bytes), a.integers[at.index], a.rows[at])
-			a.ADDQ(m.Base, a.rows[at])
-		}
-		m.Base = a.rows[at]
 	}
 	return m
 }

@@ -65,8 +65,8 @@ TEXT ·splitRowsAVX2(SB), $0-96
 loop1:
 	NOP
 	IMUL3Q    $0x00000040, DI, R8
-	ADDQ      BX, R8
-	VMOVUPD   (R8)(AX*8), Y2
+	LEAQ      (R8)(AX*8), R8
+	VMOVUPD   (BX)(R8*1), Y2
 	VCMPPD    $0x11, Y2, Y7, Y3
 	VBLENDVPD Y3, Y6, Y2, Y2
 	VADDPD    Y2, Y4, Y4
@@ -127,8 +127,8 @@ TEXT ·largestRowsAVX2(SB), $0-72
 loop1:
 	NOP
 	IMUL3Q  $0x00000040, SI, DI
-	ADDQ    DX, DI
-	VMOVUPD (DI)(AX*8), Y2
+	LEAQ    (DI)(AX*8), DI
+	VMOVUPD (DX)(DI*1), Y2
 	VMAXPD  Y2, Y3, Y3
 	INCQ    SI
 	CMPQ    SI, BX
