@@ -2,6 +2,9 @@ package restart
 
 import "github.com/volsweep/volsweep/internal/numeric/vec"
 
+// certain is a chance of 1.
+const certain = 1 << point
+
 // spareRow is the room beyond the last branch that culling may write to.
 const spareRow = vec.Lanes
 

@@ -9,7 +9,6 @@ import (
 )
 
 func TestCullKeepsTheBranchesThatPassAWholeNumber(t *testing.T) {
-	const certain = 1 << point
 	for run := range 100 {
 		rng := random.New(1, "test", run)
 		n, start := 16*(1+rng.IntN(6)), rng.Uint64N(4)*certain/4

@@ -42,12 +42,6 @@ func Fit(ctx context.Context, x []float64, s Search) (Estimate, error) {
 	return s.Finish(ctx, x, nil)
 }
 
-// A trial is one pass of the filter.
-type trial struct {
-	model     scaling.Model
-	particles int
-}
-
 // run is the search. Each round of it gives evaluate some independent trials, and
 // takes their log-likelihoods. The last round scores the estimate.
 func (s Search) run(ctx context.Context, x []float64, moves *[]Move, evaluate func([]trial) ([]float64, error)) (Estimate, error) {

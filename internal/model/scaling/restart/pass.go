@@ -21,13 +21,14 @@ type pass struct {
 	size    int // the most particles
 	places  int // that, rounded up to pairs of rows
 
-	steps    int
-	recent   []float64 // the last M+1 returns, at their step modulo the length
-	place    int       // of the present step in it
-	leaving  float64   // the return that the particles' spreads have yet to lose
-	chance   float64   // of a restart at the next step
-	guess    float64   // the last floor, as a share of the total weight
-	logScale float64   // ln of the constant in the density of Y
+	steps        int
+	recent       []float64 // the last M+1 returns, at their step modulo the length
+	place        int       // of the present step in it
+	leaving      float64   // the return that the particles' spreads have yet to lose
+	chance       float64   // of a restart at the next step
+	guess        float64   // the last floor, as a share of the total weight
+	total, floor float64   // of the branches' weights
+	logScale     float64   // ln of the constant in the density of Y
 	// The likelihood is product·e^logRest, which saves a logarithm at most steps.
 	product, logRest float64
 
@@ -79,27 +80,61 @@ func newPassArrays(places int) passArrays {
 	return a
 }
 
-func (p *pass) advance(x float64) {
+func (p *pass) advance(x float64) { advanceTogether([]*pass{p}, x) }
+
+// advanceTogether gives several passes the next return. Each stage of a pass waits
+// for the one before, so with few particles the processor idles unless passes take turns.
+func advanceTogether(passes []*pass, x float64) {
+	for _, p := range passes {
+		p.findGains()
+	}
+	for _, p := range passes {
+		p.spread(x)
+	}
+	for _, p := range passes {
+		p.findTotal(x)
+		p.branchPasts()
+	}
+	for _, p := range passes {
+		p.stepFloor(p.guess*p.total, p.total/float64(p.size))
+	}
+	for _, p := range passes {
+		p.floor = p.row[0]
+		p.stepFloor(p.floor, p.floor)
+	}
+	for _, p := range passes {
+		p.settleFloor()
+	}
+	for _, p := range passes {
+		survivalRows(p.level, &p.passArrays, p.floor, p.total, certain, 2*p.places/vec.Lanes)
+	}
+	for _, p := range passes {
+		p.resample()
+		p.conclude(x)
+	}
+}
+
+// findTotal follows spread. It weighs the branches on a scale at which their total does not vanish.
+func (p *pass) findTotal(x float64) {
 	half := (p.model.Alpha + float64(min(p.steps, p.model.Memory))) / 2
 	if p.steps <= p.model.Memory {
 		p.logScale = studentScale(half)
 	}
-	p.findGains()
-	p.spread(x)
 	// Weights are relative to a return of zero, unless they would then vanish.
 	shift := 0.0
-	total := p.weigh(half+0.5, shift)
-	if total < 1e-100 {
+	p.total = p.weigh(half+0.5, shift)
+	if p.total < 1e-100 {
 		shift = p.largestExponent(x, half+0.5)
 		p.leaving = 0 // it has left
 		p.spread(x)
-		total = p.weigh(half+0.5, shift)
+		p.total = p.weigh(half+0.5, shift)
 	}
-	p.branchPasts()
-	p.resample(total)
-
 	p.logRest += p.logScale + shift*math.Ln2
-	p.product *= total
+}
+
+// conclude ends the step of a return.
+func (p *pass) conclude(x float64) {
+	p.product *= p.total
 	if p.product < 1e-150 || p.product > 1e150 {
 		p.product, p.logRest = 1, p.logLikelihood()
 	}
@@ -203,12 +238,9 @@ func (p *pass) hold(word int) {
 	}
 }
 
-// resample replaces the particles by the branches that a resampler would pick.
-func (p *pass) resample(total float64) {
-	const certain = 1 << point
-	floor := p.floor(total)
-	p.guess = floor / total
-	survivalRows(p.level, &p.passArrays, floor, total, certain, 2*p.places/vec.Lanes)
+// resample follows survivalRows. It replaces the particles by the branches that a resampler would pick.
+func (p *pass) resample() {
+	p.guess = p.floor / p.total
 	survivors := cull(p.level, &p.passArrays, p.picks, uint64(p.rng.Float64()*certain))
 	p.count = min(survivors, p.size)
 	clear(p.weights[p.count:p.places])
@@ -223,16 +255,16 @@ func (p *pass) resample(total float64) {
 	}
 }
 
-// floor is the resampler's. After the first step the iterates fall until they reach the root.
-func (p *pass) floor(total float64) float64 {
-	size, fours := float64(p.size), p.places/(2*vec.Lanes)
-	floorRows(p.level, &p.passArrays, p.guess*total, total/size, size, fours)
-	for {
-		floor := p.row[0]
-		floorRows(p.level, &p.passArrays, floor, floor, size, fours)
-		if !(p.row[0] < floor) {
-			return floor
-		}
+// stepFloor takes a step towards the resampler's floor, and leaves it in row.
+func (p *pass) stepFloor(from, ceiling float64) {
+	floorRows(p.level, &p.passArrays, from, ceiling, float64(p.size), p.places/(2*vec.Lanes))
+}
+
+// settleFloor goes on while the steps fall. After the first they do so until they reach the root.
+func (p *pass) settleFloor() {
+	for p.row[0] < p.floor {
+		p.floor = p.row[0]
+		p.stepFloor(p.floor, p.floor)
 	}
 }
 

@@ -3,6 +3,7 @@ package restart
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/numeric/progress"
@@ -89,14 +90,22 @@ func (s Search) resume(ctx context.Context, x []float64, known *Share, evaluate 
 
 // evaluate runs trials. Their numbers in the search, from first+1, choose their random numbers.
 func (s Search) evaluate(ctx context.Context, x []float64, trials []trial, first int) ([]float64, error) {
-	values := make([]float64, len(trials))
-	for i, t := range trials {
-		rng := random.New(s.Seed, "likelihood", first+1+i)
-		value, err := LogLikelihood(progress.Piece(ctx, i, len(trials)), t.model, x, t.particles, rng)
+	if len(trials) == 0 {
+		return nil, nil
+	}
+	var values []float64
+	width := abreast(trials[0].particles)
+	groups := (len(trials) + width - 1) / width
+	for group := range slices.Chunk(trials, width) {
+		var rngs []*rand.Rand
+		for i := range group {
+			rngs = append(rngs, random.New(s.Seed, "likelihood", first+1+len(values)+i))
+		}
+		own, err := logLikelihoods(progress.Piece(ctx, len(values)/width, groups), group, x, rngs)
 		if err != nil {
 			return nil, err
 		}
-		values[i] = value
+		values = append(values, own...)
 	}
 	return values, nil
 }

@@ -60,12 +60,47 @@ func Smooth(ctx context.Context, m scaling.Model, x []float64, particles, lag in
 // LogLikelihood runs the filter over a series. The likelihood is unbiased, so
 // its logarithm is a little low, the less so the more particles there are.
 func LogLikelihood(ctx context.Context, m scaling.Model, x []float64, particles int, rng *rand.Rand) (float64, error) {
-	f := newObserver(m, len(x), particles, 0, rng)
+	values, err := logLikelihoods(ctx, []trial{{model: m, particles: particles}}, x, []*rand.Rand{rng})
+	if err != nil {
+		return 0, err
+	}
+	return values[0], nil
+}
+
+// A trial is one pass of the filter.
+type trial struct {
+	model     scaling.Model
+	particles int
+}
+
+// abreast returns how many passes should take turns: enough to fill each
+// other's waits, and few enough to stay in the fastest cache.
+func abreast(particles int) int { return min(max(256/particles, 1), 3) }
+
+// logLikelihoods is LogLikelihood for each of a few trials.
+func logLikelihoods(ctx context.Context, trials []trial, x []float64, rngs []*rand.Rand) (values []float64, _ error) {
+	var all, plain []observer
+	var passes []*pass
+	for i, t := range trials {
+		f := newObserver(t.model, len(x), t.particles, 0, rngs[i])
+		all = append(all, f)
+		if p, ok := f.(*pass); ok {
+			passes = append(passes, p)
+		} else {
+			plain = append(plain, f)
+		}
+	}
 	for t, v := range x {
 		if err := poll(ctx, t, len(x)); err != nil {
-			return 0, err
+			return nil, err
 		}
-		f.advance(v)
+		advanceTogether(passes, v)
+		for _, f := range plain {
+			f.advance(v)
+		}
 	}
-	return f.logLikelihood(), nil
+	for _, f := range all {
+		values = append(values, f.logLikelihood())
+	}
+	return values, nil
 }
