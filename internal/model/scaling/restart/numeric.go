@@ -2,6 +2,7 @@ package restart
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
@@ -12,7 +13,7 @@ import (
 // inverseFactors remembers 1/a(i) for the ages met so far.
 type inverseFactors struct {
 	model scaling.Model
-	table []float64
+	table []float64 // its capacity is a power of two, as lookUp needs
 }
 
 // oldestTabled bounds the table at 16 MB; older ages are computed each time.
@@ -30,7 +31,11 @@ func (f *inverseFactors) extend(age int) float64 {
 		return 1 / f.model.Factor(age)
 	}
 	first := max(len(f.table), 1)
-	f.table = append(f.table, make([]float64, age+256-len(f.table))...)
+	length := age + 256
+	if length > cap(f.table) {
+		f.table = append(make([]float64, 0, 1<<bits.Len(uint(length))), f.table...)
+	}
+	f.table = f.table[:length]
 	added := f.table[first:]
 	f.model.Factors(added, first)
 	for i, factor := range added {

@@ -169,16 +169,22 @@ func (p *pass) findGains() {
 	ages := p.ages[:p.count]
 	// The last particle is the oldest, and every oldAge was once an age.
 	p.inverse.at(int(uint32(ages[len(ages)-1])) + 1)
-	lookUp(p.gains, p.leavingGains, p.inverse.table, ages)
+	lookUp(p.gains, p.leavingGains, p.inverse.table[:cap(p.inverse.table)], p.ages[:p.places])
 }
 
-// lookUp is the loop of findGains. Inlined, it would run out of registers.
+// lookUp is the loop of findGains, for a multiple of four ages. The table's length is a
+// power of two, so that a mask does for a check of bounds. Inlined, it would run out of registers.
 //
 //go:noinline
 func lookUp(gains, leavingGains, table []float64, ages []uint64) {
 	gains, leavingGains = gains[:len(ages)], leavingGains[:len(ages)]
-	for i, both := range ages {
-		gains[i], leavingGains[i] = table[uint32(both)+1], table[both>>32]
+	last := uint64(len(table) - 1)
+	_ = table[last]
+	for i := 0; i < len(ages)-3; i += 4 {
+		gains[i], leavingGains[i] = table[(ages[i]+1)&last], table[ages[i]>>32&last]
+		gains[i+1], leavingGains[i+1] = table[(ages[i+1]+1)&last], table[ages[i+1]>>32&last]
+		gains[i+2], leavingGains[i+2] = table[(ages[i+2]+1)&last], table[ages[i+2]>>32&last]
+		gains[i+3], leavingGains[i+3] = table[(ages[i+3]+1)&last], table[ages[i+3]>>32&last]
 	}
 }
 
