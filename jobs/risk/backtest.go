@@ -45,7 +45,7 @@ type riskParams struct {
 
 func backtestKind() *kind.Kind {
 	return kind.Define(kind.Definition[riskParams]{
-		Name: "risk.backtest", Method: 4, Data: kind.Returns,
+		Name: "risk.backtest", Method: 5, Data: kind.Returns,
 		Doc: "Forecasts value-at-risk and expected shortfall out of sample, tests their coverage, and scores them against GJR. " +
 			"target_se aims at the mean var_se of the level where that is largest.",
 		Backtest: true,

@@ -67,7 +67,7 @@ var (
 func forecastKind() *kind.Kind {
 	horizon := figure.Axis{Column: "horizon", Label: "horizon (steps)"}
 	return kind.Define(kind.Definition[forecastParams]{
-		Name: "risk.forecast", Method: 3, Data: kind.Returns,
+		Name: "risk.forecast", Method: 4, Data: kind.Returns,
 		Doc: "Forecasts value-at-risk, expected shortfall and volatility from the end of the data. " +
 			"target_se aims at the largest var_se.",
 		Tables: kind.Tables{outlooks, outlookTerm, outlookFit, outlookTerms},

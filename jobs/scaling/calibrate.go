@@ -73,7 +73,7 @@ var (
 
 func calibrateKind() *kind.Kind {
 	return kind.Define(kind.Definition[calibrateParams]{
-		Name: "scaling.calibrate", Method: 3, Data: kind.Returns,
+		Name: "scaling.calibrate", Method: 4, Data: kind.Returns,
 		Doc: "Fits the daily scaling model to a series of returns, after removing their mean. " +
 			"The method of moments maps the whole loss surface and lists every local minimum.",
 		Implies: study.ImpliesScaling,

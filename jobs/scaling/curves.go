@@ -44,7 +44,7 @@ var (
 
 func curvesKind() *kind.Kind {
 	return kind.Define(kind.Definition[curvesParams]{
-		Name: "scaling.curves", Method: 1,
+		Name: "scaling.curves", Method: 2,
 		Doc:     "Computes the exact curves of the daily scaling model, without simulation. They are the model's side of series.facts.",
 		Implies: study.ImpliesScaling,
 		Tables:  kind.Tables{curvesSummary, curvesTable, curvesHurst, curvesDensity, curvesLeverage},

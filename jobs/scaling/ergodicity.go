@@ -59,7 +59,7 @@ var (
 func ergodicityKind() *kind.Kind {
 	length := figure.Axis{Column: "length", Label: "length of the history (steps)", Log: true}
 	return kind.Define(kind.Definition[scalingErgodicityParams]{
-		Name: "scaling.ergodicity", Method: 3,
+		Name: "scaling.ergodicity", Method: 4,
 		Doc: "Shows how fast the time averages of one history approach the model's exact values. " +
 			"target_se applies to the largest standard error in the table.",
 		Implies: study.ImpliesScaling,

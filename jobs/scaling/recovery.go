@@ -83,7 +83,7 @@ var (
 
 func recoveryKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingRecoveryParams]{
-		Name: "scaling.recovery", Method: 4,
+		Name: "scaling.recovery", Method: 5,
 		Doc: "Calibrates simulated histories, to show how closely a series of a given length settles each parameter. " +
 			"At a fitted model this is a parametric bootstrap. The likelihood method fits leverage too, unless that is 0. " +
 			"target_se applies to the mean estimate of d.",

@@ -22,43 +22,22 @@ type remembering struct {
 	mostValues int
 
 	mu     sync.Mutex
-	series []rememberedSeries // the oldest first
+	tables []rememberedTable // the oldest first
 	values int
 }
 
-// A seriesName stands for the same rows for ever: a key is the hash of a file's
-// content, or of all that decides a job's result.
-type seriesName struct {
-	key            result.Key
-	table, history string
-}
-
-// seriesName reports whether the source is a series that lies in one result.
-func (s Source) seriesName() (seriesName, bool) {
-	isSeries := s.File || s.Data != nil
-	if !isSeries || len(s.Shares) != 1 || len(s.Shares[0].Keys) != 1 || len(s.Shares[0].Labels) > 0 {
-		return seriesName{}, false
-	}
-	name := seriesName{key: s.Shares[0].Keys[0], table: s.Table}
-	if s.History != nil {
-		name.history = s.History.Value
-	}
-	return name, true
-}
-
-type rememberedSeries struct {
-	name    seriesName
+// A key is the hash of a file's content, or of all that decides a job's result,
+// so a copy of what lies under it is never stale.
+type rememberedTable struct {
+	key     result.Key
+	name    string
 	batches []*table.Batch
 	values  int
 }
 
-// read yields a source's batches, which the caller must not change.
-func (r *remembering) read(ctx context.Context, s Source, yield func(*table.Batch) error) error {
-	name, ok := s.seriesName()
-	if !ok {
-		return s.storedBatches(ctx, r.Store, yield)
-	}
-	if batches := r.recall(name); batches != nil {
+// read yields the batches of a result's table, which the caller must not change.
+func (r *remembering) read(ctx context.Context, key result.Key, name string, yield func(*table.Batch) error) error {
+	if batches := r.recall(key, name); batches != nil {
 		for _, b := range batches {
 			if err := yield(b); err != nil {
 				return err
@@ -66,38 +45,38 @@ func (r *remembering) read(ctx context.Context, s Source, yield func(*table.Batc
 		}
 		return ctx.Err()
 	}
-	series := rememberedSeries{name: name}
-	err := s.storedBatches(ctx, r.Store, func(b *table.Batch) error {
-		series.batches, series.values = append(series.batches, b), series.values+b.Len*len(b.Schema)
-		if series.values > r.mostValues {
-			series.batches = nil // too large to keep
+	t := rememberedTable{key: key, name: name}
+	_, err := result.Read(ctx, r.Store, key, result.Only(name, func(b *table.Batch) error {
+		t.batches, t.values = append(t.batches, b), t.values+b.Len*len(b.Schema)
+		if t.values > r.mostValues {
+			t.batches = nil // too large to keep
 		}
 		return yield(b)
-	})
-	if err == nil && series.batches != nil {
-		r.keep(series)
+	}))
+	if err == nil && t.batches != nil {
+		r.keep(t)
 	}
 	return err
 }
 
-func (r *remembering) recall(name seriesName) []*table.Batch {
+func (r *remembering) recall(key result.Key, name string) []*table.Batch {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, series := range slices.Backward(r.series) {
-		if series.name == name {
-			return series.batches
+	for _, t := range slices.Backward(r.tables) {
+		if t.key == key && t.name == name {
+			return t.batches
 		}
 	}
 	return nil
 }
 
-func (r *remembering) keep(series rememberedSeries) {
-	const mostSeries = 256
+func (r *remembering) keep(t rememberedTable) {
+	const mostTables = 256
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.series, r.values = append(r.series, series), r.values+series.values
-	for r.values > r.mostValues || len(r.series) > mostSeries {
-		r.values -= r.series[0].values
-		r.series = slices.Delete(r.series, 0, 1)
+	r.tables, r.values = append(r.tables, t), r.values+t.values
+	for r.values > r.mostValues || len(r.tables) > mostTables {
+		r.values -= r.tables[0].values
+		r.tables = slices.Delete(r.tables, 0, 1)
 	}
 }

@@ -51,15 +51,8 @@ func (s Source) Batches(ctx context.Context, store storage.Store, yield func(*ta
 }
 
 func (s Source) allBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
-	if memory, ok := store.(*remembering); ok {
-		return memory.read(ctx, s, yield)
-	}
-	return s.storedBatches(ctx, store, yield)
-}
-
-func (s Source) storedBatches(ctx context.Context, store storage.Store, yield func(*table.Batch) error) error {
 	for _, share := range s.Shares {
-		visitor := result.Only(s.Table, func(b *table.Batch) error {
+		visit := func(b *table.Batch) error {
 			if s.History != nil {
 				b = rowsOfHistory(b, *s.History)
 			}
@@ -69,9 +62,9 @@ func (s Source) storedBatches(ctx context.Context, store storage.Store, yield fu
 			labelled := table.NewBatch(b.Schema.Labelled(share.Labels))
 			labelled.AppendLabelled(share.Labels, b)
 			return yield(labelled)
-		})
+		}
 		for _, key := range share.Keys {
-			if _, err := result.Read(ctx, store, key, visitor); err != nil {
+			if err := s.read(ctx, store, key, visit); err != nil {
 				return err
 			}
 		}
@@ -79,7 +72,16 @@ func (s Source) storedBatches(ctx context.Context, store storage.Store, yield fu
 	return nil
 }
 
-// rowsOfHistory copies out a history's rows, so that remembering them does not hold the others.
+// read yields the source's table in one result. Only a series is worth remembering.
+func (s Source) read(ctx context.Context, store storage.Store, key result.Key, yield func(*table.Batch) error) error {
+	if memory, ok := store.(*remembering); ok && (s.File || s.Data != nil) {
+		return memory.read(ctx, key, s.Table, yield)
+	}
+	_, err := result.Read(ctx, store, key, result.Only(s.Table, yield))
+	return err
+}
+
+// rowsOfHistory leaves b as it is, since b may be remembered.
 func rowsOfHistory(b *table.Batch, history table.Label) *table.Batch {
 	own, column := table.NewBatch(b.Schema), b.Schema.Index(history.Name)
 	numbers := b.Columns[column].Ints
@@ -87,7 +89,11 @@ func rowsOfHistory(b *table.Batch, history table.Label) *table.Batch {
 		for to < b.Len && numbers[to] == numbers[from] {
 			to++
 		}
-		if b.Text(column, from) == history.Value {
+		switch {
+		case b.Text(column, from) != history.Value:
+		case to-from == b.Len:
+			return b
+		default:
 			own.AppendLabelled(nil, b.Slice(from, to))
 		}
 	}

@@ -166,3 +166,22 @@ func BenchmarkFunctions(b *testing.B) {
 		})
 	}
 }
+
+func TestDotsAreThoseOfEachLane(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for rows := range 11 {
+		x, y := make([]float64, rows*Lanes), make([]float64, (rows+1)*Lanes)
+		var want [Lanes]float64
+		for i := range x {
+			x[i], y[i] = rng.Float64(), rng.Float64()
+			want[i%Lanes] += x[i] * y[i]
+		}
+		got := atEveryLevel(t, func() []float64 {
+			sums := Dots(x, y)
+			return sums[:]
+		})
+		for lane := range want {
+			testenv.Within(t, fmt.Sprint("lane ", lane, " of ", rows, " rows"), got[lane], want[lane], 1e-14)
+		}
+	}
+}

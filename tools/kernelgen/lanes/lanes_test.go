@@ -75,6 +75,21 @@ func acrossKernel(f *File) {
 	})
 }
 
+// bundledKernels share two of their slices.
+func bundledKernels(f *File) {
+	b := f.Bundle("arrays", "is three slices.")
+	for _, names := range [][3]string{{"scaleX", "x", "y"}, {"scaleY", "y", "z"}} {
+		k := f.Kernel(names[0], "scales pairs of rows of one slice into another.")
+		k.Take(b)
+		to, from, scale, n := k.Floats(names[2]), k.Floats(names[1]), k.Float("scale"), k.Int("n")
+		k.For(At(0), n, func(i Index) {
+			for r := range 2 {
+				to.Store(i.Times(2).Plus(r), from.Load(i.Times(2).Plus(r)).Mul(scale))
+			}
+		})
+	}
+}
+
 const comparison = `package main
 
 import (
@@ -84,6 +99,24 @@ import (
 
 	"github.com/volsweep/volsweep/internal/numeric/simd"
 )
+
+func checkBundle(level simd.Level, in []float64) {
+	a := arrays{x: in, y: make([]float64, 32), z: make([]float64, 32)}
+	scaleX(level, &a, 2, 2)
+	scaleY(level, &a, 4, 2)
+	for i, got := range a.z {
+		if got != 8*in[i] {
+			log.Fatalf("bundle, %v, value %d: got %v, want %v", level, i, got, 8*in[i])
+		}
+	}
+	defer func() {
+		if recover() == nil {
+			log.Fatalf("%v: a slice that is one value short passed the check of bounds", level)
+		}
+	}()
+	a.z = a.z[:31]
+	scaleY(level, &a, 4, 2)
+}
 
 func main() {
 	rng := rand.New(rand.NewPCG(1, 2))
@@ -99,6 +132,7 @@ func main() {
 		want[3].x[lane], want[3].y[lane] = append(y[6:], x[:]...)[lane], x[7]
 	}
 	for _, level := range simd.Available() {
+		checkBundle(level, in)
 		got := [4]pair{want[0]}
 		across(level, got[:])
 		if got != want {
@@ -138,6 +172,7 @@ func TestEveryLevelGivesTheSameBits(t *testing.T) {
 		randomKernel(f, string(name), rng, true)
 	}
 	acrossKernel(f)
+	bundledKernels(f)
 	if err := f.Write(dir); err != nil {
 		t.Fatal(err)
 	}

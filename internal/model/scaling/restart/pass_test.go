@@ -2,6 +2,7 @@ package restart
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -57,14 +58,39 @@ func TestLikelihoodHasTheSameBitsAtEveryLevel(t *testing.T) {
 	}
 }
 
-// BenchmarkLikelihood is one trial of the default example's search.
+func TestTrialsAbreastAreThoseAlone(t *testing.T) {
+	x, _ := simulate(threeMonths, 500, 0)
+	x[300] = 1e6
+	constant, short := threeMonths, threeMonths
+	constant.Constant, short.Memory = true, 5
+	trials := []trial{{model: threeMonths, particles: 64}, {model: constant, particles: 20}, {model: short, particles: 30}}
+	together, err := logLikelihoods(t.Context(), trials, x, streams(len(trials)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, rng := range streams(len(trials)) {
+		if alone, _ := LogLikelihood(t.Context(), trials[i].model, x, trials[i].particles, rng); alone != together[i] {
+			t.Errorf("trial %d gives %v alone, and %v with the others", i, alone, together[i])
+		}
+	}
+}
+
+func streams(n int) (rngs []*rand.Rand) {
+	for i := range n {
+		rngs = append(rngs, random.New(1, "test", i))
+	}
+	return rngs
+}
+
+// BenchmarkLikelihood is three trials of the default example's search.
 func BenchmarkLikelihood(b *testing.B) {
 	x, _ := simulate(threeMonths, 15_000, 0)
+	trials := slices.Repeat([]trial{{model: threeMonths, particles: 64}}, 3)
 	for _, level := range simd.Available() {
 		b.Run(level.String(), func(b *testing.B) {
 			defer simd.Use(level)()
 			for b.Loop() {
-				if _, err := LogLikelihood(b.Context(), threeMonths, x, 64, random.New(1, "benchmark", 0)); err != nil {
+				if _, err := logLikelihoods(b.Context(), trials, x, streams(len(trials))); err != nil {
 					b.Fatal(err)
 				}
 			}
