@@ -104,6 +104,6 @@ func sayRemarks(what string, remarks []output.Remark, shown int) {
 		say(what + ": " + remark.String())
 	}
 	if more := len(remarks) - shown; more > 0 {
-		say(fmt.Sprintf("%s: %d more are in %s", what, more, output.ManifestName))
+		say(fmt.Sprintf("%s: %s lists %d more", what, output.ManifestName, more))
 	}
 }

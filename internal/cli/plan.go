@@ -12,6 +12,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
+	"github.com/volsweep/volsweep/internal/summary"
 )
 
 func (a *app) plan() *cobra.Command {
@@ -53,7 +54,7 @@ func printPlan(estimates []sweep.Estimate, workers int) error {
 	for _, e := range append(estimates, total) {
 		fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n", e.Stage, e.Kind, e.Cells, e.Jobs, e.Stored, duration(e.Seconds), size(e.Bytes), describeBound(e))
 	}
-	fmt.Fprintf(w, "\nexpect about %s on %d workers and %s of disk, besides the report\n", duration(max(total.Seconds/float64(workers), total.Span)), workers, size(total.Bytes))
+	fmt.Fprintf(w, "\nexpect about %s on %s and %s of disk, besides the report\n", duration(max(total.Seconds/float64(workers), total.Span)), summary.Count(workers, "worker"), size(total.Bytes))
 	for _, e := range estimates {
 		for _, text := range e.Warnings {
 			say(fmt.Sprintf("warning: %s: %s", e.Stage, text))

@@ -143,7 +143,7 @@ func (d *dataset) explain(c conflict) error {
 	}
 	others := ""
 	if c.count > 1 {
-		others = ", as do " + words.Count(c.count-1, "more pair")
+		others = ", and likewise " + words.Count(c.count-1, "more pair")
 	}
 	return fmt.Errorf("%s both have the time %v, but %w (%v and %v)%s; %s", places, c.at, errDiffer, a.value, b.value, others, strings.Join(remedies, "; "))
 }

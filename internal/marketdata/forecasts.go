@@ -49,7 +49,7 @@ func ReadForecasts(ctx context.Context, o Options) (ForecastFile, error) {
 	if err != nil {
 		return ForecastFile{}, err
 	}
-	tables, err := source.Find(o.Path, s.sourceOptions())
+	tables, others, err := s.forecastTables()
 	if err != nil {
 		return ForecastFile{}, &OptionError{Key: "path", Err: err}
 	}
@@ -57,6 +57,7 @@ func ReadForecasts(ctx context.Context, o Options) (ForecastFile, error) {
 		dataset: &dataset{settings: s, tables: tables, order: s.format.Order},
 		levels:  levelReader{known: map[string]float64{}}, records: map[string][]forecastRecord{}, stems: stemsOf(tables),
 	}
+	r.summary.noteOthers(others)
 	for i := range tables {
 		if err := r.readTable(ctx, i); err != nil {
 			return ForecastFile{}, err
@@ -65,6 +66,15 @@ func ReadForecasts(ctx context.Context, o Options) (ForecastFile, error) {
 	r.disordered = 0 // a long table is often sorted by symbol or level first
 	r.noteFaults()
 	return r.file()
+}
+
+// forecastTables takes a folder only as a file for each symbol.
+func (s *settings) forecastTables() (tables []source.Table, others []string, err error) {
+	if len(s.Symbols) > 0 {
+		return source.FindAll(s.Path, s.sourceOptions())
+	}
+	tables, err = source.Find(s.Path, s.sourceOptions())
+	return tables, nil, err
 }
 
 func (s *settings) checkForForecasts() error {

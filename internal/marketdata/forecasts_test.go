@@ -71,6 +71,10 @@ func TestForecastsWithAFileForEachSymbol(t *testing.T) {
 	save(t, folder, "B.csv", []byte("date,var_0.01\n2020-01-13,-0.04\n"))
 	check(t, readAsForecasts, []example{{
 		name: "glob", Options: Options{Path: filepath.Join(folder, "*.csv"), Symbols: []string{"all"}}, want: "A 2020-01-13 0.01 -0.03|B 2020-01-13 0.01 -0.04",
+	}, {
+		name: "folder", Options: Options{Path: folder, Symbols: []string{"all"}}, want: "A 2020-01-13 0.01 -0.03|B 2020-01-13 0.01 -0.04",
+	}, {
+		name: "folder without symbols", Options: Options{Path: folder}, fails: "is a folder|symbols: all",
 	}})
 }
 

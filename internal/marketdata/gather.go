@@ -67,6 +67,13 @@ type part struct {
 	sheet *sheet
 }
 
+// noteOthers names the files of a folder that were not taken for tables.
+func (s *Summary) noteOthers(others []string) {
+	if len(others) > 0 {
+		s.note("passed over %s: %s", words.Count(len(others), "other file"), words.List(others))
+	}
+}
+
 func gather(ctx context.Context, s settings) (*gathering, error) {
 	tables, others, err := source.FindAll(s.Path, s.sourceOptions())
 	if err != nil {
@@ -77,9 +84,7 @@ func gather(ctx context.Context, s settings) (*gathering, error) {
 	if !s.takesAll() {
 		g.listed = setOf(lines(s.Symbols, foldCase))
 	}
-	if len(others) > 0 {
-		g.notes.note("passed over %s: %s", words.Count(len(others), "other file"), words.List(others))
-	}
+	g.notes.noteOthers(others)
 	// A table without dates among dated ones lists the symbols, or is broken; it must not be joined to them.
 	for _, needsDates := range []bool{len(tables) > 1, false} {
 		g.sheets = nil

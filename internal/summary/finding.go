@@ -186,7 +186,7 @@ func (f *Finding) Grid(limit int) Grid {
 	}
 	shown := f.groups
 	if len(shown) > limit {
-		shown = shown[:limit-1]
+		shown = f.foremost(limit - 1)
 	}
 	for _, name := range f.keys {
 		grid.Head = append(grid.Head, Heading{Name: name, IsText: true})
@@ -209,6 +209,20 @@ func (f *Finding) Grid(limit int) Grid {
 		parts = append(parts, heading.Name+" "+grid.Rows[0][i])
 	}
 	return Grid{Title: grid.Title + ": " + strings.Join(parts, "; ")}
+}
+
+// foremost returns n groups in their order: those that a test rejects, and then the first others.
+func (f *Finding) foremost(n int) []*rowGroup {
+	var rejecting, others []*rowGroup
+	for _, g := range f.groups {
+		if slices.ContainsFunc(f.values, func(m *measure) bool { return m.rejects(g.rows) }) {
+			rejecting = append(rejecting, g)
+		} else {
+			others = append(others, g)
+		}
+	}
+	chosen := slices.Concat(rejecting, others)[:n]
+	return slices.DeleteFunc(slices.Clone(f.groups), func(g *rowGroup) bool { return !slices.Contains(chosen, g) })
 }
 
 func (grid *Grid) addColumn(heading Heading, cells []string) {

@@ -44,13 +44,14 @@ var profit = figure.Finding{
 func TestOnlyAClearGainReadsAsAGain(t *testing.T) {
 	stage := output.Stage{Cells: 1, Params: map[string]string{"cost": "2"}}
 	for want, r := range map[string]row{
-		"2.5 ± 1, a gain":                    {VaR: 2.5, SE: 1},
-		"1.5 ± 1, no clear gain":             {VaR: 1.5, SE: 1},
+		"2.5 ± 1.0, a gain":                  {VaR: 2.5, SE: 1},
+		"1.5 ± 1.0, no clear gain":           {VaR: 1.5, SE: 1},
+		"5.231 ± 0.032, a gain":              {VaR: 5.2312, SE: 0.0318},
 		"9, no clear gain":                   {VaR: 9, SE: math.NaN()},
 		"0, no clear gain":                   {},
 		"-1.00e-09 ± 1, a loss within noise": {VaR: -1e-9, SE: 1},
-		"-2.5 ± 1, a loss":                   {VaR: -2.5, SE: 1},
-		"3 ± 1, a gain; status boundary":     {VaR: 3, SE: 1, Status: "boundary"},
+		"-2.5 ± 1.0, a loss":                 {VaR: -2.5, SE: 1},
+		"3.0 ± 1.0, a gain; status boundary": {VaR: 3, SE: 1, Status: "boundary"},
 	} {
 		if got := found(t, []row{r}, stage, profit); got != "Profit (cost 2): net "+want {
 			t.Errorf("%q, want %q", got, want)
@@ -67,8 +68,20 @@ func TestRowsThatAreCutStillCount(t *testing.T) {
 	for i, v := range []float64{5, 4, 3, -7, -8, -1} {
 		rows = append(rows, row{Symbol: string(rune('a' + i)), VaR: v, SE: 1 + float64(i)/1000})
 	}
-	want := "Profit\na | 5 ± 1.0, a gain\nb | 4 ± 1.0, a gain\nc | 3 ± 1.0, a gain\nall 6 | 3 of 6 lose, 3 gain beyond noise\n1 of 7 cells failed"
+	want := "Profit\na | 5.0 ± 1.0, a gain\nb | 4.0 ± 1.0, a gain\nc | 3.0 ± 1.0, a gain\nall 6 | 3 of 6 lose, 3 gain beyond noise\n1 of 7 cells failed"
 	if got := found(t, rows, output.Stage{Cells: 7, Failed: 1}, profit); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestACutKeepsTheRowsThatAreRejected(t *testing.T) {
+	var rows []row
+	for i, p := range []float64{0.5, 0.4, 0.3, 0.2, 0.01, 0.1} {
+		rows = append(rows, row{Symbol: string(rune('a' + i)), P: p})
+	}
+	test := figure.Finding{Table: "risk", Title: "Test", Values: []figure.Value{{Column: "p", As: figure.PValue}}}
+	want := "Test\na | not rejected (p 0.5)\nb | not rejected (p 0.4)\ne | rejected (p 0.01)\nall 6 | rejected in 1 of 6"
+	if got := found(t, rows, output.Stage{Cells: 6}, test); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }

@@ -97,16 +97,16 @@ func (m *measure) median(rows []int) float64 {
 
 // cells returns the value of each group.
 func (m *measure) cells(groups []*rowGroup) []string {
-	medians, noises := make([]float64, len(groups)), make([]float64, len(groups))
+	medians := make([]float64, len(groups))
 	for i, g := range groups {
-		medians[i], noises[i] = m.median(g.rows), m.standardError(g.rows[0])
+		medians[i] = m.median(g.rows)
 	}
-	cells, margins := m.round(medians, roundFinding), m.round(noises, RoundErrors)
+	cells := m.round(medians, roundFinding)
 	for i, g := range groups {
 		switch {
 		case m.isNumber && cells[i] == "":
 		case len(g.rows) == 1:
-			cells[i] = m.single(g.rows[0], cells[i], margins[i])
+			cells[i] = m.single(g.rows[0], cells[i])
 		case !m.isNumber || m.As == figure.PValue:
 			cells[i] = m.count(g.rows)
 		case m.As == figure.Profit:
@@ -116,10 +116,10 @@ func (m *measure) cells(groups []*rowGroup) []string {
 	return cells
 }
 
-// single words one row, whose number and standard error are already rounded.
-func (m *measure) single(row int, rounded, margin string) string {
-	if m.standardError(row) > 0 {
-		rounded += " ± " + margin
+// single words one row, whose number has been rounded with those of its column.
+func (m *measure) single(row int, rounded string) string {
+	if se := m.standardError(row); se > 0 {
+		rounded = strings.Join(m.round([]float64{m.number(row), se}, roundWithError), " ± ")
 	}
 	switch {
 	case !m.isNumber:
@@ -194,6 +194,11 @@ func (m *measure) count(rows []int) string {
 		parts = append(parts, "…")
 	}
 	return strings.Join(parts, ", ")
+}
+
+// rejects reports whether the value is a test that rejects in some of the rows.
+func (m *measure) rejects(rows []int) bool {
+	return m.As == figure.PValue && slices.ContainsFunc(rows, func(row int) bool { return m.word(row) == rejected })
 }
 
 // span words all the groups: the range of their numbers, or the count of their verdicts.

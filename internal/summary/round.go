@@ -16,7 +16,7 @@ const (
 // Round writes a column of numbers for reading, all to the same decimal place.
 // The largest gets the given significant digits, or more if nearby rows would
 // otherwise look alike, or a number would pass for 1. One that is too small for
-// that place gets an exponent, and so never reads as 0. NaN becomes "".
+// that place gets two digits of its own, and so never reads as 0. NaN becomes "".
 func Round(column []float64, digits int) []string {
 	texts := roundTo(column, digits)
 	for more := digits + 1; more <= mostDigits && hidesDifference(column, texts); more++ {
@@ -28,6 +28,17 @@ func Round(column []float64, digits int) []string {
 // RoundErrors writes a column of standard errors. They are too rough for more
 // than two digits, even if rows then look alike.
 func RoundErrors(column []float64) []string { return roundTo(column, 2) }
+
+// roundWithError writes a value and then its standard error, both to the error's second
+// digit. If the value would then read as 0, or take too many places, each has its own digits.
+func roundWithError(pair []float64) []string {
+	value, se := pair[0], pair[1]
+	decimals := max(1-exponent(se), 0)
+	if size := math.Abs(value); decimals > mostDigits || size < math.Pow10(-decimals) || max(size, se) >= 1e12 {
+		return []string{Round(pair[:1], 3)[0], RoundErrors(pair[1:])[0]}
+	}
+	return []string{strconv.FormatFloat(value, 'f', decimals, 64), strconv.FormatFloat(se, 'f', decimals, 64)}
+}
 
 // IsError reports whether a column's name is that of a standard error.
 func IsError(name string) bool { return name == "se" || strings.HasSuffix(name, "_se") }
@@ -61,6 +72,8 @@ func roundTo(column []float64, digits int) []string {
 			texts[i] = strconv.FormatFloat(v, 'e', digits-1, 64)
 		case math.Abs(v) < math.Pow10(-decimals):
 			texts[i] = strconv.FormatFloat(v, 'g', 2, 64)
+		case math.Abs(v) < math.Pow10(1-decimals) && !isExact([]float64{v}, decimals):
+			texts[i] = strconv.FormatFloat(v, 'f', decimals+1, 64)
 		default:
 			texts[i] = strconv.FormatFloat(v, 'f', decimals, 64)
 		}

@@ -11,6 +11,7 @@ import (
 func TestRoundingKeepsWhatMatters(t *testing.T) {
 	for want, column := range map[string][]float64{
 		"0.1235 0.0100 ":    {0.123456, 0.01, math.NaN()},
+		"0.0066 60.000":     {0.00662, 60},
 		"0.01 0.05":         {0.01, 0.05},
 		"18832.3 18833.7":   {18832.302, 18833.726},
 		"18832.30 18832.34": {18832.302, 18832.341},
@@ -34,7 +35,7 @@ func TestRoundedNumbersKeepTheirSignAndSize(t *testing.T) {
 		}
 		for i, text := range Round(column, 3) {
 			read, err := strconv.ParseFloat(text, 64)
-			if ratio := read / column[i]; err != nil || ratio < 0.66 || ratio > 1.34 {
+			if ratio := read / column[i]; err != nil || ratio < 0.95 || ratio > 1.05 {
 				t.Fatalf("%v reads %s in %v", column[i], text, column)
 			}
 		}

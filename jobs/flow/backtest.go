@@ -41,7 +41,7 @@ type flowStrategyRow struct {
 	Trades   int     `col:"trades" doc:"Round trips of one contract."`
 	Long     int     `col:"long" doc:"Those that began with a purchase."`
 	MeanBP   float64 `col:"mean_bp" doc:"Mean return of a round trip before cost_bp, in basis points."`
-	Gross    float64 `col:"gross" doc:"Profit before cost_bp; with execution: quote it is after the spread."`
+	Gross    float64 `col:"gross" doc:"Profit of all trades before cost_bp: multiplier times the changes in price. With execution: quote it is after the spread."`
 	GrossSE  float64 `col:"gross_se" doc:"Standard error of gross, taking days as independent."`
 	Net      float64 `col:"net" doc:"Profit after cost_bp."`
 	NetSE    float64 `col:"net_se" doc:"Standard error of net."`

@@ -7,7 +7,7 @@ var (
 	backtestFindings = []figure.Finding{{
 		Table: "strategies", Title: "Trading the forecast flow, out of sample",
 		Where: figure.Where{"phase": "evaluation"}, By: []string{"signal", "threshold", "strategy", "execution", "cost_bp"},
-		Values: []figure.Value{{Column: "trades"}, {Column: "net", Label: "net profit", Error: "net_se", As: figure.Profit}},
+		Values: []figure.Value{{Column: "trades"}, {Column: "net", Label: "net profit on one contract", Error: "net_se", As: figure.Profit}},
 	}}
 	barsFindings = []figure.Finding{{
 		Table: "summary", Title: "Signed volume",

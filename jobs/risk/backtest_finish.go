@@ -144,12 +144,9 @@ func (r riskContest) emit(c *kind.Job, own judgement, others replicas) {
 			logDoubt:  logDoubt{LogDoubt: own.fits[i].Doubt},
 			logErrors: others.logErrors(func(j *judgement) risk.Comparison { return j.fits[i] }),
 		})
-		if own.fits[i].Doubt == stats.TooFew { // among many fits some always have the other doubts, which the column shows
-			doubts = append(doubts, stats.TooFew)
-		}
 	}
 	warnOfLevels(c, r.trial, own.levels)
-	study.WarnOfDoubts(c, doubts, "scores, tails or fits")
+	study.WarnOfDoubts(c, doubts, "scores or tails") // among many fits some always have a doubt, which their column shows
 }
 
 // warnOfFits looks at some of the fits that were made to windows of y.

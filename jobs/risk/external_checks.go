@@ -58,15 +58,21 @@ func (a *audit) checkUnits(forecasts []risk.Forecast, levels []float64, spread f
 	if at < 0 || spread == 0 {
 		return nil
 	}
-	var sizes stats.Moments
+	var sizes []float64
 	for _, f := range forecasts {
-		sizes.Add(math.Abs(f.Tails[at].VaR))
+		sizes = append(sizes, math.Abs(f.Tails[at].VaR))
 	}
-	ratio := sizes.Mean() / (z * spread)
+	slices.Sort(sizes)
+	usual := stats.Quantile(sizes, 0.5)
+	ratio := usual / (z * spread)
 	if ratio < absurd && ratio > 1.0/absurd {
-		return nil
+		if stats.Mean(sizes) < absurd*z*spread {
+			return nil
+		}
+		return a.fault("reach %.6g in size at level %v, where most are near %.3g; if such a number marks a gap, "+
+			"name it under missing in the file's data entry, and otherwise put all rows in one unit", slices.Max(sizes), levels[at], usual)
 	}
-	const sizesDiffer = "are not in the units of the returns: at level %v they average %.3g in size, where the returns suggest %.3g; "
+	const sizesDiffer = "are not in the units of the returns: at level %v their median size is %.3g, where the returns suggest %.3g; "
 	for _, unit := range []struct {
 		factor float64
 		what   string
@@ -76,11 +82,11 @@ func (a *audit) checkUnits(forecasts []risk.Forecast, levels []float64, spread f
 		{factor: 1e-4, what: "they are in basis points"},
 	} {
 		if math.Abs(math.Log(ratio*unit.factor)) < math.Log(4) {
-			return a.fault(sizesDiffer+"if %s, set multiply: %.6g in the file's data entry", levels[at], sizes.Mean(), z*spread, unit.what, a.file.Multiply*unit.factor)
+			return a.fault(sizesDiffer+"if %s, set multiply: %.6g in the file's data entry", levels[at], usual, z*spread, unit.what, a.file.Multiply*unit.factor)
 		}
 	}
 	return a.fault(sizesDiffer+"they must be quantiles of the return, so if they are money, set multiply in the file's data entry to 1 over the position's value",
-		levels[at], sizes.Mean(), z*spread)
+		levels[at], usual, z*spread)
 }
 
 // checkRealized compares the file's own account of what happened, if it has one, with the data's.

@@ -124,7 +124,7 @@ func (a *audit) checkDates(m matched, q risk.Question) error {
 		a.warn("%d dates of %s are left out, because the data has no return on them; the first is %s", len(m.unknown), a.name, m.unknown[0])
 	}
 	if m.outside > 0 {
-		a.note("%d forecasts of %s lie beyond the ends of the data, and are left out", m.outside, a.name)
+		a.note("the dates of %s that lie beyond the ends of the data are left out: %d in all", a.name, m.outside)
 	}
 	return nil
 }

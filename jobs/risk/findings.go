@@ -14,7 +14,12 @@ var (
 	}}
 	backtestFindings = []figure.Finding{{
 		Table: "coverage", Title: "Backtest of the value-at-risk", By: []string{"model", "level"},
-		Values: []figure.Value{{Column: "n", Label: "forecasts"}, {Column: "rate", Label: "hit rate", Percent: true}, {Column: "p_cc", Label: "correct coverage", As: figure.PValue}},
+		Values: []figure.Value{
+			{Column: "n", Label: "forecasts"},
+			{Column: "rate", Label: "hit rate", Percent: true},
+			{Column: "p_cc", Label: "coverage test", As: figure.PValue},
+			{Column: "p_dq", Label: "dynamic test", As: figure.PValue},
+		},
 	}}
 	compareFindings = []figure.Finding{{
 		Table: "overall", Title: "League of all series", By: []string{"model", "ranked_by", "series"},

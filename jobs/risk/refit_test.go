@@ -125,7 +125,7 @@ func TestRefitsThatCannotWorkSayWhy(t *testing.T) {
 	for want, params := range map[string]string{
 		"refit counts steps":        "refit: 5, train_years: 1",
 		"no effect on a single fit": "window: expanding",
-		"takes 1000 of the 400":     "refit: 1",
+		"series has only 400":       "refit: 1",
 	} {
 		sweeps.Refused(t, want, onReturns(t, gjrReturns(400, 0), "risk.backtest", "params: {"+params+"}"))
 	}

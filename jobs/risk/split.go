@@ -36,9 +36,12 @@ func (p trainSplit) cut(y []float64, least, horizon int) (int, error) {
 		train *= float64(len(y))
 	}
 	train = math.Floor(train)
-	if most := len(y) - horizon; train < float64(least) || train > float64(most) {
-		err := kind.Invalid("train", "takes %.0f of the %d returns; the fit needs at least %d, and at most %d leave something to test", train, len(y), least, most)
-		if counted := p.Train != nil && *p.Train >= 1; counted && train < float64(least) {
+	switch most := len(y) - horizon; {
+	case train > float64(most):
+		return 0, kind.TooShort(kind.Invalid("train", "is %.0f returns, and the series has only %d; at most %d would leave something to test", train, len(y), most))
+	case train < float64(least):
+		err := kind.Invalid("train", "takes %.0f of the %d returns, but the fit needs at least %d", train, len(y), least)
+		if p.Train != nil && *p.Train >= 1 {
 			return 0, err // no length of data would do
 		}
 		return 0, kind.TooShort(err)

@@ -126,7 +126,7 @@ var (
 
 	riskRankings = []figure.Ranking{{
 		Table: "coverage", Columns: []string{"rate"}, Target: "level",
-		PValues: []string{"p_uc", "p_cc"}, By: "p_cc", Worst: figure.Lowest,
+		PValues: []string{"p_uc", "p_cc", "p_dq"}, By: "p_cc", Worst: figure.Lowest,
 	}, {
 		Table: "scores", Columns: []string{"log_score", "quantile_loss", "dm_log"},
 	}}

@@ -154,7 +154,7 @@ func finishCalibration(c *kind.Job, p calibrateParams) error {
 	for i, fit := range fits {
 		row := calibrateFitRow{
 			ScalingRow: study.NewScalingRow(fit.Model), Loss: fit.Loss, Status: fit.Status, likelihoodColumns: likelihood,
-			Limits: p.limits(fit.Model),
+			Limits: p.search(p.ScalingForm).Limits(fit.Model, p.FitLeverage),
 		}
 		calibrateMinima.Emit(c, calibrateMinimumRow{Rank: i + 1, calibrateFitRow: row})
 		if i == 0 {

@@ -2,7 +2,6 @@ package scaling
 
 import (
 	"math"
-	"strings"
 
 	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
@@ -10,27 +9,6 @@ import (
 	"github.com/volsweep/volsweep/jobs/internal/study"
 	"github.com/volsweep/volsweep/jobs/kind"
 )
-
-// limits names the parameters of a fit that lie on a limit of their range.
-func (p calibrateParams) limits(m scaling.Model) string {
-	var names []string
-	add := func(name string, value, low, high float64) {
-		if min(value-low, high-value) < 1e-4*(high-low) && low < high {
-			names = append(names, name)
-		}
-	}
-	add("d", m.D, p.DMin, p.DMax)
-	add("nu", math.Log(m.Nu), math.Log(p.NuMin), math.Log(p.NuMax))
-	least := p.AlphaMin
-	for _, q := range p.Orders {
-		least = max(least, 2*q)
-	}
-	add("alpha", math.Log(m.Alpha), math.Log(least), math.Log(p.AlphaMax))
-	if p.FitLeverage {
-		add("leverage", m.Leverage, -1, 1)
-	}
-	return strings.Join(names, ", ")
-}
 
 func (p calibrateParams) remark(c *kind.Job, fits []scaling.Fit, returns []float64) {
 	best := fits[0]

@@ -6,7 +6,7 @@ import "github.com/volsweep/volsweep/jobs/kind/figure"
 var (
 	calibrateFindings = []figure.Finding{{
 		Table: "estimate", Title: "Scaling model", By: []string{"method"},
-		Values: []figure.Value{{Column: "d"}, {Column: "nu"}, {Column: "alpha"}, {Column: "beta"}, {Column: "limits", Label: "on a limit"}},
+		Values: []figure.Value{{Column: "d"}, {Column: "nu"}, {Column: "alpha"}, {Column: "beta"}, {Column: "limits", Label: "unsettled"}},
 	}}
 	curvesFindings = []figure.Finding{{
 		Table: "summary", Title: "The model's exact moments",
@@ -14,7 +14,7 @@ var (
 	}}
 	ergodicityFindings = []figure.Finding{{
 		Table: "convergence", Title: "Mean absolute return of one history", Where: figure.Where{"statistic": "e_1"}, By: []string{"length"},
-		Values: []figure.Value{{Column: "relative_error", Label: "typical error", Percent: true}},
+		Values: []figure.Value{{Column: "relative_error", Label: "typical error", Error: "relative_error_se", Percent: true}},
 	}}
 	recoveryFindings = []figure.Finding{{
 		Table: "intervals", Title: "Estimates from simulated histories", By: []string{"parameter"},

@@ -57,6 +57,9 @@ func (s Scaling) Fit(ctx context.Context, y []float64, seed uint64) (Fit, error)
 		return Fit{}, err
 	}
 	fit := newFit(e.Status, e.LogLik, ScalingFit{Model: e.Model, Mean: stats.Mean(y), Particles: s.Particles})
+	if e.Status == solve.Boundary {
+		fit.Limits = s.Moments().Limits(e.Model, s.Leverage) // the likelihood has the same ranges
+	}
 	return fit.unlessCollapsed(ctx, y, seed)
 }
 

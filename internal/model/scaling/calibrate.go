@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/volsweep/volsweep/internal/model/facts"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
@@ -48,6 +49,29 @@ func (s Search) OnGrid(rows, columns int) Search {
 
 // MinLength returns the fewest returns that can be calibrated.
 func (s Search) MinLength() int { return max(100, 4*s.Memory) }
+
+// Limits names those of D, ν and α that lie on a limit of their range, and the leverage if it was fitted.
+func (s Search) Limits(m Model, fittedLeverage bool) string {
+	var names []string
+	add := func(name string, value float64, r Range) {
+		if min(value-r.Low, r.High-value) < 1e-4*(r.High-r.Low) && r.Low < r.High {
+			names = append(names, name)
+		}
+	}
+	add("d", m.D, s.D)
+	add("nu", math.Log(m.Nu), s.Nu.log())
+	if !m.Constant {
+		alpha := s.Alpha
+		for _, q := range s.Orders {
+			alpha.Low = max(alpha.Low, 2*q)
+		}
+		add("alpha", math.Log(m.Alpha), alpha.log())
+	}
+	if fittedLeverage {
+		add("leverage", m.Leverage, Range{Low: -1, High: 1})
+	}
+	return strings.Join(names, ", ")
+}
 
 // Fit is a model with its loss (Eq. 30). Alpha is NaN in a Constant model.
 type Fit struct {
