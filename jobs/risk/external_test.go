@@ -84,6 +84,7 @@ type ewmaFile struct {
 	shift         int     // a row holds the forecast of the return so many later
 	days          int     // added to each date
 	gap           bool
+	marker        bool    // one value-at-risk is -999
 	scoreFactor   float64 // of the log score; 0 means 1
 	realizedShift int
 }
@@ -103,7 +104,11 @@ func (e ewmaFile) write(t *testing.T, returns market.Series) string {
 		}
 		sd, x := math.Abs(factor)*math.Sqrt(variances[i+e.shift]), math.Abs(factor)*y[i+e.realizedShift]
 		score := -math.Log(sd) - (math.Log(2*math.Pi)+x*x/sd/sd)/2
-		fmt.Fprintf(&text, "%s,%v,%v,%v\n", returns.Times[i].Std().AddDate(0, 0, e.days).Format("2006-01-02"), math.Copysign(2.326*sd, -factor), scoreFactor*score, x)
+		quantile := math.Copysign(2.326*sd, -factor)
+		if e.marker && i == 500 {
+			quantile = -999
+		}
+		fmt.Fprintf(&text, "%s,%v,%v,%v\n", returns.Times[i].Std().AddDate(0, 0, e.days).Format("2006-01-02"), quantile, scoreFactor*score, x)
 	}
 	return sweeptest.WriteFile(t, text.String())
 }
@@ -148,6 +153,11 @@ func TestTheUsualMistakesAreCaughtAndTheirRemediesWork(t *testing.T) {
 	sweeps.Refused(t, "(a Saturday)", externalSpec(t, returns, ewmaFile{days: 1}.write(t, returns)))
 	sweeps.Refused(t, "none is for one of the returns", externalSpec(t, returns, ewmaFile{days: 7000}.write(t, returns)))
 	sweeps.Refused(t, "1 over the position's value", externalSpec(t, returns, ewmaFile{factor: 1e6}.write(t, returns)))
+	marked := externalSpec(t, returns, ewmaFile{marker: true}.write(t, returns))
+	sweeps.Refused(t, "reach 999 in size", marked)
+	if n := scores(sweeps.Run(t, marked, "data.mine.missing=-999")).N; n != 898 {
+		t.Errorf("%d forecasts are left without the marker, want 898", n)
+	}
 	sweeps.Refused(t, "has only the level 0.01", right, "stages.s.params.levels=0.99")
 	sweeps.Refused(t, "forecasts is required", right, "stages.s.params.forecasts=", "data.mine=")
 	sweeps.Refused(t, "sign is for a file of forecasts", right, "data.x.sign=loss")

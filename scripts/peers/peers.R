@@ -18,16 +18,16 @@ best_seconds <- function(work, runs = 4) {
   best
 }
 
-# The local change point test fits an exponential ACD(1,1) to 706 windows:
+# The local change point test fits an exponential ACD(1,1) to 692 windows:
 # 16 nested intervals, and both sides of every break that it tries.
 window_lengths <- function() {
   nested <- c(15, 19, 24, 30, 38, 48, 60, 75, 94, 118, 148, 185, 231, 289, 360, 450)
   sizes <- nested
   for (k in 2:15) {
     recent <- seq(nested[k - 1], nested[k] - 1)
-    sizes <- c(sizes, recent, nested[k + 1] - recent)
+    sizes <- c(sizes, recent[-1], nested[k + 1] - recent) # the first is a nested interval
   }
-  stopifnot(length(sizes) == 706)
+  stopifnot(length(sizes) == 692)
   sizes
 }
 

@@ -74,7 +74,7 @@ def time_simulation():
     return 1e9 * best_seconds(simulate) / steps
 
 
-# The local change point test: an exponential ACD(1,1) on each of 706 windows.
+# The local change point test: an exponential ACD(1,1) on each of 692 windows.
 # Each is fitted from one start, close to the truth.
 
 
@@ -83,9 +83,10 @@ def window_lengths():
     nested = [15, 19, 24, 30, 38, 48, 60, 75, 94, 118, 148, 185, 231, 289, 360, 450]
     lengths = list(nested)
     for shorter, tested, longer in zip(nested, nested[1:], nested[2:]):
-        for recent in range(shorter, tested):
-            lengths += [recent, longer - recent]
-    assert len(lengths) == 706
+        recent = range(shorter, tested)
+        lengths += recent[1:]  # the first is a nested interval
+        lengths += [longer - length for length in recent]
+    assert len(lengths) == 692
     return lengths
 
 

@@ -235,7 +235,7 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
-// BenchmarkHistory simulates one history, makes the 706 fits of its full test and finds its losses.
+// BenchmarkHistory simulates one history, makes the 692 fits of its full test and finds its losses.
 func BenchmarkHistory(b *testing.B) {
 	for _, level := range simd.Available() {
 		b.Run(fmt.Sprint(level), func(b *testing.B) {

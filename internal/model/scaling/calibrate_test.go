@@ -111,3 +111,18 @@ func BenchmarkSixCalibrations(b *testing.B) {
 		}
 	}
 }
+
+func TestLimitsNamesOnlyWhatWasSearched(t *testing.T) {
+	s := NewSearch(21, false)
+	s.Orders, s.D = []float64{1, 2}, Range{Low: 0.2, High: 0.2}
+	for want, m := range map[string]Model{
+		"":                    {D: 0.2, Nu: 0.01, Alpha: 6},
+		"alpha":               {D: 0.2, Nu: 0.01, Alpha: 4}, // twice the highest order
+		"nu":                  {D: 0.2, Nu: 1, Constant: true},
+		"nu, alpha, leverage": {D: 0.2, Nu: 1e-5, Alpha: 50, Leverage: -1},
+	} {
+		if got := s.Limits(m, true); got != want {
+			t.Errorf("%+v: %q, want %q", m, got, want)
+		}
+	}
+}
