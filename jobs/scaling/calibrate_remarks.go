@@ -37,9 +37,8 @@ func warnWithoutClusters(c *kind.Job, returns []float64) {
 	for t, x := range sizes {
 		sizes[t] = math.Abs(x)
 	}
-	for _, test := range stats.Diagnose(sizes, 10, stats.Fitted{}) {
-		if test.Name == "ljung_box" && test.P > 0.01 {
-			c.Warn("the sizes of the returns show no clear clustering (Ljung-Box p = %.2g), so they do not identify d and nu", test.P)
-		}
+	const lags = 10
+	if p := stats.ChiSquaredP(stats.LjungBox(sizes, lags), lags); p > 0.01 {
+		c.Warn("the sizes of the returns show no clear clustering (Ljung-Box p = %.2g), so they do not identify d and nu", p)
 	}
 }

@@ -45,8 +45,8 @@ func Diagnose(z []float64, lags int, fitted Fitted) []Diagnostic {
 		forSigns = 2.5
 	}
 	return []Diagnostic{
-		test("ljung_box", lags, ljungBox(z, lags), float64(lags-fitted.AR)),
-		test("ljung_box_squares", lags, ljungBox(squares, lags), forSquares),
+		test("ljung_box", lags, LjungBox(z, lags), float64(lags-fitted.AR)),
+		test("ljung_box_squares", lags, LjungBox(squares, lags), forSquares),
 		test("arch_lm", lags, archLM(squares, lags), forSquares),
 		test("sign_bias", 1, signBias(z, squares), forSigns),
 		test("jarque_bera", 0, jarqueBera(z), 2),
@@ -61,7 +61,8 @@ func ChiSquaredP(x, dof float64) float64 {
 	return distuv.ChiSquared{K: dof}.Survival(x)
 }
 
-func ljungBox(x []float64, lags int) float64 {
+// LjungBox returns the statistic of Ljung and Box's test for autocorrelation up to a lag.
+func LjungBox(x []float64, lags int) float64 {
 	if len(x) <= lags {
 		return math.NaN()
 	}
