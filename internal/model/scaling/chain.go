@@ -6,6 +6,7 @@ import "math"
 // return x (Eq. 17 and Section VIII).
 func (m Model) RestartAfter(x float64) float64 {
 	switch {
+	case m.Leverage == 0: // which spares the processor a guess at the sign
 	case x < 0:
 		return min(m.Nu*(1+m.Leverage), 1)
 	case x > 0:

@@ -1,6 +1,9 @@
 package restart
 
-import "github.com/volsweep/volsweep/internal/numeric/vec"
+import (
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
+)
 
 // certain is a chance of 1.
 const certain = 1 << point
@@ -8,11 +11,12 @@ const certain = 1 << point
 // spareRow is the room beyond the last branch that culling may write to.
 const spareRow = vec.Lanes
 
-// cullPortable samples systematically. It makes particles, in order, of the branches
-// at which position plus the running sum of chances passes a whole number, lists them
-// in picks, and returns how many there are. Chances are at most 1, and fill whole rows.
-// They may be overwritten.
-func cullPortable(a *passArrays, picks []uint32, position uint64) int {
+// cullPortable samples systematically. A branch's chance is its weight over the floor,
+// and at most 1. Those at which position plus the running sum of chances passes a whole
+// number become the particles, in order. It lists them in picks, and returns how many there are.
+// A survivor's weight is its own or the floor, whichever is more, over the total.
+func cullPortable(level simd.Level, a *passArrays, picks []uint32, floor, total float64, position uint64) int {
+	survivalRows(level, a, floor, total, certain, len(a.chances)/vec.Lanes)
 	count := systematic(picks, a.chances, position)
 	gather(a.weights, a.spreads, a.branchWeights, a.branchSpreads, picks[:count])
 	gather(a.ages, a.marks, a.branchAges, a.branchMarks, picks[:count])

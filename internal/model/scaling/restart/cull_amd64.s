@@ -3,16 +3,20 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// KEEP appends the lanes under K1 of row AX of one slice to the DX values of another.
-#define KEEP(from, to) \
-	VMOVDQU64     (from)(AX*8), Z5 \
-	VPCOMPRESSQ.Z Z5, K1, Z5       \
+// APPEND adds the lanes of Z5 under K1 to the DX values of a slice.
+#define APPEND(to) \
+	VPCOMPRESSQ.Z Z5, K1, Z5 \
 	VMOVDQU64     Z5, (to)(DX*8)
+
+// KEEP does so with row AX of another.
+#define KEEP(from, to) \
+	VMOVDQU64 (from)(AX*8), Z5 \
+	APPEND(to)
 
 DATA places<>+0(SB)/8, $0x0706050403020100
 GLOBL places<>(SB), RODATA|NOPTR, $8
 
-TEXT ·cullAVX512(SB), NOSPLIT, $0-48
+TEXT ·cullAVX512(SB), NOSPLIT, $0-72
 	MOVQ a+0(FP), AX
 	MOVQ passArrays_weights(AX), R8
 	MOVQ passArrays_spreads(AX), R9
@@ -27,6 +31,9 @@ TEXT ·cullAVX512(SB), NOSPLIT, $0-48
 	MOVQ picks_base+8(FP), DI
 
 	VPBROADCASTQ position+32(FP), Z0 // before the row
+	VBROADCASTSD floor+40(FP), Z16
+	VBROADCASTSD scale+48(FP), Z17
+	VBROADCASTSD norm+56(FP), Z18
 	VPXORQ       Z10, Z10, Z10
 	MOVQ         $7, AX
 	VPBROADCASTQ AX, Z11             // the last lane
@@ -41,8 +48,10 @@ TEXT ·cullAVX512(SB), NOSPLIT, $0-48
 	// The rows are chosen from in one loop and copied in another. Together, each
 	// row's loads could be kept waiting for the place of the last row's stores.
 choose:
-	// Z2 is the running sum of the row's chances, and Z3 the position after each.
-	VMOVDQU64 (SI)(AX*8), Z1
+	// Z1 is the row's chances, Z2 their running sum, and Z3 the position after each.
+	VMINPD    (R12)(AX*8), Z16, Z1
+	VMULPD    Z17, Z1, Z1
+	VCVTPD2QQ Z1, Z1
 	VALIGNQ   $7, Z10, Z1, Z3
 	VPADDQ    Z3, Z1, Z2
 	VALIGNQ   $6, Z10, Z2, Z3
@@ -56,7 +65,7 @@ choose:
 	// A branch has passed a whole number if the fraction after it is below its chance.
 	VPANDQ  Z13, Z3, Z3
 	VPCMPUQ $1, Z1, Z3, K1
-	KMOVB   K1, (SI)(AX*8) // in place of a chance that has been used
+	KMOVB   K1, (SI)(AX*8) // chances is free to hold the masks
 	ADDQ    $8, AX
 	CMPQ    AX, CX
 	JL      choose
@@ -64,8 +73,10 @@ choose:
 	XORQ AX, AX
 
 copy:
-	KMOVB (SI)(AX*8), K1
-	KEEP(R12, R8)
+	KMOVB  (SI)(AX*8), K1
+	VMAXPD (R12)(AX*8), Z16, Z5
+	VMULPD Z18, Z5, Z5
+	APPEND(R8)
 	KEEP(R13, R9)
 	KEEP(R14, R10)
 	KEEP(R15, R11)
@@ -82,5 +93,5 @@ copy:
 	JL      copy
 
 	VZEROUPPER
-	MOVQ DX, ret+40(FP)
+	MOVQ DX, ret+64(FP)
 	RET

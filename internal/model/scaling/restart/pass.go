@@ -105,9 +105,6 @@ func advanceTogether(passes []*pass, x float64) {
 		p.settleFloor()
 	}
 	for _, p := range passes {
-		survivalRows(p.level, &p.passArrays, p.floor, p.total, certain, 2*p.places/vec.Lanes)
-	}
-	for _, p := range passes {
 		p.resample()
 		p.conclude(x)
 	}
@@ -127,10 +124,10 @@ func (p *pass) conclude(x float64) {
 
 func (p *pass) logLikelihood() float64 { return p.logRest + math.Log(p.product) }
 
-// resample follows survivalRows. It replaces the particles by the branches that a resampler would pick.
+// resample replaces the particles by the branches that a resampler would pick.
 func (p *pass) resample() {
 	p.guess = p.floor / p.total
-	survivors := cull(p.level, &p.passArrays, p.picks, uint64(p.rng.Float64()*certain))
+	survivors := cull(p.level, &p.passArrays, p.picks, p.floor, p.total, uint64(p.rng.Float64()*certain))
 	p.count = min(survivors, p.size)
 	clear(p.weights[p.count:p.places])
 	for word, old := range p.ring {
