@@ -50,6 +50,15 @@ func (s Search) OnGrid(rows, columns int) Search {
 // MinLength returns the fewest returns that can be calibrated.
 func (s Search) MinLength() int { return max(100, 4*s.Memory) }
 
+// alphas is the part of α's range in which every r_q exists.
+func (s Search) alphas() Range {
+	r := s.Alpha
+	for _, q := range s.Orders {
+		r.Low = max(r.Low, 2*q)
+	}
+	return r
+}
+
 // Limits names those of D, ν and α that lie on a limit of their range, and the leverage if it was fitted.
 func (s Search) Limits(m Model, fittedLeverage bool) string {
 	var names []string
@@ -61,11 +70,7 @@ func (s Search) Limits(m Model, fittedLeverage bool) string {
 	add("d", m.D, s.D)
 	add("nu", math.Log(m.Nu), s.Nu.log())
 	if !m.Constant {
-		alpha := s.Alpha
-		for _, q := range s.Orders {
-			alpha.Low = max(alpha.Low, 2*q)
-		}
-		add("alpha", math.Log(m.Alpha), alpha.log())
+		add("alpha", math.Log(m.Alpha), s.alphas().log())
 	}
 	if fittedLeverage {
 		add("leverage", m.Leverage, Range{Low: -1, High: 1})

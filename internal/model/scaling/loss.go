@@ -53,7 +53,8 @@ func (s Search) bestAlpha(loss func(alpha float64) float64) (alpha, least float6
 	if s.Constant {
 		return math.NaN(), loss(math.NaN())
 	}
-	low, high := max(s.Alpha.Low, 2*slices.Max(s.Orders)), s.Alpha.High
+	alphas := s.alphas()
+	low, high := alphas.Low, alphas.High
 	// r is close to linear in 1/α, so the search takes few steps there.
 	inverse, least := solve.Scalar(func(x float64) float64 { return loss(1 / x) }, 1/high, 1/low, 1e-6)
 	alpha = 1 / inverse
