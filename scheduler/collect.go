@@ -59,7 +59,9 @@ func (s *Scheduler) ended(ctx context.Context, id ID) (*submission, *outcome, er
 	if err != nil || end != nil {
 		return sub, end, err
 	}
-	if cancelled, _ := s.Store.Has(ctx, id.Name(sweep.CancelledName)); cancelled {
+	if cancelled, err := s.isCancelled(ctx, id); err != nil {
+		return nil, nil, err
+	} else if cancelled {
 		return nil, nil, fmt.Errorf("sweep %s %w", id, sweep.ErrCancelled)
 	}
 	return nil, nil, fmt.Errorf("sweep %s %w", id, sweep.ErrUnfinished)

@@ -26,12 +26,22 @@ type bench struct {
 }
 
 func newBench(t *testing.T, slots int, extra ...*kind.Kind) *bench {
+	b := newIdleBench(t, extra...)
+	b.staff(slots)
+	return b
+}
+
+// newIdleBench has no worker yet.
+func newIdleBench(t *testing.T, extra ...*kind.Kind) *bench {
 	b := &bench{t: t, dir: t.TempDir()}
 	store := need(storage.Open(filepath.Join(b.dir, "store")))(t)
 	b.Scheduler = &scheduler.Scheduler{Store: store, Catalog: append(kindtest.Catalog(1), extra...), Log: slog.New(slog.DiscardHandler)}
-	_, stop := local.Staff(t.Context(), b.Scheduler, slots)
-	t.Cleanup(stop)
 	return b
+}
+
+func (b *bench) staff(slots int) {
+	_, stop := local.Staff(b.t.Context(), b.Scheduler, slots)
+	b.t.Cleanup(stop)
 }
 
 func need[T any](value T, err error) func(*testing.T) T {

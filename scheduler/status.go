@@ -1,6 +1,7 @@
 package scheduler
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -93,11 +94,16 @@ func (s *Scheduler) status(ctx context.Context, id ID) (Status, error) {
 	if progress != nil {
 		status.State, status.Progress = sweep.Running, *progress
 	}
-	cancelled, errCancelled := s.Store.Has(ctx, id.Name(sweep.CancelledName))
+	cancelled, errCancelled := s.isCancelled(ctx, id)
 	if cancelled {
 		status.State, status.Progress = sweep.Cancelled, Progress{Jobs: status.Jobs, Failures: status.Failures}
 	}
-	return status, errors.Join(err, errProgress, errCancelled)
+	return status, cmp.Or(err, errProgress, errCancelled)
+}
+
+func (s *Scheduler) isCancelled(ctx context.Context, id ID) (bool, error) {
+	cancelled, err := s.Store.Has(ctx, id.Name(sweep.CancelledName))
+	return cancelled, result.StoreFault(err)
 }
 
 // sweeps lists the objects of every sweep, by their names inside it.
