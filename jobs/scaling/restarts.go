@@ -108,7 +108,7 @@ var (
 
 func restartsKind() *kind.Kind {
 	return kind.Define(kind.Definition[scalingRestartsParams]{
-		Name: "scaling.restarts", Method: 3, Data: kind.Returns,
+		Name: "scaling.restarts", Method: 4, Data: kind.Returns,
 		Doc: "Locates the restarts in a series under a given model, and separates its endogenous part. " +
 			"The mean of the returns is removed first. target_se applies to the filter's log-likelihood.",
 		Implies: study.ImpliesScaling,

@@ -6,6 +6,7 @@ func restartKernels() *lanes.File {
 	file := lanes.NewFile("internal/model/scaling/restart", "kernels")
 	splitKernel(file)
 	largestKernel(file)
+	markedKernel(file)
 	return file
 }
 
@@ -30,4 +31,19 @@ func largestKernel(file *lanes.File) {
 	top := least.Var()
 	k.For(lanes.At(0), n, func(i lanes.Index) { top.Set(top.Max(x.Load(i))) })
 	tops.Store(lanes.At(0), top.Float)
+}
+
+func markedKernel(file *lanes.File) {
+	k := file.Kernel("markedRows", "sums each lane's weights in n rows: all of them, and those whose marks have the bit.")
+	totals, marked, weights := k.Floats("totals"), k.Floats("marked"), k.Floats("weights")
+	marks, bit, n := k.Uints("marks"), k.Uints("bit").Broadcast(lanes.At(0)), k.Int("n")
+	none := k.ConstUint(0)
+	total, part := k.Const(0).Var(), k.Const(0).Var()
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		w, isMarked := weights.Load(i), none.Sub(marks.Load(i).And(bit)).Shr(63)
+		total.Set(total.Add(w))
+		part.Set(part.Add(w.Bits().And(none.Sub(isMarked)).AsFloat()))
+	})
+	totals.Store(lanes.At(0), total.Float)
+	marked.Store(lanes.At(0), part.Float)
 }

@@ -120,12 +120,34 @@ func vecKernels() *lanes.File {
 		scale, rest := x.exp(k)
 		return scale.times(each(func(r int) lanes.Float { return rest[r].Add(k.Const(1)) }))
 	})
+	powerKernel(file, "powerGroups", "|x|^whole", func(k *lanes.Kernel, _ lanes.Float) lanes.Float { return k.Const(1) })
+	powerKernel(file, "halfPowerGroups", "|x|^(whole+1/2)", func(_ *lanes.Kernel, size lanes.Float) lanes.Float { return size.Sqrt() })
 	uniformKernel(file)
 	studentKernel(file)
 	normalKernel(file)
 	zigguratKernel(file)
 	dotKernel(file)
 	return file
+}
+
+// powerKernel multiplies a first factor by |x|, a whole number of times.
+func powerKernel(file *lanes.File, name, power string, first func(k *lanes.Kernel, size lanes.Float) lanes.Float) {
+	k := file.Kernel(name, "sets n groups of dst to "+power+".")
+	dst, x, whole, n := k.Floats("dst"), k.Floats("x"), k.Int("whole"), k.Int("n")
+	k.For(lanes.At(0), n, func(i lanes.Index) {
+		sizes := loadGroup(x, i)
+		var products [groupRows]lanes.FloatVar
+		for r := range products {
+			sizes[r] = sizes[r].Abs()
+			products[r] = first(k, sizes[r]).Var()
+		}
+		k.For(lanes.At(0), whole, func(lanes.Index) {
+			for r, product := range products {
+				product.Set(product.Mul(sizes[r]))
+			}
+		})
+		each(func(r int) lanes.Float { return products[r].Float }).store(dst, i)
+	})
 }
 
 // polar is one coordinate of a point at a squared radius and the angle π(v − 1/2).

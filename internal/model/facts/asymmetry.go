@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // Leverage returns ⟨x(t)·x(t+lag)²⟩ / ⟨x²⟩² (the thesis's Eq. 2.59). It is
@@ -26,9 +27,9 @@ func Leverage(x []float64, lag int) float64 {
 // windows must fit into x. The only error is the context's.
 func Mugshot(ctx context.Context, x []float64, historical int, realized []int) ([]float64, error) {
 	volatility := func(room, x []float64, t int) []float64 {
-		absPowers(room, x, 2)
+		vec.AbsPowers(room, x, 2)
 		sums := sumWindows(room[:len(x)], t)
-		stats.Raise(sums, 0.5)
+		vec.AbsPowers(sums, sums, 0.5)
 		return sums
 	}
 	past, room := volatility(make([]float64, len(x)), x, historical), make([]float64, len(x))

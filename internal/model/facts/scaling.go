@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // Curves are the time averages of order Q that calibration matches.
@@ -26,7 +27,7 @@ type Curves struct {
 // exceed len(x). Sums overlap. The only error is the context's.
 func Measure(ctx context.Context, x []float64, q float64, steps int) (Curves, error) {
 	sizes := make([]float64, len(x))
-	absPowers(sizes, x, q)
+	vec.AbsPowers(sizes, x, q)
 	mean := stats.Mean(sizes)
 	variance := stats.Dot(sizes, sizes)/float64(len(x)) - mean*mean
 	if variance <= 1e-10*mean*mean {
@@ -42,20 +43,11 @@ func Measure(ctx context.Context, x []float64, q float64, steps int) (Curves, er
 		for i, v := range x[lag:] {
 			sums[i] += v
 		}
-		absPowers(powers, sums[:n], q)
+		vec.AbsPowers(powers, sums[:n], q)
 		c.M[lag] = stats.Mean(powers[:n]) / mean
 		c.R[lag] = (stats.Dot(sizes[:n], sizes[lag:])/float64(n) - mean*mean) / variance
 	}
 	return c, nil
-}
-
-// absPowers sets dst[i] to |x[i]|^q.
-func absPowers(dst, x []float64, q float64) {
-	dst = dst[:len(x)]
-	for i, v := range x {
-		dst[i] = math.Abs(v)
-	}
-	stats.Raise(dst, q)
 }
 
 // Hurst returns the generalised Hurst exponent H_q of a curve m_q(t) ≈ t^(q·H_q):

@@ -5,6 +5,7 @@ import (
 
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // Ensemble holds histories of returns, at least one and all of one length.
@@ -28,10 +29,7 @@ func (e Ensemble) At(t int) []float64 {
 // Powers returns every history's |x_t|^q.
 func (e Ensemble) Powers(t int, q float64) []float64 {
 	values := e.At(t)
-	for i, x := range values {
-		values[i] = math.Abs(x)
-	}
-	stats.Raise(values, q)
+	vec.AbsPowers(values, values, q)
 	return values
 }
 

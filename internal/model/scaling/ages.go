@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volsweep/volsweep/internal/numeric/stats"
+	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
 // ageRule replaces a sum over millions of ages by one over about forty. Its
@@ -81,7 +81,8 @@ func (m matrix) row(k int) []float64 { return m.values[k*m.columns : (k+1)*m.col
 
 // raised returns a copy with every value to the power p.
 func (m matrix) raised(p float64) matrix {
-	m.values = slices.Clone(m.values)
-	stats.Raise(m.values, p)
+	powers := make([]float64, len(m.values))
+	vec.AbsPowers(powers, m.values, p)
+	m.values = powers
 	return m
 }

@@ -282,6 +282,91 @@ func expGroupsPortable(lane int, dst []float64, x []float64, n int) {
 	}
 }
 
+func powerGroupsPortable(lane int, dst []float64, x []float64, whole int, n int) {
+	v6 := uint64(0x7fffffffffffffff)
+	v9 := float64(1)
+	for i1 := 0; i1 < n; i1++ {
+		v1 := x[(i1*4)*8+lane]
+		v2 := x[(i1*4+1)*8+lane]
+		v3 := x[(i1*4+2)*8+lane]
+		v4 := x[(i1*4+3)*8+lane]
+		v5 := math.Float64bits(v1)
+		v7 := v5 & v6
+		v8 := math.Float64frombits(v7)
+		v10 := v9
+		v11 := math.Float64bits(v2)
+		v12 := v11 & v6
+		v13 := math.Float64frombits(v12)
+		v14 := v9
+		v15 := math.Float64bits(v3)
+		v16 := v15 & v6
+		v17 := math.Float64frombits(v16)
+		v18 := v9
+		v19 := math.Float64bits(v4)
+		v20 := v19 & v6
+		v21 := math.Float64frombits(v20)
+		v22 := v9
+		for i2 := 0; i2 < whole; i2++ {
+			v23 := float64(v10 * v8)
+			v10 = v23
+			v24 := float64(v14 * v13)
+			v14 = v24
+			v25 := float64(v18 * v17)
+			v18 = v25
+			v26 := float64(v22 * v21)
+			v22 = v26
+		}
+		dst[(i1*4)*8+lane] = v10
+		dst[(i1*4+1)*8+lane] = v14
+		dst[(i1*4+2)*8+lane] = v18
+		dst[(i1*4+3)*8+lane] = v22
+	}
+}
+
+func halfPowerGroupsPortable(lane int, dst []float64, x []float64, whole int, n int) {
+	v6 := uint64(0x7fffffffffffffff)
+	for i1 := 0; i1 < n; i1++ {
+		v1 := x[(i1*4)*8+lane]
+		v2 := x[(i1*4+1)*8+lane]
+		v3 := x[(i1*4+2)*8+lane]
+		v4 := x[(i1*4+3)*8+lane]
+		v5 := math.Float64bits(v1)
+		v7 := v5 & v6
+		v8 := math.Float64frombits(v7)
+		v9 := math.Sqrt(v8)
+		v10 := v9
+		v11 := math.Float64bits(v2)
+		v12 := v11 & v6
+		v13 := math.Float64frombits(v12)
+		v14 := math.Sqrt(v13)
+		v15 := v14
+		v16 := math.Float64bits(v3)
+		v17 := v16 & v6
+		v18 := math.Float64frombits(v17)
+		v19 := math.Sqrt(v18)
+		v20 := v19
+		v21 := math.Float64bits(v4)
+		v22 := v21 & v6
+		v23 := math.Float64frombits(v22)
+		v24 := math.Sqrt(v23)
+		v25 := v24
+		for i2 := 0; i2 < whole; i2++ {
+			v26 := float64(v10 * v8)
+			v10 = v26
+			v27 := float64(v15 * v13)
+			v15 = v27
+			v28 := float64(v20 * v18)
+			v20 = v28
+			v29 := float64(v25 * v23)
+			v25 = v29
+		}
+		dst[(i1*4)*8+lane] = v10
+		dst[(i1*4+1)*8+lane] = v15
+		dst[(i1*4+2)*8+lane] = v20
+		dst[(i1*4+3)*8+lane] = v25
+	}
+}
+
 func uniformRowsPortable(lane int, u []float64, v []float64, state []uint64, n int) {
 	v28 := uint64(0x3ff0000000000000)
 	v31 := float64(0.9999999999999999)

@@ -181,23 +181,23 @@ DATA constants<>+240(SB)/8, $0x3f81111111111111
 DATA constants<>+248(SB)/8, $0x3fa5555555555555
 DATA constants<>+256(SB)/8, $0x3fc5555555555555
 DATA constants<>+264(SB)/8, $0x3fe0000000000000
-DATA constants<>+272(SB)/8, $0x3fefffffffffffff
-DATA constants<>+280(SB)/8, $0xbe58a404211f9543
-DATA constants<>+288(SB)/8, $0x3eaaaec32af93355
-DATA constants<>+296(SB)/8, $0xbef6fadb9f155740
-DATA constants<>+304(SB)/8, $0x3f3e8f434d018d60
-DATA constants<>+312(SB)/8, $0xbf7e3074fde8871d
-DATA constants<>+320(SB)/8, $0x3fb50783487ee780
-DATA constants<>+328(SB)/8, $0xbfe32d2cce62bd84
-DATA constants<>+336(SB)/8, $0x400466bc6775aae1
-DATA constants<>+344(SB)/8, $0xc014abbce625be52
-DATA constants<>+352(SB)/8, $0x400921fb54442d18
-DATA constants<>+360(SB)/8, $0xc000000000000000
-DATA constants<>+368(SB)/8, $0x0000000000000000
-DATA constants<>+376(SB)/8, $0x00000000000007ff
-DATA constants<>+384(SB)/8, $0xffffffff00000000
-DATA constants<>+392(SB)/8, $0x3ff8000000000000
-DATA constants<>+400(SB)/8, $0x7fffffffffffffff
+DATA constants<>+272(SB)/8, $0x7fffffffffffffff
+DATA constants<>+280(SB)/8, $0x3fefffffffffffff
+DATA constants<>+288(SB)/8, $0xbe58a404211f9543
+DATA constants<>+296(SB)/8, $0x3eaaaec32af93355
+DATA constants<>+304(SB)/8, $0xbef6fadb9f155740
+DATA constants<>+312(SB)/8, $0x3f3e8f434d018d60
+DATA constants<>+320(SB)/8, $0xbf7e3074fde8871d
+DATA constants<>+328(SB)/8, $0x3fb50783487ee780
+DATA constants<>+336(SB)/8, $0xbfe32d2cce62bd84
+DATA constants<>+344(SB)/8, $0x400466bc6775aae1
+DATA constants<>+352(SB)/8, $0xc014abbce625be52
+DATA constants<>+360(SB)/8, $0x400921fb54442d18
+DATA constants<>+368(SB)/8, $0xc000000000000000
+DATA constants<>+376(SB)/8, $0x0000000000000000
+DATA constants<>+384(SB)/8, $0x00000000000007ff
+DATA constants<>+392(SB)/8, $0xffffffff00000000
+DATA constants<>+400(SB)/8, $0x3ff8000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $408
 
 // func logGroupsAVX2(lane int, dst []float64, x []float64, n int)
@@ -715,6 +715,280 @@ end1:
 	VZEROUPPER
 	RET
 
+// func powerGroupsAVX512(lane int, dst []float64, x []float64, whole int, n int)
+// Requires: AVX, AVX512F
+TEXT ·powerGroupsAVX512(SB), $0-72
+	MOVQ         lane+0(FP), AX
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         whole+56(FP), DX
+	MOVQ         n+64(FP), BX
+	VBROADCASTSD constants<>+272(SB), Z12
+	VBROADCASTSD constants<>+0(SB), Z11
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000100, SI, DI
+	VMOVUPD (CX)(DI*1), Z2
+	VMOVUPD 64(CX)(DI*1), Z3
+	VMOVUPD 128(CX)(DI*1), Z4
+	VMOVUPD 192(CX)(DI*1), Z10
+	VPANDQ  Z12, Z2, Z2
+	VMOVUPD Z2, Z9
+	VMOVUPD Z11, Z6
+	VMOVUPD Z3, Z2
+	VPANDQ  Z12, Z2, Z2
+	VMOVUPD Z2, Z8
+	VMOVUPD Z11, Z5
+	VMOVUPD Z4, Z2
+	VPANDQ  Z12, Z2, Z2
+	VMOVUPD Z2, Z7
+	VMOVUPD Z11, Z3
+	VMOVUPD Z10, Z2
+	VPANDQ  Z12, Z2, Z2
+	VMOVUPD Z2, Z4
+	VMOVUPD Z11, Z2
+	MOVQ    $+0, DI
+	IMUL3Q  $0x00000001, DX, R8
+	CMPQ    DI, R8
+	JGE     end2
+
+loop2:
+	NOP
+	VMULPD Z9, Z6, Z6
+	VMULPD Z8, Z5, Z5
+	VMULPD Z7, Z3, Z3
+	VMULPD Z4, Z2, Z2
+	INCQ   DI
+	CMPQ   DI, R8
+	JL     loop2
+
+end2:
+	NOP
+	IMUL3Q  $0x00000100, SI, DI
+	VMOVUPD Z6, (AX)(DI*1)
+	VMOVUPD Z5, 64(AX)(DI*1)
+	VMOVUPD Z3, 128(AX)(DI*1)
+	VMOVUPD Z2, 192(AX)(DI*1)
+	INCQ    SI
+	CMPQ    SI, BX
+	JL      loop1
+
+end1:
+	NOP
+	VZEROUPPER
+	RET
+
+// func powerGroupsAVX2(lane int, dst []float64, x []float64, whole int, n int)
+// Requires: AVX, AVX2
+TEXT ·powerGroupsAVX2(SB), $0-72
+	MOVQ         lane+0(FP), AX
+	MOVQ         dst_base+8(FP), CX
+	MOVQ         x_base+32(FP), DX
+	MOVQ         whole+56(FP), BX
+	MOVQ         n+64(FP), SI
+	VBROADCASTSD constants<>+272(SB), Y12
+	VBROADCASTSD constants<>+0(SB), Y11
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000100, DI, R8
+	LEAQ    (R8)(AX*8), R8
+	VMOVUPD (DX)(R8*1), Y2
+	VMOVUPD 64(DX)(R8*1), Y3
+	VMOVUPD 128(DX)(R8*1), Y4
+	VMOVUPD 192(DX)(R8*1), Y10
+	VPAND   Y12, Y2, Y2
+	VMOVUPD Y2, Y9
+	VMOVUPD Y11, Y6
+	VMOVUPD Y3, Y2
+	VPAND   Y12, Y2, Y2
+	VMOVUPD Y2, Y8
+	VMOVUPD Y11, Y5
+	VMOVUPD Y4, Y2
+	VPAND   Y12, Y2, Y2
+	VMOVUPD Y2, Y7
+	VMOVUPD Y11, Y3
+	VMOVUPD Y10, Y2
+	VPAND   Y12, Y2, Y2
+	VMOVUPD Y2, Y4
+	VMOVUPD Y11, Y2
+	MOVQ    $+0, R8
+	IMUL3Q  $0x00000001, BX, R9
+	CMPQ    R8, R9
+	JGE     end2
+
+loop2:
+	NOP
+	VMULPD Y9, Y6, Y6
+	VMULPD Y8, Y5, Y5
+	VMULPD Y7, Y3, Y3
+	VMULPD Y4, Y2, Y2
+	INCQ   R8
+	CMPQ   R8, R9
+	JL     loop2
+
+end2:
+	NOP
+	IMUL3Q  $0x00000100, DI, R8
+	LEAQ    (R8)(AX*8), R8
+	VMOVUPD Y6, (CX)(R8*1)
+	VMOVUPD Y5, 64(CX)(R8*1)
+	VMOVUPD Y3, 128(CX)(R8*1)
+	VMOVUPD Y2, 192(CX)(R8*1)
+	INCQ    DI
+	CMPQ    DI, SI
+	JL      loop1
+
+end1:
+	NOP
+	VZEROUPPER
+	RET
+
+// func halfPowerGroupsAVX512(lane int, dst []float64, x []float64, whole int, n int)
+// Requires: AVX, AVX512F
+TEXT ·halfPowerGroupsAVX512(SB), $0-72
+	MOVQ         lane+0(FP), AX
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         whole+56(FP), DX
+	MOVQ         n+64(FP), BX
+	VBROADCASTSD constants<>+272(SB), Z11
+	MOVQ         $+0, SI
+	IMUL3Q       $0x00000001, BX, BX
+	CMPQ         SI, BX
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000100, SI, DI
+	VMOVUPD (CX)(DI*1), Z2
+	VMOVUPD 64(CX)(DI*1), Z3
+	VMOVUPD 128(CX)(DI*1), Z4
+	VMOVUPD 192(CX)(DI*1), Z10
+	VPANDQ  Z11, Z2, Z2
+	VMOVUPD Z2, Z9
+	VSQRTPD Z9, Z6
+	VMOVUPD Z3, Z2
+	VPANDQ  Z11, Z2, Z2
+	VMOVUPD Z2, Z8
+	VSQRTPD Z8, Z5
+	VMOVUPD Z4, Z2
+	VPANDQ  Z11, Z2, Z2
+	VMOVUPD Z2, Z7
+	VSQRTPD Z7, Z3
+	VMOVUPD Z10, Z2
+	VPANDQ  Z11, Z2, Z2
+	VMOVUPD Z2, Z4
+	VSQRTPD Z4, Z2
+	MOVQ    $+0, DI
+	IMUL3Q  $0x00000001, DX, R8
+	CMPQ    DI, R8
+	JGE     end2
+
+loop2:
+	NOP
+	VMULPD Z9, Z6, Z6
+	VMULPD Z8, Z5, Z5
+	VMULPD Z7, Z3, Z3
+	VMULPD Z4, Z2, Z2
+	INCQ   DI
+	CMPQ   DI, R8
+	JL     loop2
+
+end2:
+	NOP
+	IMUL3Q  $0x00000100, SI, DI
+	VMOVUPD Z6, (AX)(DI*1)
+	VMOVUPD Z5, 64(AX)(DI*1)
+	VMOVUPD Z3, 128(AX)(DI*1)
+	VMOVUPD Z2, 192(AX)(DI*1)
+	INCQ    SI
+	CMPQ    SI, BX
+	JL      loop1
+
+end1:
+	NOP
+	VZEROUPPER
+	RET
+
+// func halfPowerGroupsAVX2(lane int, dst []float64, x []float64, whole int, n int)
+// Requires: AVX, AVX2
+TEXT ·halfPowerGroupsAVX2(SB), $0-72
+	MOVQ         lane+0(FP), AX
+	MOVQ         dst_base+8(FP), CX
+	MOVQ         x_base+32(FP), DX
+	MOVQ         whole+56(FP), BX
+	MOVQ         n+64(FP), SI
+	VBROADCASTSD constants<>+272(SB), Y11
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, SI, SI
+	CMPQ         DI, SI
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000100, DI, R8
+	LEAQ    (R8)(AX*8), R8
+	VMOVUPD (DX)(R8*1), Y2
+	VMOVUPD 64(DX)(R8*1), Y3
+	VMOVUPD 128(DX)(R8*1), Y4
+	VMOVUPD 192(DX)(R8*1), Y10
+	VPAND   Y11, Y2, Y2
+	VMOVUPD Y2, Y9
+	VSQRTPD Y9, Y6
+	VMOVUPD Y3, Y2
+	VPAND   Y11, Y2, Y2
+	VMOVUPD Y2, Y8
+	VSQRTPD Y8, Y5
+	VMOVUPD Y4, Y2
+	VPAND   Y11, Y2, Y2
+	VMOVUPD Y2, Y7
+	VSQRTPD Y7, Y3
+	VMOVUPD Y10, Y2
+	VPAND   Y11, Y2, Y2
+	VMOVUPD Y2, Y4
+	VSQRTPD Y4, Y2
+	MOVQ    $+0, R8
+	IMUL3Q  $0x00000001, BX, R9
+	CMPQ    R8, R9
+	JGE     end2
+
+loop2:
+	NOP
+	VMULPD Y9, Y6, Y6
+	VMULPD Y8, Y5, Y5
+	VMULPD Y7, Y3, Y3
+	VMULPD Y4, Y2, Y2
+	INCQ   R8
+	CMPQ   R8, R9
+	JL     loop2
+
+end2:
+	NOP
+	IMUL3Q  $0x00000100, DI, R8
+	LEAQ    (R8)(AX*8), R8
+	VMOVUPD Y6, (CX)(R8*1)
+	VMOVUPD Y5, 64(CX)(R8*1)
+	VMOVUPD Y3, 128(CX)(R8*1)
+	VMOVUPD Y2, 192(CX)(R8*1)
+	INCQ    DI
+	CMPQ    DI, SI
+	JL      loop1
+
+end1:
+	NOP
+	VZEROUPPER
+	RET
+
 // func uniformRowsAVX512(lane int, u []float64, v []float64, state []uint64, n int)
 // Requires: AVX, AVX512F
 TEXT ·uniformRowsAVX512(SB), $0-88
@@ -724,7 +998,7 @@ TEXT ·uniformRowsAVX512(SB), $0-88
 	MOVQ         state_base+56(FP), BX
 	MOVQ         n+80(FP), SI
 	VBROADCASTSD constants<>+0(SB), Z13
-	VBROADCASTSD constants<>+272(SB), Z12
+	VBROADCASTSD constants<>+280(SB), Z12
 	VMOVUPD      (BX)(AX*8), Z9
 	VMOVUPD      64(BX)(AX*8), Z11
 	VMOVUPD      128(BX)(AX*8), Z8
@@ -795,7 +1069,7 @@ TEXT ·uniformRowsAVX2(SB), $0-88
 	MOVQ         state_base+56(FP), BX
 	MOVQ         n+80(FP), SI
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+272(SB), Y12
+	VBROADCASTSD constants<>+280(SB), Y12
 	VMOVUPD      (BX)(AX*8), Y9
 	VMOVUPD      64(BX)(AX*8), Y11
 	VMOVUPD      128(BX)(AX*8), Y8
@@ -911,16 +1185,16 @@ TEXT ·studentGroupsAVX512(SB), $1024-112
 	VBROADCASTSD constants<>+256(SB), Z31
 	VBROADCASTSD constants<>+264(SB), Z15
 	VBROADCASTSD constants<>+0(SB), Z14
-	VBROADCASTSD constants<>+280(SB), Z30
-	VBROADCASTSD constants<>+288(SB), Z29
-	VBROADCASTSD constants<>+296(SB), Z28
-	VBROADCASTSD constants<>+304(SB), Z27
-	VBROADCASTSD constants<>+312(SB), Z26
-	VBROADCASTSD constants<>+320(SB), Z25
-	VBROADCASTSD constants<>+328(SB), Z24
-	VBROADCASTSD constants<>+336(SB), Z23
-	VBROADCASTSD constants<>+344(SB), Z22
-	VBROADCASTSD constants<>+352(SB), Z21
+	VBROADCASTSD constants<>+288(SB), Z30
+	VBROADCASTSD constants<>+296(SB), Z29
+	VBROADCASTSD constants<>+304(SB), Z28
+	VBROADCASTSD constants<>+312(SB), Z27
+	VBROADCASTSD constants<>+320(SB), Z26
+	VBROADCASTSD constants<>+328(SB), Z25
+	VBROADCASTSD constants<>+336(SB), Z24
+	VBROADCASTSD constants<>+344(SB), Z23
+	VBROADCASTSD constants<>+352(SB), Z22
+	VBROADCASTSD constants<>+360(SB), Z21
 	MOVQ         $+0, R8
 	IMUL3Q       $0x00000001, SI, SI
 	CMPQ         R8, SI
@@ -1188,25 +1462,25 @@ TEXT ·studentGroupsAVX2(SB), $1056-112
 	VMOVUPD      Y0, 480(R8)
 	VBROADCASTSD constants<>+264(SB), Y15
 	VBROADCASTSD constants<>+0(SB), Y14
-	VBROADCASTSD constants<>+280(SB), Y0
-	VMOVUPD      Y0, 448(R8)
 	VBROADCASTSD constants<>+288(SB), Y0
-	VMOVUPD      Y0, 416(R8)
+	VMOVUPD      Y0, 448(R8)
 	VBROADCASTSD constants<>+296(SB), Y0
-	VMOVUPD      Y0, 384(R8)
+	VMOVUPD      Y0, 416(R8)
 	VBROADCASTSD constants<>+304(SB), Y0
-	VMOVUPD      Y0, 352(R8)
+	VMOVUPD      Y0, 384(R8)
 	VBROADCASTSD constants<>+312(SB), Y0
-	VMOVUPD      Y0, 320(R8)
+	VMOVUPD      Y0, 352(R8)
 	VBROADCASTSD constants<>+320(SB), Y0
-	VMOVUPD      Y0, 288(R8)
+	VMOVUPD      Y0, 320(R8)
 	VBROADCASTSD constants<>+328(SB), Y0
-	VMOVUPD      Y0, 256(R8)
+	VMOVUPD      Y0, 288(R8)
 	VBROADCASTSD constants<>+336(SB), Y0
-	VMOVUPD      Y0, 224(R8)
+	VMOVUPD      Y0, 256(R8)
 	VBROADCASTSD constants<>+344(SB), Y0
-	VMOVUPD      Y0, 192(R8)
+	VMOVUPD      Y0, 224(R8)
 	VBROADCASTSD constants<>+352(SB), Y0
+	VMOVUPD      Y0, 192(R8)
+	VBROADCASTSD constants<>+360(SB), Y0
 	VMOVUPD      Y0, 160(R8)
 	MOVQ         $+0, R9
 	IMUL3Q       $0x00000001, DI, DI
@@ -1441,18 +1715,18 @@ TEXT ·normalGroupsAVX512(SB), $0-88
 	MOVQ         logU_base+32(FP), CX
 	MOVQ         v_base+56(FP), DX
 	MOVQ         n+80(FP), BX
-	VBROADCASTSD constants<>+360(SB), Z25
+	VBROADCASTSD constants<>+368(SB), Z25
 	VBROADCASTSD constants<>+264(SB), Z24
-	VBROADCASTSD constants<>+280(SB), Z23
-	VBROADCASTSD constants<>+288(SB), Z22
-	VBROADCASTSD constants<>+296(SB), Z21
-	VBROADCASTSD constants<>+304(SB), Z20
-	VBROADCASTSD constants<>+312(SB), Z19
-	VBROADCASTSD constants<>+320(SB), Z18
-	VBROADCASTSD constants<>+328(SB), Z17
-	VBROADCASTSD constants<>+336(SB), Z16
-	VBROADCASTSD constants<>+344(SB), Z15
-	VBROADCASTSD constants<>+352(SB), Z14
+	VBROADCASTSD constants<>+288(SB), Z23
+	VBROADCASTSD constants<>+296(SB), Z22
+	VBROADCASTSD constants<>+304(SB), Z21
+	VBROADCASTSD constants<>+312(SB), Z20
+	VBROADCASTSD constants<>+320(SB), Z19
+	VBROADCASTSD constants<>+328(SB), Z18
+	VBROADCASTSD constants<>+336(SB), Z17
+	VBROADCASTSD constants<>+344(SB), Z16
+	VBROADCASTSD constants<>+352(SB), Z15
+	VBROADCASTSD constants<>+360(SB), Z14
 	MOVQ         $+0, SI
 	IMUL3Q       $0x00000001, BX, BX
 	CMPQ         SI, BX
@@ -1556,28 +1830,28 @@ TEXT ·normalGroupsAVX2(SB), $512-88
 	MOVQ         n+80(FP), SI
 	LEAQ         63(SP), DI
 	ANDQ         $-64, DI
-	VBROADCASTSD constants<>+360(SB), Y0
+	VBROADCASTSD constants<>+368(SB), Y0
 	VMOVUPD      Y0, 288(DI)
 	VBROADCASTSD constants<>+264(SB), Y0
 	VMOVUPD      Y0, 256(DI)
-	VBROADCASTSD constants<>+280(SB), Y0
-	VMOVUPD      Y0, 224(DI)
 	VBROADCASTSD constants<>+288(SB), Y0
-	VMOVUPD      Y0, 192(DI)
+	VMOVUPD      Y0, 224(DI)
 	VBROADCASTSD constants<>+296(SB), Y0
-	VMOVUPD      Y0, 160(DI)
+	VMOVUPD      Y0, 192(DI)
 	VBROADCASTSD constants<>+304(SB), Y0
-	VMOVUPD      Y0, 128(DI)
+	VMOVUPD      Y0, 160(DI)
 	VBROADCASTSD constants<>+312(SB), Y0
-	VMOVUPD      Y0, 96(DI)
+	VMOVUPD      Y0, 128(DI)
 	VBROADCASTSD constants<>+320(SB), Y0
-	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      Y0, 96(DI)
 	VBROADCASTSD constants<>+328(SB), Y0
-	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      Y0, 64(DI)
 	VBROADCASTSD constants<>+336(SB), Y0
+	VMOVUPD      Y0, 32(DI)
+	VBROADCASTSD constants<>+344(SB), Y0
 	VMOVUPD      Y0, (DI)
-	VBROADCASTSD constants<>+344(SB), Y15
-	VBROADCASTSD constants<>+352(SB), Y14
+	VBROADCASTSD constants<>+352(SB), Y15
+	VBROADCASTSD constants<>+360(SB), Y14
 	MOVQ         $+0, R8
 	IMUL3Q       $0x00000001, SI, SI
 	CMPQ         R8, SI
@@ -1686,12 +1960,12 @@ TEXT ·zigguratRowsAVX512(SB), $256-136
 	MOVQ         spans_base+80(FP), SI
 	MOVQ         state_base+104(FP), DI
 	MOVQ         n+128(FP), R8
-	VBROADCASTSD constants<>+368(SB), Z14
-	VBROADCASTSD constants<>+376(SB), Z19
-	VBROADCASTSD constants<>+384(SB), Z18
+	VBROADCASTSD constants<>+376(SB), Z14
+	VBROADCASTSD constants<>+384(SB), Z19
+	VBROADCASTSD constants<>+392(SB), Z18
 	VBROADCASTSD constants<>+0(SB), Z17
-	VBROADCASTSD constants<>+392(SB), Z16
-	VBROADCASTSD constants<>+400(SB), Z15
+	VBROADCASTSD constants<>+400(SB), Z16
+	VBROADCASTSD constants<>+272(SB), Z15
 	VMOVUPD      (DI)(AX*8), Z11
 	VMOVUPD      64(DI)(AX*8), Z13
 	VMOVUPD      128(DI)(AX*8), Z10
@@ -1836,16 +2110,16 @@ TEXT ·zigguratRowsAVX2(SB), $448-136
 	MOVQ         n+128(FP), R8
 	LEAQ         63(SP), R9
 	ANDQ         $-64, R9
-	VBROADCASTSD constants<>+368(SB), Y14
-	VBROADCASTSD constants<>+376(SB), Y0
-	VMOVUPD      Y0, 96(R9)
+	VBROADCASTSD constants<>+376(SB), Y14
 	VBROADCASTSD constants<>+384(SB), Y0
+	VMOVUPD      Y0, 96(R9)
+	VBROADCASTSD constants<>+392(SB), Y0
 	VMOVUPD      Y0, 64(R9)
 	VBROADCASTSD constants<>+0(SB), Y0
 	VMOVUPD      Y0, 32(R9)
-	VBROADCASTSD constants<>+392(SB), Y0
+	VBROADCASTSD constants<>+400(SB), Y0
 	VMOVUPD      Y0, (R9)
-	VBROADCASTSD constants<>+400(SB), Y15
+	VBROADCASTSD constants<>+272(SB), Y15
 	VMOVUPD      (DI)(AX*8), Y11
 	VMOVUPD      64(DI)(AX*8), Y13
 	VMOVUPD      128(DI)(AX*8), Y10
@@ -1976,7 +2250,7 @@ TEXT ·dotRowsAVX512(SB), $0-96
 	MOVQ         y_base+56(FP), BX
 	MOVQ         fours+80(FP), SI
 	MOVQ         n+88(FP), DI
-	VBROADCASTSD constants<>+368(SB), Z5
+	VBROADCASTSD constants<>+376(SB), Z5
 	VMOVUPD      Z5, Z4
 	VMOVUPD      Z5, Z6
 	VMOVUPD      Z5, Z7
@@ -2044,7 +2318,7 @@ TEXT ·dotRowsAVX2(SB), $0-96
 	MOVQ         y_base+56(FP), BX
 	MOVQ         fours+80(FP), SI
 	MOVQ         n+88(FP), DI
-	VBROADCASTSD constants<>+368(SB), Y5
+	VBROADCASTSD constants<>+376(SB), Y5
 	VMOVUPD      Y5, Y4
 	VMOVUPD      Y5, Y6
 	VMOVUPD      Y5, Y7

@@ -32,6 +32,32 @@ func expGroups(level simd.Level, dst []float64, x []float64, n int) {
 	}
 }
 
+// powerGroups sets n groups of dst to |x|^whole.
+func powerGroups(level simd.Level, dst []float64, x []float64, whole int, n int) {
+	if 0 < n {
+		_, _ = x[((0)*4)*8], x[((n-1)*4+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = dst[((0)*4)*8], dst[((n-1)*4+3)*8+7]
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		powerGroupsPortable(lane, dst, x, whole, n)
+	}
+}
+
+// halfPowerGroups sets n groups of dst to |x|^(whole+1/2).
+func halfPowerGroups(level simd.Level, dst []float64, x []float64, whole int, n int) {
+	if 0 < n {
+		_, _ = x[((0)*4)*8], x[((n-1)*4+3)*8+7]
+	}
+	if 0 < n {
+		_, _ = dst[((0)*4)*8], dst[((n-1)*4+3)*8+7]
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		halfPowerGroupsPortable(lane, dst, x, whole, n)
+	}
+}
+
 // uniformRows draws n rows of u from the first four rows of state, and n of v from the next four.
 func uniformRows(level simd.Level, u []float64, v []float64, state []uint64, n int) {
 	_, _ = state[(0)*8], state[(7)*8+7]

@@ -3,7 +3,11 @@
 // in vec.go and random.go of tools/kernelgen.
 package vec
 
-import "github.com/volsweep/volsweep/internal/numeric/simd"
+import (
+	"math"
+
+	"github.com/volsweep/volsweep/internal/numeric/simd"
+)
 
 const (
 	// Lanes is the number of values in a row of any generated kernel.
@@ -35,6 +39,32 @@ func Exp(dst, x []float64) {
 		var rest [Group]float64
 		copy(rest[:], x[whole:])
 		expGroups(simd.Current(), rest[:], rest[:], 1)
+		copy(dst[whole:len(x)], rest[:])
+	}
+}
+
+// AbsPowers writes |x[i]|^q to dst[i], for q > 0. dst may be x. Small whole and
+// half orders, which are the usual ones, need no logarithm.
+func AbsPowers(dst, x []float64, q float64) {
+	order, fraction := math.Modf(q)
+	if q > 10 || fraction != 0 && fraction != 0.5 {
+		for i, v := range x {
+			dst[i] = math.Exp(q * math.Log(math.Abs(v)))
+		}
+		return
+	}
+	raise := func(dst, x []float64) {
+		if fraction == 0 {
+			powerGroups(simd.Current(), dst, x, int(order), len(x)/Group)
+		} else {
+			halfPowerGroups(simd.Current(), dst, x, int(order), len(x)/Group)
+		}
+	}
+	raise(dst, x)
+	if whole := len(x) / Group * Group; whole < len(x) {
+		var rest [Group]float64
+		copy(rest[:], x[whole:])
+		raise(rest[:], rest[:])
 		copy(dst[whole:len(x)], rest[:])
 	}
 }

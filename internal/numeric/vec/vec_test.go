@@ -29,6 +29,28 @@ func atEveryLevel(t *testing.T, f func() []float64) (first []float64) {
 	return first
 }
 
+func TestAbsPowersAgreeWithPow(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, q := range []float64{0.25, 0.5, 1, 2, 3.5, 10, 12.5} {
+		for _, length := range []int{0, 1, Group, 3*Group + 5} {
+			x := make([]float64, length)
+			for i := range x {
+				x[i] = rng.NormFloat64() * []float64{1, 0, 1e-9, 40}[i%4]
+			}
+			got := atEveryLevel(t, func() []float64 {
+				y := slices.Clone(x)
+				AbsPowers(y, y, q)
+				return y
+			})
+			for i, v := range x {
+				if want := math.Pow(math.Abs(v), q); !(math.Abs(got[i]-want) <= 1e-13*want) {
+					t.Errorf("|%g|^%g = %g, want %g", v, q, got[i], want)
+				}
+			}
+		}
+	}
+}
+
 func TestFunctionsAgainstTheStandardLibrary(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, c := range []struct {

@@ -2,6 +2,8 @@
 
 package restart
 
+import "math"
+
 func splitRowsPortable(lane int, sums []float64, counts []float64, x []float64, c float64, n int) {
 	v2 := float64(0)
 	v9 := float64(1)
@@ -40,4 +42,29 @@ func largestRowsPortable(lane int, tops []float64, x []float64, least float64, n
 		v2 = v4
 	}
 	tops[(0)*8+lane] = v2
+}
+
+func markedRowsPortable(lane int, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int) {
+	v2 := uint64(0x0)
+	v3 := float64(0)
+	v1 := bit[0]
+	v4 := v3
+	v5 := v3
+	for i1 := 0; i1 < n; i1++ {
+		v6 := weights[(i1)*8+lane]
+		v7 := marks[(i1)*8+lane]
+		v8 := v7 & v1
+		v9 := v2 - v8
+		v10 := v9 >> 63
+		v11 := v4 + v6
+		v4 = v11
+		v12 := math.Float64bits(v6)
+		v13 := v2 - v10
+		v14 := v12 & v13
+		v15 := math.Float64frombits(v14)
+		v16 := v5 + v15
+		v5 = v16
+	}
+	totals[(0)*8+lane] = v4
+	marked[(0)*8+lane] = v5
 }

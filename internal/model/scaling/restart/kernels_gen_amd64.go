@@ -62,3 +62,37 @@ func largestRowsAVX512(lane int, tops []float64, x []float64, least float64, n i
 
 //go:noescape
 func largestRowsAVX2(lane int, tops []float64, x []float64, least float64, n int)
+
+// markedRows sums each lane's weights in n rows: all of them, and those whose marks have the bit.
+func markedRows(level simd.Level, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int) {
+	_, _ = bit[(0)*1], bit[(0)*1+0]
+	if 0 < n {
+		_, _ = weights[(0)*8], weights[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = marks[(0)*8], marks[(n-1)*8+7]
+	}
+	_, _ = totals[(0)*8], totals[(0)*8+7]
+	_, _ = marked[(0)*8], marked[(0)*8+7]
+	if level == simd.AVX512 {
+		for lane := 0; lane < 8; lane += 8 {
+			markedRowsAVX512(lane, totals, marked, weights, marks, bit, n)
+		}
+		return
+	}
+	if level == simd.AVX2 {
+		for lane := 0; lane < 8; lane += 4 {
+			markedRowsAVX2(lane, totals, marked, weights, marks, bit, n)
+		}
+		return
+	}
+	for lane := 0; lane < 8; lane += 1 {
+		markedRowsPortable(lane, totals, marked, weights, marks, bit, n)
+	}
+}
+
+//go:noescape
+func markedRowsAVX512(lane int, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int)
+
+//go:noescape
+func markedRowsAVX2(lane int, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int)

@@ -139,3 +139,88 @@ end1:
 	VMOVUPD Y3, (CX)(AX*8)
 	VZEROUPPER
 	RET
+
+// func markedRowsAVX512(lane int, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int)
+// Requires: AVX, AVX512F
+TEXT ·markedRowsAVX512(SB), $0-136
+	MOVQ         lane+0(FP), AX
+	MOVQ         totals_base+8(FP), CX
+	MOVQ         marked_base+32(FP), DX
+	MOVQ         weights_base+56(FP), BX
+	MOVQ         marks_base+80(FP), SI
+	MOVQ         bit_base+104(FP), DI
+	MOVQ         n+128(FP), R8
+	VBROADCASTSD constants<>+0(SB), Z6
+	VBROADCASTSD constants<>+0(SB), Z5
+	VBROADCASTSD (DI), Z7
+	VMOVUPD      Z5, Z4
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, R8, R8
+	CMPQ         DI, R8
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000040, DI, R9
+	VMOVUPD (BX)(R9*1), Z3
+	VMOVUPD (SI)(R9*1), Z2
+	VPANDQ  Z7, Z2, Z2
+	VPSUBQ  Z2, Z6, Z2
+	VPSRLQ  $0x3f, Z2, Z2
+	VADDPD  Z3, Z4, Z4
+	VPSUBQ  Z2, Z6, Z2
+	VPANDQ  Z2, Z3, Z2
+	VADDPD  Z2, Z5, Z5
+	INCQ    DI
+	CMPQ    DI, R8
+	JL      loop1
+
+end1:
+	NOP
+	VMOVUPD Z4, (CX)(AX*8)
+	VMOVUPD Z5, (DX)(AX*8)
+	VZEROUPPER
+	RET
+
+// func markedRowsAVX2(lane int, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int)
+// Requires: AVX, AVX2
+TEXT ·markedRowsAVX2(SB), $0-136
+	MOVQ         lane+0(FP), AX
+	MOVQ         totals_base+8(FP), CX
+	MOVQ         marked_base+32(FP), DX
+	MOVQ         weights_base+56(FP), BX
+	MOVQ         marks_base+80(FP), SI
+	MOVQ         bit_base+104(FP), DI
+	MOVQ         n+128(FP), R8
+	VBROADCASTSD constants<>+0(SB), Y6
+	VBROADCASTSD constants<>+0(SB), Y5
+	VBROADCASTSD (DI), Y7
+	VMOVUPD      Y5, Y4
+	MOVQ         $+0, DI
+	IMUL3Q       $0x00000001, R8, R8
+	CMPQ         DI, R8
+	JGE          end1
+
+loop1:
+	NOP
+	IMUL3Q  $0x00000040, DI, R9
+	LEAQ    (R9)(AX*8), R9
+	VMOVUPD (BX)(R9*1), Y3
+	VMOVUPD (SI)(R9*1), Y2
+	VPAND   Y7, Y2, Y2
+	VPSUBQ  Y2, Y6, Y2
+	VPSRLQ  $0x3f, Y2, Y2
+	VADDPD  Y3, Y4, Y4
+	VPSUBQ  Y2, Y6, Y2
+	VPAND   Y2, Y3, Y2
+	VADDPD  Y2, Y5, Y5
+	INCQ    DI
+	CMPQ    DI, R8
+	JL      loop1
+
+end1:
+	NOP
+	VMOVUPD Y4, (CX)(AX*8)
+	VMOVUPD Y5, (DX)(AX*8)
+	VZEROUPPER
+	RET

@@ -28,3 +28,19 @@ func largestRows(level simd.Level, tops []float64, x []float64, least float64, n
 		largestRowsPortable(lane, tops, x, least, n)
 	}
 }
+
+// markedRows sums each lane's weights in n rows: all of them, and those whose marks have the bit.
+func markedRows(level simd.Level, totals []float64, marked []float64, weights []float64, marks []uint64, bit []uint64, n int) {
+	_, _ = bit[(0)*1], bit[(0)*1+0]
+	if 0 < n {
+		_, _ = weights[(0)*8], weights[(n-1)*8+7]
+	}
+	if 0 < n {
+		_, _ = marks[(0)*8], marks[(n-1)*8+7]
+	}
+	_, _ = totals[(0)*8], totals[(0)*8+7]
+	_, _ = marked[(0)*8], marked[(0)*8+7]
+	for lane := 0; lane < 8; lane += 1 {
+		markedRowsPortable(lane, totals, marked, weights, marks, bit, n)
+	}
+}

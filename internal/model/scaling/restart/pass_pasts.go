@@ -3,6 +3,7 @@ package restart
 import (
 	"math/bits"
 
+	"github.com/volsweep/volsweep/internal/numeric/stats"
 	"github.com/volsweep/volsweep/internal/numeric/vec"
 )
 
@@ -60,11 +61,14 @@ func (p *pass) probability(step int) float64 {
 	if word == p.held {
 		marks = p.marks
 	}
-	var marked, total float64
-	for i, weight := range p.weights[:p.count] {
-		total += weight
+	var totals, parts [vec.Lanes]float64
+	rows := p.count / vec.Lanes
+	markedRows(p.level, totals[:], parts[:], p.weights, marks, []uint64{mask}, rows)
+	marked, total := stats.Sum(parts[:]), stats.Sum(totals[:])
+	for i := rows * vec.Lanes; i < p.count; i++ {
+		total += p.weights[i]
 		if marks[i]&mask != 0 {
-			marked += weight
+			marked += p.weights[i]
 		}
 	}
 	return marked / total

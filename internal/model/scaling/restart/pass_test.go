@@ -43,18 +43,19 @@ func TestPassFollowsThePlainFilter(t *testing.T) {
 	}
 }
 
-func TestLikelihoodHasTheSameBitsAtEveryLevel(t *testing.T) {
+func TestAPassHasTheSameBitsAtEveryLevel(t *testing.T) {
 	x, _ := simulate(threeMonths, 500, 0)
 	x[300] = 1e6
-	var got []float64
+	var portable []float64
 	for _, level := range simd.Available() {
 		restore := simd.Use(level)
-		logLik, _ := LogLikelihood(t.Context(), threeMonths, x, 50, random.New(1, "test", 0))
+		probabilities, logLik, _ := Smooth(t.Context(), threeMonths, x, 50, 40, random.New(1, "test", 0))
 		restore()
-		got = append(got, logLik)
-	}
-	if slices.Min(got) != slices.Max(got) {
-		t.Errorf("log-likelihoods %v", got)
+		if got := append(probabilities, logLik); level == simd.Off {
+			portable = got
+		} else if !slices.Equal(got, portable) {
+			t.Errorf("%v differs from the portable path", level)
+		}
 	}
 }
 
