@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volsweep/volsweep/internal/engine/local"
+	"github.com/volsweep/volsweep/internal/engine/memory"
 	"github.com/volsweep/volsweep/internal/engine/output"
 	"github.com/volsweep/volsweep/internal/engine/spec"
 	"github.com/volsweep/volsweep/internal/engine/sweep"
@@ -65,6 +66,7 @@ they run here, and the store is inside the output folder.`,
 		}
 		defer release()
 		if alone {
+			memory.UseHugePages()
 			var stop func()
 			ctx, stop = local.Staff(ctx, s, *workers)
 			defer stop()

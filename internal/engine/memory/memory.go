@@ -1,4 +1,5 @@
-// Package memory keeps a process within its container's, or its Slurm job's, memory.
+// Package memory keeps a process within its container's, or its Slurm job's,
+// memory, and advises the system on its pages.
 package memory
 
 import (
