@@ -49,9 +49,9 @@ func TestAPassHasTheSameBitsAtEveryLevel(t *testing.T) {
 	var portable []float64
 	for _, level := range simd.Available() {
 		restore := simd.Use(level)
-		probabilities, logLik, _ := Smooth(t.Context(), threeMonths, x, 50, 40, random.New(1, "test", 0))
+		got, logLik, _ := Smooth(t.Context(), threeMonths, x, 50, 40, random.New(1, "test", 0))
 		restore()
-		if got := append(probabilities, logLik); level == simd.Off {
+		if got = append(got, logLik); level == simd.Off {
 			portable = got
 		} else if !slices.Equal(got, portable) {
 			t.Errorf("%v differs from the portable path", level)
