@@ -59,7 +59,7 @@ func (s *Scheduler) ended(ctx context.Context, id ID) (*submission, *outcome, er
 	if err != nil || end != nil {
 		return sub, end, err
 	}
-	if cancelled, err := s.isCancelled(ctx, id); err != nil {
+	if cancelled, err := sweep.Has(ctx, s.Store, id.Name(sweep.CancelledName)); err != nil {
 		return nil, nil, err
 	} else if cancelled {
 		return nil, nil, fmt.Errorf("sweep %s %w", id, sweep.ErrCancelled)

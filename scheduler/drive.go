@@ -224,8 +224,7 @@ func (d *driver) lookUp(ctx context.Context) error {
 // isStored reports whether a result exists and, with scrub, is whole.
 func isStored(ctx context.Context, store storage.Store, key result.Key, scrub bool) (bool, error) {
 	if !scrub {
-		found, err := store.Has(ctx, key.Name())
-		return found, result.StoreFault(err)
+		return sweep.Has(ctx, store, key.Name())
 	}
 	_, err := result.Read(ctx, store, key, result.Visitor{})
 	if isMissing(err) {
@@ -284,12 +283,12 @@ func (d *driver) attend(ctx context.Context) error {
 // submitted again.
 func (d *driver) confirm(ctx context.Context) error {
 	d.checked = time.Now()
-	submitted, errSubmitted := d.Store.Has(ctx, d.id.Name(sweep.SubmissionName))
-	cancelled, errCancelled := d.Store.Has(ctx, d.id.Name(sweep.CancelledName))
-	marked, errMarked := d.Store.Has(ctx, d.id.Token(d.token))
+	submitted, errSubmitted := sweep.Has(ctx, d.Store, d.id.Name(sweep.SubmissionName))
+	cancelled, errCancelled := sweep.Has(ctx, d.Store, d.id.Name(sweep.CancelledName))
+	marked, errMarked := sweep.Has(ctx, d.Store, d.id.Token(d.token))
 	switch err := cmp.Or(errSubmitted, errCancelled, errMarked); {
 	case err != nil:
-		return result.StoreFault(err)
+		return err
 	case cancelled:
 		return fmt.Errorf("sweep %s %w", d.id, sweep.ErrCancelled)
 	case !submitted:

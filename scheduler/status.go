@@ -94,16 +94,11 @@ func (s *Scheduler) status(ctx context.Context, id ID) (Status, error) {
 	if progress != nil {
 		status.State, status.Progress = sweep.Running, *progress
 	}
-	cancelled, errCancelled := s.isCancelled(ctx, id)
+	cancelled, errCancelled := sweep.Has(ctx, s.Store, id.Name(sweep.CancelledName))
 	if cancelled {
 		status.State, status.Progress = sweep.Cancelled, Progress{Jobs: status.Jobs, Failures: status.Failures}
 	}
 	return status, cmp.Or(err, errProgress, errCancelled)
-}
-
-func (s *Scheduler) isCancelled(ctx context.Context, id ID) (bool, error) {
-	cancelled, err := s.Store.Has(ctx, id.Name(sweep.CancelledName))
-	return cancelled, result.StoreFault(err)
 }
 
 // sweeps lists the objects of every sweep, by their names inside it.

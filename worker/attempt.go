@@ -51,8 +51,8 @@ func (w *worker) try(ctx context.Context, abort context.CancelCauseFunc, attempt
 		return description, err
 	}
 	// A job may come twice, as when its first worker was only slow.
-	if done, err := w.Store.Has(ctx, attempt.Key.Name()); done || err != nil {
-		return description, result.StoreFault(err)
+	if done, err := sweep.Has(ctx, w.Store, attempt.Key.Name()); done || err != nil {
+		return description, err
 	}
 	encoded := []byte(attempt.Description)
 	if encoded == nil {
@@ -103,14 +103,14 @@ func (s *sweeps) admit(ctx context.Context, attempt queue.Attempt) error {
 	if s.trusts(token, false) {
 		return nil
 	}
-	found, err := s.store.Has(ctx, token)
+	found, err := sweep.Has(ctx, s.store, token)
 	if err != nil {
-		return result.StoreFault(err)
+		return err
 	} else if !found {
 		return fmt.Errorf("with the store %s %w", s.store, errOtherStore)
 	}
-	if cancelled, err := s.store.Has(ctx, attempt.Sweep.Name(sweep.CancelledName)); err != nil {
-		return result.StoreFault(err)
+	if cancelled, err := sweep.Has(ctx, s.store, attempt.Sweep.Name(sweep.CancelledName)); err != nil {
+		return err
 	} else if cancelled {
 		return errCancelled
 	}

@@ -70,6 +70,12 @@ func Put(ctx context.Context, store storage.Store, name string, durability stora
 	}))
 }
 
+// Has reports whether an object exists. Its errors are result.StoreErrors.
+func Has(ctx context.Context, store storage.Store, name string) (bool, error) {
+	found, err := store.Has(ctx, name)
+	return found, result.StoreFault(err)
+}
+
 // Get returns an object's bytes, or storage.ErrNotFound, or a result.StoreError.
 func Get(ctx context.Context, store storage.Store, name string) ([]byte, error) {
 	object, err := store.Open(ctx, name)
