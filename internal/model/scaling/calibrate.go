@@ -63,7 +63,7 @@ func (s Search) alphas() Range {
 func (s Search) Limits(m Model, fittedLeverage bool) string {
 	var names []string
 	add := func(name string, value float64, r Range) {
-		if min(value-r.Low, r.High-value) < 1e-4*(r.High-r.Low) && r.Low < r.High {
+		if r.IsAtLimit(value) {
 			names = append(names, name)
 		}
 	}
@@ -251,6 +251,11 @@ func (s Search) failed(status solve.Status) Fit {
 	return Fit{
 		Model: Model{D: nan, Nu: nan, Alpha: nan, Beta: nan, Memory: s.Memory, Constant: s.Constant}, Loss: nan, Status: status,
 	}
+}
+
+// IsAtLimit reports whether a search of the range ended at one of its ends. A fixed value was not searched.
+func (r Range) IsAtLimit(value float64) bool {
+	return r.Low < r.High && min(value-r.Low, r.High-value) < 1e-4*(r.High-r.Low)
 }
 
 // at returns point i of n that span the range evenly.

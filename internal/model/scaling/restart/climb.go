@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/volsweep/volsweep/internal/model/scaling"
 	"github.com/volsweep/volsweep/internal/numeric/solve"
 )
 
@@ -225,7 +226,8 @@ func (c *climber) reshape(q *quadratic) {
 
 func (c *climber) status() solve.Status {
 	for _, i := range c.free {
-		if a := c.axes[i]; min(c.centre[i]-a.low, a.high-c.centre[i]) < 1e-4*(a.high-a.low) {
+		searched := scaling.Range{Low: c.axes[i].low, High: c.axes[i].high}
+		if searched.IsAtLimit(c.centre[i]) {
 			return solve.Boundary
 		}
 	}
